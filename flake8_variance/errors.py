@@ -1,0 +1,33 @@
+"""The errors that bad input raises. Each message is complete enough to show as it is."""
+
+
+class VarianceError(Exception):
+    """A setting, path, name or type that cannot be used."""
+
+
+class SourceError(VarianceError):
+    """A file that cannot be read or parsed. The message gives the cause; the catcher knows the file."""
+
+
+def did_you_mean(word: str, known: list[str]) -> str:
+    """A suffix for an error message that offers the nearest known words, if any is near."""
+    from difflib import get_close_matches
+
+    spellings = {name.lower(): name for name in sorted(known)}
+    nearest = get_close_matches(word.lower(), spellings, n=3)
+    return f"; did you mean {' or '.join(repr(spellings[name]) for name in nearest)}?" if nearest else ""
+
+
+def reason_for(error: Exception) -> str:
+    if isinstance(error, VarianceError):
+        return str(error)
+    if isinstance(error, RecursionError | MemoryError):
+        return "its types are nested too deeply, or memory ran out"
+    return f"internal error ({type(error).__name__}: {error}); please report it"
+
+
+def printable(text: str) -> str:
+    """Text from a user's files as one line that cannot drive a terminal: control characters are spelled out."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,0 +1,1 @@
+"""Why a parameter has its variance. The table, the diagnostics, `diff` and `explain` all use these chains."""

@@ -1,0 +1,147 @@
+"""A workspace's classes as records: each in brief, or one in full."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from ..errors import VarianceError, did_you_mean
+from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
+from ..link.definitions import ClassDef, Parameter
+from ..link.uses import Member, Use
+from ..project.analysis import Analysis
+from ..project.workspace import Workspace
+from ..solution import LOWER, UPPER
+from .chains import Chains, Link, Passage
+from .example import example
+from .loosen import Proposal, proposals
+from .records import (
+    Change,
+    Explanation,
+    GenericClass,
+    Loosened,
+    Loosening,
+    ParameterExplanation,
+    ParameterVariance,
+    Reason,
+    Step,
+)
+from .steps import step
+from .wording import qualified_name, why
+
+_MAX_CANDIDATES = 20
+
+
+class Overview:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self._chains: dict[Analysis, Chains] = {}
+
+    @cached_property
+    def entries(self) -> list[tuple[Analysis, ClassDef]]:
+        return self.workspace.classes()
+
+    def chains(self, analysis: Analysis) -> Chains:
+        return self._chains.setdefault(analysis, Chains(analysis.solution))
+
+    def path(self, member: Member | ClassDef) -> str:
+        return self.workspace.display((member if isinstance(member, ClassDef) else member.owner).module.path)
+
+    def classes(self) -> list[GenericClass]:
+        return [self.brief(analysis, cls) for analysis, cls in self.entries]
+
+    def brief(self, analysis: Analysis, cls: ClassDef) -> GenericClass:
+        parameters = tuple(self._parameter(analysis, parameter) for parameter in analysis.linker.parameters(cls))
+        return GenericClass(cls.full_name, cls.module.name, self.path(cls), cls.header.line, parameters)
+
+    def _parameter(self, analysis: Analysis, parameter: Parameter) -> ParameterVariance:
+        solution = analysis.solution
+        inferred = solution.inferred(parameter)
+        members: dict[Member, list[Use]] = {}
+        for use in solution.uses(parameter):
+            if solution.demand(use).upper:
+                members.setdefault(use.site.member, []).append(use)
+        return ParameterVariance(
+            parameter.name,
+            parameter.variable.kind,
+            parameter.declared,
+            str(inferred),
+            str(inferred.lower),
+            str(solution.effective(parameter)),
+            bool(excess(inferred.lower, BY_NAME.get(parameter.declared, INVARIANT))),
+            why(self.chains(analysis), parameter),
+            tuple(
+                Reason(m.name, str(solution.total_demand(uses)), self.path(m), uses[0].site.line)
+                for m, uses in members.items()
+            ),
+        )
+
+    def find(self, name: str) -> tuple[Analysis, ClassDef]:
+        """By its full name, the end of it, or a name under which a package offers it."""
+        found = [entry for entry in self.entries if entry[1].full_name == name]
+        found = found or [entry for entry in self.entries if f".{entry[1].full_name}".endswith(f".{name}")]
+        found = found or [(analysis, cls) for analysis, cls in self.entries if _is_offered_as(analysis, cls, name)]
+        if len(found) == 1 or len({(cls.module, cls.full_name) for _, cls in found}) == 1:
+            return found[-1]
+        if found:
+            listed = [
+                f"  {cls.full_name} ({self.path(cls)}:{cls.header.line})" for _, cls in found[:_MAX_CANDIDATES]
+            ]
+            more = [f"  and {len(found) - _MAX_CANDIDATES} more"] if len(found) > _MAX_CANDIDATES else []
+            raise VarianceError("\n".join([f"'{name}' is ambiguous; name one of:", *listed, *more]))
+        hint = did_you_mean(name, [cls.full_name if "." in name else cls.name for _, cls in self.entries])
+        hint = hint or did_you_mean(name.rpartition(".")[2], [cls.name for _, cls in self.entries])
+        raise VarianceError(f"no generic class '{name}' under {', '.join(self.workspace.named)}{hint}")
+
+    def explain(self, name: str) -> Explanation:
+        analysis, cls = self.find(name)
+        parameters = tuple(self._explain(analysis, parameter) for parameter in analysis.linker.parameters(cls))
+        return Explanation(cls.full_name, self.path(cls), cls.header.line, parameters)
+
+    def step(self, analysis: Analysis, link: Link, onward: Passage | None) -> Step:
+        return step(analysis, link, onward, self.path(link.use.site.member))
+
+    def steps(self, analysis: Analysis, link: Link | None, side: int = LOWER) -> tuple[Step, ...]:
+        return tuple(self.step(analysis, *entry) for entry in self.chains(analysis).chain(link, side))
+
+    def _explain(self, analysis: Analysis, parameter: Parameter) -> ParameterExplanation:
+        chains, brief = self.chains(analysis), self._parameter(analysis, parameter)
+        return ParameterExplanation(
+            brief.name,
+            brief.declared,
+            brief.inferred,
+            brief.at_least,
+            brief.contradicts,
+            self.steps(analysis, chains.cause(parameter, READ)),
+            self.steps(analysis, chains.cause(parameter, WRITTEN)),
+            self.steps(analysis, chains.doubt(parameter), UPPER),
+            tuple(self._loosening(analysis, parameter, proposal) for proposal in proposals(analysis, parameter)),
+            example(analysis, chains, parameter),
+        )
+
+    def _loosening(self, analysis: Analysis, parameter: Parameter, proposal: Proposal) -> Loosening:
+        changes = [
+            Change(qualified_name(member), self.path(member), member.line, "make read-only" if stays else "remove")
+            for member, stays in proposal.edits.items()
+        ]
+        if parameter.declared == "invariant" and isinstance(cls := parameter.owner, ClassDef):
+            changes.append(Change(parameter.name, self.path(cls), cls.header.line, "redeclare"))
+        result = str(proposal.solution.inferred(parameter))
+        return Loosening(
+            str(proposal.goal), result, tuple(changes), tuple(self._loosened(analysis, parameter, proposal))
+        )
+
+    def _loosened(self, analysis: Analysis, parameter: Parameter, proposal: Proposal) -> Iterable[Loosened]:
+        classes = [cls for owner, cls in self.entries if owner is analysis and cls is not parameter.owner]
+        others = [(cls, other) for cls in classes for other in analysis.linker.parameters(cls)]
+        proposal.solution.prepare(other for _, other in others)
+        for cls, other in others:
+            before, after = analysis.solution.inferred(other), proposal.solution.inferred(other)
+            if excess(before.lower, after.upper):
+                yield Loosened(cls.full_name, other.name, str(before), str(after))
+
+
+def _is_offered_as(analysis: Analysis, cls: ClassDef, dotted: str) -> bool:
+    package, _, name = dotted.rpartition(".")
+    if package.partition(".")[0] != cls.module.name.partition(".")[0] or not all(package.split(".")):
+        return False
+    module = analysis.modules.find(cls.module, package, 0)
+    return module is not None and analysis.linker.resolver.attribute(module, name) is cls

@@ -1,0 +1,223 @@
+"""A module's statements to namespaces and their bindings."""
+
+import ast
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..summary import (
+    Annotation,
+    Assignment,
+    Binding,
+    Call,
+    ClassHeader,
+    ClassStatement,
+    Function,
+    Import,
+    ModuleSummary,
+    Namespace,
+    Subscript,
+    Term,
+    TypeStatement,
+    annotations_of,
+)
+from . import signatures
+from .conditions import branches
+from .instances import InstanceCollector
+from .pins import pin_comments
+from .source import DEFINITIONS, FunctionNode, Source, blocks, statements
+from .terms import bind_targets, outline_term, value_term
+
+VARIANCE_KEYWORDS = ("covariant", "contravariant", "infer_variance")
+
+
+def summarize(tree: ast.Module, text: str, target: tuple[int, int]) -> ModuleSummary:
+    """`text` is the tree's source, with `\\n` for every line end."""
+    return _Visitor(Source(text, target)).module(tree)
+
+
+@dataclass(slots=True)
+class _Scope:
+    """A namespace while it is being filled."""
+
+    index: int
+    prefix: str
+    instances: InstanceCollector | None = None
+    may_be_generic: bool = False
+    symbols: dict[str, list[Binding]] = field(default_factory=dict)
+    bound: list[str] = field(default_factory=list)  # every binding's name, in order
+    taken: frozenset[str] = frozenset()  # bound by an earlier branch of an enclosing `if` or `try`
+
+    def bind(self, name: str, binding: Binding) -> None:
+        self.bound.append(name)
+        self.symbols.setdefault(name, []).append(
+            replace(binding, alternative=True) if name in self.taken else binding
+        )
+
+    def frozen_symbols(self) -> dict[str, tuple[Binding, ...]]:
+        return {name: tuple(bindings) for name, bindings in self.symbols.items()}
+
+
+class _Visitor:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._namespaces: dict[int, Namespace] = {}
+        self._opened = 0
+        self._stars: list[Import] = []
+        self._exports: list[str] = []
+        self._exports_complete: bool | None = None
+        self._declarations: dict[tuple[str, int], None] = {}
+
+    def module(self, tree: ast.Module) -> ModuleSummary:
+        scope = self._open("")
+        self._block(tree.body, scope)
+        self._namespaces[0] = Namespace("", None, (), scope.frozen_symbols())
+        return ModuleSummary(
+            tuple(self._namespaces[index] for index in range(self._opened)),
+            tuple(self._stars),
+            tuple(self._exports),
+            bool(self._exports_complete),
+            tuple(self._declarations),
+        )
+
+    def _open(self, prefix: str) -> _Scope:
+        self._opened += 1
+        return _Scope(self._opened - 1, prefix)
+
+    def _block(self, body: list[ast.stmt], scope: _Scope) -> None:
+        for node in body:
+            match node:
+                case ast.FunctionDef() | ast.AsyncFunctionDef():
+                    self._function(node, scope)
+                case ast.Import() | ast.ImportFrom():
+                    for name, binding in signatures.imports(node):
+                        if name == "*":
+                            self._stars.append(binding)
+                        else:
+                            scope.bind(name, binding)
+                case ast.Assign():
+                    annotation = signatures.comment_annotation(node, self._source)
+                    for target in node.targets:
+                        self._assign(target, annotation, node.value, scope)
+                case ast.AnnAssign():
+                    self._assign(
+                        node.target, signatures.annotation(node.annotation, self._source), node.value, scope
+                    )
+                case ast.ClassDef():
+                    self._class(node, scope)
+                case ast.AugAssign(ast.Name("__all__"), _, value):
+                    self._export(value)
+                case ast.Expr(ast.Call(ast.Attribute(ast.Name("__all__"), "extend" | "append"), [value])):
+                    self._export(value)
+                case ast.If():
+                    self._alternatives(branches(node, self._source.target), scope)
+                case ast.Try() | ast.TryStar():
+                    self._alternatives(
+                        [node.body + node.orelse, *(handler.body for handler in node.handlers)], scope
+                    )
+                    self._block(node.finalbody, scope)
+                case _ if type(node).__name__ == "TypeAlias":
+                    self._type_statement(node, scope)
+                case _:
+                    self._alternatives(blocks(node), scope)
+
+    def _alternatives(self, bodies: list[list[ast.stmt]], scope: _Scope) -> None:
+        taken, start = scope.taken, len(scope.bound)
+        for index, body in enumerate(bodies):
+            if index and body:
+                scope.taken = taken.union(scope.bound[start:])
+            self._block(body, scope)
+        scope.taken = taken
+
+    def _assign(
+        self, pattern: ast.expr, annotation: Annotation | None, node: ast.expr | None, scope: _Scope
+    ) -> None:
+        value = None if node is None else value_term(node) if scope.may_be_generic else outline_term(node)
+        shares: list[tuple[ast.expr, Term | None]] = [(pattern, value)]
+        if isinstance(pattern, ast.Tuple | ast.List) and value is not None:
+            if isinstance(node, ast.Tuple | ast.List) and len(node.elts) == len(pattern.elts):
+                for target, item in zip(pattern.elts, node.elts, strict=True):
+                    self._assign(target, None, item, scope)
+                return
+            shares, annotation = list(bind_targets(pattern, value)), None
+        for target, share in shares:
+            if not isinstance(target, ast.Name):
+                continue
+            if target.id == "__all__" and scope.index == 0 and node:
+                self._export(node)
+                continue
+            scope.bind(target.id, Assignment(target.lineno, self._source.column(target), annotation, share))
+            if isinstance(share, Call) and (
+                target.id.endswith(("_co", "_contra")) or any(key in VARIANCE_KEYWORDS for key, _ in share.keywords)
+            ):
+                self._declarations[target.id, scope.index] = None
+
+    def _export(self, node: ast.expr) -> None:
+        inner = list(ast.walk(node))
+        self._exports += [n.value for n in inner if isinstance(n, ast.Constant) and isinstance(n.value, str)]
+        computed = any(isinstance(n, ast.Name) for n in inner)
+        self._exports_complete = not computed and self._exports_complete is not False
+
+    def _type_statement(self, node: Any, scope: _Scope) -> None:
+        value = signatures.annotation(node.value, self._source)
+        statement = TypeStatement(node.lineno, self._source.column(node), signatures.type_parameters(node), value)
+        scope.bind(node.name.id, statement)
+
+    def _function(self, node: FunctionNode, scope: _Scope) -> None:
+        function = signatures.function(node, self._source)
+        scope.bind(node.name, function)
+        body = list(statements(node.body))
+        if scope.instances:
+            scope.instances.add_method(node, function, body)
+        if _defines_types(body):
+            self._function_scope(node, function, scope)
+
+    def _function_scope(self, node: FunctionNode, function: Function, parent: _Scope) -> None:
+        name = f"{parent.prefix}{node.name}.<locals>"
+        scope = self._open(name + ".")
+        for argument in function.arguments:
+            scope.bind(argument.name, Assignment(node.lineno, function.column, argument.annotation, None))
+        self._block(node.body, scope)
+        signature = tuple(annotation.term for annotation in annotations_of(function))
+        self._namespaces[scope.index] = Namespace(
+            name, parent.index, function.type_parameters, scope.frozen_symbols(), signature=signature
+        )
+
+    def _class(self, node: ast.ClassDef, parent: _Scope) -> None:
+        source = self._source
+        header = ClassHeader(
+            node.lineno,
+            source.column(node),
+            tuple([outline_term(decorator) for decorator in node.decorator_list]),
+            tuple([signatures.annotation(base, source) for base in node.bases]),
+            tuple([(keyword.arg or "", signatures.annotation(keyword.value, source)) for keyword in node.keywords]),
+            pin_comments(node, source),
+        )
+        type_parameters = signatures.type_parameters(node)
+        scope = self._open(f"{parent.prefix}{node.name}.")
+        scope.may_be_generic = bool(type_parameters) or any(
+            isinstance(base.term, Subscript) for base in header.bases
+        )
+        scope.instances = InstanceCollector(source, scope.may_be_generic)
+        self._block(node.body, scope)
+        self._namespaces[scope.index] = Namespace(
+            parent.prefix + node.name,
+            parent.index,
+            type_parameters,
+            scope.frozen_symbols(),
+            header,
+            scope.instances.finish(),
+        )
+        parent.bind(node.name, ClassStatement(node.lineno, scope.index))
+
+
+def _defines_types(body: list[ast.stmt]) -> bool:
+    """Whether a function, or one inside it, defines a class or may declare a variance."""
+    for node in body:
+        if isinstance(node, DEFINITIONS):
+            if isinstance(node, ast.ClassDef) or _defines_types(list(statements(node.body))):
+                return True
+        elif isinstance(node, ast.Assign) and isinstance(node.value, ast.Call):
+            name = getattr(node.targets[0], "id", "")
+            if name.endswith(("_co", "_contra")) or any(k.arg in VARIANCE_KEYWORDS for k in node.value.keywords):
+                return True
+    return False

@@ -1,0 +1,258 @@
+"""Expressions to terms."""
+
+import ast
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+from ..errors import SourceError
+from ..summary import Attribute, Call, Constant, Element, Narrowed, Operation, Subscript, Term
+from .conditions import narrowings
+
+MAX_DEPTH = 100
+UNINTERESTING = Constant("")
+NONE = Constant("None", "None")
+_BOOL, _STR = Constant("bool"), Constant("str")
+_DOTTED = re.compile(r"[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*", re.ASCII)
+_MAY_BE_TYPE = re.compile(r"\s*[*(]?\s*[^\W\d][\w.]*\s*(?:[\[|)#]|$)")
+_DISPLAYS: dict[type[ast.expr], str] = {
+    ast.List: "list",
+    ast.ListComp: "list",
+    ast.Tuple: "tuple",
+    ast.Set: "set",
+    ast.SetComp: "set",
+    ast.DictComp: "dict",
+    ast.GeneratorExp: "generator",
+}
+OPERATORS: dict[type[ast.AST], str] = {
+    ast.Add: "__add__",
+    ast.Sub: "__sub__",
+    ast.Mult: "__mul__",
+    ast.Div: "__truediv__",
+    ast.FloorDiv: "__floordiv__",
+    ast.Mod: "__mod__",
+    ast.Pow: "__pow__",
+    ast.MatMult: "__matmul__",
+    ast.LShift: "__lshift__",
+    ast.RShift: "__rshift__",
+    ast.BitAnd: "__and__",
+    ast.BitOr: "__or__",
+    ast.BitXor: "__xor__",
+    ast.USub: "__neg__",
+    ast.UAdd: "__pos__",
+    ast.Invert: "__invert__",
+}
+
+Locals = Callable[[str], Term | None]
+
+
+def _no_locals(name: str) -> None:
+    return None
+
+
+def type_term(node: ast.expr) -> Term:
+    if type(node) is ast.Name:
+        return node.id
+    return _Reader(_no_locals, strict=True).read(node, 0)
+
+
+def value_term(node: ast.expr, local: Locals = _no_locals) -> Term:
+    """`local` gives the term of each local variable in sight."""
+    return _Reader(local, strict=False).read(node, 0)
+
+
+def outline_term(node: ast.expr) -> Term:
+    """A value that no class parameter can reach. Only what may be a type, a decorator or a setting is kept."""
+    match node:
+        case ast.Subscript() | ast.BinOp(op=ast.BitOr()) | ast.Name() | ast.Attribute() | ast.Constant():
+            return value_term(node)
+        case ast.Call(func, arguments, keywords):
+            named = tuple([(keyword.arg or "", _outline_argument(keyword.value)) for keyword in keywords])
+            return Call(outline_term(func), tuple(map(_outline_argument, arguments)), named)
+        case ast.Dict(values=values) if any(
+            isinstance(v, ast.Constant) and isinstance(v.value, bool) for v in values
+        ):
+            return value_term(node)
+    return UNINTERESTING
+
+
+def _outline_argument(node: ast.expr) -> Term:
+    if isinstance(node, ast.Tuple | ast.List) and all(
+        isinstance(item, ast.Name | ast.Subscript) for item in node.elts
+    ):
+        return value_term(node)
+    return UNINTERESTING if isinstance(node, ast.Call) else outline_term(node)
+
+
+def parse_type(text: str) -> Term | None:
+    """The term of a type written in a string or a comment, or None if it is no expression."""
+    if _DOTTED.fullmatch(text):
+        return NONE if text == "None" else text
+    node = _parse_expression(text)
+    return None if node is None else type_term(node)
+
+
+@lru_cache(maxsize=4096)
+def _parse_expression(text: str) -> ast.expr | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            # Brackets allow line breaks and `*Ts`.
+            tree = ast.parse(f"[{text}\n]", mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+    return tree.elts[0] if isinstance(tree, ast.List) and len(tree.elts) == 1 else None
+
+
+def bind_targets(target: ast.expr, value: Term) -> Iterator[tuple[ast.expr, Term]]:
+    """Each name, attribute or item that an assignment binds, with its share of the value."""
+    if not isinstance(target, ast.Tuple | ast.List):
+        yield target, value
+        return
+    starred = next((i for i, item in enumerate(target.elts) if isinstance(item, ast.Starred)), None)
+    for index, item in enumerate(target.elts):
+        share = Element(value, index, len(target.elts), starred)
+        yield from bind_targets(item.value if isinstance(item, ast.Starred) else item, share)
+
+
+def narrow(test: ast.expr, holds: bool, local: Locals) -> dict[str, Term]:
+    """The new term of each local variable that a test says something about."""
+    narrowed: dict[str, Term] = {}
+    for name, tested, outcome in narrowings(test, holds):
+        value = narrowed.get(name) or local(name)
+        if value is not None:
+            narrowed[name] = Narrowed(value, value_term(tested) if tested else None, outcome)
+    return narrowed
+
+
+class _Reader:
+    def __init__(self, local: Locals, strict: bool) -> None:
+        self._local = local
+        self._strict = strict
+
+    def read(self, node: ast.expr, depth: int) -> Term:
+        if depth > MAX_DEPTH:
+            return self._too_deep(node)
+        depth += 1
+        match node:
+            case ast.Name():
+                return self._local(node.id) or node.id
+            case ast.Constant():
+                return _constant(node.value)
+            case ast.Attribute():
+                base = self.read(node.value, depth)
+                return f"{base}.{node.attr}" if isinstance(base, str) else Attribute(base, node.attr)
+            case ast.Subscript(value, index):
+                items = index.elts if isinstance(index, ast.Tuple) and index.elts else [index]
+                return Subscript(self.read(value, depth), self._all(items, depth))
+            case ast.BinOp(op=ast.BitOr()):
+                return Operation("|", self._all(_union_members(node), depth))
+            case ast.Call():
+                keywords = tuple(
+                    [(keyword.arg or "", self.read(keyword.value, depth)) for keyword in node.keywords]
+                )
+                return Call(self.read(node.func, depth), self._all(node.args, depth), keywords)
+            case ast.List() | ast.Tuple() | ast.Set():
+                return Operation(_DISPLAYS[type(node)], self._all(node.elts, depth))
+            case ast.Starred():
+                return Operation("*", (self.read(node.value, depth),))
+        return self._read_value(node, depth)
+
+    def _read_value(self, node: ast.expr, depth: int) -> Term:
+        match node:
+            case ast.Compare() | ast.UnaryOp(op=ast.Not()):
+                return _BOOL
+            case ast.UnaryOp(ast.USub(), ast.Constant(int(number))):
+                return _constant(-number)
+            case ast.UnaryOp(operator, operand):
+                return Operation(OPERATORS[type(operator)], self._all([operand], depth))
+            case ast.BinOp(left, operator, right):
+                return Operation(OPERATORS[type(operator)], self._all([left, right], depth))
+            case ast.BoolOp():
+                return Operation("either", self._all(node.values, depth))
+            case ast.IfExp(test, body, orelse):
+                return Operation(
+                    "either", (self._if(test, True).read(body, depth), self._if(test, False).read(orelse, depth))
+                )
+            case ast.Dict(keys, values):
+                entries = (
+                    Operation("tuple", self._all([key, value], depth))
+                    if key
+                    else Operation("**", self._all([value], depth))
+                    for key, value in zip(keys, values, strict=True)
+                )
+                return Operation("dict", tuple(entries))
+            case ast.ListComp() | ast.SetComp() | ast.GeneratorExp() | ast.DictComp():
+                return self._comprehension(node, depth)
+            case ast.Lambda(arguments, body):
+                names = [argument.arg for argument in ast.walk(arguments) if isinstance(argument, ast.arg)]
+                inner = self._with(dict.fromkeys(names, Operation("lambda parameter")))
+                return Operation("lambda", (inner.read(body, depth),))
+            case ast.NamedExpr():
+                return self.read(node.value, depth)
+            case ast.Await():
+                return Operation("await", self._all([node.value], depth))
+            case ast.Slice():
+                return Operation("slice")
+        if type(node).__name__ in ("JoinedStr", "TemplateStr"):
+            return _STR
+        return Operation(
+            "opaque", self._all([n for n in ast.iter_child_nodes(node) if isinstance(n, ast.expr)], depth)
+        )
+
+    def _comprehension(
+        self, node: ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp, depth: int
+    ) -> Term:
+        reader = self
+        for loop in node.generators:
+            item = Operation("async item" if loop.is_async else "item", (reader.read(loop.iter, depth),))
+            reader = reader._with(
+                {t.id: term for t, term in bind_targets(loop.target, item) if isinstance(t, ast.Name)}
+            )
+            for test in loop.ifs:
+                reader = reader._if(test, True)
+        if not isinstance(node, ast.DictComp):
+            return Operation(_DISPLAYS[type(node)], (reader.read(node.elt, depth),))
+        # From Python 3.15, `{**d for d in ds}` has a key and no value.
+        return Operation(
+            "dict", (Operation("tuple" if node.value else "**", reader._all([node.key, node.value], depth)),)
+        )
+
+    def _all(self, nodes: list[ast.expr], depth: int) -> tuple[Term, ...]:
+        return tuple([self.read(node, depth) for node in nodes if node])
+
+    def _with(self, names: dict[str, Term]) -> "_Reader":
+        return _Reader(lambda name: names.get(name) or self._local(name), self._strict) if names else self
+
+    def _if(self, test: ast.expr, holds: bool) -> "_Reader":
+        return self._with(narrow(test, holds, self._local))
+
+    def _too_deep(self, node: ast.expr) -> Term:
+        if self._strict:
+            raise SourceError(f"a type is nested more than {MAX_DEPTH} levels deep")
+        names = sorted({name.id for name in ast.walk(node) if isinstance(name, ast.Name)})
+        return Operation("opaque", tuple(self._local(name) or name for name in names))
+
+
+def _union_members(node: ast.expr) -> list[ast.expr]:
+    """Flattened without recursion: a long union is as deep as it is long."""
+    members, pending = [], [node]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitOr):
+            pending += (node.right, node.left)
+        else:
+            members.append(node)
+    return members
+
+
+def _constant(value: object) -> Constant:
+    if value is None:
+        return NONE
+    if value is ...:
+        return Constant("ellipsis", "...")
+    if isinstance(value, str):
+        return Constant("str", value, parse_type(value) if _MAY_BE_TYPE.match(value) else None)
+    if isinstance(value, int) and value.bit_length() > 4096:  # too long for `repr`
+        return Constant("int", hex(value))
+    return Constant(type(value).__name__, repr(value))

@@ -1,0 +1,165 @@
+"""Every read of the file system. It is recorded, so that a cached result can be checked against the disk."""
+
+import os
+import stat
+from collections.abc import Mapping
+from contextlib import suppress
+from hashlib import sha256
+from typing import NamedTuple
+
+from ..errors import SourceError
+
+MAX_FILE_BYTES = 10 * 1024 * 1024
+SOURCE_SUFFIXES = (".py", ".pyi")
+_LISTED_SUFFIXES = (*SOURCE_SUFFIXES, ".pth", ".toml", ".cfg")
+
+
+class Listing(NamedTuple):
+    """The entries of a folder that can matter. Hidden ones and `__pycache__` are left out."""
+
+    files: frozenset[str] = frozenset()
+    folders: frozenset[str] = frozenset()
+    links: frozenset[str] = frozenset()  # those of the folders that are symbolic links
+    problem: str = ""
+
+
+def digest(data: bytes) -> str:
+    return sha256(data).hexdigest()[:32]
+
+
+def is_listed(name: str, is_folder: bool) -> bool:
+    return name[0] != "." and (name != "__pycache__" if is_folder else name.endswith(_LISTED_SUFFIXES))
+
+
+def is_within(path: str, folder: str) -> bool:
+    return path == folder or path.startswith(folder.rstrip(os.sep) + os.sep)
+
+
+def ancestors(path: str) -> list[str]:
+    """The path and each folder above it, nearest first."""
+    found = [path]
+    while (parent := os.path.dirname(found[-1])) != found[-1]:
+        found.append(parent)
+    return found
+
+
+class Files:
+    """Paths are absolute. A subclass may serve other contents by overriding the `fetch_` methods."""
+
+    def __init__(self, overlay: Mapping[str, bytes] | None = None) -> None:
+        self.overlay = overlay or {}
+        # What each read, listing and probe found, by path.
+        self.observed: dict[str, dict[str, str]] = {"read": {}, "listing": {}, "kind": {}}
+        self._listings: dict[str, Listing] = {}
+
+    def read(self, path: str) -> bytes:
+        """Raises `SourceError` if the file cannot be read."""
+        try:
+            data = self.overlay[path] if path in self.overlay else self.fetch_bytes(path)
+            if len(data) > MAX_FILE_BYTES:
+                raise SourceError(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        except SourceError as error:
+            self.observed["read"].setdefault(path, str(error))
+            raise
+        self.observed["read"].setdefault(path, digest(data))
+        return data
+
+    def text(self, path: str) -> str:
+        """The text of a file that is only a hint, or nothing if it cannot be read."""
+        try:
+            return self.read(path).decode("utf-8-sig", "surrogateescape")
+        except SourceError:
+            return ""
+
+    def listing(self, folder: str) -> Listing:
+        listing = self._listings.get(folder)
+        if listing is None:
+            listing = self.fetch_listing(folder)
+            unsaved = [os.path.basename(path) for path in self.overlay if os.path.dirname(path) == folder]
+            listing = self._listings[folder] = (
+                listing._replace(files=listing.files.union(unsaved)) if unsaved else listing
+            )
+            entries = [
+                *sorted(listing.files),
+                "",
+                *sorted(listing.folders),
+                "",
+                *sorted(listing.links),
+                listing.problem,
+            ]
+            self.observed["listing"][folder] = digest(os.fsencode("/".join(entries)))
+        return listing
+
+    def kind(self, path: str) -> str:
+        """ "folder", "file", or "" if there is nothing at the path."""
+        kinds = self.observed["kind"]
+        if path not in kinds:
+            kinds[path] = "file" if path in self.overlay else self.fetch_kind(path)
+        return kinds[path]
+
+    def confirms(self, earlier: Mapping[str, Mapping[str, str]]) -> bool:
+        """Whether an earlier run's observations would all come out the same now."""
+        for name, observe in (("kind", self.kind), ("listing", self.listing), ("read", self.read)):
+            now = self.observed[name]
+            for path, outcome in earlier[name].items():
+                if path not in now:
+                    with suppress(SourceError):
+                        observe(path)
+                if now[path] != outcome:
+                    return False
+        return True
+
+    def fetch_bytes(self, path: str) -> bytes:
+        try:
+            # Without O_NONBLOCK, opening a named pipe would wait for a writer.
+            descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0))
+            try:
+                status = os.fstat(descriptor)
+                if not stat.S_ISREG(status.st_mode):
+                    raise SourceError("it is not a regular file")
+                size = min(status.st_size, MAX_FILE_BYTES + 1)
+                data = os.read(descriptor, size)
+                while len(data) < size and (more := os.read(descriptor, size - len(data))):
+                    data += more
+                return data
+            finally:
+                os.close(descriptor)
+        except OSError as error:
+            raise SourceError(f"it cannot be read: {error.strerror}") from None
+
+    def fetch_listing(self, folder: str) -> Listing:
+        files: list[str] = []
+        folders: list[str] = []
+        links: list[str] = []
+        try:
+            with os.scandir(folder) as entries:
+                for entry in entries:
+                    is_link = entry.is_symlink()
+                    is_folder = os.path.isdir(entry) if is_link else entry.is_dir()
+                    if is_listed(entry.name, is_folder):
+                        (folders if is_folder else files).append(entry.name)
+                        if is_link and is_folder:
+                            links.append(entry.name)
+        except (FileNotFoundError, NotADirectoryError):
+            return Listing()
+        except OSError as error:
+            return Listing(problem=f"it cannot be listed: {error.strerror}")
+        return Listing(frozenset(files), frozenset(folders), frozenset(links))
+
+    def fetch_kind(self, path: str) -> str:
+        return "folder" if os.path.isdir(path) else "file" if os.path.lexists(path) else ""
+
+
+def write_atomically(path: str, data: bytes) -> None:
+    """A reader sees the old contents or the new, whenever this is interrupted. The file keeps its mode."""
+    temporary = os.path.join(os.path.dirname(path), f".{os.urandom(8).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            file.write(data)
+        with suppress(FileNotFoundError):
+            os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
+        os.replace(temporary, path)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(temporary)
+        raise

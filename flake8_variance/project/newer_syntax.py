@@ -1,0 +1,180 @@
+"""Parsing syntax that is newer than the interpreter.
+
+What the interpreter would reject is blanked out or respelled, byte for byte, so that every position stays.
+Its own parser then reads and checks the rest, and type parameters and `type` statements are grafted back.
+
+    3.12  type parameters, `type X = ...`, nested quotes in f-strings    3.14  t-strings, `except A, B:`
+    3.13  defaults for type parameters                                   3.15  `lazy import`, `[*x for x in y]`
+"""
+
+import ast
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from .lexer import Token, Unterminated, tokens
+
+_KINDS = {"": "TypeVar", "*": "TypeVarTuple", "**": "ParamSpec"}
+# Stand-ins for the nodes that Python 3.11 lacks. The visitor goes by class name.
+_NODES: dict[str, Any] = {name: type(name, (ast.AST,), {"_fields": ()}) for name in (*_KINDS.values(), "TypeAlias")}
+_Position = tuple[int, int]
+
+
+def parse_newer(text: str, parse: Callable[[str], ast.Module]) -> ast.Module | None:
+    """None if the text has no newer syntax. Raises `SyntaxError` if it has, but is invalid."""
+    try:
+        rewriter = _Rewriter(text)
+    except Unterminated:
+        return None
+    if not rewriter.edits:
+        return None
+    tree = parse(rewriter.result())
+    rewriter.graft(tree)
+    return tree
+
+
+def _blank(text: str) -> str:
+    return "\\\n".join(" " * len(line.encode()) for line in text.split("\n"))
+
+
+class _Rewriter:
+    def __init__(self, text: str) -> None:
+        self.edits: dict[int, tuple[int, str]] = {}  # start -> end and replacement
+        self._text = text
+        self._tokens: list[Token] = []
+        self._closers: dict[int, int] = {}  # the index of each opening bracket -> that of its closing one
+        self._parameters: dict[_Position, list[ast.AST]] = {}
+        self._aliases: dict[_Position, str] = {}
+        opened: list[int] = []
+        for token in tokens(text):
+            if token.kind == "open":
+                opened.append(len(self._tokens))
+            elif token.kind == "close" and opened:
+                self._closers[opened.pop()] = len(self._tokens)
+            elif token.kind == "template":
+                self._template(token)
+            elif token.kind == "name" and opened and text[token.start : token.end] == "for":
+                self._comprehension(opened[-1])
+            if token.kind != "comment" and not (token.kind == "newline" and opened):
+                self._tokens.append(token)
+        self._words = [text[token.start : token.end] for token in self._tokens] + [""] * 3
+        for index, word in enumerate(self._words):
+            if word in ("class", "def", "type", "except", "lazy"):
+                self._statement(index, word)
+
+    def result(self) -> str:
+        pieces: list[str] = []
+        position = 0
+        for start, (end, replacement) in sorted(self.edits.items()):
+            if start >= position:
+                pieces += self._text[position:start], replacement
+                position = end
+        return "".join(pieces) + self._text[position:]
+
+    def graft(self, tree: ast.Module) -> None:
+        pending: list[Any] = [tree]
+        while pending:
+            parent = pending.pop()
+            for name in ("body", "orelse", "finalbody", "handlers", "cases"):
+                block = getattr(parent, name, [])
+                pending += block
+                for index, node in enumerate(block):
+                    position = getattr(node, "lineno", 0), getattr(node, "col_offset", 0)
+                    if position in self._aliases:
+                        block[index] = self._alias(node, position)
+                    if position in self._parameters:
+                        block[index].type_params = self._parameters[position]
+
+    def _alias(self, node: ast.stmt, position: _Position) -> ast.AST:
+        if not isinstance(node, ast.Assign) or len(node.targets) > 1:
+            raise SyntaxError("invalid 'type' statement", ("", position[0], 1, ""))
+        alias: ast.AST = ast.copy_location(_NODES["TypeAlias"](), node)
+        vars(alias).update(name=ast.Name(self._aliases[position], ast.Store()), value=node.value)
+        return alias
+
+    def _position(self, index: int) -> _Position:
+        start = self._tokens[index].start
+        before = self._text[self._text.rfind("\n", 0, start) + 1 : start]
+        return self._text.count("\n", 0, start) + 1, len(before.encode())
+
+    def _replace(self, first: int, last: int, prefix: str = "") -> None:
+        start, end = self._tokens[first].start, self._tokens[last].end
+        self.edits[start] = end, prefix + _blank(self._text[start:end])[len(prefix) :]
+
+    def _template(self, token: Token) -> None:
+        spelled = self._text[token.start : token.end]
+        try:
+            ast.parse(spelled, mode="eval")
+        except SyntaxError:
+            for start, end in token.fields:
+                self._expression(start, end)
+            self.edits[token.start] = token.end, f'f"{_blank(spelled)[2:-1]}"'
+
+    def _comprehension(self, bracket: int) -> None:
+        first = self._tokens[bracket + 1] if bracket + 1 < len(self._tokens) else None
+        if first and self._text[first.start : first.end] in ("*", "**"):
+            # `~x` is as unknown to the analysis as `*x` would be here.
+            self.edits[first.start] = first.end, "~".ljust(first.end - first.start)
+
+    def _statement(self, index: int, word: str) -> None:
+        words = self._words
+        starts = index == 0 or words[index - 1] in ("\n", ";", ":")
+        named = index + 1 < len(self._tokens) and self._tokens[index + 1].kind == "name"
+        closer = self._closers.get(index + 2) if named and words[index + 2] == "[" else None
+        if word in ("class", "def") and closer:
+            self._parameters[self._position(index - (words[index - 1] == "async"))] = list(
+                self._type_parameters(index + 2)
+            )
+            self._replace(index + 2, closer)
+        elif word == "type" and starts and named and words[(closer or index + 1) + 1] == "=":
+            self._aliases[self._position(index)] = self._identifier(index + 1)
+            self._parameters[self._position(index)] = list(self._type_parameters(index + 2)) if closer else []
+            self._replace(index, closer or index + 1, "_")
+        elif word == "lazy" and starts and words[index + 1] in ("import", "from"):
+            self._replace(index, index + 1, words[index + 1])
+        elif word == "except":
+            clause = list(self._top_level(index + 1, (":", "\n", "")))
+            for comma in (i for i in clause if words[i] == "," and "as" not in [words[j] for j in clause]):
+                self._replace(comma, comma, "" if comma == clause[-1] else "|")
+
+    def _top_level(self, index: int, until: tuple[str, ...]) -> Iterator[int]:
+        """The tokens from `index` on, with each bracketed group as its first token."""
+        while self._words[index] not in until:
+            yield index
+            index = self._closers.get(index, index) + 1
+
+    def _type_parameters(self, bracket: int) -> Iterator[ast.AST]:
+        index, closer = bracket + 1, self._closers[bracket]
+        while index < closer or index == bracket + 1:
+            stars = self._words[index] if self._words[index] in ("*", "**") else ""
+            node = _NODES[_KINDS[stars]]()
+            node.name, node.bound, node.default_value = self._identifier(index + bool(stars)), None, None
+            index += 1 + bool(stars)
+            for field, mark, until in (("bound", ":", ("=", ",", "]", "")), ("default_value", "=", (",", "]", ""))):
+                if self._words[index] == mark and not (stars and field == "bound"):
+                    last = max(self._top_level(index + 1, until), default=index)
+                    last = self._closers.get(last, last)
+                    setattr(node, field, self._expression(self._tokens[index].end, self._tokens[last].end))
+                    index = last + 1
+            if self._words[index] not in (",", "]"):
+                raise SyntaxError("invalid type parameter", ("", self._position(bracket)[0], 1, ""))
+            yield node
+            index += 1
+
+    def _identifier(self, index: int) -> str:
+        node = self._expression(self._tokens[index].start, self._tokens[index].end)
+        if not isinstance(node, ast.Name):
+            raise SyntaxError("expected a name", ("", self._position(index)[0], 1, ""))
+        return node.id
+
+    def _expression(self, start: int, end: int) -> ast.expr:
+        source = self._text[start:end]
+        wrapped = f"[({source}\n)]" if re.match(r"\s*yield\b", source) else f"[{source}\n]"
+        try:
+            statement = (parse_newer(wrapped, ast.parse) or ast.parse(wrapped)).body[0]
+        except SyntaxError as error:
+            raise SyntaxError(error.msg, ("", self._text.count("\n", 0, start) + 1, 1, "")) from None
+        value = statement.value if isinstance(statement, ast.Expr) else None
+        if isinstance(value, ast.List) and value.elts:
+            return value.elts[0]
+        raise SyntaxError("expected an expression", ("", self._text.count("\n", 0, start) + 1, 1, ""))

@@ -1,0 +1,1 @@
+"""Subtyping, assignability and equivalence of two types, from the effective variances."""

@@ -1,0 +1,60 @@
+"""What is known of the values of a type: which there can be, and whether two types can share one."""
+
+from ..link.definitions import ClassDef, full_name, is_private
+from ..link.hierarchy import assignments
+from ..link.linker import Linker
+from ..link.matching import PROMOTIONS
+from ..link.types import LITERAL_STRING, NONE, Instance, Refined, Type
+from ..summary import Constant
+
+_TYPING = ("typing.", "typing_extensions.")
+
+
+def class_of(linker: Linker, type_: Type) -> Instance | None:
+    return linker.annotations.standard("types.NoneType") if type_ is NONE else linker.hierarchy.as_instance(type_)
+
+
+def is_single_value(type_: Type) -> bool:
+    return type_ is NONE or (
+        isinstance(type_, Refined) and isinstance(type_.tag, str) and type_.tag != LITERAL_STRING
+    )
+
+
+def all_values(linker: Linker, type_: Type) -> list[Type]:
+    """The literals that make up `bool` or an enum. Empty for any other type."""
+    if not isinstance(type_, Instance):
+        return []
+    cls = type_.cls
+    if cls.full_name == "builtins.bool":
+        return [linker.annotations.literal(Constant("bool", text)) for text in ("True", "False")]
+    ancestors = {ancestor.full_name for ancestor in linker.hierarchy.lineage(cls)}
+    if "enum.Enum" not in ancestors or "enum.Flag" in ancestors:
+        return []
+    names = [name for name in cls.scope.namespace.symbols if not is_private(name) and not name.startswith("__")]
+    members = [name for name in names if any(a.value is not None and not a.method for a in assignments(cls, name))]
+    return [Refined(f"{cls.name}.{name}", type_) for name in members]
+
+
+def classes_are_disjoint(linker: Linker, first: ClassDef, second: ClassDef) -> bool | None:
+    """Whether no class can derive from both."""
+    hierarchy = linker.hierarchy
+    lineages = hierarchy.lineage(first), hierarchy.lineage(second)
+    if second in lineages[0] or first in lineages[1]:
+        return False
+    for cls, other in ((first, lineages[1]), (second, lineages[0])):
+        if any(ancestor.full_name in PROMOTIONS.get(cls.full_name, ()) for ancestor in other):
+            return False
+    if any(_is_marked(linker, cls, "final") or all_values(linker, Instance(cls)) for cls in (first, second)):
+        unsure = any(hierarchy.is_protocol(cls) or hierarchy.open_base(cls) for cls in (first, second))
+        return None if unsure else True
+    layouts = [
+        next((cls for cls in lineage if _is_marked(linker, cls, "disjoint_base")), None) for lineage in lineages
+    ]
+    return None not in layouts and layouts[0] not in lineages[1] and layouts[1] not in lineages[0]
+
+
+def _is_marked(linker: Linker, cls: ClassDef, marker: str) -> bool:
+    found = (linker.resolver.head(cls.outer, decorator, cls.header.line) for decorator in cls.header.decorators)
+    return any(
+        definition and full_name(definition) in [module + marker for module in _TYPING] for definition in found
+    )

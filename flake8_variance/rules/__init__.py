@@ -1,0 +1,1 @@
+"""A solution to diagnostics, with one function per code. `checker` lists them."""

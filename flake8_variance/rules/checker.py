@@ -1,0 +1,58 @@
+"""Runs the rules on one file."""
+
+from typing import NamedTuple
+
+from ..codes import Diagnostic
+from ..explain.chains import Chains
+from ..project.analysis import Analysis
+from ..project.workspace import Unit
+from . import attributes, classes, contradictions, declarations
+from .pins import read_pins
+from .subject import Subject
+
+# Each rule with the codes that it can give, so that one that nobody wants is not run.
+PARAMETER_RULES = (
+    (contradictions.declared_variance, {"VAR001", "VAR003"}),
+    (attributes.mutable_attributes, {"VAR002"}),
+    (classes.replace_method, {"VAR004"}),
+    (classes.protocol_variance, {"VAR005"}),
+    (contradictions.pinned_variance, {"VAR006"}),
+    (classes.needlessly_invariant, {"VAR101"}),
+    (classes.unused_parameter, {"VAR102"}),
+    (classes.unknown_variance, {"VAR103"}),
+)
+DECLARATION_RULES = (declarations.conflicting_flags, declarations.misleading_name)
+
+
+class Findings(NamedTuple):
+    diagnostics: list[Diagnostic]
+    unknown: int  # how many parameters are
+
+
+class Checker:
+    def __init__(self) -> None:
+        self._chains: dict[Analysis, Chains] = {}
+
+    def check(self, unit: Unit, codes: frozenset[str]) -> Findings:
+        """Raises `SourceError` if the file is broken. `# noqa` is the caller's business."""
+        analysis, module = unit
+        linker, solution = analysis.linker, analysis.solution
+        chains = self._chains.setdefault(analysis, Chains(solution))
+        rules = [rule for rule, given in PARAMETER_RULES if not codes.isdisjoint(given)]
+        found = [
+            d
+            for declared in linker.resolver.declarations(module)
+            for rule in DECLARATION_RULES
+            for d in rule(*declared)
+        ]
+        defined = linker.resolver.classes(module)
+        solution.prepare(parameter for cls in defined for parameter in linker.parameters(cls))
+        unknown = 0
+        for cls in defined:
+            pins, malformed = read_pins(cls, linker.parameters(cls))
+            found += malformed
+            for parameter in linker.parameters(cls):
+                subject = Subject(analysis, chains, cls, parameter, solution.inferred(parameter), pins)
+                unknown += not subject.inferred.known
+                found += [diagnostic for rule in rules for diagnostic in rule(subject)]
+        return Findings(sorted({diagnostic for diagnostic in found if diagnostic.code in codes}), unknown)

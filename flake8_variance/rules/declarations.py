@@ -1,0 +1,30 @@
+"""Type variables whose declaration is wrong in itself."""
+
+from collections.abc import Iterator
+
+from ..codes import Diagnostic
+from ..link.definitions import TypeVariable
+from ..summary import Assignment
+from .subject import named_variance
+
+
+def conflicting_flags(at: Assignment, variable: TypeVariable) -> Iterator[Diagnostic]:
+    if variable.flags and len(variable.flags) > 1:
+        flags = " and ".join(f"{flag}=True" for flag in variable.flags)
+        yield Diagnostic(at.line, at.column, "VAR007", f"'{variable.name}' is declared with {flags}; keep only one")
+
+
+def misleading_name(at: Assignment, variable: TypeVariable) -> Iterator[Diagnostic]:
+    named = named_variance(variable.name)
+    if (
+        named
+        and variable.flags is not None
+        and len(variable.flags) < 2
+        and variable.declared not in (str(named), "auto")
+    ):
+        yield Diagnostic(
+            at.line,
+            at.column,
+            "VAR008",
+            f"'{variable.name}' is named as {named} but is declared {variable.declared}; rename it, or declare it with {named}=True",
+        )

@@ -1,0 +1,282 @@
+"""What one module says, as immutable records. No name in them is resolved yet.
+
+Lines count from 1. Columns count characters from 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+# Terms. Types and values share one language, since `X = Y[Z]` may be either. A `str` is a dotted name.
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    kind: str  # the name of a builtin class, "None", "ellipsis", or "" if the value is of no interest
+    text: str = ""
+    quoted: Term | None = None  # what a string says when it is read as a type
+
+
+@dataclass(frozen=True, slots=True)
+class Subscript:
+    base: Term
+    arguments: tuple[Term, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Attribute:
+    base: Term
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    callee: Term
+    arguments: tuple[Term, ...]
+    keywords: tuple[tuple[str, Term], ...]  # "" stands for `**`
+
+    def keyword(self, name: str) -> Term | None:
+        return next((value for key, value in self.keywords if key == name), None)
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """Any other expression. The operator is one of:
+
+    `list` `tuple` `set` `dict` `generator`   a display or comprehension; a dict's operands are 2-tuples
+    `|` `either`                              a union; one of the operands (`or`, `and`, `if`, branches)
+    `*` `**` `slice` `await` `lambda`         as in Python; a lambda's operand is its body
+    `item` `async item`                       what iterating over the operand gives
+    `self` `cls` `lambda parameter`           those names
+    `declared`                                a name whose annotation is the operand; a second is `*` or `**`
+    `reassigned`                              a declared name, and the value that it was given since
+    `__add__`, ...                            that method of the first operand, called with the others
+    `opaque`                                  something else, built from the operands
+    """
+
+    operator: str
+    operands: tuple[Term, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Element:
+    """What one target of `a, *b, c = value` receives."""
+
+    value: Term
+    index: int
+    targets: int
+    starred: int | None  # the index of the starred target
+
+
+@dataclass(frozen=True, slots=True)
+class Narrowed:
+    """A value where an `isinstance` test has held, or failed. Without a class the test was something else."""
+
+    value: Term
+    tested: Term | None
+    holds: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Local:
+    index: int  # into the class's `locals`
+
+
+# Bindings. `alternative` marks one in a later branch of an `if` or `try` whose earlier branch binds the name too.
+
+
+@dataclass(frozen=True, slots=True)
+class Annotation:
+    term: Term
+    line: int
+    column: int
+
+
+@dataclass(frozen=True, slots=True)
+class TypeParameter:
+    name: str
+    kind: str  # TypeVar, ParamSpec or TypeVarTuple
+    bound: Term | None
+    default: Term | None
+
+
+ArgumentKind: TypeAlias = Literal["positional", "either", "*", "keyword", "**"]
+
+
+@dataclass(frozen=True, slots=True)
+class Argument:
+    name: str
+    kind: ArgumentKind
+    optional: bool
+    annotation: Annotation | None
+
+
+@dataclass(frozen=True, slots=True)
+class Function:
+    line: int
+    column: int
+    type_parameters: tuple[TypeParameter, ...]
+    decorators: tuple[Term, ...]
+    arguments: tuple[Argument, ...]
+    returns: Annotation | None
+    coroutine: bool
+    alternative: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Assignment:
+    line: int
+    column: int
+    annotation: Annotation | None
+    value: Term | None
+    method: str = ""  # where `self.x` is assigned
+    type_parameters: tuple[TypeParameter, ...] = ()  # that method's own
+    alternative: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class TypeStatement:
+    line: int
+    column: int
+    type_parameters: tuple[TypeParameter, ...]
+    value: Annotation
+    alternative: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Import:
+    line: int
+    module: str
+    level: int
+    name: str | None  # None binds the module itself
+    reexported: bool = False  # spelled `x as x`
+    alternative: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class ClassStatement:
+    line: int
+    namespace: int
+    alternative: bool = False
+
+
+Binding: TypeAlias = Function | Assignment | TypeStatement | Import | ClassStatement
+Term: TypeAlias = (
+    str | Constant | Subscript | Attribute | Call | Operation | Element | Narrowed | Local | Function | Import
+)
+
+
+@dataclass(frozen=True, slots=True)
+class PinComment:
+    line: int
+    column: int
+    pins: tuple[tuple[str, str], ...]  # parameter and variance
+    problem: str  # empty if the comment is well formed
+
+
+@dataclass(frozen=True, slots=True)
+class ClassHeader:
+    line: int
+    column: int
+    decorators: tuple[Term, ...]
+    bases: tuple[Annotation, ...]
+    keywords: tuple[tuple[str, Annotation], ...]
+    pins: tuple[PinComment, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Instances:
+    """What a class's methods do with `self`."""
+
+    attributes: Mapping[str, tuple[Assignment, ...]]
+    locals: tuple[Term, ...]  # the values of local variables on the way to an attribute
+    changed_in_place: tuple[str, ...]
+    rebound: tuple[str, ...]  # assigned or deleted anywhere but once in `__init__`
+
+
+@dataclass(frozen=True, slots=True)
+class Namespace:
+    """The module, a class, or a function that defines a class or a type variable."""
+
+    name: str  # dotted, as in `__qualname__`
+    parent: int | None
+    type_parameters: tuple[TypeParameter, ...]
+    symbols: Mapping[str, tuple[Binding, ...]]
+    header: ClassHeader | None = None
+    instances: Instances | None = None
+    signature: tuple[Term, ...] = ()  # a function's annotations, which bind the type variables in them
+
+
+@dataclass(frozen=True, slots=True)
+class ModuleSummary:
+    namespaces: tuple[Namespace, ...]  # the module's own comes first
+    star_imports: tuple[Import, ...]
+    exports: tuple[str, ...]  # what `__all__` lists
+    exports_complete: bool  # false if there is no `__all__`, or part of it is computed
+    declarations: tuple[tuple[str, int], ...]  # name and namespace of what may declare a variance
+
+
+def parts(term: Term) -> tuple[Term, ...]:
+    """The terms directly inside a term."""
+    match term:
+        case Subscript():
+            return (term.base, *term.arguments)
+        case Operation():
+            return term.operands
+        case Constant(quoted=quoted) if quoted is not None:
+            return (quoted,)
+        case Call():
+            return (term.callee, *term.arguments, *(value for _, value in term.keywords))
+        case Attribute():
+            return (term.base,)
+        case Element() | Narrowed():
+            return (term.value,)
+        case Function():
+            return tuple(annotation.term for annotation in annotations_of(term))
+    return ()
+
+
+def annotations_of(function: Function) -> list[Annotation]:
+    written = [*(argument.annotation for argument in function.arguments), function.returns]
+    return [annotation for annotation in written if annotation is not None]
+
+
+def unquoted(term: Term) -> Term:
+    while isinstance(term, Constant) and term.quoted is not None:
+        term = term.quoted
+    return term
+
+
+def truth(term: Term | None) -> bool | None:
+    """The value of a literal flag, or None for anything else."""
+    if isinstance(term, Constant) and term.kind in ("bool", "int", "None"):
+        return term.text not in ("False", "0", "None")
+    return None
+
+
+def spell(term: Term) -> str:
+    """A type or a decorator as source text."""
+    match unquoted(term):
+        case str(name):
+            return name
+        case Constant(kind, text) if text:
+            return repr(text) if kind == "str" else text
+        case Subscript(base, arguments):
+            literal = isinstance(base, str) and base.endswith("Literal")
+            items = (
+                repr(a.text) if literal and isinstance(a, Constant) and a.quoted else spell(a) for a in arguments
+            )
+            return f"{spell(base)}[{', '.join(items)}]"
+        case Attribute(base, name):
+            return f"{spell(base)}.{name}"
+        case Call(callee):
+            return f"{spell(callee)}(...)"
+        case Operation("|", operands):
+            return " | ".join(map(spell, operands))
+        case Operation("*", (operand,)):
+            return f"*{spell(operand)}"
+        case Operation("list" | "tuple" as operator, operands):
+            return ("[{}]" if operator == "list" else "({})").format(", ".join(map(spell, operands)))
+    return "..."

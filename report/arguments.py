@@ -1,0 +1,144 @@
+"""The command line."""
+
+import argparse
+import os
+from collections.abc import Sequence
+
+from flake8_variance.errors import did_you_mean
+from flake8_variance.project.options import SETTINGS, Options, read_options
+from flake8_variance.version import VERSION
+
+_COMMANDS = {
+    "table": "list each generic class with the variance of its parameters (the default)",
+    "check": "report what flake8 --select VAR reports, without flake8",
+    "explain": "trace one class's variance to its causes",
+    "relate": "say whether one type may stand in for another, and why",
+    "lock": "record every class's variance in variance.lock",
+    "diff": "compare with variance.lock, or with a git revision",
+}
+_FORMATS = {
+    "table": ("text", "json", "markdown", "csv", "html"),
+    "check": ("text", "json", "github", "sarif"),
+    "explain": ("text", "json", "mermaid"),
+    "relate": ("text", "json"),
+    "diff": ("text", "json", "markdown"),
+}
+_EXAMPLES = {
+    "table": ["src", "src --contradictions", "src --format html --output variance.html"],
+    "check": ["check src", "check --select VAR001,VAR103", "check --fix"],
+    "explain": ["explain Box src", "explain shop.box.Box --format mermaid"],
+    "relate": ["relate shop/box.py 'Box[Manager]' 'Box[Employee]'"],
+    "lock": ["lock"],
+    "diff": ["diff", "diff --against origin/main --format markdown"],
+}
+_EXIT_STATUS = """exit status:
+  0  done; for check and diff, nothing was found
+  1  check found a diagnostic, or diff a tightened or flipped variance
+  2  wrong usage, or a file under PATHS could not be analysed"""
+VARIANCES = ("covariant", "contravariant", "invariant", "bivariant", "unknown")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    if argv and argv[0] in ("-h", "--help", "--version"):
+        _main_parser().parse_args(argv[:1])
+    command, rest = (argv[0], argv[1:]) if argv and argv[0] in _COMMANDS else ("table", argv)
+    parser = _command_parser(command)
+    # Parsing options and paths intermixed mishandles `--`.
+    arguments = parser.parse_args(rest) if "--" in rest else parser.parse_intermixed_args(rest)
+    arguments.command = command
+    if command == "relate" and len(arguments.types) % 2:
+        parser.error("types come in pairs: give each A its B")
+    if rest is argv and arguments.paths and not os.path.lexists(first := arguments.paths[0]):
+        if first in _COMMANDS:
+            parser.error(f"the command comes first: variance-report {first} [OPTIONS]")
+        if hint := did_you_mean(first, list(_COMMANDS)):
+            parser.exit(2, f"variance-report: error: {first!r} is neither a command nor a path{hint}\n")
+    return arguments
+
+
+def flags_of(arguments: argparse.Namespace) -> Options:
+    """Raises `VarianceError` if one has a bad value."""
+    given = {name: getattr(arguments, name.replace("-", "_")) for name in SETTINGS}
+    return read_options(
+        {name: ",".join(v) if isinstance(v, list) else v for name, v in given.items()}, os.getcwd(), "--"
+    )
+
+
+def _examples(examples: Sequence[str]) -> str:
+    return "\n".join(["examples:", *(f"  variance-report {example}" for example in examples), "", _EXIT_STATUS])
+
+
+def _main_parser() -> argparse.ArgumentParser:
+    commands = "\n".join(f"  {name:<9}{summary}" for name, summary in _COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="variance-report",
+        usage="variance-report [COMMAND] [OPTIONS] [PATHS]",
+        description=f"Infer, explain and guard the variance of a project's generic classes.\n\ncommands:\n{commands}",
+        epilog=f"{_examples([e[0] for e in _EXAMPLES.values()])}\n\n'variance-report COMMAND --help' lists a command's options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"variance-report {VERSION}")
+    return parser
+
+
+def _command_parser(command: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=f"variance-report {command}",
+        description=_COMMANDS[command],
+        epilog=_examples(_EXAMPLES[command]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # or a new option could break an abbreviation that someone relies on
+    )
+    add = parser.add_argument
+    if command == "explain":
+        add("name", metavar="CLASS", help="a short or dotted class name")
+    if command == "relate":
+        add("file", metavar="FILE", help="the module whose names the types use")
+        add("types", metavar="A B", nargs="+", help="a source type and a target type")
+    else:
+        add("paths", metavar="PATHS", nargs="*", default=[], help="files and folders (default: the current folder)")
+    if command in _FORMATS:
+        add("--format", choices=_FORMATS[command], default="text")
+        add("--output", metavar="FILE", help="write the result here, not to standard output")
+    if command == "table":
+        add(
+            "--variance",
+            action="extend",
+            type=_variances,
+            metavar="NAMES",
+            help=f"only parameters inferred as: {', '.join(VARIANCES)}",
+        )
+        add("--contradictions", action="store_true", help="only parameters that contradict their declaration")
+    if command == "check":
+        add("--select", action="append", metavar="CODES", help="report only these codes or prefixes")
+        edit = parser.add_mutually_exclusive_group().add_argument
+        edit("--fix", action="store_true", help="add Final where that is safe and resolves a VAR002")
+        edit("--diff", action="store_true", help="print what --fix would change, and change nothing")
+        edit("--add-noqa", action="store_true", help="silence every present diagnostic with a # noqa comment")
+    if command in ("lock", "diff"):
+        baseline = parser.add_mutually_exclusive_group().add_argument
+        baseline("--lock-file", metavar="FILE", default="variance.lock", help="default: variance.lock")
+        if command == "diff":
+            baseline("--against", metavar="GIT_REF", help="compare with this revision, not with the lock file")
+    add("--jobs", type=_jobs, metavar="N", help="processes to parse with (default: one per core)")
+    setting = parser.add_argument_group("settings, which override [tool.variance] in pyproject.toml").add_argument
+    for name, (kind, metavar, help_) in SETTINGS.items():
+        if kind == "flag":
+            setting(f"--{name}", action="store_true", default=None, help=help_)
+        else:
+            setting(f"--{name}", action="append" if kind == "list" else "store", metavar=metavar, help=help_)
+    return parser
+
+
+def _variances(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    for name in names:
+        if name not in VARIANCES:
+            raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(VARIANCES)}")
+    return names
+
+
+def _jobs(text: str) -> int | None:
+    if text != "auto" and not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a number from 1 on, or 'auto', not {text!r}")
+    return None if text == "auto" else int(text)

@@ -1,0 +1,40 @@
+"""Running the rules over a workspace."""
+
+from collections.abc import Sequence
+
+from flake8_variance import codes
+from flake8_variance.project.noqa import Noqa
+from flake8_variance.project.parsing import source_text
+from flake8_variance.project.workspace import Workspace
+from flake8_variance.rules.checker import Checker
+
+from .loading import ProgressLine
+from .results import Finding, Results
+
+
+def check_workspace(workspace: Workspace, select: Sequence[str]) -> Results:
+    selected = codes.matching(select or ["VAR"])
+    checker = Checker()
+    findings: list[Finding] = []
+    unknown = 0
+    with ProgressLine("checked") as progress:
+        for done, unit in enumerate(workspace.units):
+            progress(done, len(workspace.units))
+            options, path = unit.analysis.settings.options, unit.module.path
+            with workspace.isolating(unit):
+                found = checker.check(
+                    unit, selected & codes.active(options.enable or (), options.ignore or (), select)
+                )
+                unknown += found.unknown
+                noqa = Noqa(source_text(workspace.projects.files.read(path)) if found.diagnostics else "")
+                findings += [
+                    Finding(code, workspace.display(path), line, column + 1, message)
+                    for line, column, code, message in found.diagnostics
+                    if not noqa.silences(line, code)
+                ]
+    skipped = workspace.skipped()
+    for path, reason, named in skipped:
+        if named and codes.FAILURE not in (workspace.projects.settings_for(path).options.ignore or ()):
+            findings.append(Finding(codes.FAILURE, path, 1, 1, codes.failure(reason).message))
+    findings.sort(key=lambda finding: (finding.path, finding.line, finding.column, finding.code))
+    return Results(findings, list(skipped), len(workspace.files), unknown)

@@ -1,0 +1,60 @@
+"""The entry point: runs one command, and writes its outcome. A command's module is imported only to run it."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from io import TextIOWrapper
+
+from flake8_variance.errors import VarianceError, printable
+from flake8_variance.project.limits import analysis_limits
+
+from .arguments import parse_arguments
+from .outcome import TROUBLE, Outcome, write_file
+
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = _run(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("\nvariance-report: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would fail again when it flushes at exit
+        if isinstance(error, BrokenPipeError):
+            return _PIPE_CLOSED
+        print(f"variance-report: error: {printable(str(error))}", file=sys.stderr)
+        return TROUBLE
+    return status
+
+
+def _run(argv: Sequence[str]) -> int:
+    arguments = parse_arguments(argv)
+    try:
+        with analysis_limits():
+            outcome: Outcome = import_module(f".commands.{arguments.command}", __package__).run(arguments)
+            gc.freeze()  # a last collection of all that was built would take a tenth of the run
+        if getattr(arguments, "output", None):
+            write_file(arguments.output, _as_bytes(outcome.output))
+        elif isinstance(outcome.output, bytes):
+            sys.stdout.buffer.write(outcome.output)
+        else:
+            sys.stdout.write(outcome.output)
+    except VarianceError as error:
+        print("variance-report: error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        return TROUBLE
+    sys.stdout.flush()
+    for note in outcome.notes:
+        print(printable(note), file=sys.stderr)
+    return outcome.status
+
+
+def _as_bytes(output: str | bytes) -> bytes:
+    return output if isinstance(output, bytes) else output.encode(errors="backslashreplace")

@@ -1,0 +1,1 @@
+"""One module per subcommand. Each has `run(arguments)`, which returns an `Outcome`."""

@@ -1,0 +1,25 @@
+"""`variance-report explain`."""
+
+import argparse
+from dataclasses import asdict
+
+from flake8_variance.errors import VarianceError
+from flake8_variance.explain.overview import Overview
+
+from ..formats import explanation
+from ..formats.escaping import json_document
+from ..loading import open_workspace, outcome
+from ..outcome import Outcome
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    overview = Overview(open_workspace(arguments))
+    try:
+        found = overview.explain(arguments.name)
+    except VarianceError as error:
+        # The class may be in a file that could not be read.
+        raise VarianceError("\n".join([str(error), *outcome("", overview.workspace.skipped()).notes])) from None
+    skipped = overview.workspace.skipped()
+    if arguments.format == "json":
+        return outcome(json_document(skipped, **asdict(found)), skipped)
+    return outcome(explanation.RENDERERS[arguments.format](found), skipped)

@@ -1,0 +1,33 @@
+"""`variance-report table`."""
+
+import argparse
+from dataclasses import asdict, replace
+
+from flake8_variance.explain.overview import Overview
+from flake8_variance.explain.records import GenericClass
+
+from ..formats import table
+from ..formats.escaping import json_document
+from ..loading import open_workspace, outcome
+from ..outcome import Outcome
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    overview = Overview(open_workspace(arguments))
+    classes = [kept for cls in overview.classes() if (kept := _filtered(cls, arguments)).parameters]
+    skipped = overview.workspace.skipped()
+    output: str | bytes
+    if arguments.format == "json":
+        output = json_document(skipped, classes=list(map(asdict, classes)))
+    elif arguments.format == "html":
+        from ..formats.html import page
+
+        output = page(overview, classes, skipped)
+    else:
+        output = table.RENDERERS[arguments.format](classes)
+    return outcome(output, skipped)
+
+
+def _filtered(cls: GenericClass, arguments: argparse.Namespace) -> GenericClass:
+    wanted = (p for p in cls.parameters if p.inferred in (arguments.variance or [p.inferred]))
+    return replace(cls, parameters=tuple(p for p in wanted if p.contradicts or not arguments.contradictions))

@@ -1,0 +1,1 @@
+"""Changes to source files: `check --fix` and `check --add-noqa`."""

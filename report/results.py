@@ -1,0 +1,50 @@
+"""What `check` found, and keeping it in the cache. A run that finds it there imports none of the analysis."""
+
+import json
+import os
+import sys
+from typing import NamedTuple
+
+from flake8_variance.project.cache import Cache, code_fingerprint
+from flake8_variance.project.files import Files
+
+_VARIABLES = ("VIRTUAL_ENV", "CONDA_PREFIX", "PYTHONPATH", "PRE_COMMIT", "PATH", "HOME")
+
+
+class Finding(NamedTuple):
+    code: str
+    path: str
+    line: int
+    column: int  # from 1
+    message: str
+
+
+class Results(NamedTuple):
+    findings: list[Finding]
+    skipped: list[tuple[str, str, bool]]  # path, cause, and whether it is under the paths that were named
+    files: int
+    unknown: int
+
+
+class ResultCache:
+    """An entry holds everything that the run read, listed or probed, and counts only while all that is unchanged."""
+
+    def __init__(self, folder: str, question: object) -> None:
+        self._cache = Cache(folder)
+        self._slot = repr(("check", os.getcwd(), question))
+        surroundings = sys.prefix, sys.path, [os.environ.get(name) for name in _VARIABLES]
+        self._key = repr((self._slot, surroundings, code_fingerprint(os.path.dirname(__file__))))
+
+    def load(self) -> Results | None:
+        data = self._cache.load(self._slot, self._key)
+        if data is None:
+            return None
+        observed, (findings, skipped, files, unknown) = json.loads(data)
+        if not Files().confirms(observed):
+            return None
+        return Results(
+            [Finding(*finding) for finding in findings], [tuple(entry) for entry in skipped], files, unknown
+        )
+
+    def store(self, results: Results, files: Files) -> None:
+        self._cache.store(self._slot, self._key, json.dumps([files.observed, results]).encode())
