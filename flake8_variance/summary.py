@@ -49,6 +49,7 @@ class Operation:
     `|` `either`                              a union; one of the operands (`or`, `and`, `if`, branches)
     `*` `**` `slice` `await` `lambda`         as in Python; a lambda's operand is its body
     `item` `async item`                       what iterating over the operand gives
+    `guard`                                   a test by the function that is the operand
     `self` `cls` `lambda parameter`           those names
     `declared`                                a name whose annotation is the operand; a second is `*` or `**`
     `reassigned`                              a declared name, and the value that it was given since
@@ -72,10 +73,10 @@ class Element:
 
 @dataclass(frozen=True, slots=True)
 class Narrowed:
-    """A value where an `isinstance` test has held, or failed. Without a class the test was something else."""
+    """A value where a test has held, or failed."""
 
     value: Term
-    tested: Term | None
+    tested: Term | None  # the class of an `isinstance`, None itself, or a `guard`; None for any other test
     holds: bool
 
 

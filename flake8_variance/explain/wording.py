@@ -12,9 +12,13 @@ def location(link: Link) -> str:
     return f"{link.use.site.member.owner.module.short_path}:{link.use.site.line}"
 
 
+def _base_name(member: Member) -> str:
+    return member.name.partition("[")[0].rpartition(".")[2]
+
+
 def member_name(member: Member) -> str:
     """As it is called inside its class."""
-    return f"base {member.name.partition('[')[0]}" if member.kind == "base" else member.name
+    return f"base {_base_name(member)}" if member.kind == "base" else member.name
 
 
 def qualified_name(member: Member) -> str:
@@ -31,7 +35,7 @@ def position(link: Link, qualify: bool = False) -> str:
         return f"{'in ' if link.passages else ''}the type of mutable attribute '{name}'"
     flips = [passage.step for passage in link.passages if passage.bit is WRITTEN]
     if member.kind == "base":
-        base = member.name.partition("[")[0]
+        base = _base_name(member)
         where = f"base '{base}' of '{member.owner.name}'" if qualify else f"base '{base}'"
         if flips[:1] == [link.passages[0].step if link.passages else None] and len(flips) == 1:
             return f"passed to {where}{_declared(flips[0], link)}"
@@ -104,7 +108,7 @@ def why(chains: Chains, parameter: Parameter) -> str:
     for short, longer in [(a, b) for a in causes for b in causes if b.startswith(f"{a} (")]:
         causes[longer] += causes.pop(short)
     parts = [
-        name if name.startswith("mutable ") and len(bits) > 1 else f"{_direction(bits)}: {name}"
+        name if name.startswith("mutable ") and len(bits) > 1 else f"{_direction(bits)} of {name}"
         for name, bits in causes.items()
     ]
     if problem := unknown_because(chains, parameter):
@@ -113,4 +117,4 @@ def why(chains: Chains, parameter: Parameter) -> str:
 
 
 def _direction(bits: list[Variance]) -> str:
-    return "in and out" if len(bits) > 1 else "out" if bits[0] is READ else "in"
+    return "input and output" if len(bits) > 1 else POSITIONS[bits[0]]

@@ -71,7 +71,7 @@ def _version(node: ast.expr, version: tuple[int, ...]) -> tuple[int, ...] | int 
 
 
 def narrowings(test: ast.expr, holds: bool) -> Iterator[tuple[str, ast.expr | None, bool]]:
-    """Name, class tested for and outcome, given the outcome of the test. No class: narrowed in some other way."""
+    """Each name with its own test and outcome. That test is a class, `None`, a call, or None if it is unclear."""
     match test:
         case ast.UnaryOp(ast.Not(), operand):
             yield from narrowings(operand, not holds)
@@ -79,14 +79,15 @@ def narrowings(test: ast.expr, holds: bool) -> Iterator[tuple[str, ast.expr | No
             certain = holds == isinstance(op, ast.And)
             for value in values:
                 for name, tested, outcome in narrowings(value, holds):
-                    if certain or not isinstance(tested, ast.Constant):
+                    # Where one part alone decides nothing, a name is narrowed only if every part is about it.
+                    if certain or all(name in [found[0] for found in narrowings(v, holds)] for v in values):
                         yield name, tested if certain else None, outcome
         case ast.Call(ast.Name("isinstance"), [ast.Name(name), tested]):
-            yield name, tested, holds
+            yield name, None if isinstance(tested, ast.Call) else tested, holds
         case ast.Compare(ast.Name(name), [ast.Is() | ast.IsNot() as op], [ast.Constant(None) as none]):
             yield name, none, holds == isinstance(op, ast.Is)
-        case ast.Call(callee, [ast.Name(name), *_]) if last_name(callee) != "len":
-            yield name, None, holds
+        case ast.Call(callee, [ast.Name(name), *_]):
+            yield name, None if last_name(callee) in ("hasattr", "issubclass") else test, holds
         case ast.Compare(ast.Call(ast.Name("type"), [ast.Name(name)])):
             yield name, None, holds
 

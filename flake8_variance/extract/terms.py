@@ -121,8 +121,14 @@ def narrow(test: ast.expr, holds: bool, local: Locals) -> dict[str, Term]:
     for name, tested, outcome in narrowings(test, holds):
         value = narrowed.get(name) or local(name)
         if value is not None:
-            narrowed[name] = Narrowed(value, value_term(tested) if tested else None, outcome)
+            narrowed[name] = Narrowed(value, None if tested is None else _test_term(tested, local), outcome)
     return narrowed
+
+
+def _test_term(tested: ast.expr, local: Locals) -> Term:
+    if isinstance(tested, ast.Call):
+        return Operation("guard", (value_term(tested.func, local),))
+    return value_term(tested, local)
 
 
 class _Reader:

@@ -108,9 +108,8 @@ class AttributeUses:
             changed_in_place=changed,
             record=record if attribute.is_field and (record.library or record.typed_dict) else None,
             in_protocol=in_protocol,
-            set_once_in_init=assignment.method == "__init__"
-            and name not in self._instances.rebound
-            and name not in self._cls.scope.namespace.symbols,
+            in_init=assignment.method == "__init__",
+            set_once=name not in self._instances.rebound and name not in self._cls.scope.namespace.symbols,
         )
         member = Member(self._cls, name, "attribute", assignment.line, assignment.column, storage=storage)
         at = written or assignment

@@ -1,11 +1,14 @@
 """What is left of a type after an `isinstance` test or an assignment."""
 
 from .access import Access
+from .calls import Passed
 from .matching import Fit, Matcher
 from .types import (
     NONE,
     ClassObject,
     Dynamic,
+    Form,
+    Instance,
     Tuple,
     Type,
     Unresolved,
@@ -21,7 +24,7 @@ _PROBLEM = "the value is narrowed by a test that cannot be followed; annotate th
 
 
 def narrowed(access: Access, type_: Type, tested: Type | None, holds: bool) -> Type:
-    """`tested` is None for a test other than `isinstance` and `is None`."""
+    """`tested` is a class object, a tuple of them, the type None, or None if the test is unclear."""
     options = access.annotations.alternatives(type_)
     if tested is NONE:
         return NONE if holds else union(option for option in options if option is not NONE)
@@ -31,6 +34,21 @@ def narrowed(access: Access, type_: Type, tested: Type | None, holds: bool) -> T
     if not classes:
         return type_ if sum(option is not NONE for option in options) < 2 else unresolved(_PROBLEM, type_)
     return union(part for option in options for part in _narrowed_option(access, option, classes, holds))
+
+
+def guarded(access: Access, type_: Type, guard: Type, holds: bool) -> Type:
+    """After a test by a function, which narrows if it returns `TypeIs` or `TypeGuard`."""
+    signatures = access.signatures(guard)
+    if signatures is None:
+        return type_ if isinstance(guard, Dynamic) else narrowed(access, type_, None, holds)
+    if not any(isinstance(signature.returns, Form) and signature.returns.args for signature in signatures):
+        return type_
+    result = access.call(guard, [Passed(type_)], "a type guard")
+    if not isinstance(result, Form) or not result.args:
+        return narrowed(access, type_, None, holds)
+    if result.name == "TypeGuard":
+        return result.args[0] if holds else type_
+    return narrowed(access, type_, Tuple(map(ClassObject, access.annotations.alternatives(result.args[0]))), holds)
 
 
 def reassigned(declared: Type, value: Type) -> Type:
@@ -57,6 +75,8 @@ def _narrowed_option(access: Access, option: Type, classes: list[Type], holds: b
     subclasses = []
     general = access.hierarchy.as_instance(option)
     for cls in classes:
+        if isinstance(cls, Instance):  # a guard says `list[Any]` of what is known to hold more
+            cls = access.open_instance(cls.cls)
         if general and (raised := access.hierarchy.upcast(cls, general.cls)):
             matcher = Matcher(access, free_variables(cls))
             matcher.match(raised, general)

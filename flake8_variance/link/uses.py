@@ -26,7 +26,8 @@ class Storage(NamedTuple):
     changed_in_place: bool
     record: Record | None  # if the attribute is a field of one
     in_protocol: bool
-    set_once_in_init: bool
+    in_init: bool  # it is first assigned or declared in `__init__`
+    set_once: bool
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -35,7 +35,7 @@ from .definitions import (
     VariableDef,
 )
 from .hierarchy import Hierarchy, assignments
-from .narrowing import narrowed, reassigned
+from .narrowing import guarded, narrowed, reassigned
 from .records import Records
 from .types import (
     ANY,
@@ -179,6 +179,9 @@ class Evaluator(Access):
                 return self._call(term, context)
             case Element():
                 return self._element(self.evaluate(term.value, context), term)
+            case Narrowed(value, Operation("guard", (guard,)), holds):
+                type_ = self.evaluate(value, context)
+                return guarded(self, type_, self.evaluate(guard, context), holds) if type_.symbols else type_
             case Narrowed(value, tested, holds):
                 return narrowed(
                     self, self.evaluate(value, context), self._tested(tested, context) if tested else None, holds

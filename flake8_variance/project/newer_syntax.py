@@ -33,6 +33,15 @@ def parse_newer(text: str, parse: Callable[[str], ast.Module]) -> ast.Module | N
     return tree
 
 
+def without_newer_syntax(text: str) -> str:
+    """Valid source as the interpreter can parse it, for tools that would not know the grafted nodes."""
+    try:
+        ast.parse(text)
+    except SyntaxError:
+        return _Rewriter(text).result()
+    return text
+
+
 def _blank(text: str) -> str:
     return "\\\n".join(" " * len(line.encode()) for line in text.split("\n"))
 

@@ -78,7 +78,7 @@ def _advice(storage: Storage) -> str:
         how = "marked ReadOnly"
     elif storage.record and storage.record.library:
         how = f"with {storage.record.library.how_to_freeze}"
-    elif storage.set_once_in_init and not storage.in_protocol:
+    elif storage.in_init and storage.set_once and not storage.in_protocol:
         how = "declared Final"
     else:
         how = "as a read-only property"

@@ -16,6 +16,11 @@ def terminal_lines(lines: Iterable[str]) -> str:
     return "".join(f"{printable(line).rstrip()}\n" for line in lines)
 
 
+def short_path(path: str) -> str:
+    """An installed file as its package's authors know it."""
+    return re.sub(r".*(?:site|dist)-packages[/\\](?=.)", "", path)
+
+
 def utf8(text: str) -> bytes:
     return text.encode(errors="backslashreplace")
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from flake8_variance.explain.records import Change, Explanation, Loosening, ParameterExplanation, Step
 
-from .escaping import mermaid, terminal_lines
+from .escaping import mermaid, short_path, terminal_lines
 from .table import width, wrap
 
 _MAX_LISTED, _MAX_STEPS = 4, 12
@@ -25,7 +25,7 @@ def _heading(parameter: ParameterExplanation) -> str:
 
 
 def _text(explanation: Explanation) -> str:
-    lines = [f"{explanation.name}  ({explanation.path}:{explanation.line})"]
+    lines = [f"{explanation.name}  ({short_path(explanation.path)}:{explanation.line})"]
     columns = width()
     for parameter in explanation.parameters:
         lines += ["", _heading(parameter)]
@@ -47,7 +47,7 @@ def _steps(steps: Sequence[Step], columns: int) -> Iterator[str]:
         yield f"    ... {len(steps) - 2 * half:,} more steps, which --format json lists"
         steps = steps[-half:]
     for step in steps:
-        where = f"    {step.path}:{step.line}"
+        where = f"    {short_path(step.path)}:{step.line}"
         yield from (
             [f"{where}  {step.source}"]
             if len(where) + len(step.source) + 2 <= columns
@@ -68,7 +68,7 @@ def _loosening(
 
     def named(change: Change) -> str:
         is_own = change.path == explanation.path
-        return f"{change.member.removeprefix(f'{own}.').removesuffix(f' of {own}')} ({'line ' if is_own else f'{change.path}:'}{change.line})"
+        return f"{change.member.removeprefix(f'{own}.').removesuffix(f' of {own}')} ({'line ' if is_own else f'{short_path(change.path)}:'}{change.line})"
 
     clauses = [
         template.format(_listed(members))
@@ -77,7 +77,7 @@ def _loosening(
     ]
     if any(change.action == "redeclare" for change in loosening.changes):
         clauses.append(f"with {parameter.name} declared {loosening.goal}")
-    result = {"unknown": f"no longer known to be more than {loosening.goal}", "bivariant": "unused"}.get(
+    result = {"unknown": f"{loosening.goal}, as far as can be resolved,", "bivariant": "unused"}.get(
         loosening.result, loosening.result
     )
     sentence = f"It would be {result} {', and '.join(clauses)}."
@@ -98,7 +98,10 @@ def _mermaid(explanation: Explanation) -> str:
                 if step not in nodes:
                     nodes[step] = f"p{number}s{len(nodes)}"
                     label = "<br/>".join(
-                        map(mermaid, (f"{step.path}:{step.line}", step.source, f"{step.effect}: {step.detail}"))
+                        map(
+                            mermaid,
+                            (f"{short_path(step.path)}:{step.line}", step.source, f"{step.effect}: {step.detail}"),
+                        )
                     )
                     lines.append(f'  {nodes[step]}["{label}"]')
                 lines.append(f"  {previous} -->|{name}| {nodes[step]}")

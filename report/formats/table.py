@@ -14,7 +14,7 @@ from flake8_variance.explain.records import GenericClass, ParameterVariance
 
 from ..arguments import VARIANCES
 from ..outcome import count
-from .escaping import markdown_table, spreadsheet, terminal_lines, utf8
+from .escaping import markdown_table, short_path, spreadsheet, terminal_lines, utf8
 
 _HEADERS = ("class", "parameter", "declared", "inferred", "why", "where")
 _WIDTH, _NARROWEST_WHY, _MARK = 100, 28, " !"
@@ -48,7 +48,7 @@ def _legend(classes: Sequence[GenericClass]) -> list[str]:
 def _text(classes: Sequence[GenericClass]) -> str:
     lines: list[str] = []
     columns = width()
-    for (module, path), group in groupby(classes, lambda cls: (cls.module, cls.path)):
+    for (module, path), group in groupby(classes, lambda cls: (cls.module, short_path(cls.path))):
         heading = [f"{module}  ({path})"] if len(module) + len(path) + 4 <= columns else [module, f"({path})"]
         lines += [*heading, *_module_table(list(group), columns), ""]
     return terminal_lines([*lines, *wrap(totals(classes), columns), *_legend(classes)])

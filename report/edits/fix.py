@@ -1,0 +1,122 @@
+"""`--fix`: which VAR002 can be resolved by `Final`, checked by analysing the project again with the change made."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from flake8_variance.errors import SourceError
+from flake8_variance.link.definitions import ClassDef
+from flake8_variance.link.uses import Member
+from flake8_variance.project.workspace import Unit, Workspace
+
+from ..results import Finding, Results
+from .final import FinalEditor, verify
+from .source_file import SourceFile
+from .writers import find_writers
+
+Recheck = Callable[[Mapping[str, bytes]], tuple[Workspace, Results]]
+
+
+class Candidate(NamedTuple):
+    unit: Unit
+    member: Member
+
+    @property
+    def identity(self) -> tuple[str, str, str]:
+        """What stays the same when lines move."""
+        assert isinstance(self.member.owner, ClassDef)
+        return self.unit.module.path, self.member.owner.full_name, self.member.name
+
+
+class Fixes(NamedTuple):
+    contents: dict[str, bytes]
+    fixed: int
+    refusals: list[str]
+
+
+def plan_fixes(workspace: Workspace, results: Results, recheck: Recheck) -> Fixes:
+    refused: dict[Candidate, str] = {}
+    candidates = [
+        c for c in _reported(workspace, results.findings) if c.member.storage and c.member.storage.in_init
+    ]
+    roots = sorted({candidate.unit.analysis.home.root for candidate in candidates})
+    writers = (
+        find_writers(workspace.projects, [*roots, *workspace.named], {c.member.name for c in candidates})
+        if roots
+        else {}
+    )
+    for candidate in candidates:
+        if reason := _objection(workspace, candidate, writers[candidate.member.name]):
+            refused[candidate] = reason
+    while True:
+        contents = _contents(workspace, [c for c in candidates if c not in refused], refused)
+        pending = [candidate for candidate in candidates if candidate not in refused]
+        if not pending:
+            break
+        changed, remaining = recheck(contents)
+        still_there = {candidate.identity for candidate in _reported(changed, remaining.findings)}
+        failed = [candidate for candidate in pending if candidate.identity in still_there]
+        if not failed:
+            break
+        refused |= dict.fromkeys(failed, "Final alone would not resolve it")
+    notes = [
+        f"not fixed: {workspace.display(c.unit.module.path)}:{c.member.line}: '{c.member.name}': {refused[c]}"
+        for c in candidates
+        if c in refused
+    ]
+    return Fixes(contents, len(pending), notes)
+
+
+def _reported(workspace: Workspace, findings: list[Finding]) -> list[Candidate]:
+    """The attributes that have a VAR002."""
+    places = {(f.path, f.line, f.column - 1) for f in findings if f.code == "VAR002"}
+    paths = {path for path, _, _ in places}
+    found: dict[Candidate, None] = {}
+    for unit in workspace.units:
+        path, linker = workspace.display(unit.module.path), unit.analysis.linker
+        for cls in linker.generic_classes(unit.module) if path in paths else ():
+            members = (use.site.member for parameter in linker.parameters(cls) for use in linker.uses(parameter))
+            found |= {Candidate(unit, m): None for m in members if m.storage and (path, m.line, m.column) in places}
+    return list(found)
+
+
+def _objection(workspace: Workspace, candidate: Candidate, writers: list[tuple[str, int]]) -> str:
+    (analysis, module), member = candidate
+    cls, storage, hierarchy = member.owner, member.storage, analysis.linker.hierarchy
+    assert isinstance(cls, ClassDef) and storage is not None
+    others = list(writers)
+    if (module.path, member.line) in others:
+        others.remove((module.path, member.line))
+    if not storage.writable or storage.container:
+        return f"Final alone would not resolve it, since it is a {storage.container}"
+    if others:
+        return f"an attribute of that name is also written or declared at {workspace.display(others[0][0])}:{others[0][1]}"
+    if storage.in_protocol or analysis.settings.target < (3, 8):
+        return "Final is not available there"
+    if hierarchy.owner(cls, member.name, inherited=True) or hierarchy.open_base(cls):
+        return "a base class may declare it too"
+    return ""
+
+
+def _contents(workspace: Workspace, candidates: list[Candidate], refused: dict[Candidate, str]) -> dict[str, bytes]:
+    """The new contents of each file. A candidate that cannot be written is added to `refused`."""
+    by_path: dict[str, list[Candidate]] = {}
+    for candidate in candidates:
+        by_path.setdefault(candidate.unit.module.path, []).append(candidate)
+    contents = {}
+    for path, group in by_path.items():
+        try:
+            file = SourceFile(path, workspace.projects.files.read(path))
+            editor = FinalEditor(file)
+            insertions = []
+            for candidate in group:
+                try:
+                    insertions += editor.insertions(candidate.member.line, candidate.member.column)
+                except SourceError as error:
+                    refused[candidate] = str(error)
+            if insertions:
+                data = file.with_insertions([*insertions, *editor.import_insertions])
+                verify(file.data, data)
+                contents[path] = data
+        except SourceError as error:
+            refused |= {candidate: str(error) for candidate in group if candidate not in refused}
+    return contents
