@@ -22,7 +22,7 @@ def reason_for(error: Exception) -> str:
     if isinstance(error, VarianceError):
         return str(error)
     if isinstance(error, RecursionError | MemoryError):
-        return "its types are nested too deeply, or memory ran out"
+        return "it is nested too deeply, or memory ran out"
     return f"internal error ({type(error).__name__}: {error}); please report it"
 
 

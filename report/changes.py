@@ -67,9 +67,7 @@ def _change(overview: Overview, key: Key, before: Bounds | None, entry: Entry) -
         link = chains.cause(parameter, first_bit(excess(after.lower, before.lower)))
         causes = [f"is declared {parameter.declared}"] if parameter.declared != "auto" else []
         if link:
-            causes.append(
-                f"is {position(link)} ({cls.module.short_path}:{link.use.site.line}){root_cause(chains, link)}"
-            )
+            causes.append(f"is {position(link, located=True)}{root_cause(chains, link)}")
         cause = f"'{parameter.name}' {' and '.join(causes) or 'is unused, which counts as covariant'}"
     elif kind == "unknown":
         cause = unknown_because(chains, parameter)

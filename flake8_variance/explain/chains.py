@@ -16,6 +16,7 @@ class Passage(NamedTuple):
     step: Parameter | Nesting
     bit: Variance
     depth: int  # 0 if the effect is fixed, and not inferred
+    invariant: bool  # it has the other bit too
 
 
 class Link(NamedTuple):
@@ -51,7 +52,7 @@ class Chains:
                     way = (
                         max(longest, depth),
                         flips + (effect is WRITTEN),
-                        (*passages, Passage(step, effect, depth)),
+                        (*passages, Passage(step, effect, depth, ABSENT not in depths)),
                     )
                     if depth != ABSENT and (result not in extended or way[:2] < extended[result][:2]):
                         extended[result] = way
@@ -88,7 +89,7 @@ class Chains:
         end = self._origin(link, self.solution, UPPER)
         problems = (
             step.label if isinstance(step, Nesting) else step.variable.problem
-            for step, _, depth in end.passages
+            for step, _, depth, _ in end.passages
             if not depth and not self.solution.effect(step, end.use.parameter).known
         )
         return end, next(problems)

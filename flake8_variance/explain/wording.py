@@ -3,7 +3,7 @@
 from ..lattice import BITS, INVARIANT, READ, WRITTEN, Variance
 from ..link.definitions import ClassDef, Parameter
 from ..link.uses import Member, Nesting
-from .chains import Chains, Link
+from .chains import Chains, Link, Passage
 
 POSITIONS = {READ: "output", WRITTEN: "input"}
 
@@ -27,49 +27,50 @@ def qualified_name(member: Member) -> str:
     return f"alias {member.name}" if member.kind == "alias" else f"{member.owner.name}.{member.name}"
 
 
-def position(link: Link, qualify: bool = False) -> str:
-    """What the parameter is to the member, to follow "is": "an input of 'put'"."""
+def position(link: Link, located: bool = False) -> str:
+    """What the parameter is to the member, to follow "is": "an input of 'put'". `located` is for another class."""
     member = link.use.site.member
-    name = f"{member.owner.name}.{member.name}" if qualify else member.name
+    at = f" at {location(link)}" if located else ""
+    name = f"'{member.owner.name}.{member.name}'{at}" if located else f"'{member.name}'"
     if link.use.site.position is INVARIANT:
-        return f"{'in ' if link.passages else ''}the type of mutable attribute '{name}'"
-    flips = [passage.step for passage in link.passages if passage.bit is WRITTEN]
+        return f"{'in ' if link.passages else ''}the type of mutable attribute {name}"
+    # Inside something that is declared invariant, nothing else makes a difference.
+    decisive = [passage for passage in link.passages if passage.invariant and not passage.depth][:1]
+    decisive = decisive or [passage for passage in link.passages if passage.bit is WRITTEN]
     if member.kind == "base":
-        base = _base_name(member)
-        where = f"base '{base}' of '{member.owner.name}'" if qualify else f"base '{base}'"
-        if flips[:1] == [link.passages[0].step if link.passages else None] and len(flips) == 1:
-            return f"passed to {where}{_declared(flips[0], link)}"
+        name = f"base '{_base_name(member)}'{f' of {member.owner.name!r}' if located else ''}{at}"
+        if decisive and decisive == list(link.passages[:1]):
+            return f"passed to {name}{_declared(decisive[0], link)}"
     elif member.kind == "alias":
-        where = f"alias '{member.name}'"
-    else:
-        where = f"attribute '{name}'" if member.kind in ("attribute", "descriptor") else f"'{name}'"
-    through = " and ".join(dict.fromkeys(_through(step, link) for step in flips))
-    return f"an {POSITIONS[link.bit]} of {where}{f' through {through}' if through else ''}"
+        name = f"alias '{member.name}'{at}"
+    elif member.kind in ("attribute", "descriptor"):
+        name = f"attribute {name}"
+    through = " and ".join(dict.fromkeys(_through(passage, link) for passage in decisive))
+    return f"an {POSITIONS[link.bit]} of {name}{f' through {through}' if through else ''}"
 
 
-def _through(step: Parameter | Nesting, link: Link) -> str:
+def _through(passage: Passage, link: Link) -> str:
+    step = passage.step
     if isinstance(step, Nesting):
         return "a Callable's parameters" if step.label == "Callable" else f"'{step.label}'"
-    return f"'{step.owner.name}'{_declared(step, link)}"
+    return f"'{step.owner.name}'{_declared(passage, link)}"
 
 
-def _declared(step: Parameter | Nesting, link: Link) -> str:
-    if isinstance(step, Nesting) or any(passage.step is step and passage.depth for passage in link.passages):
+def _declared(passage: Passage, link: Link) -> str:
+    step = passage.step
+    if isinstance(step, Nesting) or step.declared == "auto" or step.owner is link.use.parameter.owner:
         return ""
     assert isinstance(step.owner, ClassDef)
-    if step.declared == "auto" or step.owner is link.use.parameter.owner:
-        return ""
     module = step.owner.module
-    where = "" if module.is_standard else f" at {module.short_path}:{step.owner.header.line}"
-    return f", which is {'' if module.is_standard else 'declared '}{step.declared}{where}"
+    if module.is_standard:
+        return f", which is {step.declared}"
+    return f", which is declared {step.declared} at {module.short_path}:{step.owner.header.line}"
 
 
 def root_cause(chains: Chains, link: Link) -> str:
     """A clause that names the member to blame, if that is another one."""
     root = chains.root(link)
-    if root.use.site.member is link.use.site.member:
-        return ""
-    return f", because '{root.use.parameter.name}' is {position(root, qualify=True)} ({location(root)})"
+    return "" if root.use.site.member is link.use.site.member else f", because it is {position(root, located=True)}"
 
 
 def unknown_because(chains: Chains, parameter: Parameter) -> str:

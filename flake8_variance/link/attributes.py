@@ -105,7 +105,6 @@ class AttributeUses:
             writable=not (read_only or private or doubt),
             container=containers[0].cls.name if counterparts else "",
             counterpart=counterparts[containers[0]].cls.name if counterparts else "",
-            changed_in_place=changed,
             record=record if attribute.is_field and (record.library or record.typed_dict) else None,
             in_protocol=in_protocol,
             in_init=assignment.method == "__init__",

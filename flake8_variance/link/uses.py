@@ -23,7 +23,6 @@ class Storage(NamedTuple):
     writable: bool
     container: str  # a mutable container that could be read-only, if any
     counterpart: str
-    changed_in_place: bool
     record: Record | None  # if the attribute is a field of one
     in_protocol: bool
     in_init: bool  # it is first assigned or declared in `__init__`

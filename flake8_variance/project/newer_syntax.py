@@ -97,8 +97,8 @@ class _Rewriter:
     def _alias(self, node: ast.stmt, position: _Position) -> ast.AST:
         if not isinstance(node, ast.Assign) or len(node.targets) > 1:
             raise SyntaxError("invalid 'type' statement", ("", position[0], 1, ""))
-        alias: ast.AST = ast.copy_location(_NODES["TypeAlias"](), node)
-        vars(alias).update(name=ast.Name(self._aliases[position], ast.Store()), value=node.value)
+        alias: ast.AST = _NODES["TypeAlias"]()
+        vars(alias).update(vars(node), name=ast.Name(self._aliases[position], ast.Store()))
         return alias
 
     def _position(self, index: int) -> _Position:

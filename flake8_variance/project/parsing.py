@@ -5,7 +5,7 @@ import codecs
 import re
 import warnings
 
-from ..errors import SourceError
+from ..errors import SourceError, reason_for
 from ..extract.module import summarize
 from ..summary import ModuleSummary
 from .options import Version
@@ -13,7 +13,6 @@ from .options import Version
 _CODING = re.compile(rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n?|\n))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)")
 _TYPE_COMMENT = re.compile(r"#[ \t]*type:(?![ \t]*ignore)")
 _MAX_MISPLACED_COMMENTS = 50
-_TOO_DEEP = "it is nested too deeply for Python's parser, or memory ran out"
 
 
 def encoding_of(data: bytes) -> str:
@@ -68,7 +67,7 @@ def parse(text: str) -> ast.Module:
     except SyntaxError as error:
         raise SourceError(f"syntax error on line {error.lineno or 1}: {error.msg}") from None
     except (RecursionError, MemoryError):
-        raise SourceError(_TOO_DEEP) from None
+        raise SourceError("it is nested too deeply for Python's parser, or memory ran out") from None
     except ValueError as error:
         raise SourceError(f"it cannot be parsed: {error}") from None
 
@@ -92,5 +91,5 @@ def summarize_bytes(data: bytes, target: Version, tree: ast.Module | None = None
     text = source_text(data)
     try:
         return summarize(parse(text) if tree is None or has_type_comments(text) else tree, text, target)
-    except (RecursionError, MemoryError):
-        raise SourceError(_TOO_DEEP) from None
+    except Exception as error:
+        raise SourceError(reason_for(error)) from None

@@ -82,7 +82,7 @@ def _advice(storage: Storage) -> str:
         how = "declared Final"
     else:
         how = "as a read-only property"
-    return f"{how} and {typed}{' (so never changed in place)' * storage.changed_in_place}" if typed else how
+    return f"{how} and {typed} (if nothing needs to change it in place)" if typed else how
 
 
 def _too(others: list[str]) -> str:

@@ -1,0 +1,1 @@
+"""Measurements that need packages from PyPI, or too much time for the tests. Run them with `scripts/benchmark`."""

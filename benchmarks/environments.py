@@ -1,0 +1,37 @@
+"""The environments that the measurements need. Each is made once, under `.venvs/`."""
+
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+WORK = HERE.parent / ".venvs"
+OUR_TOOLS = Path(sysconfig.get_path("scripts"))
+
+
+def environment(name: str, *pip_arguments: str) -> Path:
+    folder = WORK / f"{name}-{sys.version_info.major}.{sys.version_info.minor}"
+    stamp, wanted = folder / "installed.txt", "\n".join(pip_arguments)
+    if not stamp.exists() or stamp.read_text() != wanted:
+        print(f"installing into {folder}", file=sys.stderr)
+        subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
+        if pip_arguments:
+            subprocess.run(
+                [folder / "bin" / "python", "-m", "pip", "install", "--quiet", *pip_arguments], check=True
+            )
+        stamp.write_text(wanted)
+    return folder
+
+
+def site_packages(folder: Path) -> Path:
+    return next(folder.glob("lib/python*/site-packages"))
+
+
+def only_sources(name: str, *requirements: str) -> Path:
+    """Packages that are read and never run, so neither their dependencies nor their Python version matter."""
+    return environment(name, "--no-deps", "--no-compile", "--ignore-requires-python", *requirements)
+
+
+def corpus() -> Path:
+    return only_sources("corpus", *(HERE / "packages.txt").read_text().split())

@@ -1,0 +1,257 @@
+"""Time `variance-report check` beside ty and pyrefly, and print the ratios. Exit 1 if a target is missed."""
+
+import argparse
+import os
+import platform
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from . import synthetic
+from .environments import HERE, OUR_TOOLS, environment, only_sources, site_packages
+
+PEERS = ("ty==1.5.0", "pyrefly==1.5.3", "flake8==7.5.0")
+PACKAGES = ("homeassistant==2025.4.4", "sqlalchemy==2.1.10")
+Command = Sequence[str | Path]
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+class Row(NamedTuple):
+    work: str
+    ours: float
+    other: float
+    unit: str
+    figure: float
+    target: float
+    sign: str = "x"
+
+
+def run(command: Command, folder: Path, sample_memory: bool = False) -> Run:
+    """Peak memory is the largest process's, or with `sample_memory` that of all together if it is more."""
+    with tempfile.TemporaryFile("w+") as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=subprocess.DEVNULL)
+        samples, done = [0], threading.Event()
+
+        def sample() -> None:
+            while sample_memory and not done.wait(0.02):
+                samples.append(_kilobytes_of_tree(process.pid))
+
+        threading.Thread(target=sample).start()
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        done.set()
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode not in (0, 1):
+            raise SystemExit(f"{command} exited with {process.returncode}")
+        output.seek(0)
+        return Run(seconds, max(usage.ru_maxrss, *samples) / 1024, output.read(1_000_000))
+
+
+def _kilobytes_of_tree(pid: int) -> int:
+    total = 0
+    with suppress(OSError, IndexError):
+        total += int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("Pss:")[1].split()[0])
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            total += sum(_kilobytes_of_tree(int(child)) for child in children.read_text().split())
+    return total
+
+
+def side_by_side(jobs: Mapping[str, Callable[[], Run]], repeats: int) -> dict[str, Run]:
+    """The median of each job. They take turns, so that a busy moment of the machine hits them alike."""
+    rounds = [{name: job() for name, job in jobs.items()} for _ in range(repeats)]
+    return {
+        name: Run(
+            *(statistics.median(getattr(r[name], f) for r in rounds) for f in ("seconds", "megabytes")),
+            rounds[-1][name].output,
+        )
+        for name in jobs
+    }
+
+
+def expect(condition: bool, what: str) -> None:
+    if not condition:
+        raise SystemExit(f"wrong output: {what}")
+
+
+class Benchmark:
+    def __init__(self, scratch: Path, repeats: int) -> None:
+        self._scratch, self._repeats = scratch, repeats
+        self._peers = environment("peers", *PEERS) / "bin"
+        self._empty = environment("empty")
+        self._sources = site_packages(only_sources("speed", *PACKAGES))
+        self._check: Command = [
+            OUR_TOOLS / "variance-report",
+            "check",
+            "--python",
+            self._empty,
+            "--target-version",
+            "3.13",
+        ]
+
+    def _project(self, package: str) -> Path:
+        folder = self._scratch / package
+        shutil.copytree(self._sources / package, folder / package)
+        (folder / "pyrefly.toml").touch()
+        return folder
+
+    def _against_peers(self, folder: Path, ours: Mapping[str, Callable[[], Run]]) -> dict[str, Run]:
+        version = ["--python-version", "3.13"]
+        ty: Command = [self._peers / "ty", "check", "--python", self._empty, "--output-format", "concise", *version]
+        interpreter = self._empty / "bin" / "python"
+        pyrefly: Command = [
+            self._peers / "pyrefly",
+            "check",
+            "--python-interpreter-path",
+            interpreter,
+            "--output-format",
+            "min-text",
+            *version,
+        ]
+        runs = side_by_side(
+            {"ty": lambda: run(ty, folder), "pyrefly": lambda: run(pyrefly, folder), **ours}, self._repeats
+        )
+        for peer in ("ty", "pyrefly"):
+            expect(bool(runs[peer].output), f"{peer} reported nothing")
+            print(
+                f"{folder.name}: {peer} takes {runs[peer].seconds:.2f} s and {runs[peer].megabytes:.0f} MB",
+                file=sys.stderr,
+            )
+        return runs | {"peer": min(runs["ty"], runs["pyrefly"])}
+
+    def home_assistant(self) -> Iterator[Row]:
+        folder = self._project("homeassistant")
+        cold: Command = [*self._check, "--no-cache"]
+
+        def edited() -> Run:
+            with (folder / "homeassistant/helpers/update_coordinator.py").open("a") as file:
+                file.write(f"\nclass Added{time.time_ns()}[T_co]:\n    def put(self, item: T_co) -> None: ...\n")
+            return run(self._check, folder)
+
+        run(self._check, folder)
+        jobs = {"edited": edited, "warm": lambda: run(self._check, folder), "cold": lambda: run(cold, folder)}
+        runs = self._against_peers(folder, jobs)
+        expect(runs["cold"].output == runs["warm"].output == runs["edited"].output, "warm and cold differ")
+        expect(runs["cold"].output.count("in 'Added") == self._repeats, "an edit was not reported")
+        peer = runs["peer"]
+        for name, work, target in (
+            ("cold", "no cache", 0.5),
+            ("warm", "nothing changed", 0.1),
+            ("edited", "one file edited", 0.15),
+        ):
+            yield Row(
+                f"Home Assistant, {work}",
+                runs[name].seconds,
+                peer.seconds,
+                "s",
+                runs[name].seconds / peer.seconds,
+                target,
+            )
+        memory = run(cold, folder, sample_memory=True).megabytes
+        yield Row(
+            "Home Assistant, no cache, peak memory", memory, peer.megabytes, "MB", memory / peer.megabytes, 0.5
+        )
+
+    def sqlalchemy(self) -> Iterator[Row]:
+        folder = self._project("sqlalchemy")
+        runs = self._against_peers(folder, {"cold": lambda: run([*self._check, "--no-cache"], folder)})
+        ours, peer = runs["cold"], runs["peer"]
+        yield Row("SQLAlchemy, no cache", ours.seconds, peer.seconds, "s", ours.seconds / peer.seconds, 1.0)
+        settings = [f"--variance-python={self._empty}", "--variance-target-version=3.13", "--variance-no-cache"]
+        jobs = {
+            "with": lambda: run([OUR_TOOLS / "flake8", "--select=VAR", *settings, "sqlalchemy"], folder),
+            "without": lambda: run([self._peers / "flake8", "--select=VAR", "sqlalchemy"], folder),
+        }
+        plugin, bare = side_by_side(jobs, self._repeats).values()
+        expect(
+            sorted(plugin.output.splitlines()) == sorted(ours.output.splitlines()) != [], "flake8 and check differ"
+        )
+        yield Row(
+            "flake8 on SQLAlchemy, against flake8 alone",
+            plugin.seconds,
+            bare.seconds,
+            "s",
+            plugin.seconds / bare.seconds,
+            1.1,
+        )
+
+    def small_file(self) -> Iterator[Row]:
+        folder = shutil.copytree(HERE.parent / "fixtures" / "example", self._scratch / "example")
+        command: Command = [OUR_TOOLS / "variance-report", "check", "shop/box.py"]
+        run(command, folder)
+        jobs = {"ours": lambda: run(command, folder), "bare": lambda: run([sys.executable, "-c", "pass"], folder)}
+        ours, bare = side_by_side(jobs, 5 * self._repeats).values()
+        expect("VAR001" in ours.output, "the small file's VAR001 is missing")
+        ours_ms, bare_ms = ours.seconds * 1000, bare.seconds * 1000
+        yield Row(
+            "One small file, warm, against `python -c pass`",
+            ours_ms,
+            bare_ms,
+            "ms",
+            ours_ms - bare_ms,
+            100,
+            " ms more",
+        )
+
+    def scaling(self) -> Iterator[Row]:
+        shapes = {
+            "classes in a ring": synthetic.ring,
+            "members of one class": synthetic.members,
+            "nested aliases": synthetic.aliases,
+        }
+        for name, generate in shapes.items():
+            yield from self._scale(name, generate)
+
+    def _scale(self, name: str, generate: Callable[[Path, int], None]) -> Iterator[Row]:
+        folders = self._scratch / f"{name} small", self._scratch / f"{name} large"
+        generate(folders[0], 6_000)
+        generate(folders[1], 60_000)
+        command: Command = [*self._check, "--no-cache"]
+        jobs = {"small": lambda: run(command, folders[0]), "large": lambda: run(command, folders[1])}
+        small, large = side_by_side(jobs, self._repeats).values()
+        expect(
+            all(r.output.startswith("probe.py:5:22: VAR001") for r in (small, large)), f"{name}: no VAR001 on Probe"
+        )
+        yield Row(
+            f"60,000 {name}, against 6,000", large.seconds, small.seconds, "s", large.seconds / small.seconds, 12
+        )
+        yield Row(
+            "the same, peak memory", large.megabytes, small.megabytes, "MB", large.megabytes / small.megabytes, 12
+        )
+
+
+def main() -> int:
+    parts = ("home_assistant", "sqlalchemy", "small_file", "scaling")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--only", choices=parts, action="append")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        benchmark = Benchmark(Path(scratch), arguments.repeats)
+        rows: list[Row] = [row for part in arguments.only or parts for row in getattr(benchmark, part)()]
+    print(f"Python {platform.python_version()}, {os.cpu_count()} cores, median of {arguments.repeats}\n")
+    print("| Work | Ours | Against | Result | Target |\n|---|---|---|---|---|")
+    for row in rows:
+        ours, other = (f"{value:.{2 if row.unit == 's' else 0}f} {row.unit}" for value in (row.ours, row.other))
+        figure = f"{row.figure:.{2 if row.sign == 'x' else 0}f}{row.sign}"
+        print(
+            f"| {row.work} | {ours} | {other} | {figure} | {row.target:g}{row.sign}{' MISSED' * (row.figure > row.target)} |"
+        )
+    return int(any(row.figure > row.target for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,108 @@
+"""Run both front ends over the standard library, typeshed and the corpus. Exit 1 on any fault.
+
+A fault is a crash, a hang, a VAR900 on a file that Python compiles, a difference between the front ends, or a
+file with a generic class or a type variable that the prefilter would pass over.
+"""
+
+import ast
+import json
+import re
+import subprocess
+import sys
+import sysconfig
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from flake8_variance.project.environment import typeshed_folder
+from flake8_variance.project.prefilter import may_declare_generics
+
+from .environments import OUR_TOOLS, WORK, corpus, site_packages
+
+_SECONDS = 1800
+# flake8's own checks take most of its time and are not what is tested, so it runs with this plugin alone.
+_FLAKE8 = """
+import sys
+from flake8.main.cli import main
+from flake8.plugins import finder
+find = finder.find_plugins
+finder.find_plugins = lambda *a: [p for p in find(*a) if p.package not in ("pycodestyle", "pyflakes", "mccabe")]
+sys.exit(main())
+"""
+
+
+def parsed(path: Path) -> ast.Module | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(path.read_bytes())
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+def declares_generics(tree: ast.Module) -> bool:
+    """By a full parse, to test the prefilter against."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ClassDef):
+            if getattr(node, "type_params", None) or any(isinstance(base, ast.Subscript) for base in node.bases):
+                return True
+        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name | ast.Attribute):
+            if ast.unparse(node.func).endswith(("TypeVar", "ParamSpec", "TypeVarTuple")):
+                return True
+    return False
+
+
+def output_of(*command: str | Path) -> str:
+    done = subprocess.run(command, cwd=WORK, capture_output=True, text=True, errors="replace", timeout=_SECONDS)
+    if "Traceback" in done.stderr or done.returncode not in (0, 1, 2):
+        raise SystemExit(f"{command[:3]} crashed:\n{done.stderr[-2000:]}")
+    return done.stdout
+
+
+def faults(folder: Path, environment: Path) -> Iterator[str]:
+    settings = {"python": environment, "target-version": "3.13", "enable": "VAR1"}
+    flags = ["--no-cache", *(f"--{name}={value}" for name, value in settings.items())]
+    table, check = (
+        json.loads(output_of(OUR_TOOLS / "variance-report", command, folder, "--format=json", *flags))
+        for command in ("table", "check")
+    )
+    for skipped in table["skipped"] + check["skipped"]:
+        if parsed(WORK / skipped["path"]) or "internal error" in skipped["reason"]:
+            yield f"{skipped['path']} is valid, but was skipped: {skipped['reason']}"
+    flake8_flags = ["--isolated", "--select=VAR", "--filename=*.py,*.pyi", "--extend-exclude=site-packages"]
+    printed = output_of(
+        sys.executable, "-c", _FLAKE8, *flake8_flags, *(f"--variance-{flag[2:]}" for flag in flags), folder
+    )
+    rows = [
+        (WORK / p, int(n), code, text)
+        for p, n, code, text in re.findall(r"^(.+?):(\d+):\d+: (\w+) (.*)", printed, re.M)
+    ]
+    unparsed = {path for path, _, code, _ in rows if code in ("E999", "E902")}
+    checked = [(WORK / d["path"], d["line"], d["code"], d["message"]) for d in check["diagnostics"]]
+    for path, line, code, message in sorted(set(rows) ^ set(checked)):
+        if path not in unparsed and (code != "VAR900" or parsed(path)):
+            yield f"{path}:{line}: only one front end reports {code} {message}"
+    files = [
+        path
+        for path in folder.rglob("*.py*")
+        if path.suffix in (".py", ".pyi") and "site-packages" not in path.relative_to(folder).parts
+    ]
+    for path in files:
+        if not may_declare_generics(path.read_bytes()) and (tree := parsed(path)) and declares_generics(tree):
+            yield f"{path}: the prefilter misses it"
+    parameters = [parameter for cls in table["classes"] for parameter in cls["parameters"]]
+    unknown = sum(parameter["inferred"] == "unknown" for parameter in parameters)
+    print(
+        f"{folder.name}: {len(files):,} files, {len(parameters):,} parameters, {unknown} unknown, {len(checked):,} diagnostics"
+    )
+
+
+def main() -> int:
+    environment = corpus()
+    folders = Path(sysconfig.get_path("stdlib")), Path(typeshed_folder()), site_packages(environment)
+    found = [fault for folder in folders for fault in faults(folder, environment)]
+    print(*found, f"{len(found)} faults", sep="\n")
+    return int(bool(found))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
