@@ -75,7 +75,8 @@ def side_by_side(jobs: Mapping[str, Callable[[], Run]], repeats: int) -> dict[st
     rounds = [{name: job() for name, job in jobs.items()} for _ in range(repeats)]
     return {
         name: Run(
-            *(statistics.median(getattr(r[name], f) for r in rounds) for f in ("seconds", "megabytes")),
+            statistics.median(r[name].seconds for r in rounds),
+            statistics.median(r[name].megabytes for r in rounds),
             rounds[-1][name].output,
         )
         for name in jobs

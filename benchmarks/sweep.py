@@ -14,6 +14,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+from flake8_variance.extract.conditions import last_name
 from flake8_variance.project.environment import typeshed_folder
 from flake8_variance.project.prefilter import may_declare_generics
 
@@ -45,9 +46,8 @@ def declares_generics(tree: ast.Module) -> bool:
         if isinstance(node, ast.ClassDef):
             if getattr(node, "type_params", None) or any(isinstance(base, ast.Subscript) for base in node.bases):
                 return True
-        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name | ast.Attribute):
-            if ast.unparse(node.func).endswith(("TypeVar", "ParamSpec", "TypeVarTuple")):
-                return True
+        elif isinstance(node, ast.Call) and last_name(node.func).endswith(("TypeVar", "ParamSpec", "TypeVarTuple")):
+            return True
     return False
 
 

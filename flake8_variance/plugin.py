@@ -115,7 +115,7 @@ class _Run:
         with analysis_limits():
             unit = workspace.unit(path)
             unit.analysis.summaries.get(path, tree)
-            return checker.check(unit, wanted).diagnostics
+            return checker.check(unit, wanted)
 
 
 def _as_utf8(lines: list[str]) -> bytes:

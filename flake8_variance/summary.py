@@ -193,7 +193,7 @@ class Instances:
 
     attributes: Mapping[str, tuple[Assignment, ...]]
     locals: tuple[Term, ...]  # the values of local variables on the way to an attribute
-    changed_in_place: tuple[str, ...]
+    changed_in_place: tuple[str, ...]  # private containers only
     rebound: tuple[str, ...]  # assigned or deleted anywhere but once in `__init__`
 
 

@@ -22,14 +22,15 @@ def check_workspace(workspace: Workspace, select: Sequence[str]) -> Results:
             progress(done, len(workspace.units))
             options, path = unit.analysis.settings.options, unit.module.path
             with workspace.isolating(unit):
+                parameters = unit.solved_parameters()
+                unknown += sum(not unit.analysis.solution.inferred(parameter).known for parameter in parameters)
                 found = checker.check(
                     unit, selected & codes.active(options.enable or (), options.ignore or (), select)
                 )
-                unknown += found.unknown
-                noqa = Noqa(source_text(workspace.projects.files.read(path)) if found.diagnostics else "")
+                noqa = Noqa(source_text(workspace.projects.files.read(path)) if found else "")
                 findings += [
                     Finding(code, workspace.display(path), line, column + 1, message)
-                    for line, column, code, message in found.diagnostics
+                    for line, column, code, message in found
                     if not noqa.silences(line, code)
                 ]
     skipped = workspace.skipped()

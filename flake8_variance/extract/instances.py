@@ -5,16 +5,33 @@ that `x` has at that point.
 """
 
 import ast
-from collections import Counter
+import re
+from collections.abc import Mapping, Sequence
 
-from ..summary import Annotation, Assignment, Function, Import, Instances, Local, Narrowed, Operation, Term
+from ..summary import (
+    Annotation,
+    Assignment,
+    Binding,
+    Constant,
+    Function,
+    Import,
+    Instances,
+    Local,
+    Narrowed,
+    Operation,
+    Subscript,
+    Term,
+    parts,
+)
 from . import signatures
 from .conditions import branches, decide, last_name
-from .mutation import changed_in_place, own_attribute, targets_of
+from .mutation import ASSIGNING, changed_in_place, own_attribute, targets_of
 from .source import FunctionNode, Source, blocks
 from .terms import NONE, OPERATORS, UNINTERESTING, bind_targets, narrow, value_term
 
 Variables = dict[str, Term]
+_POSITIONAL = ("positional", "either")
+_PRIVATE_ATTRIBUTE = re.compile(r"\.(_\w+)")
 _EXITS = (ast.Return, ast.Raise, ast.Continue, ast.Break)
 
 
@@ -26,21 +43,19 @@ class InstanceCollector:
         self.attributes: dict[str, list[Assignment]] = {}
         self.locals: list[Term] = []
         self._may_be_generic = may_be_generic
-        self._changed: set[str] = set()
-        self._writes: Counter[str] = Counter()
+        self._methods: list[tuple[FunctionNode, str]] = []
+        self._set_in_init: set[str] = set()
+        self._rebound: set[str] = set()
 
     def add_method(self, node: FunctionNode, function: Function, body: list[ast.stmt]) -> None:
         decorators = [last_name(decorator) for decorator in node.decorator_list]
-        if (
-            not function.arguments
-            or function.arguments[0].kind not in ("positional", "either")
-            or "staticmethod" in decorators
-        ):
+        if not function.arguments or function.arguments[0].kind not in _POSITIONAL or "staticmethod" in decorators:
             return
         receiver = function.arguments[0].name
         written = [
             (statement, target, name)
             for statement in body
+            if type(statement) in ASSIGNING
             for target in targets_of(statement)
             if (name := own_attribute(target, receiver))
         ]
@@ -48,14 +63,14 @@ class InstanceCollector:
             for statement, target, name in written:
                 self._add_without_value(statement, target, name, node.name)
             return
+        self._methods.append((node, receiver))
         for _, _, name in written:
-            self._writes[name] += 1 if node.name == "__init__" else 2
+            (self._set_in_init if node.name == "__init__" and name not in self._set_in_init else self._rebound).add(
+                name
+            )
         if written:
-            _Flow(
-                self, node, function, "cls" if "classmethod" in decorators or node.name == "__new__" else "self"
-            ).run()
-        if receiver + "." in self.source.text(node):
-            self._changed |= changed_in_place(node, receiver)
+            role = "cls" if "classmethod" in decorators or node.name == "__new__" else "self"
+            _Flow(self, node, function, role).run()
 
     def _add_without_value(self, statement: ast.stmt, target: ast.expr, name: str, method: str) -> None:
         annotation: Annotation | None
@@ -71,12 +86,23 @@ class InstanceCollector:
         if annotation or all(earlier.value != value for earlier in known):
             known.append(Assignment(target.lineno, self.source.column(target), annotation, value, method))
 
-    def finish(self) -> Instances:
+    def finish(self, in_body: Mapping[str, Sequence[Binding]]) -> Instances:
+        # Walking every expression is slow, and matters only for a private attribute that may be a container.
+        watched = {
+            name
+            for bindings in (in_body, self.attributes)
+            for name in bindings
+            if self._methods and name[0] == "_" and any(map(_may_be_container, bindings[name]))
+        }
+        changed: set[str] = set()
+        for node, receiver in self._methods if watched else ():
+            if not watched.isdisjoint(_PRIVATE_ATTRIBUTE.findall(self.source.text(node))):
+                changed |= changed_in_place(node, receiver) & watched
         return Instances(
             {name: tuple(assignments) for name, assignments in self.attributes.items()},
             tuple(self.locals),
-            tuple(sorted(self._changed)),
-            tuple(sorted(name for name, count in self._writes.items() if count > 1)),
+            tuple(sorted(changed)),
+            tuple(sorted(self._rebound)),
         )
 
 
@@ -255,6 +281,18 @@ class _Flow:
                     )
                 else:
                     self._variables[target.id] = self._share(value)
+
+
+def _may_be_container(binding: Binding) -> bool:
+    if not isinstance(binding, Assignment):
+        return False
+    if binding.annotation and not _is_bare_final(binding.annotation):
+        return _has_arguments(binding.annotation.term)
+    return not isinstance(binding.value, str | Constant)
+
+
+def _has_arguments(term: Term) -> bool:
+    return isinstance(term, Subscript) or any(map(_has_arguments, parts(term)))
 
 
 def _is_bare_final(annotation: Annotation) -> bool:

@@ -205,7 +205,7 @@ class _Visitor:
             type_parameters,
             scope.frozen_symbols(),
             header,
-            scope.instances.finish(),
+            scope.instances.finish(scope.symbols),
         )
         parent.bind(node.name, ClassStatement(node.lineno, scope.index))
 

@@ -159,12 +159,10 @@ class AttributeUses:
         holding = [
             a for a in assignments if a.value is not None and self._may_hold(a.value) and not self._is_alias(a)
         ]
-        if not holding or (holding[0].method and self._evaluator.hierarchy.inherits(self._cls, name)):
+        typed = [(a, t) for a in holding if holds_parameter(t := self._evaluator.assigned(a, self._cls.scope))]
+        if not typed or (typed[0][0].method and self._evaluator.hierarchy.inherits(self._cls, name)):
             return None
-        typed = [
-            (a, type_) for a in holding if holds_parameter(type_ := self._evaluator.assigned(a, self._cls.scope))
-        ]
-        return _Attribute(typed[0][0], union(type_ for _, type_ in typed)) if typed else None
+        return _Attribute(typed[0][0], union(type_ for _, type_ in typed))
 
     def _is_alias(self, assignment: Assignment) -> bool:
         value = assignment.value

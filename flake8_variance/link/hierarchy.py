@@ -118,7 +118,7 @@ class Hierarchy:
         lineage = self.lineage(cls)[inherited:]
         found = next((ancestor for ancestor in lineage if _declares(ancestor, name)), None)
         found = found or next((ancestor for ancestor in reversed(lineage) if _assigns(ancestor, name)), None)
-        found = found or next((ancestor for ancestor in lineage if name in _names(ancestor)), None)
+        found = found or next((ancestor for ancestor in lineage if assignments(ancestor, name)), None)
         if not inherited:
             self._owners[cls, name] = found
         return found
@@ -127,7 +127,7 @@ class Hierarchy:
         """Whether a base has a member that the class itself has too. A `None` placeholder does not count."""
         for ancestor in self.unseen_ancestors_first(cls, self._indexed):
             self._indexed.add(ancestor)
-            self._declarers.update(_names(ancestor))
+            self._declarers.update(member_names(ancestor))
         if self._declarers[name] < 2:  # spares a long chain of bases a walk per class
             return False
         stack, seen = self.bases(cls).resolved(), {cls}
@@ -229,9 +229,11 @@ def assignments(cls: ClassDef, name: str) -> list[Assignment]:
     return found + list(namespace.instances.attributes.get(name, ()) if namespace.instances else ())
 
 
-def _names(cls: ClassDef) -> set[str]:
+def member_names(cls: ClassDef) -> list[str]:
     namespace = cls.scope.namespace
-    return {*namespace.symbols, *(namespace.instances.attributes if namespace.instances else ())}
+    return list(
+        dict.fromkeys((*namespace.symbols, *(namespace.instances.attributes if namespace.instances else ())))
+    )
 
 
 def _declares(cls: ClassDef, name: str) -> bool:

@@ -8,7 +8,7 @@ from ..summary import Assignment, Function, spell
 from .annotations import Annotations
 from .attributes import AttributeUses
 from .definitions import AliasDef, ClassDef, Importer, Module, Parameter
-from .hierarchy import Hierarchy, assignments
+from .hierarchy import Hierarchy, assignments, member_names
 from .methods import MethodUses
 from .names import Resolver
 from .parameters import mentions
@@ -31,6 +31,7 @@ class Linker:
         self.parameters = self.annotations.parameters.of
         self.count_replace = count_replace
         self._finder = UseFinder(self.annotations, self.hierarchy)
+        self._headers: dict[ClassDef, list[Use]] = {}
         self._linked: dict[ClassDef | AliasDef, _Linked] = {}
 
     def generic_classes(self, module: Module) -> list[ClassDef]:
@@ -45,6 +46,12 @@ class Linker:
         uses = self._link(member.owner).relaxed.get(member)
         return None if uses is None else [use for use in uses if use.parameter is parameter]
 
+    def header_uses(self, cls: ClassDef) -> list[Use]:
+        """Those in the bases alone, which need far fewer modules than the members do."""
+        if cls not in self._headers:
+            self._headers[cls] = list(self._header_uses(cls, self.annotations.parameters.spellings(cls)))
+        return self._headers[cls]
+
     def evaluator(self) -> Evaluator:
         return Evaluator(self.annotations, self.hierarchy, self.records)
 
@@ -56,7 +63,7 @@ class Linker:
             if isinstance(owner, AliasDef):
                 found = self._alias_uses(owner, focus)
             else:
-                found = [*self._header_uses(owner, focus), *self._member_uses(owner, focus, linked.relaxed)]
+                found = [*self.header_uses(owner), *self._member_uses(owner, focus, linked.relaxed)]
             for use in sorted(found, key=lambda use: (use.site.line, use.site.column)):
                 linked.uses[use.parameter].append(use)
             self._linked[owner] = linked
@@ -95,9 +102,7 @@ class Linker:
         namespace, evaluator = cls.scope.namespace, self.evaluator()
         methods = MethodUses(cls, focus, evaluator, self._finder)
         attributes = AttributeUses(cls, focus, evaluator, self._finder, self.count_replace)
-        for name in dict.fromkeys(
-            (*namespace.symbols, *(namespace.instances.attributes if namespace.instances else ()))
-        ):
+        for name in member_names(cls):
             bindings = namespace.symbols.get(name, ())
             last = bindings[-1] if bindings else None
             derived = (

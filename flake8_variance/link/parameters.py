@@ -14,6 +14,7 @@ class Parameters:
         self._resolver = resolver
         self._known: dict[ClassDef | AliasDef, tuple[Parameter, ...]] = {}
         self._scopes: dict[AliasDef, Scope] = {}
+        self._spellings: dict[ClassDef | AliasDef, frozenset[str]] = {}
         self._renamings: dict[Scope, dict[str, list[str]]] = {}
 
     def of(self, owner: ClassDef | AliasDef) -> tuple[Parameter, ...]:
@@ -42,12 +43,17 @@ class Parameters:
             return [(p.name, self._resolver.type_variable(scope, p)) for p in scope.namespace.type_parameters]
         outer = cls.outer
         subscripted = [base.term for base in cls.header.bases if isinstance(base.term, Subscript)]
-        for base in subscripted:
-            if self._resolver.head(outer, base, line) in _LISTING_BASES:
-                return self._variables(outer, base.arguments, line, listed=True)
-        found = list(self._variables(outer, [a for base in subscripted for a in base.arguments], line))
+        found = list(dict.fromkeys(self._variables(outer, [a for b in subscripted for a in b.arguments], line)))
+        # Finding out whether a base is `Generic` loads its module, so that is done only if it can matter.
+        for base in reversed(subscripted):
+            listed = list(self._variables(outer, base.arguments, line, listed=True))
+            if listed and listed != found and self._resolver.head(outer, base, line) in _LISTING_BASES:
+                return listed
         taken = self._bound_outside(outer) if found else set()
-        return [(name, variable) for name, variable in found if not variable.new_style and variable not in taken]
+        if any(variable.new_style or variable in taken for _, variable in found):
+            is_listed = any(self._resolver.head(outer, base, line) in _LISTING_BASES for base in subscripted)
+            return [entry for entry in found if is_listed or not (entry[1].new_style or entry[1] in taken)]
+        return found
 
     def _bound_outside(self, scope: Scope) -> set[TypeVariable]:
         """The variables that the functions around a class already bind, with those of a method's class."""
@@ -98,6 +104,11 @@ class Parameters:
 
     def spellings(self, owner: ClassDef | AliasDef) -> frozenset[str]:
         """The last part of each name that may bring in one of the owner's parameters."""
+        if owner not in self._spellings:
+            self._spellings[owner] = self._find_spellings(owner)
+        return self._spellings[owner]
+
+    def _find_spellings(self, owner: ClassDef | AliasDef) -> frozenset[str]:
         names = {name for p in self.of(owner) for name in (p.name, p.variable.name)}
         scope: Scope | None = owner.scope
         while scope is not None:

@@ -1,6 +1,7 @@
 """The type of a value, for attributes without an annotation and for decorators."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..summary import (
     Assignment,
@@ -257,6 +258,8 @@ class Evaluator(Access):
             return self.annotations.convert(target, context)
         if found == Special("dataclass_transform"):
             return UNANNOTATED  # as a decorator it changes nothing
+        if result := self._fixed_result(found):
+            return result
         arguments = [passed for argument in term.arguments for passed in self._passed(argument, context)]
         for name, value in term.keywords:
             type_ = self.evaluate(value, context)
@@ -275,6 +278,22 @@ class Evaluator(Access):
         if isinstance(result, Callable | Overloaded | Union):
             return result
         return substitute(result, {variable: any_argument(variable.kind) for variable in free})
+
+    def _fixed_result(self, callee: Definition | None) -> Type | None:
+        """A result that no argument can change. Neither they nor the parameters then need their modules loaded."""
+        if isinstance(callee, ClassDef) and callee.full_name != "builtins.type":
+            return None if self.annotations.parameters.of(callee) else Instance(callee)
+        if (
+            isinstance(callee, FunctionDef)
+            and len(callee.definitions) == 1
+            and not callee.definitions[0].decorators
+        ):
+            bare = replace(callee.definitions[0], arguments=())
+            result = self.annotations.function(
+                bare, self.annotations.scope_context(callee.scope, bare.line)
+            ).returns
+            return None if result.symbols else result
+        return None
 
     def _passed(self, argument: Term, context: Context) -> list[Passed]:
         if not (isinstance(argument, Operation) and argument.operator == "*"):

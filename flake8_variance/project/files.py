@@ -4,6 +4,7 @@ import os
 import stat
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -35,12 +36,11 @@ def is_within(path: str, folder: str) -> bool:
     return path == folder or path.startswith(folder.rstrip(os.sep) + os.sep)
 
 
-def ancestors(path: str) -> list[str]:
+@lru_cache(maxsize=8192)
+def ancestors(path: str) -> tuple[str, ...]:
     """The path and each folder above it, nearest first."""
-    found = [path]
-    while (parent := os.path.dirname(found[-1])) != found[-1]:
-        found.append(parent)
-    return found
+    parent = os.path.dirname(path)
+    return (path,) if parent == path else (path, *ancestors(parent))
 
 
 class Files:
@@ -96,6 +96,12 @@ class Files:
         if path not in kinds:
             kinds[path] = "file" if path in self.overlay else self.fetch_kind(path)
         return kinds[path]
+
+    def has(self, folder: str, name: str) -> bool:
+        listing = self._listings.get(folder)
+        if listing and not listing.problem and is_listed(name, is_folder=False):
+            return name in listing.files or name in listing.folders
+        return bool(self.kind(os.path.join(folder, name)))
 
     def confirms(self, earlier: Mapping[str, Mapping[str, str]]) -> bool:
         """Whether an earlier run's observations would all come out the same now."""

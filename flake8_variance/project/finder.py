@@ -5,7 +5,7 @@ import os
 from ..link.definitions import Module
 from .environment import absent_from_standard_library, find_environment, typeshed_folder
 from .files import ancestors, is_within
-from .layout import SITE_FOLDERS, Home, Layout, Projects, is_package, outermost_package
+from .layout import SITE_FOLDERS, Home, Layout, Projects, is_package
 from .settings import Settings
 
 # Everything rests on these, so no file of a project replaces them.
@@ -95,7 +95,7 @@ class Finder:
     def _search_order(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """The roots that come before the standard library, and those that come after it."""
         if folder not in self._search_orders:
-            root, package = self.layout.import_root(folder), outermost_package(self._files, folder)
+            root, package = self.layout.import_root(folder), self._projects.outermost_package(folder)
             installed = os.path.basename(root) in SITE_FOLDERS or root == self._typeshed
             own = [] if root == self._typeshed else [*self._own_roots, *([] if installed else [root])]
             beside = root if installed else os.path.dirname(package) if package else folder

@@ -10,7 +10,7 @@ from .settings import Settings
 
 SITE_FOLDERS = ("site-packages", "dist-packages")
 _SOURCE_FOLDERS = ("src", "lib", "python")
-_ROOT_MARKERS = ("setup.py", "setup.cfg", ".git")
+_ROOT_MARKERS = ("pyproject.toml", "setup.py", "setup.cfg", ".git")
 
 
 class Home(NamedTuple):
@@ -22,13 +22,16 @@ class Home(NamedTuple):
 
 
 class Projects:
+    """Each answer is built on the one for the folder above, so a folder is looked at once."""
+
     def __init__(self, files: Files, flags: Options, fallback_version: Version | None = None) -> None:
         self.files = files
         self.flags = flags
         self.cwd = os.getcwd()
         self._fallback = fallback_version
         self._homes: dict[str, Home] = {}
-        self._settings: dict[tuple[str, str | None], Settings] = {}
+        self._packages: dict[str, str | None] = {}
+        self._settings: dict[Home, Settings] = {}
 
     def home(self, folder: str) -> Home:
         if folder not in self._homes:
@@ -38,68 +41,55 @@ class Projects:
     def settings(self, folder: str) -> Settings:
         """Raises `VarianceError` if they are wrong."""
         home = self.home(folder)
-        # Nothing is written among installed packages, or in a folder that is only known to hold a package.
-        is_project = not home.installed and any(self.files.kind(os.path.join(home.root, m)) for m in _ROOT_MARKERS)
-        key = (
-            os.path.dirname(home.pyproject) if home.pyproject else home.root if is_project else self.cwd,
-            home.pyproject,
-        )
-        if key not in self._settings:
-            self._settings[key] = Settings(self.files, *key, self.flags, self._fallback)
-        return self._settings[key]
+        if home not in self._settings:
+            # Nothing is written among installed packages, or in a folder that is only known to hold a package.
+            start = home.root if not home.installed and self._is_root(home.root) else self.cwd
+            start = os.path.dirname(home.pyproject) if home.pyproject else start
+            self._settings[home] = Settings(self.files, start, home.pyproject, self.flags, self._fallback)
+        return self._settings[home]
 
     def settings_for(self, path: str) -> Settings:
         path = os.path.abspath(path)
         return self.settings(path if self.files.kind(path) == "folder" else os.path.dirname(path))
 
-    def _find_home(self, folder: str) -> Home:
-        above = ancestors(folder)
-        site = next((i for i, path in enumerate(above) if os.path.basename(path) in SITE_FOLDERS), None)
-        # A pyproject.toml that an installed package ships is not the user's.
-        pyproject = self._nearest(above[site or 0 :], ("pyproject.toml",))
-        if site is not None:
-            return Home(above[max(site - 1, 0)], pyproject, True)
-        if pyproject:
-            return Home(os.path.dirname(pyproject), pyproject, False)
-        outside = outermost_package(self.files, folder)
-        outside = os.path.dirname(outside) if outside else folder
-        if marker := self._nearest(ancestors(outside), _ROOT_MARKERS):
-            return Home(os.path.dirname(marker), None, False)
-        return Home(self.cwd if is_within(outside, self.cwd) else outside, None, False)
+    def outermost_package(self, folder: str) -> str | None:
+        """The highest regular package around a folder. Folders without `__init__` may lie between."""
+        if folder not in self._packages:
+            found = folder if folder.endswith("-stubs") else None
+            if _is_importable(folder) and not found:
+                own = folder if is_package(self.files, folder) else None
+                found = (
+                    (self.outermost_package(os.path.dirname(folder)) or own)
+                    if own or not self._is_root(folder)
+                    else None
+                )
+            self._packages[folder] = found
+        return self._packages[folder]
 
-    def _nearest(self, folders: Iterable[str], names: tuple[str, ...]) -> str | None:
-        return next(
-            (
-                path
-                for folder in folders
-                for name in names
-                if self.files.kind(path := f"{folder.rstrip(os.sep)}{os.sep}{name}")
-            ),
-            None,
-        )
+    def _is_root(self, folder: str) -> bool:
+        return any(self.files.has(folder, marker) for marker in _ROOT_MARKERS)
+
+    def _find_home(self, folder: str) -> Home:
+        parent, name = os.path.split(folder)
+        above = self.home(parent) if name else Home(folder, None, False)
+        if name in SITE_FOLDERS or os.path.basename(parent) in SITE_FOLDERS:
+            return Home(folder, above.pyproject, True)
+        # A pyproject.toml that an installed package ships is not the user's.
+        if not above.installed and self.files.has(folder, "pyproject.toml"):
+            return Home(folder, os.path.join(folder, "pyproject.toml"), False)
+        if above.installed or above.pyproject or self.outermost_package(folder):
+            return above
+        # Without a marker, the current folder is the project; outside it, each folder of modules is its own.
+        inherited = not self._is_root(folder) and (above.root == self.cwd or self._is_root(above.root))
+        return above if inherited else Home(folder, None, False)
 
 
 def is_package(files: Files, folder: str) -> bool:
-    return any(files.kind(f"{folder}{os.sep}__init__{suffix}") for suffix in (".py", ".pyi"))
+    return files.has(folder, "__init__.py") or files.has(folder, "__init__.pyi")
 
 
 def _is_importable(folder: str) -> bool:
     return os.path.basename(folder).removesuffix("-stubs").isidentifier()
-
-
-def outermost_package(files: Files, folder: str) -> str | None:
-    """The highest regular package around a folder. Folders without `__init__` may lie between."""
-    found = None
-    for path in ancestors(folder):
-        if not _is_importable(path):
-            break
-        if is_package(files, path) or path.endswith("-stubs"):
-            found = path
-        elif any(files.kind(os.path.join(path, marker)) for marker in ("pyproject.toml", *_ROOT_MARKERS)):
-            break
-        if path.endswith("-stubs"):
-            break
-    return found
 
 
 class Layout:
@@ -125,15 +115,13 @@ class Layout:
 
     def _find_root(self, folder: str) -> str:
         home = self._projects.home(folder)
-        package = outermost_package(self._files, folder)
+        package = self._projects.outermost_package(folder)
+        if package and package != folder and folder not in self._known_roots:
+            return self.import_root(os.path.dirname(folder))
         plain = os.path.dirname(package) if package else folder
         for path in ancestors(folder):
             name = os.path.basename(path)
-            if (
-                path in self._known_roots
-                or name in SITE_FOLDERS
-                or self._files.kind(os.path.join(path, "builtins.pyi"))
-            ):
+            if path in self._known_roots or name in SITE_FOLDERS or self._files.has(path, "builtins.pyi"):
                 return path
             if is_within(plain, path):
                 if path == home.root:

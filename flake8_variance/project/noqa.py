@@ -6,6 +6,7 @@ from functools import cached_property
 from .lexer import Unterminated, tokens
 
 INLINE = re.compile(r"# noqa(?::\s?(?P<codes>[a-z]+[0-9]+(?:[,\s]*[a-z]+[0-9]+)*))?", re.IGNORECASE)
+_MAY_BE_JOINED = re.compile(r"""\\$|"{3}|'{3}|[{}]""", re.MULTILINE)  # spares most files the tokenizer
 _WHOLE_FILE = re.compile(r"^[^\S\n]*# flake8[:=][^\S\n]*noqa", re.IGNORECASE | re.MULTILINE)
 
 
@@ -26,11 +27,16 @@ class Noqa:
     def span(self, line: int) -> tuple[int, int]:
         """The lines that one comment covers: those joined by a backslash or by a string that runs over them."""
         first = last = line
+        if not _MAY_BE_JOINED.search(self._line(line - 1)[-1:] + "\n" + self._line(line)):
+            return first, last
         while first - 1 in self._joined:
             first -= 1
         while last in self._joined:
             last += 1
         return first, last
+
+    def _line(self, number: int) -> str:
+        return "".join(self._lines[max(number - 1, 0) : number])
 
     @cached_property
     def _joined(self) -> set[int]:

@@ -2,7 +2,7 @@
 
 import ast
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 
 from ..errors import SourceError
 from ..summary import ModuleSummary
@@ -11,10 +11,10 @@ from .cache import Cache
 from .files import Files, digest
 from .options import Version
 from .parsing import summarize_bytes
-from .workers import summarize_in_parallel
+from .workers import share_out, workers
 
 Progress = Callable[[int, int], None]
-_BYTES_PER_WORKER = 400_000  # starting a process costs about as much as summarising half of this
+_BYTES_PER_PROCESS = 400_000  # starting a process costs about as much as summarising half of this
 
 
 class Summaries:
@@ -45,19 +45,18 @@ class Summaries:
             for path, data in sources.items()
             if path not in self._known and not self._from_cache(path, data)
         }
-        workers = min(jobs, sum(map(len, waiting.values())) // _BYTES_PER_WORKER, len(waiting))
-        for count, _ in enumerate(self._summarize_all(waiting, workers), 1):
-            progress(count, len(waiting))
-
-    def _summarize_all(self, sources: Mapping[str, bytes], workers: int) -> Iterator[None]:
-        for path, encoded in summarize_in_parallel(sources, self._target, workers) if workers > 1 else ():
-            self._known[path] = codec.decode(encoded)
-            self._store(path, sources[path], encoded)
-            yield
-        for path, data in sources.items():
-            if path not in self._known:  # it is broken, or no worker got to it
+        processes = max(min(jobs, sum(map(len, waiting.values())) // _BYTES_PER_PROCESS, len(waiting)), 1)
+        own, *others = share_out(waiting, processes)
+        with workers(others, self._target) as results:
+            for done, (path, data) in enumerate(own.items()):
+                progress(done * len(waiting) // len(own), len(waiting))
                 self._summarize(path, data)
-                yield
+            for path, encoded in results:
+                self._known[path] = codec.decode(encoded)
+                self._store(path, waiting[path], encoded)
+        for path, data in waiting.items():
+            if path not in self._known and path not in self.failures:
+                self._summarize(path, data)
 
     def _summarize(self, path: str, data: bytes, tree: ast.Module | None = None) -> None:
         try:

@@ -1,11 +1,12 @@
-"""Summarising many files in other processes."""
+"""Summarising files in other processes, while this one does its own share."""
 
 import gc
 import os
 import signal
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from ..errors import SourceError
 from . import codec
@@ -13,58 +14,69 @@ from .limits import analysis_limits
 from .options import Version
 from .parsing import summarize_bytes
 
-_BATCH_BYTES = 150_000
+Sources = dict[str, bytes]
+_OWN_LOAD = 0.85  # a byte costs this process less than a worker, which also has to encode its results
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def summarize_in_parallel(
-    sources: Mapping[str, bytes], target: Version, workers: int
-) -> Iterator[tuple[str, bytes]]:
-    """Each path with its encoded summary. A broken file is left out, and so is the rest if workers cannot run."""
+def share_out(sources: Mapping[str, bytes], processes: int) -> list[Sources]:
+    """Shares that take about equally long. The first is this process's."""
+    shares: list[Sources] = [{} for _ in range(processes)]
+    loads = [0.0] * processes
+    for path in sorted(sources, key=lambda path: -len(sources[path])):
+        index = loads.index(min(loads))
+        shares[index][path] = sources[path]
+        loads[index] += len(sources[path]) * (1 if index else _OWN_LOAD)
+    return shares
+
+
+@contextmanager
+def workers(shares: list[Sources], target: Version) -> Iterator[Iterator[tuple[str, bytes]]]:
+    """Start one for each share, and give an iterator that waits for each path's encoded summary.
+
+    It leaves out a broken file, and the share of a worker that could not start or has died.
+    """
+    started: list[tuple[Any, Any]] = []
+    try:
+        with suppress(OSError):
+            for share in shares:
+                started.append(_start(share, target))
+        yield (result for _, pipe in started for result in _received(pipe))
+    finally:
+        for process, pipe in started:
+            process.kill()
+            process.join()
+            pipe.close()
+
+
+def _start(share: Sources, target: Version) -> tuple[Any, Any]:
     import multiprocessing
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    batches: list[dict[str, bytes]] = []
-    room = 0
-    for path in sorted(sources, key=lambda path: -len(sources[path])):  # small ones last, to finish together
-        if room <= 0:
-            batches.append({})
-            room = _BATCH_BYTES
-        batches[-1][path] = sources[path]
-        room -= len(sources[path])
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-    with suppress(OSError, NotImplementedError, BrokenExecutor):
-        pool = ProcessPoolExecutor(workers, context, _start_worker)
-        try:
-            for results in pool.map(_summarize_batch, batches, [target] * len(batches)):
-                yield from results
-        finally:
-            pool.shutdown(cancel_futures=True)
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_work, args=(share, target, sender, receiver), daemon=True)
+    process.start()
+    sender.close()
+    return process, receiver
 
 
-def _start_worker() -> None:
-    import multiprocessing
-    import threading
+def _received(pipe: Any) -> list[tuple[str, bytes]]:
+    try:
+        return list(pipe.recv())
+    except (EOFError, OSError):
+        return []
 
+
+def _work(share: Sources, target: Version, sender: Any, receiver: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    receiver.close()  # or sending would wait for ever if the parent were killed
     gc.disable()
-    parent = multiprocessing.parent_process()
-
-    def leave_with_parent() -> None:
-        if parent is not None:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-
-
-def _summarize_batch(sources: dict[str, bytes], target: Version) -> list[tuple[str, bytes]]:
     results = []
-    with analysis_limits():
-        for path, data in sources.items():
+    with analysis_limits(), suppress(OSError, MemoryError):
+        for path, data in share.items():
             with suppress(SourceError):
                 results.append((path, codec.encode(summarize_bytes(data, target))))
-    return results
+        sender.send(results)

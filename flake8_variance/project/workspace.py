@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..errors import SourceError, reason_for
-from ..link.definitions import ClassDef, Module
+from ..link.definitions import ClassDef, Module, Parameter
 from .analysis import Analysis
 from .cache import Cache
 from .discovery import discover
@@ -22,6 +22,12 @@ class Unit(NamedTuple):
 
     analysis: Analysis
     module: Module
+
+    def solved_parameters(self) -> list[Parameter]:
+        linker = self.analysis.linker
+        parameters = [p for cls in linker.resolver.classes(self.module) for p in linker.parameters(cls)]
+        self.analysis.solution.prepare(parameters)
+        return parameters
 
 
 class Skipped(NamedTuple):
@@ -95,9 +101,8 @@ class Workspace:
             analysis, module = unit
             if module.path + "i" not in files:
                 with self.isolating(unit):
-                    classes = analysis.linker.generic_classes(module)
-                    analysis.solution.prepare(p for cls in classes for p in analysis.linker.parameters(cls))
-                    found += [(analysis, cls) for cls in classes]
+                    unit.solved_parameters()
+                    found += [(analysis, cls) for cls in analysis.linker.generic_classes(module)]
         return sorted(found, key=lambda entry: (entry[1].module.name, entry[1].module.path, entry[1].header.line))
 
     def skipped(self) -> list[Skipped]:

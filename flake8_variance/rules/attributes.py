@@ -6,7 +6,8 @@ from ..codes import Diagnostic
 from ..explain.chains import first_bit
 from ..explain.wording import location, qualified_name
 from ..lattice import INVARIANT, Bounds, excess
-from ..link.definitions import is_private
+from ..link.definitions import ClassDef, Parameter, is_private
+from ..link.hierarchy import assignments, member_names
 from ..link.uses import Member, Storage, Use
 from .subject import Subject, a_variable
 
@@ -15,9 +16,11 @@ _MAX_NAMED = 3
 
 def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
     parameter, plain = subject.parameter, subject.parameter.declared == "invariant"
-    if subject.inferred.lower is not INVARIANT or subject.pin is INVARIANT:
+    if plain and (
+        parameter.variable.constrained or not subject.cls.is_public or not _has_public_attribute(subject.cls)
+    ):
         return
-    if plain and (parameter.variable.constrained or not subject.cls.is_public):
+    if subject.pin is INVARIANT or _has_invariant_base(subject) or subject.inferred.lower is not INVARIANT:
         return
     culprits = _culprits(subject)
     if not culprits:
@@ -39,6 +42,23 @@ def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
             f"{_advice(member.storage)}{f', and with {a_variable(looser.upper, parameter)},' if plain else ''} "
             f"it would be {looser.upper}{_too(others)}{_replace_note(subject, member.storage)}",
         )
+
+
+def _has_public_attribute(cls: ClassDef) -> bool:
+    return any(not is_private(name) and assignments(cls, name) for name in member_names(cls))
+
+
+def _has_invariant_base(subject: Subject) -> bool:
+    """Then no change to an attribute helps, and the members need not be linked."""
+    return any(
+        use.parameter is subject.parameter
+        and all(
+            isinstance(step, Parameter) and step.declared == "invariant" and step.owner is not subject.cls
+            for step in use.path
+        )
+        for use in subject.analysis.linker.header_uses(subject.cls)
+        if use.path
+    )
 
 
 def _culprits(subject: Subject) -> list[Member]:

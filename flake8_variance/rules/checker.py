@@ -1,7 +1,5 @@
 """Runs the rules on one file."""
 
-from typing import NamedTuple
-
 from ..codes import Diagnostic
 from ..explain.chains import Chains
 from ..project.analysis import Analysis
@@ -24,20 +22,15 @@ PARAMETER_RULES = (
 DECLARATION_RULES = (declarations.conflicting_flags, declarations.misleading_name)
 
 
-class Findings(NamedTuple):
-    diagnostics: list[Diagnostic]
-    unknown: int  # how many parameters are
-
-
 class Checker:
     def __init__(self) -> None:
         self._chains: dict[Analysis, Chains] = {}
 
-    def check(self, unit: Unit, codes: frozenset[str]) -> Findings:
+    def check(self, unit: Unit, codes: frozenset[str]) -> list[Diagnostic]:
         """Raises `SourceError` if the file is broken. `# noqa` is the caller's business."""
         analysis, module = unit
-        linker, solution = analysis.linker, analysis.solution
-        chains = self._chains.setdefault(analysis, Chains(solution))
+        linker = analysis.linker
+        chains = self._chains.setdefault(analysis, Chains(analysis.solution))
         rules = [rule for rule, given in PARAMETER_RULES if not codes.isdisjoint(given)]
         found = [
             d
@@ -45,14 +38,10 @@ class Checker:
             for rule in DECLARATION_RULES
             for d in rule(*declared)
         ]
-        defined = linker.resolver.classes(module)
-        solution.prepare(parameter for cls in defined for parameter in linker.parameters(cls))
-        unknown = 0
-        for cls in defined:
+        for cls in linker.resolver.classes(module):
             pins, malformed = read_pins(cls, linker.parameters(cls))
             found += malformed
             for parameter in linker.parameters(cls):
-                subject = Subject(analysis, chains, cls, parameter, solution.inferred(parameter), pins)
-                unknown += not subject.inferred.known
+                subject = Subject(analysis, chains, cls, parameter, pins)
                 found += [diagnostic for rule in rules for diagnostic in rule(subject)]
-        return Findings(sorted({diagnostic for diagnostic in found if diagnostic.code in codes}), unknown)
+        return sorted({diagnostic for diagnostic in found if diagnostic.code in codes})

@@ -24,8 +24,10 @@ def replace_method(subject: Subject) -> Iterator[Diagnostic]:
 
 
 def protocol_variance(subject: Subject) -> Iterator[Diagnostic]:
-    parameter, upper = subject.parameter, subject.inferred.upper
-    if parameter.declared == "invariant" and upper is not INVARIANT and subject.is_protocol_variable:
+    parameter = subject.parameter
+    if parameter.declared != "invariant" or not subject.is_protocol_variable:
+        return
+    if (upper := subject.inferred.upper) is not INVARIANT:
         how = {BIVARIANT: "unused", COVARIANT: "never an input"}.get(upper, "never an output")
         yield from subject.at_class(
             "VAR005",

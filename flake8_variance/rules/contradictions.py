@@ -56,7 +56,7 @@ def pinned_variance(subject: Subject) -> Iterator[Diagnostic]:
 
 def _offenders(subject: Subject, allowed: Variance, assumed: Assumptions) -> Iterator[tuple[Chains, Link]]:
     """One link for each member and line that fails even with the class's own promises taken as kept."""
-    if not excess(subject.inferred.lower, allowed):
+    if allowed is INVARIANT or not excess(subject.inferred.lower, allowed):
         return
     chains = Chains(subject.analysis.without_replace) if subject.only_replace_is_invariant() else subject.chains
     solution, seen = chains.solution, set()

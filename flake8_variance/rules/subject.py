@@ -20,8 +20,12 @@ class Subject:
     chains: Chains
     cls: ClassDef
     parameter: Parameter
-    inferred: Bounds
     pins: Mapping[Parameter, Variance]  # of all the class's parameters
+
+    @property
+    def inferred(self) -> Bounds:
+        """The first use links the class, so a rule makes its other tests first."""
+        return self.analysis.solution.inferred(self.parameter)
 
     @property
     def pin(self) -> Variance | None:
@@ -34,7 +38,8 @@ class Subject:
     def only_replace_is_invariant(self) -> bool:
         solution = self.analysis.solution
         return (
-            self.inferred.lower is INVARIANT
+            self.analysis.linker.count_replace
+            and self.inferred.lower is INVARIANT
             and any(use.site.member.kind == "replace" for use in solution.uses(self.parameter))
             and self.analysis.without_replace.inferred(self.parameter).upper is not INVARIANT
         )
