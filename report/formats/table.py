@@ -25,7 +25,14 @@ def width() -> int:
 
 
 def wrap(text: str, columns: int, indent: str = "") -> list[str]:
-    return textwrap.wrap(text, columns, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
+    return textwrap.wrap(
+        text,
+        columns,
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
 
 
 def totals(classes: Sequence[GenericClass]) -> str:
@@ -76,7 +83,7 @@ def _module_table(classes: Sequence[GenericClass], columns: int) -> Iterator[str
         above = [row[0] for row in rows]
         header, rule, *body = tabulate([["", *row[1:]] for row in rows], headers, disable_numparse=True).split("\n")
     room = columns - len(rule) - 4
-    beside = room >= min(_NARROWEST_WHY, max(map(len, whys)))
+    beside = all(len(why) <= room or room >= max(_NARROWEST_WHY, *map(len, why.split())) for why in whys)
     yield f"  {header.ljust(len(rule))}{'  why' * beside}"
     yield f"  {rule}{'  ---' * beside}"
     for name, line, why in zip(above, body, whys, strict=True):

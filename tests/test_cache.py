@@ -1,0 +1,120 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from support import BIN, FIXTURES, HEADER, SINK, SOURCE, UNSOUND, printed, run
+
+from flake8_variance.project import codec
+from flake8_variance.project.cache import Cache
+from flake8_variance.project.parsing import summarize_bytes
+
+USER = HEADER + "from lib import Sink\nclass A(Sink[T_co]): ...\n"
+FOUND = [("a.py", 4, "VAR001")]
+SITE = ".venv/lib/python3.12/site-packages"
+COUNT_PARSES = """
+import ast, sys
+from variance_report.cli import main
+parse = ast.parse
+ast.parse = lambda source, *a, **k: (len(source) > 30 and print("parsed", file=sys.stderr), parse(source, *a, **k))[1]
+main(sys.argv[1:])
+print("flake8_variance.link" in sys.modules, file=sys.stderr)
+"""
+
+
+def both(box):
+    found = printed(box.report("check", "a.py").stdout)
+    assert printed(box.flake8("--select=VAR", "a.py").stdout) == found
+    return found
+
+
+def test_the_front_ends_share_it_and_a_warm_run_loads_no_analysis(box):
+    box.write({"a.py": USER, "lib.py": SINK})
+    assert both(box) == FOUND
+
+    def notes(*arguments):
+        return run(sys.executable, "-c", COUNT_PARSES, *arguments, cwd=box.root).stderr
+
+    assert "parsed" not in notes("check", "a.py")
+    assert notes("check", "a.py").endswith("False\n")
+    assert "parsed" not in notes("table", "a.py")
+    assert "parsed" in notes("table", "a.py", "--no-cache")
+
+
+def test_an_edit_that_keeps_size_and_time(box):
+    box.write({"a.py": USER, f"{SITE}/lib.py": SINK.ljust(99)})
+    before = os.stat(f"{SITE}/lib.py")
+    assert both(box) == FOUND
+    box.write({f"{SITE}/lib.py": SOURCE.ljust(99)})
+    os.utime(f"{SITE}/lib.py", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert both(box) == []
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"lib.py": SOURCE},
+        {"src/lib/__init__.py": SOURCE},
+        {f"{SITE}/lib-stubs/__init__.pyi": SOURCE},
+        {"pyproject.toml": "[tool.variance]\nignore = ['VAR001']"},
+    ],
+)
+def test_a_new_file_or_setting(box, change):
+    assert both(box.write({"a.py": USER, f"{SITE}/lib.py": SINK})) == FOUND
+    assert both(box.write(change)) == []
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[:-9], lambda data: data.replace(b"put", b"pop"), lambda data: data[::-1]],
+)
+def test_a_damaged_cache_only_costs_time(box, damage):
+    expected = box.write({"a.py": USER, "lib.py": SINK}).report("check").stdout
+    entries = list((box.root / ".variance_cache").glob("*.entry"))
+    for entry in entries:
+        entry.write_bytes(damage(entry.read_bytes()))
+    assert entries
+    assert box.report("check").stdout == expected
+
+
+def test_a_cache_that_cannot_be_written(box):
+    assert both(box.write({"a.py": USER, "lib.py": SINK, ".variance_cache": "a file"})) == FOUND
+
+
+def test_it_hides_from_git_but_never_hides_the_users_folder(box):
+    box.write({"a.py": UNSOUND, "mine/notes.txt": ""}).commit()
+    box.report("check")
+    assert box.git("status", "--porcelain") == ""
+    box.report("check", "--cache-dir=mine")
+    assert not (box.root / "mine" / ".gitignore").exists()
+
+
+def test_it_is_bounded_and_deletes_only_its_own(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    for number in range(200):
+        Cache(str(tmp_path), max_bytes=100_000).store(f"slot {number}", "key", b"x" * 5000)
+    assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 100_000
+    assert Cache(str(tmp_path)).load("slot 199", "key") == b"x" * 5000
+    assert Cache(str(tmp_path)).load("slot 199", "other key") is None
+    assert (tmp_path / "notes.txt").exists()
+
+
+def test_summaries_survive_encoding():
+    for path in FIXTURES.rglob("*.py"):
+        summary = summarize_bytes(path.read_bytes(), (3, 12))
+        assert codec.decode(codec.encode(summary)) == summary
+
+
+def test_parallel_runs_and_workers_agree_with_one_process(box):
+    padding = "# padding\n" * 4000
+    box.write(
+        {**{f"m{n}.py": USER + padding for n in range(30)}, "lib.py": SINK, "broken.py": "class A[" + padding}
+    )
+    expected = box.report("check", "--jobs=1", "--no-cache").stdout
+    assert len(printed(expected)) == 31
+    runs = [
+        subprocess.Popen([BIN / "variance-report", "check", "--jobs=3"], stdout=subprocess.PIPE, text=True)
+        for _ in range(3)
+    ]
+    assert [process.communicate()[0] for process in runs] == [expected] * 3
+    assert box.report("check").stdout == expected

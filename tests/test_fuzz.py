@@ -1,0 +1,182 @@
+"""The parsers that we wrote. Run at length with `scripts/test tests/test_fuzz.py --hypothesis-profile=long`."""
+
+import ast
+import sys
+import warnings
+from contextlib import suppress
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from support import Sandbox
+from test_relate import TYPES
+
+from flake8_variance import VarianceError
+from flake8_variance.extract.pins import parse_pins
+from flake8_variance.lattice import ANYTHING, BY_NAME, EXACTLY
+from flake8_variance.project.newer_syntax import parse_newer
+from flake8_variance.project.parsing import parse
+from variance_report import lockfile
+
+
+def soup(*pieces, max_size=14):
+    return st.lists(st.sampled_from(pieces) | st.characters(), max_size=max_size).map("".join)
+
+
+NAMES = [
+    "T",
+    "P",
+    "Ts",
+    "int",
+    "Any",
+    "None",
+    "...",
+    "()",
+    "1",
+    "-1",
+    "'int'",
+    "'T'",
+    "b'x'",
+    "Out",
+    "Command",
+    "Shape",
+    "Mixed",
+    "Pair",
+    "Tree",
+    "Literal",
+    "Callable",
+    "Concatenate",
+    "tuple",
+    "type",
+    "Unpack",
+    "Optional",
+    "Union",
+    "Annotated",
+    "Not",
+    "Intersection",
+    "Final",
+    "Self",
+    "Id",
+    "Colour.RED",
+    "Options",
+    "Gets",
+    "Missing",
+    "Stranger",
+    "Never",
+    "P.args",
+    "TypeIs",
+    "Generic",
+    "list",
+]
+expressions = st.recursive(
+    st.sampled_from(NAMES),
+    lambda inner: st.one_of(
+        st.builds(
+            "{}[{}]".format,
+            st.sampled_from([n for n in NAMES if n.isidentifier()]) | inner,
+            st.lists(inner, min_size=1, max_size=3).map(", ".join),
+        ),
+        st.builds("[{}]".format, st.lists(inner, max_size=2).map(", ".join)),
+        st.builds("{} | {}".format, inner, inner),
+        st.builds("*{}".format, inner),
+    ),
+    max_leaves=6,
+)
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    box = Sandbox(tmp_path_factory.mktemp("fuzz")).write(
+        {"pyproject.toml": "", "known.py": TYPES + "P = ParamSpec('P')\n    Ts = TypeVarTuple('Ts')\n    T = V\n"}
+    )
+    return box, box.load(target_version="3.12")
+
+
+@given(expressions | soup("int", "[", "]", ",", "'", "|", "\n", "#", "*"), expressions)
+def test_any_text_is_a_type_or_a_clear_error(shared, source, target):
+    box, project = shared
+    with suppress(VarianceError):
+        relation = project.relate(box.root / "known.py", source, target)
+        assert relation.reason
+        assert relation.assignable or not relation.subtype
+
+
+@given(st.lists(expressions, min_size=2, max_size=2))
+def test_any_annotation_can_be_linked(shared, annotations):
+    box, _ = shared
+    first, second = map(repr, annotations)
+    methods = f"def __init__(self, y: {second}):\n  self.a = list(y)\n  self.b, *self.c = y\n  self.d = y(self.x)[0]\n def f(self, *a: {first}, **k: {second}) -> {first}: ..."
+    box.write({"fuzzed.py": f"from known import *\nclass F[T, *Ts, **P]:\n x: {first}\n {methods}\n".encode()})
+    project = box.load("fuzzed.py", no_cache=False)
+    assert project.skipped() == {}
+    assert len(project.explain("F").parameters) == 3
+
+
+@given(soup("T", "=", ",", " ", "covariant", "invariant", "*"))
+def test_any_pin_is_read_or_has_a_problem(text):
+    pins, problem = parse_pins(text)
+    assert pins or problem
+    assert all(name and variance in BY_NAME for name, variance in pins)
+
+
+@given(st.dictionaries(st.tuples(st.text(min_size=1), st.integers(0, 99)), st.sampled_from([*EXACTLY, ANYTHING])))
+def test_any_lock_reads_back(variances):
+    lock = lockfile.Lock((3, 12), variances)
+    assert lockfile.parse(lockfile.render(lock)) == lock
+
+
+@given(
+    st.integers(0, 200),
+    st.integers(0, 20),
+    soup("\n", "[", "]", "0", " ", "version ", "end", "%", "covariant", "#"),
+)
+def test_any_damaged_lock_is_read_or_a_clear_error(start, length, insertion):
+    text = lockfile.render(lockfile.Lock((3, 12), {("a.A", 0): ANYTHING, ("a.A", 1): EXACTLY[1]}))
+    with suppress(VarianceError):
+        lock = lockfile.parse(text[:start] + insertion + text[start + length :])
+        assert lockfile.parse(lockfile.render(lock)) == lock
+
+
+SYNTAX = (
+    "class A",
+    "def f",
+    "type ",
+    "type X",
+    "[",
+    "]",
+    "T",
+    "(",
+    ")",
+    ":",
+    "=",
+    ",",
+    "*",
+    " ",
+    "\n",
+    "\\\n",
+    "f'",
+    'f"',
+    "'",
+    '"',
+    "{",
+    "}",
+    "#",
+    ": pass",
+    "é",
+    "!r",
+)
+
+
+@given(st.lists(st.sampled_from(SYNTAX), max_size=12).map("".join))
+@example("class A[T]: pass")
+def test_the_fallback_parser_accepts_what_python_accepts(text):
+    with suppress(VarianceError):
+        assert isinstance(parse(text), ast.Module)
+    if sys.version_info >= (3, 13):
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                native = ast.parse(text)
+            except (SyntaxError, ValueError):
+                return
+            fallback = parse_newer(text, ast.parse) or native
+        assert [type(node).__name__ for node in fallback.body] == [type(node).__name__ for node in native.body]

@@ -1,0 +1,89 @@
+"""The package as users get it: built, installed from git, and as pre-commit hooks. These need the package index."""
+
+import os
+import shutil
+import sys
+
+import pytest
+from support import BIN, HEADER, ROOT, SINK, SOURCE, UNSOUND, Sandbox, printed, run
+
+USER = HEADER + "from lib import Sink\nclass User(Generic[T_co]):\n    def get(self) -> Sink[T_co]: ...\n"
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A git repository with the files of this checkout, committed or not."""
+    root = tmp_path_factory.mktemp("repository")
+    for name in ("flake8_variance", "report"):
+        shutil.copytree(ROOT / name, root / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", ".pre-commit-hooks.yaml"):
+        shutil.copy(ROOT / name, root)
+    Sandbox(root).commit()
+    return root
+
+
+@pytest.mark.parametrize("source", ["wheel from sdist", "git"])
+def test_both_front_ends_run_when_installed(box, repository, tmp_path, source):
+    requirement = f"git+{repository.as_uri()}"
+    if source != "git":
+        run(
+            sys.executable,
+            "-m",
+            "build",
+            "--outdir",
+            tmp_path,
+            shutil.copytree(repository, tmp_path / "copy"),
+            cwd=tmp_path,
+            check=True,
+        )
+        [requirement] = tmp_path.glob("*.whl")
+    run(sys.executable, "-m", "venv", tmp_path / "env", cwd=tmp_path, check=True)
+    tools = tmp_path / "env" / "bin"
+    run(tools / "pip", "install", requirement, cwd=tmp_path, check=True)
+    box.write({"a.py": UNSOUND})
+    for command in (["flake8", "--select=VAR"], ["variance-report", "check"]):
+        assert printed(run(tools / command[0], command[1], cwd=box.root).stdout) == [("a.py", 4, "VAR001")]
+    assert "a.Box" in run(tools / "variance-report", "--format=html", cwd=box.root).stdout
+    [site] = (tmp_path / "env").glob("lib/*/site-packages")
+    assert (site / "flake8_variance" / "py.typed").exists()
+    assert not (site / "report").exists()
+
+
+def pre_commit(box, *arguments):
+    return run(
+        BIN / "pre-commit",
+        *arguments,
+        cwd=box.root,
+        env={**os.environ, "PRE_COMMIT_HOME": str(box.root.parent / "hooks")},
+    )
+
+
+def test_the_hooks_name_a_class_that_the_only_staged_file_breaks(box, repository):
+    files = {"lib.py": SOURCE, "user.py": USER, "auto.py": "from lib import Sink\nclass Auto[T](Sink[T]): ...\n"}
+    box.write({**files, ".gitignore": ".venv", ".venv/lib/python3.12/site-packages/dependency.py": SINK}).report(
+        "lock"
+    )
+    box.commit()
+    box.write({"lib.py": f"import dependency\n{SOURCE}    def sink(self) -> dependency.Sink[T]: ...\n"}).git(
+        "add", "lib.py"
+    )
+    done = pre_commit(box, "try-repo", repository)
+    assert done.returncode == 1
+    assert "user.py:5:22: VAR001 'T_co' is declared covariant in 'User'" in done.stdout
+    assert "tightened  auto.Auto[T]: covariant -> invariant" in done.stdout
+
+
+def test_the_plugin_as_an_additional_dependency_of_a_flake8_hook(box, repository):
+    hook = f"""
+        repos:
+          - repo: local
+            hooks:
+              - id: flake8
+                name: flake8
+                entry: flake8 --select=VAR
+                language: python
+                types: [python]
+                additional_dependencies: [flake8, "git+{repository.as_uri()}"]
+        """
+    box.write({".pre-commit-config.yaml": hook, "a.py": UNSOUND}).commit()
+    assert printed(pre_commit(box, "run", "--all-files").stdout) == [("a.py", 4, "VAR001")]

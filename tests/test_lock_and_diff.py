@@ -1,0 +1,169 @@
+import os
+
+import pytest
+from support import FIXTURES, SINK, SOURCE, user_of
+
+from flake8_variance.lattice import ANYTHING, CONTRAVARIANT, COVARIANT, EXACTLY, INVARIANT
+from variance_report import lockfile
+
+PUT = "    def put(self, item: T) -> None: ...\n"
+OLD_STYLE = (
+    "from typing import *\nV = TypeVar('V', covariant=True)\nclass Sink(Generic[V]):\n    def get(self) -> V: ...\n"
+)
+BASELINES = pytest.mark.parametrize("baseline", [[], ["--against", "HEAD"]], ids=["lock", "git"])
+
+
+@pytest.fixture
+def locked(box):
+    box.write({"lib.py": SOURCE, "user.py": user_of("from lib import Sink")})
+    assert box.report("lock").returncode == 0
+    box.commit()
+    return box
+
+
+def changes(box, *arguments):
+    return [(change["kind"], change["name"]) for change in box.json("diff", *arguments)["changes"]]
+
+
+def test_the_lock_changes_only_with_a_variance(locked):
+    before = locked.read("variance.lock")
+    assert before.split("\n")[1:] == [
+        "version 1",
+        "target-version 3.12",
+        "",
+        "lib.Sink[0] covariant",
+        "user.User[0] covariant",
+        "",
+        "end",
+        "",
+    ]
+    locked.write({"lib.py": OLD_STYLE}).report("lock")
+    assert locked.read("variance.lock") == before
+
+
+def test_every_released_format_opens_whole():
+    assert lockfile.read(FIXTURES / "locks" / "format-1.lock") == (
+        (3, 12),
+        {
+            ("my scripts.Tool", 0): ANYTHING,
+            ("shop.box.Box", 0): EXACTLY[COVARIANT],
+            ("shop.box.Box", 1): EXACTLY[CONTRAVARIANT],
+            ("shop.box.Box#2", 0): EXACTLY[INVARIANT],
+        },
+    )
+
+
+@BASELINES
+def test_a_new_input_tightens_a_class_in_another_file(locked, baseline):
+    locked.write({"lib.py": SOURCE + PUT})
+    status = locked.git("status", "--porcelain")
+    done = locked.report("diff", *baseline)
+    assert done.returncode == 1
+    assert "tightened  user.User[T]: covariant -> invariant" in done.stdout
+    assert "because it is an input of 'Sink.put' at lib.py:3" in done.stdout
+    assert locked.json("diff", *baseline)["changes"][1]["culprit"]["member"] == "Sink.put"
+    assert locked.git("status", "--porcelain") == status
+
+
+@BASELINES
+@pytest.mark.parametrize(
+    ("library", "expected", "status"),
+    [
+        (SINK, [("flipped", "lib.Sink"), ("flipped", "user.User")], 1),
+        (OLD_STYLE, [], 0),
+        ("class Sink[Renamed]: ...\n", [], 0),
+        (OLD_STYLE.replace(", covariant=True", ""), [("tightened", "lib.Sink"), ("tightened", "user.User")], 1),
+        (SOURCE + "class New[T]: ...\n", [("added", "lib.New")], 0),
+        ("from absent import Sink\n", [("unknown", "user.User"), ("removed", "lib.Sink")], 0),
+        (SOURCE + "def (", [("unknown", "user.User")], 2),
+    ],
+)
+def test_kinds_of_change(locked, baseline, library, expected, status):
+    locked.write({"lib.py": library})
+    assert changes(locked, *baseline) == expected
+    done = locked.report("diff", *baseline)
+    assert done.returncode == status
+    assert ("is now unknown" in done.stderr) == (("unknown", "user.User") in expected)
+
+
+def test_loosening_passes(locked):
+    locked.write({"lib.py": SOURCE + PUT}).report("lock")
+    locked.write({"lib.py": SOURCE})
+    assert changes(locked) == [("loosened", "lib.Sink"), ("loosened", "user.User")]
+    assert locked.report("diff").returncode == 0
+
+
+def test_classes_outside_the_paths_are_not_removed(locked):
+    assert changes(locked, "user.py") == []
+
+
+def test_a_broken_file_does_not_empty_the_lock(locked):
+    before = locked.read("variance.lock")
+    assert locked.write({"lib.py": SOURCE + "def ("}).report("lock").returncode == 2
+    assert locked.read("variance.lock") == before
+
+
+@pytest.mark.parametrize("target", ["3.12", "3.13"])
+def test_the_locks_target_version_is_the_fallback(box, target):
+    box.write(
+        {
+            "pyproject.toml": "",
+            "a.py": "import dataclasses\n@dataclasses.dataclass(frozen=True)\nclass A[T]:\n    x: T\n",
+        }
+    )
+    box.report("lock", "--target-version", target)
+    assert changes(box) == []
+    assert len(changes(box, "--target-version", {"3.12": "3.13", "3.13": "3.12"}[target])) == 1
+
+
+@pytest.mark.parametrize(
+    ("damage", "error"),
+    [
+        (lambda text: "", "does not start with"),
+        (lambda text: text.replace("version 1", "version 2"), "newer than this release"),
+        (lambda text: text.replace("covariant", "covarient"), "line 5 is not like"),
+        (lambda text: text[: text.index("user")], "cut short"),
+        (lambda text: text.replace("user", "<<<<<<< HEAD\nuser"), "line 6 is a merge conflict marker"),
+        (lambda text: text.replace("user.User[0] co", "lib.Sink[0] in"), "second variance"),
+        (lambda text: text.encode() + b"\xff", "not UTF-8"),
+    ],
+)
+def test_a_damaged_lock_is_a_clear_error(locked, damage, error):
+    done = locked.write({"variance.lock": damage(locked.read("variance.lock"))}).report("diff")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith("variance-report: error: variance.lock: ") and error in done.stderr
+    assert locked.report("lock").returncode == (2 if "newer" in error else 0)
+
+
+def test_a_lock_with_a_byte_order_mark_and_crlf(locked):
+    locked.write(
+        {"variance.lock": locked.read("variance.lock").replace("\n", "\r\n").encode("utf-8-sig"), "lib.py": SINK}
+    )
+    assert len(changes(locked)) == 2
+
+
+def test_no_lock_and_no_repository(box):
+    assert "run 'variance-report lock' first" in box.report("diff").stderr
+    assert (
+        "not in a git repository"
+        in box.report(
+            "diff", "--against=HEAD", env={**os.environ, "GIT_CEILING_DIRECTORIES": str(box.root.parent)}
+        ).stderr
+    )
+
+
+@pytest.mark.parametrize("revision", ["nowhere", "--output=x", ""])
+def test_a_bad_revision(locked, revision):
+    done = locked.report("diff", f"--against={revision}")
+    assert done.returncode == 2 and "is not a revision" in done.stderr
+
+
+def test_a_revision_is_seen_with_todays_environment(box):
+    site = ".venv/lib/python3.12/site-packages"
+    box.write({"src/shop/user.py": user_of("from lib import Sink"), "src/shop/gone.py": SINK, "real.py": SINK})
+    os.symlink("../../real.py", "src/shop/linked.py")
+    box.commit()
+    box.write({".venv/pyvenv.cfg": "", f"{site}/lib.py": SOURCE, "src/shop/new.py": SINK})
+    os.unlink("src/shop/gone.py")
+    assert changes(box, "--against=HEAD", "src") == [("added", "shop.new.Sink"), ("removed", "shop.gone.Sink")]
+    assert changes(box, "--against=HEAD", "src/shop/new.py") == [("added", "shop.new.Sink")]

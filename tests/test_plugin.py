@@ -1,0 +1,163 @@
+import shutil
+import sys
+
+import pytest
+from support import FIXTURES, HEADER, SINK, UNSOUND, needs_pep_695, printed, run
+
+EXAMPLE = [("shop/box.py", 9, "VAR001"), ("shop/delivery.py", 19, "VAR001"), ("shop/page.py", 9, "VAR002")]
+LOOSE = (
+    "from typing import Generic, TypeVar\nT = TypeVar('T')\nclass Loose(Generic[T]):\n    def get(self) -> T: ...\n"
+)
+
+
+@pytest.fixture
+def shop(box):
+    shutil.copytree(FIXTURES / "example" / "shop", box.root / "shop")
+    return box
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn", "forkserver"])
+def test_workers_give_the_result_of_one_process(shop, method):
+    script = f"""
+        import multiprocessing, sys
+        from flake8.main.cli import main
+        if __name__ == "__main__":
+            multiprocessing.set_start_method("{method}")
+            sys.exit(main())
+        """
+    shop.write({"launch.py": script})
+    done = run(sys.executable, "launch.py", "--select=VAR", "--jobs=2", "shop", cwd=shop.root)
+    assert printed(done.stdout) == EXAMPLE
+    assert (
+        done.stdout == shop.flake8("--select=VAR", "--jobs=1", "shop").stdout == shop.report("check", "shop").stdout
+    )
+
+
+def test_one_file_gives_its_share_of_the_tree(shop):
+    whole = shop.flake8("--select=VAR", "shop").stdout.splitlines()
+    for line in whole:
+        assert shop.flake8("--select=VAR", line.partition(":")[0]).stdout.splitlines() == [line]
+    assert len(whole) == 3
+
+
+@pytest.mark.parametrize("name", ["shop/box.py", "shop/unsaved.py"])
+def test_standard_input_is_used_in_place_of_the_file(shop, name):
+    buffer = "# coding: latin-1\nfrom typing import Generic\nfrom .delivery import Courier, T_co\nclass É(Generic[T_co]):\n  def é(self) -> Courier[T_co]: ...\n"
+    done = shop.flake8(
+        "--select=VAR", f"--stdin-display-name={name}", "-", input=buffer.encode("latin-1"), encoding=None
+    )
+    assert done.stdout.decode().startswith(f"{name}:5:18: VAR001 'T_co' is declared covariant in 'É'")
+    assert printed(shop.flake8("--select=VAR", "shop").stdout) == EXAMPLE
+
+
+def test_standard_input_without_a_name(box):
+    assert printed(box.flake8("--select=VAR", "-", input=UNSOUND).stdout) == [("stdin", 4, "VAR001")]
+
+
+def test_a_file_that_flake8_cannot_parse_or_read_is_reported(box):
+    box.write({"broken.py": "class Box(Generic[T]:\n", "good.py": UNSOUND})
+    done = box.flake8("--select=VAR001", "broken.py", "good.py", "absent.py")
+    assert [code for _, _, code in printed(done.stdout)] == ["E902", "E999", "VAR001"]
+    assert printed(box.flake8("--select=VAR", "--extend-ignore=E999", "broken.py").stdout) == []
+    assert printed(box.flake8("--select=F401", "broken.py").stdout) == []
+
+
+def test_a_failure_in_one_file_keeps_the_others(box):
+    box.write(
+        {
+            "deep.py": HEADER + f"class A(Generic[T_co]):\n    x: {'list[' * 150}T_co{']' * 150}\n",
+            "good.py": UNSOUND,
+        }
+    )
+    done = box.flake8("--select=VAR")
+    assert printed(done.stdout) == [("deep.py", 1, "VAR900"), ("good.py", 4, "VAR001")]
+    assert "nested more than 100 levels" in done.stdout
+
+
+def test_nothing_is_done_unless_a_code_is_selected(box):
+    box.write({"a.py": UNSOUND})
+    assert box.flake8("--select=F").returncode == 0
+    assert not (box.root / ".variance_cache").exists()
+
+
+def test_default_selection_includes_the_plugin(box):
+    assert ("a.py", 4, "VAR001") in printed(box.write({"a.py": UNSOUND}).flake8("a.py").stdout)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "files", "enabled"),
+    [
+        (["--select=VAR"], {}, False),
+        (["--select=VAR1"], {}, False),
+        (["--select=VAR101"], {}, True),
+        (["--select=VAR", "--variance-enable=VAR101"], {}, True),
+        (["--select=VAR"], {".flake8": "[flake8]\nvariance-enable =\n  VAR101,\n  VAR102\n"}, True),
+        (["--select=VAR"], {"pyproject.toml": "[tool.variance]\nenable = ['VAR101']"}, True),
+        (["--select=VAR101"], {"pyproject.toml": "[tool.variance]\nignore = ['VAR101']"}, False),
+    ],
+)
+def test_opt_in_codes(box, arguments, files, enabled):
+    box.write({"a.py": LOOSE, **files})
+    assert printed(box.flake8(*arguments).stdout) == [("a.py", 3, "VAR101")] * enabled
+
+
+def test_exclusions_apply_unless_a_file_is_named(box):
+    box.write({"pyproject.toml": "[tool.variance]\nexclude = ['old']", "old/a.py": UNSOUND, "build/b.py": UNSOUND})
+    assert box.flake8("--select=VAR").stdout == ""
+    assert printed(box.flake8("--select=VAR", "old/a.py", "build").stdout) == [
+        ("build/b.py", 4, "VAR001"),
+        ("old/a.py", 4, "VAR001"),
+    ]
+
+
+def test_bad_settings_are_clear(box):
+    box.write({"a.py": UNSOUND})
+    done = box.flake8("--variance-target-version=two")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "--variance-target-version: expected a version" in done.stderr
+    box.write({"pyproject.toml": "[tool.variance]\nignor = []"})
+    assert "VAR900" in (output := box.flake8("--select=VAR").stdout)
+    assert "pyproject.toml: [tool.variance] ignor is not a setting; did you mean 'ignore'" in output
+
+
+def test_a_dependency_may_have_newer_syntax_than_the_interpreter(box):
+    box.write({"sink.py": SINK, "a.py": HEADER + "from sink import Sink\nclass A(Sink[T_co]): ...\n"})
+    assert printed(box.flake8("--select=VAR", "a.py").stdout) == [("a.py", 4, "VAR001")]
+
+
+@needs_pep_695
+def test_the_api_of_flake8_sees_edits_between_runs(box):
+    script = """
+        from pathlib import Path
+        from flake8.api.legacy import get_style_guide
+        guide = get_style_guide(select=["VAR"])
+        guide.check_files(["a.py"])
+        Path("a.py").write_text("class A[T]:\\n    x: T\\n")
+        guide.check_files(["a.py"])
+        """
+    box.write({"a.py": UNSOUND, "twice.py": script})
+    assert printed(run(sys.executable, "twice.py", cwd=box.root).stdout) == [
+        ("a.py", 2, "VAR002"),
+        ("a.py", 4, "VAR001"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("member", "silenced"),
+    [
+        ("def put(self, item: T_co): ...  # noqa", True),
+        ("def put(self, item: T_co): ...  # NOQA:E501,VAR001", True),
+        ("def put(self, item: T_co): ...  # noqa: VAR0", True),
+        ("def put(self, item: T_co): ...  # noqa: var001", False),
+        ("def put(self, item: T_co): ...  # noqa: VAR003", False),
+        ("def put(self, item: T_co): ...  #noqa", False),
+        ("def put(self, item: T_co,\n    ): ...  # noqa", False),
+        ("def put(self, item: T_co) \\\n    -> None: ...  # noqa", True),
+        ("def put(self, item: T_co, text='''\n'''): ...  # noqa: VAR001", True),
+        ("def put(self, item: T_co): ...\n# flake8: noqa", True),
+    ],
+)
+def test_check_reads_noqa_as_flake8_does(box, member, silenced):
+    box.write({"a.py": f"{HEADER}class A(Generic[T_co]):\n    {member}\n"})
+    expected = [] if silenced else [("a.py", 4, "VAR001")]
+    assert printed(box.report("check").stdout) == printed(box.flake8("--select=VAR").stdout) == expected

@@ -1,0 +1,88 @@
+"""What a result must not depend on."""
+
+import json
+import os
+import random
+import re
+
+import pytest
+from projects import random_project, render
+from support import Sandbox
+
+from variance_report.cli import main
+
+SEEDS = pytest.mark.parametrize("seed", range(15))
+
+
+@pytest.fixture
+def check(capsys):
+    def diagnostics(*arguments):
+        main(["check", "--format=json", "--enable=VAR1", *arguments])
+        return json.loads(capsys.readouterr().out)["diagnostics"]
+
+    return diagnostics
+
+
+@SEEDS
+def test_spelling_and_spread_over_modules(tmp_path, seed, check):
+    chance = random.Random(seed)
+    classes, modules = random_project(chance)
+    results = []
+    for number, (spread, pep_695) in enumerate([(modules, True), (modules, False), (["one"] * len(classes), True)]):
+        box = Sandbox(tmp_path / str(number)).write({"pyproject.toml": "", **render(classes, spread, pep_695)})
+        variances = {
+            c.name.rpartition(".")[2]: [(p.inferred, p.at_least, p.why.count(";")) for p in c.parameters]
+            for c in box.load().classes()
+        }
+        messages = sorted(
+            (d["code"], re.sub(r"\S*\.py:\d+", "", d["message"])) for d in check(str(box.root), "--no-cache")
+        )
+        results.append((variances, messages))
+    assert len(results[0][0]) == len(classes)
+    assert results[0] == results[1] == results[2]
+
+
+@SEEDS
+def test_order_of_files_and_sharding(box, seed, check):
+    chance = random.Random(seed)
+    files = render(*random_project(chance), pep_695=True)
+    box.write(files)
+    whole, names = check("--no-cache"), sorted(files)
+    assert whole
+    assert [d for name in names for d in check(name, "--no-cache")] == whole
+    assert [cls for name in names for cls in box.load(name).classes()] == box.load().classes()
+    chance.shuffle(names)
+    assert check(*names, "--no-cache") == whole
+    assert sorted(check(*names[:2]) + check(*names[2:]), key=str) == sorted(whole, key=str)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_warm_result_equals_a_cold_one_after_any_edit(box, seed, check):
+    chance = random.Random(seed)
+    classes, modules = random_project(chance)
+    seen = set()
+    for _ in range(20):
+        index = chance.randrange(len(classes))
+        classes[index], modules[index] = (side[index] for side in random_project(chance))
+        for stale in box.root.glob("m*.py"):
+            stale.unlink()
+        box.write(render(classes, modules, pep_695=True))
+        extra = chance.choice(
+            ["absent.py", "absent/__init__.pyi", "m0.pyi", ".venv/lib/python3.12/site-packages/absent.py"]
+        )
+        if (box.root / extra).exists():
+            (box.root / extra).unlink()
+        else:
+            box.write(
+                {
+                    extra: chance.choice(
+                        ["class Absent[T]: ...", "from typing import List as Absent", "class Absent["]
+                    )
+                }
+            )
+        for path in box.root.rglob("*.py*"):
+            os.utime(path, (0, 0))
+        cold = check("--no-cache")
+        assert check() == check() == cold
+        seen.add(json.dumps(cold))
+    assert len(seen) > 10

@@ -1,0 +1,122 @@
+import sys
+
+import pytest
+from support import SINK, UNSOUND, printed
+
+from flake8_variance import VarianceError
+
+FROZEN = "from dataclasses import dataclass\n@dataclass(frozen=True)\nclass A[T]:\n    x: T\n"
+
+
+def sees_313(box, pyproject, **flags):
+    return box.write({"pyproject.toml": pyproject, "a.py": FROZEN}).variances(**flags) == {"a.A": "invariant"}
+
+
+@pytest.mark.parametrize("spelling", ["3.{}", '"3.{}"', '"py3{}"', '"3.{}.1"', '" Python 3.{} "', "3{}"])
+def test_target_version_as_people_type_it(box, spelling):
+    assert [sees_313(box, f"[tool.variance]\ntarget-version = {spelling.format(minor)}") for minor in (12, 13)] == [
+        False,
+        True,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("required", "expected"),
+    [
+        (">=3.13", True),
+        (">=3.9,<4", False),
+        ("~=3.13.1", True),
+        ("==3.13.*", True),
+        (">3.12", False),
+        (">=3.12,!=3.12.*", True),
+        ("==3.13.2", True),
+        (">=2.7", False),
+    ],
+)
+def test_target_version_from_requires_python(box, required, expected):
+    assert sees_313(box, f"[project]\nrequires-python = '{required}'") is expected
+
+
+def test_target_version_precedence(box):
+    assert sees_313(box, "") is (sys.version_info >= (3, 13))
+    both = "[project]\nrequires-python = '>=3.9'\n[tool.variance]\ntarget-version = '3.13'"
+    assert sees_313(box, both)
+    assert not sees_313(box, both, target_version="3.12")
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [lambda t: b"\xef\xbb\xbf" + t, lambda t: t.replace(b"\n", b"\r\n"), lambda t: t.replace(b"\n", b"\r")],
+)
+def test_pyproject_as_people_save_it(box, convert):
+    assert sees_313(box, convert(b"[tool.variance]\ntarget-version = '3.13'\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ("[tool.variance]\ntarget-version = 3.10", 'TOML reads 3.10 as the number 3.1; write "3.10" in quotes'),
+        ("[tool.variance]\ntarget-version = 'latest'", "target-version: expected a version"),
+        ("[tool.variance]\ntarget_version = '3.12'", "did you mean 'target-version'"),
+        ("[tool.variance]\nenable = ['VAR777']", "enable: 'VAR777' is not a code"),
+        ("[tool.variance]\nexclude = 3", "exclude: expected a list of strings"),
+        ("[tool.variance]\nignore-replace = 'yes'", "expected true or false"),
+        ("[tool]\nvariance = 1", "must be a table"),
+        ("[tool.variance", "Expected ']'"),
+        ("[project]\nrequires-python = 'new'", "not a version specifier"),
+        ("[tool.variance]".encode("utf-16"), "not UTF-8"),
+    ],
+)
+def test_bad_settings_name_the_file_and_the_cause(box, text, error):
+    done = box.write({"pyproject.toml": text, "a.py": SINK}).report("check")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "pyproject.toml" in done.stderr and error in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("settings", "error"), [({"python": "./absent"}, "does not exist"), ({"colour": 1}, "not a setting")]
+)
+def test_bad_flags(box, settings, error):
+    with pytest.raises(VarianceError, match=error):
+        box.write({"a.py": SINK}).load(**settings)
+
+
+def test_each_file_goes_by_its_nearest_pyproject(box):
+    box.write(
+        {"a.py": FROZEN, "sub/pyproject.toml": "[tool.variance]\ntarget-version = '3.13'", "sub/b.py": FROZEN}
+    )
+    assert box.variances() == {"a.A": "covariant", "b.A": "invariant"}
+
+
+def test_default_exclusions(box):
+    left_out = [".hidden/a.py", "build/lib/a.py", "dist/a.py", "env/a.py", "node_modules/a.py", "x.egg-info/a.py"]
+    box.write({**dict.fromkeys([*left_out, "shop/build/a.py"], SINK), "shop/__init__.py": "", "env/pyvenv.cfg": ""})
+    assert [cls.path for cls in box.load().classes()] == ["shop/build/a.py"]
+    assert len(box.load(*left_out).classes()) == len(left_out)
+
+
+@pytest.mark.parametrize(
+    "glob", ["old", "old/", "shop/old", "./shop/old/", "shop/old/*", "**/old/**", "shop/**/old", "*_pb2.py"]
+)
+def test_exclude(box, glob):
+    box.write(
+        {"pyproject.toml": f"[tool.variance]\nexclude = ['{glob}']", "shop/old/a_pb2.py": SINK, "shop/b.py": SINK}
+    )
+    assert [cls.path for cls in box.load().classes()] == ["shop/b.py"]
+    assert len(box.load("shop/old/a_pb2.py").classes()) == 1
+
+
+def test_select_and_ignore(box):
+    box.write({"a.py": UNSOUND + "class Cell[T]:\n    x: T\nclass Tag[T]: ...\n"})
+
+    def codes(*arguments):
+        return [code for _, _, code in printed(box.report("check", *arguments).stdout)]
+
+    assert codes() == ["VAR001", "VAR002"]
+    assert codes("--ignore", "VAR001") == ["VAR002"]
+    assert (
+        codes("--select", "VAR002,VAR102")
+        == codes("--enable", "VAR102", "--ignore", "VAR001")
+        == ["VAR002", "VAR102"]
+    )
+    assert box.report("check", "--select", "E501").returncode == 2
