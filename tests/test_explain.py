@@ -85,8 +85,13 @@ def test_what_would_loosen_it(box):
 def test_a_declared_invariant_parameter_has_to_be_redeclared(box):
     source = "from typing import *\nV = TypeVar('V')\nclass A(Generic[V]):\n    def get(self) -> V: ...\nclass B[T](A[T]): ...\n"
     [only] = explained(box, source).loosenings
-    assert [change.action for change in only.changes] == ["redeclare"]
+    assert [change.action for change in only.changes] == ["declare covariant"]
     assert [other.name for other in only.also_loosens] == ["a.B"]
+    subclass = explained(box, source, "B")
+    assert subclass.input[-1].detail == "V is declared invariant, though its members would allow covariant"
+    assert [(change.member, change.action) for change in subclass.loosenings[0].changes] == [
+        ("A[V]", "declare covariant")
+    ]
 
 
 @pytest.mark.parametrize(

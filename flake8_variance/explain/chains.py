@@ -26,6 +26,14 @@ class Link(NamedTuple):
     bit: Variance
     passages: tuple[Passage, ...]
 
+    def declared_invariant(self) -> Parameter | None:
+        """A parameter of another class on the way, whose declaration alone makes this use invariant."""
+        steps = (passage.step for passage in self.passages if passage.invariant and not passage.depth)
+        others = (
+            step for step in steps if isinstance(step, Parameter) and step.owner is not self.use.parameter.owner
+        )
+        return None if self.use.site.position is INVARIANT else next(others, None)
+
     def inferred_passages(self) -> list[Passage]:
         """Those that lead on to other members: flips first, then the longest way."""
         return sorted((p for p in self.passages if p.depth), key=lambda p: (p.bit is READ, -p.depth))

@@ -9,6 +9,8 @@ from ..project.analysis import Analysis
 from ..summary import spell
 from .chains import Chains, first_bit
 
+_WIDTH = 94
+
 
 def example(analysis: Analysis, chains: Chains, parameter: Parameter) -> str:
     """Empty unless a method or an attribute of the class itself is to blame."""
@@ -31,16 +33,16 @@ def example(analysis: Analysis, chains: Chains, parameter: Parameter) -> str:
         return ""
     real, seen = ("Manager", "Employee") if declared is COVARIANT else ("Employee", "Manager")
     function = sites[0].member.function
-    return "\n".join(
-        [
-            "class Employee: ...",
-            "class Manager(Employee): ...",
-            "",
-            f"{'async ' * bool(function and function.coroutine)}def misuse(original: {_class(parameter, siblings, real)}) -> None:",
-            f"    alias: {_class(parameter, siblings, seen)} = original  # allowed: {parameter.name} is {declared}",
-            *(f"    {line}" for line in _misuse(sites[0], parameter, real, seen, declared is COVARIANT)),
-        ]
-    )
+    statements = [
+        (f"alias: {_class(parameter, siblings, seen)} = original", f"allowed: {parameter.name} is {declared}"),
+        *_misuse(sites[0], parameter, real, seen, declared is COVARIANT),
+    ]
+    header = f"{'async ' * bool(function and function.coroutine)}def misuse(original: {_class(parameter, siblings, real)}) -> None:"
+    lines = ["class Employee: ...", "class Manager(Employee): ...", "", header]
+    for code, remark in statements:
+        together = f"    {code}{f'  # {remark}' * bool(remark)}"
+        lines += [together] if len(together) <= _WIDTH or not remark else [f"    {code}", f"    # {remark}"]
+    return "\n".join(lines)
 
 
 def _class(parameter: Parameter, siblings: tuple[Parameter, ...], argument: str) -> str:
@@ -49,17 +51,18 @@ def _class(parameter: Parameter, siblings: tuple[Parameter, ...], argument: str)
     return f"{parameter.owner.name}[{', '.join(argument if p is parameter else others[p.variable.kind] for p in siblings)}]"
 
 
-def _misuse(site: Site, parameter: Parameter, real: str, seen: str, covariant: bool) -> list[str]:
+def _misuse(site: Site, parameter: Parameter, real: str, seen: str, covariant: bool) -> list[tuple[str, str]]:
+    """Statements, each with its remark."""
     written = spell(site.written.term) if site.written and site.member.kind != "descriptor" else parameter.name
     real_type, seen_type = (
         re.sub(rf"(?:\w+\.)*\b{re.escape(parameter.name)}\b", name, written) for name in (real, seen)
     )
     is_input = site.position is CONTRAVARIANT or (site.position is INVARIANT and covariant)
     if not is_input:
-        return [f"value: {seen_type} = {_access(site, None)}  # but it is really of type {real_type}"]
-    made = [] if seen_type == seen else [f"value: {seen_type} = ..."]
+        return [(f"value: {seen_type} = {_access(site, None)}", f"but it is really of type {real_type}")]
+    made = [] if seen_type == seen else [(f"value: {seen_type} = ...", "")]
     value = "value" if made else f"{seen}()"
-    return [*made, f"{_access(site, value)}  # but the original expects {real_type}"]
+    return [*made, (_access(site, value), f"but the original expects {real_type}")]
 
 
 def _access(site: Site, value: str | None) -> str:

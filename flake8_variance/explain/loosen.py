@@ -1,75 +1,88 @@
 """What would loosen a parameter. Each answer is confirmed by solving again with the change made."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..lattice import BIVARIANT, BY_NAME, CONTRAVARIANT, COVARIANT, EXACTLY, INVARIANT, Bounds, Variance, excess
+from ..lattice import BIVARIANT, BY_NAME, CONTRAVARIANT, COVARIANT, EXACTLY, INVARIANT, Variance, excess
 from ..link.definitions import Parameter
 from ..link.uses import Member, Use
 from ..project.analysis import Analysis
 from ..solution import Solution
 from .chains import Chains, first_bit
 
-# For each member that changes, whether it only becomes read-only, and is not removed.
-Edits = Mapping[Member, bool]
 _MAX_ROUNDS = 10
+
+
+@dataclass(slots=True)
+class Edits:
+    members: dict[Member, bool] = field(default_factory=dict)  # whether each stays, read-only, or is removed
+    redeclared: dict[Parameter, Variance] = field(default_factory=dict)
 
 
 class Proposal(NamedTuple):
     goal: Variance
     edits: Edits
-    solution: Solution  # with the edits made, and the parameter declared as the goal
+    solution: Solution  # with the edits made
 
 
 def proposals(analysis: Analysis, parameter: Parameter) -> list[Proposal]:
-    """The least changes first."""
-    lower = analysis.solution.inferred(parameter).lower
-    declared = BY_NAME.get(parameter.declared, INVARIANT)
-    if declared is not INVARIANT:
-        goals = [declared] if excess(lower, declared) else []
-    elif lower is INVARIANT:
-        goals = [COVARIANT, CONTRAVARIANT]
-    else:
-        goals = [lower] if lower and parameter.declared == "invariant" else []
+    """The smallest first."""
     found = []
-    for goal in goals:
-        for edits in _edits(analysis, parameter, goal):
-            solution = _edited(
-                analysis, edits, {parameter: EXACTLY[goal]} if parameter.declared == "invariant" else {}
-            )
+    for goal in _goals(parameter, analysis.solution.inferred(parameter).lower):
+        for edits in filter(None, (_in_class(analysis, parameter, goal), _at_roots(analysis, parameter, goal))):
+            if parameter.declared == "invariant":
+                edits.redeclared[parameter] = goal
+            solution = _edited(analysis, edits)
             result = solution.inferred(parameter)
             # That a class without its members would be looser is no news.
-            if not excess(result.lower, goal) and (result.upper is not BIVARIANT or goal is declared):
+            if not excess(result.lower, goal) and (
+                result.upper is not BIVARIANT or str(goal) == parameter.declared
+            ):
                 found.append(Proposal(goal, edits, solution))
-    return sorted(found, key=lambda proposal: len(proposal.edits))
+    return sorted(found, key=lambda proposal: len(proposal.edits.members))
 
 
-def _edits(analysis: Analysis, parameter: Parameter, goal: Variance) -> Iterator[Edits]:
-    """The class's own members in the way; then, if they differ, the members of the project at their roots."""
+def _goals(parameter: Parameter, lower: Variance) -> list[Variance]:
+    declared = BY_NAME.get(parameter.declared, INVARIANT)
+    if declared is not INVARIANT:
+        return [declared] if excess(lower, declared) else []
+    if lower is INVARIANT:
+        return [COVARIANT, CONTRAVARIANT]
+    return [lower] if lower and parameter.declared == "invariant" else []
+
+
+def _in_class(analysis: Analysis, parameter: Parameter, goal: Variance) -> Edits:
+    """The class's own members that fail even when the goal is taken as reached."""
     uses = analysis.linker.uses(parameter)
     granted = [Use(parameter, uses[0].site._replace(position=goal), ())]
     supposing = Solution(lambda other: granted if other is parameter else analysis.linker.uses(other))
-    own = {
-        use.site.member: _read_only_suffices(analysis, supposing, use, goal)
-        for use in uses
-        if excess(supposing.demand(use).lower, goal)
-    }
-    yield own
-    roots: dict[Member, bool] = {}
+    failing = [use for use in uses if excess(supposing.demand(use).lower, goal)]
+    return Edits({use.site.member: _read_only_suffices(analysis, supposing, use, goal) for use in failing})
+
+
+def _at_roots(analysis: Analysis, parameter: Parameter, goal: Variance) -> Edits | None:
+    """The changes at the roots of the chains, if they are few, and some lie in other classes of the project."""
+    edits = Edits()
     for _ in range(_MAX_ROUNDS):
-        chains = Chains(_edited(analysis, roots, {}))
+        chains = Chains(_edited(analysis, edits))
         unwanted = excess(chains.solution.inferred(parameter).lower, goal)
         link = chains.cause(parameter, first_bit(unwanted)) if unwanted else None
         if link is None:
-            if any(member.owner is not parameter.owner for member in roots):
-                yield roots
-            return
+            elsewhere = edits.redeclared or any(member.owner is not parameter.owner for member in edits.members)
+            return edits if elsewhere else None
         root = chains.root(link)
-        member = root.use.site.member
-        if not analysis.owns(member.owner.module):
-            return
-        allowed = excess(INVARIANT, root.bit)
-        roots[member] = member not in roots and _read_only_suffices(analysis, chains.solution, root.use, allowed)
+        member, strict = root.use.site.member, root.declared_invariant()
+        if strict and strict not in edits.redeclared and analysis.owns(strict.owner.module):
+            allowed = chains.solution.inferred(strict)
+            if allowed.known and allowed.lower in (COVARIANT, CONTRAVARIANT):
+                edits.redeclared[strict] = allowed.lower
+                continue
+        if member.kind == "alias" or not analysis.owns(member.owner.module):
+            return None
+        suffices = _read_only_suffices(analysis, chains.solution, root.use, excess(INVARIANT, root.bit))
+        edits.members[member] = suffices and member not in edits.members
+    return None
 
 
 def _read_only_suffices(analysis: Analysis, solution: Solution, use: Use, goal: Variance) -> bool:
@@ -77,12 +90,12 @@ def _read_only_suffices(analysis: Analysis, solution: Solution, use: Use, goal: 
     return relaxed is not None and not excess(solution.total_demand(relaxed).lower, goal)
 
 
-def _edited(analysis: Analysis, edits: Edits, redeclared: Mapping[Parameter, Bounds]) -> Solution:
-    edits = dict(edits)
+def _edited(analysis: Analysis, edits: Edits) -> Solution:
+    members = dict(edits.members)
 
     def uses(parameter: Parameter) -> Sequence[Use]:
-        kept = [use for use in analysis.linker.uses(parameter) if use.site.member not in edits]
-        read_only = (member for member, stays in edits.items() if stays and member.owner is parameter.owner)
+        kept = [use for use in analysis.linker.uses(parameter) if use.site.member not in members]
+        read_only = (member for member, stays in members.items() if stays and member.owner is parameter.owner)
         return kept + [use for member in read_only for use in analysis.linker.relaxed(member, parameter) or ()]
 
-    return Solution(uses, redeclared)
+    return Solution(uses, {parameter: EXACTLY[variance] for parameter, variance in edits.redeclared.items()})

@@ -24,7 +24,7 @@ from .records import (
     Reason,
     Step,
 )
-from .steps import step
+from .steps import declaration_step, step
 from .wording import qualified_name, why
 
 _MAX_CANDIDATES = 20
@@ -100,7 +100,12 @@ class Overview:
         return step(analysis, link, onward, self.path(link.use.site.member))
 
     def steps(self, analysis: Analysis, link: Link | None, side: int = LOWER) -> tuple[Step, ...]:
-        return tuple(self.step(analysis, *entry) for entry in self.chains(analysis).chain(link, side))
+        chain = list(self.chains(analysis).chain(link, side))
+        steps = [self.step(analysis, *entry) for entry in chain]
+        declared = chain[-1][0].declared_invariant() if chain and side == LOWER else None
+        if declared and isinstance(declared.owner, ClassDef) and not declared.owner.module.is_standard:
+            steps.append(declaration_step(analysis, self.chains(analysis), declared, self.path(declared.owner)))
+        return tuple(steps)
 
     def _explain(self, analysis: Analysis, parameter: Parameter) -> ParameterExplanation:
         chains, brief = self.chains(analysis), self._parameter(analysis, parameter)
@@ -120,10 +125,13 @@ class Overview:
     def _loosening(self, analysis: Analysis, parameter: Parameter, proposal: Proposal) -> Loosening:
         changes = [
             Change(qualified_name(member), self.path(member), member.line, "make read-only" if stays else "remove")
-            for member, stays in proposal.edits.items()
+            for member, stays in proposal.edits.members.items()
         ]
-        if parameter.declared == "invariant" and isinstance(cls := parameter.owner, ClassDef):
-            changes.append(Change(parameter.name, self.path(cls), cls.header.line, "redeclare"))
+        changes += [
+            Change(f"{cls.name}[{other.name}]", self.path(cls), cls.header.line, f"declare {variance}")
+            for other, variance in proposal.edits.redeclared.items()
+            if isinstance(cls := other.owner, ClassDef)
+        ]
         result = str(proposal.solution.inferred(parameter))
         return Loosening(
             str(proposal.goal), result, tuple(changes), tuple(self._loosened(analysis, parameter, proposal))

@@ -48,7 +48,7 @@ class Change:
     member: str
     path: str
     line: int
-    action: str  # "remove", "make read-only" or "redeclare"
+    action: str  # "remove", "make read-only", "declare covariant" or "declare contravariant"
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,13 +3,13 @@
 import re
 
 from ..lattice import CONTRAVARIANT, COVARIANT, INVARIANT, Bounds, compose
-from ..link.definitions import Parameter
+from ..link.definitions import ClassDef, Parameter
 from ..link.uses import Nesting, Site
 from ..project.analysis import Analysis
 from ..summary import spell
-from .chains import Link, Passage
+from .chains import Chains, Link, Passage
 from .records import Step
-from .wording import qualified_name
+from .wording import qualified_name, why
 
 _EFFECTS = {COVARIANT: "keeps", CONTRAVARIANT: "flips", INVARIANT: "makes invariant"}
 _MAX_SOURCE = 110
@@ -36,6 +36,26 @@ def step(analysis: Analysis, link: Link, onward: Passage | None, path: str) -> S
         _source(analysis, site),
         effect_name,
         ", ".join(filter(None, details)),
+    )
+
+
+def declaration_step(analysis: Analysis, chains: Chains, parameter: Parameter, path: str) -> Step:
+    """The end of a chain at a class that is declared invariant, with whether it has to be."""
+    cls, inferred = parameter.owner, analysis.solution.inferred(parameter)
+    assert isinstance(cls, ClassDef)
+    if inferred.lower is INVARIANT:
+        verdict = f", as its members demand ({why(chains, parameter)})"
+    else:
+        verdict = f", though its members would allow {inferred.upper or COVARIANT}" if inferred.known else ""
+    source = _AFTER_HEADER.sub("", analysis.source_line(cls.module, cls.header.line).strip()[:_MAX_SOURCE])
+    source = source if source.endswith(")") else f"class {cls.name}(...)"
+    return Step(
+        cls.name,
+        path,
+        cls.header.line,
+        source,
+        _EFFECTS[INVARIANT],
+        f"{parameter.name} is declared invariant{verdict}",
     )
 
 

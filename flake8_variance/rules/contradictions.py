@@ -84,9 +84,9 @@ def _local_fix(subject: Subject, link: Link, allowed: Variance) -> str:
     use, analysis = link.use, subject.analysis
     storage, relaxed = use.site.member.storage, analysis.linker.relaxed(use.site.member, use.parameter)
     if storage and relaxed is not None and not excess(analysis.solution.total_demand(relaxed).upper, allowed):
-        changes = ["make it read-only"] * storage.writable + [f"type it as {storage.counterpart}"] * bool(
-            storage.container
-        )
+        changes = ["make it read-only"] * storage.writable + [
+            f"type it as {storage.counterpart} if nothing changes it in place"
+        ] * bool(storage.container)
         return f"{' and '.join(changes)}, or " if changes else ""
     flips = [passage.step for passage in link.passages if passage.bit is WRITTEN]
     is_result = (

@@ -8,7 +8,12 @@ from .escaping import mermaid, short_path, terminal_lines
 from .table import width, wrap
 
 _MAX_LISTED, _MAX_STEPS = 4, 12
-_ACTIONS = {"remove": "without {}", "make read-only": "with {} read-only"}
+_ACTIONS = {
+    "remove": "without {}",
+    "make read-only": "with {} read-only",
+    "declare covariant": "with {} declared covariant",
+    "declare contravariant": "with {} declared contravariant",
+}
 
 
 def _chains(parameter: ParameterExplanation) -> list[tuple[str, Sequence[Step]]]:
@@ -34,7 +39,7 @@ def _text(explanation: Explanation) -> str:
         if not _chains(parameter):
             lines.append("  No member uses it, so any two arguments are interchangeable.")
         for loosening in parameter.loosenings:
-            lines += _loosening(loosening, parameter, explanation, columns)
+            lines += _loosening(loosening, explanation, columns)
         if parameter.example:
             lines += ["  What goes wrong:", *(f"    {line}" for line in parameter.example.split("\n") if line)]
     return terminal_lines(lines)
@@ -61,22 +66,26 @@ def _listed(items: Sequence[str]) -> str:
     return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else shown[0]
 
 
-def _loosening(
-    loosening: Loosening, parameter: ParameterExplanation, explanation: Explanation, columns: int
-) -> list[str]:
+def _members(changes: Sequence[Change], explanation: Explanation) -> list[str]:
+    """Each with its place. The overloads of a method are named once."""
     own = explanation.name.rpartition(".")[2]
+    lines: dict[tuple[str, str], list[str]] = {}
+    for change in changes:
+        name = change.member.removeprefix(f"{own}.").removesuffix(f" of {own}")
+        lines.setdefault((name, change.path), []).append(str(change.line))
+    listed = []
+    for (name, path), numbers in lines.items():
+        place = f"{short_path(path)}:" if path != explanation.path else "lines " if len(numbers) > 1 else "line "
+        listed.append(f"{name} ({place}{', '.join(numbers)})")
+    return listed
 
-    def named(change: Change) -> str:
-        is_own = change.path == explanation.path
-        return f"{change.member.removeprefix(f'{own}.').removesuffix(f' of {own}')} ({'line ' if is_own else f'{short_path(change.path)}:'}{change.line})"
 
+def _loosening(loosening: Loosening, explanation: Explanation, columns: int) -> list[str]:
     clauses = [
         template.format(_listed(members))
         for action, template in _ACTIONS.items()
-        if (members := [named(change) for change in loosening.changes if change.action == action])
+        if (members := _members([change for change in loosening.changes if change.action == action], explanation))
     ]
-    if any(change.action == "redeclare" for change in loosening.changes):
-        clauses.append(f"with {parameter.name} declared {loosening.goal}")
     result = {"unknown": f"{loosening.goal}, as far as can be resolved,", "bivariant": "unused"}.get(
         loosening.result, loosening.result
     )
