@@ -68,7 +68,12 @@ def faults(folder: Path, environment: Path) -> Iterator[str]:
     for skipped in table["skipped"] + check["skipped"]:
         if parsed(WORK / skipped["path"]) or "internal error" in skipped["reason"]:
             yield f"{skipped['path']} is valid, but was skipped: {skipped['reason']}"
-    flake8_flags = ["--isolated", "--select=VAR", "--filename=*.py,*.pyi", "--extend-exclude=site-packages"]
+    flake8_flags = [
+        "--isolated",
+        "--select=VAR",
+        "--filename=*.py,*.pyi",
+        f"--extend-exclude={folder}/site-packages",
+    ]
     printed = output_of(
         sys.executable, "-c", _FLAKE8, *flake8_flags, *(f"--variance-{flag[2:]}" for flag in flags), folder
     )

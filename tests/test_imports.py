@@ -176,6 +176,17 @@ def test_a_pyproject_cannot_have_a_program_run(box):
     assert not (box.root / "ran").exists()
 
 
+def test_an_installed_package_that_is_analysed_sees_itself_and_not_its_stubs(box):
+    box.write(
+        {
+            f"{SITE}/lib/__init__.py": SINK,
+            f"{SITE}/lib/user.py": user_of("from lib import Sink"),
+            f"{SITE}/lib-stubs/__init__.pyi": "",
+        }
+    )
+    assert box.variances(f"{SITE}/lib/user.py") == {"lib.user.User": "contravariant"}
+
+
 def test_analysed_code_is_not_run(box):
     box.write({"lib.py": f"open('ran', 'w')\n{SINK}", "user.py": user_of("from lib import Sink")})
     assert box.report().returncode == 0

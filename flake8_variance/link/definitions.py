@@ -55,7 +55,7 @@ class TypeVariable:
     declared: str  # a variance, "auto", or "unknown" if the declaration could not be found
     scope: Scope
     line: int
-    bound: Term | None = None
+    bound: Term | None = None  # for a constrained variable, the union of its constraints
     default: Term | None = None
     constrained: bool = False
     flags: tuple[str, ...] | None = ()  # the variance keywords that are set; None if one is not a literal

@@ -127,8 +127,9 @@ class Resolver:
     def type_variable(self, scope: Scope, parameter: TypeParameter) -> TypeVariable:
         variable = self._type_variables.get((scope, parameter.name))
         if variable is None:
-            constrained = isinstance(parameter.bound, Operation) and parameter.bound.operator == "tuple"
-            bound = None if constrained else parameter.bound
+            bound, constrained = parameter.bound, False
+            if isinstance(bound, Operation) and bound.operator == "tuple":
+                bound, constrained = Operation("|", bound.operands), True
             variable = self._type_variables[scope, parameter.name] = TypeVariable(
                 parameter.name,
                 parameter.kind,
@@ -373,7 +374,8 @@ def _constructed(form: str, call: Call, variable: VariableDef) -> Definition | N
         flags = None if None in given.values() else tuple(key for key in _DECLARED_BY if given.get(key))
         declared = "unknown" if flags is None else _DECLARED_BY[flags[0]] if len(flags) == 1 else "invariant"
         problem = f"the variance of '{name}' is computed; declare it with True or False" if flags is None else ""
-        bound, default = call.keyword("bound"), call.keyword("default")
+        bound = Operation("|", call.arguments[1:]) if call.arguments[1:] else call.keyword("bound")
+        default = call.keyword("default")
         return TypeVariable(
             name, form, declared, scope, line, bound, default, second is not None, flags, problem=problem
         )

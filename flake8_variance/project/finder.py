@@ -15,6 +15,7 @@ _NEVER_SHADOWED = frozenset({"builtins", "types", "typing", "typing_extensions"}
 class Finder:
     def __init__(self, projects: Projects, home: Home, settings: Settings) -> None:
         self._projects = projects
+        self._home = home
         self._files = files = projects.files
         self._typeshed = typeshed_folder()
         self._absent = absent_from_standard_library(files, self._typeshed, settings.target)
@@ -81,6 +82,8 @@ class Finder:
         top = parts[0]
         standard = [os.path.join(self._typeshed, top)] if self._offers(self._typeshed, top) else []
         places = [] if top in _NEVER_SHADOWED else self._places(own, top)
+        if self._home.installed and os.path.basename(self._home.root) == top and top not in _NEVER_SHADOWED:
+            places.insert(0, self._home.root)  # an installed package that is being analysed, before its stubs
         if not any(map(self._at, places)):  # the project's own package hides an installed one of that name
             installed = self._places(others, top)
             places += installed + standard if top in self._absent else standard + installed
