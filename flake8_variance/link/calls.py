@@ -41,6 +41,11 @@ def call(world: World, signatures: Sequence[Callable], arguments: Sequence[Passe
             results.append(result)
         if fit is Fit.YES:
             break
+    if not results:  # `sorted(items)` has one meaning, even if the items are not known to be comparable
+        possible = [
+            signature for signature in signatures if _pair(signature.signature.slots, arguments) is not None
+        ]
+        results = [_attempt(world, signature, arguments, True, what)[1] for signature in possible]
     if results and len({_outline(result) for result in results}) == 1:
         return results[0]
     results = results or [signature.returns for signature in signatures]
@@ -76,7 +81,7 @@ def _attempt(
     """Where a signature is the `only` one, the call is taken to be valid even if an argument seems not to fit."""
     if only and not free_variables(callee.returns):
         return Fit.YES, callee.returns
-    matcher = Matcher(world, free_variables(callee))
+    matcher = Matcher(world, free_variables(callee), check_bounds=not only)
     problem = f"the arguments of {what} do not match its annotations; annotate the result"
     pairs = _pair(callee.signature.slots, arguments)
     if pairs is None and not only:

@@ -69,11 +69,12 @@ def bound_of(variable: Variable, annotations: Annotations) -> Type | None:
 class Matcher:
     """`formal` is always the side with the variables. Where `flipped`, it is the one that must be the subtype."""
 
-    def __init__(self, world: World, solving: Set[TypeVariable]) -> None:
+    def __init__(self, world: World, solving: Set[TypeVariable], check_bounds: bool = True) -> None:
         self._world = world
         self._annotations = world.annotations
         self._hierarchy = world.hierarchy
         self._solving = solving
+        self._check_bounds = check_bounds
         self._found: list[tuple[Symbol, Type, bool]] = []
         self._open: list[tuple[Type, Type]] = []
         self._steps = 0
@@ -159,7 +160,7 @@ class Matcher:
         return self._annotations.standard("builtins.object")
 
     def _solve(self, formal: Variable, actual: Type, flipped: bool) -> Fit:
-        bound = None if flipped else bound_of(formal, self._annotations)
+        bound = bound_of(formal, self._annotations) if self._check_bounds and not flipped else None
         if bound is not None and not bound.symbols and self.match(bound, actual) is Fit.NO:
             return Fit.NO
         self._found.append((formal.symbol, actual, flipped))
