@@ -248,9 +248,8 @@ def main() -> int:
     for row in rows:
         ours, other = (f"{value:.{2 if row.unit == 's' else 0}f} {row.unit}" for value in (row.ours, row.other))
         figure = f"{row.figure:.{2 if row.sign == 'x' else 0}f}{row.sign}"
-        print(
-            f"| {row.work} | {ours} | {other} | {figure} | {row.target:g}{row.sign}{' MISSED' * (row.figure > row.target)} |"
-        )
+        target = f"{row.target:g}{row.sign}{' MISSED' * (row.figure > row.target)}"
+        print(f"| {row.work} | {ours} | {other} | {figure} | {target} |")
     return int(any(row.figure > row.target for row in rows))
 
 

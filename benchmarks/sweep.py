@@ -97,7 +97,8 @@ def faults(folder: Path, environment: Path) -> Iterator[str]:
     parameters = [parameter for cls in table["classes"] for parameter in cls["parameters"]]
     unknown = sum(parameter["inferred"] == "unknown" for parameter in parameters)
     print(
-        f"{folder.name}: {len(files):,} files, {len(parameters):,} parameters, {unknown} unknown, {len(checked):,} diagnostics"
+        f"{folder.name}: {len(files):,} files, {len(parameters):,} parameters, "
+        f"{unknown} unknown, {len(checked):,} diagnostics"
     )
 
 

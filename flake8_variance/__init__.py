@@ -1,4 +1,4 @@
-"""Infer, explain and guard the variance of generic classes. The API is `load`, and the `Project` that it returns."""
+"""Infer, explain and guard the variance of generic classes. The API starts at `load`."""
 
 from .errors import VarianceError
 from .version import VERSION as __version__

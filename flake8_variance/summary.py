@@ -134,6 +134,7 @@ class Assignment:
     value: Term | None
     method: str = ""  # where `self.x` is assigned
     type_parameters: tuple[TypeParameter, ...] = ()  # that method's own
+    namespace: int | None = None  # that method's own, if it has one
     alternative: bool = False
 
 
@@ -164,9 +165,7 @@ class ClassStatement:
 
 
 Binding: TypeAlias = Function | Assignment | TypeStatement | Import | ClassStatement
-Term: TypeAlias = (
-    str | Constant | Subscript | Attribute | Call | Operation | Element | Narrowed | Local | Function | Import
-)
+Term: TypeAlias = str | Constant | Subscript | Attribute | Call | Operation | Element | Narrowed | Local | Function
 
 
 @dataclass(frozen=True, slots=True)
@@ -199,7 +198,7 @@ class Instances:
 
 @dataclass(frozen=True, slots=True)
 class Namespace:
-    """The module, a class, or a function that defines a class or a type variable."""
+    """The module, a class, or a function with names that types can refer to."""
 
     name: str  # dotted, as in `__qualname__`
     parent: int | None
@@ -214,7 +213,7 @@ class Namespace:
 class ModuleSummary:
     namespaces: tuple[Namespace, ...]  # the module's own comes first
     star_imports: tuple[Import, ...]
-    exports: tuple[str, ...]  # what `__all__` lists
+    exports: tuple[str, ...]  # what `__all__` lists; `m.__all__` stands for that of another module
     exports_complete: bool  # false if there is no `__all__`, or part of it is computed
     declarations: tuple[tuple[str, int], ...]  # name and namespace of what may declare a variance
 
@@ -232,6 +231,8 @@ def parts(term: Term) -> tuple[Term, ...]:
             return (term.callee, *term.arguments, *(value for _, value in term.keywords))
         case Attribute():
             return (term.base,)
+        case Narrowed(value, tested) if tested is not None:
+            return value, tested
         case Element() | Narrowed():
             return (term.value,)
         case Function():

@@ -48,6 +48,10 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     arguments.command = command
     if command == "relate" and len(arguments.types) % 2:
         parser.error("types come in pairs: give each A its B")
+    if (getattr(arguments, "output", None) or "").endswith((".py", ".pyi")):
+        parser.error("--output names a Python file, which would be overwritten")
+    if command == "check" and arguments.diff and arguments.format != "text":
+        parser.error("--diff prints a patch, which has no other --format")
     if rest is argv and arguments.paths and not os.path.lexists(first := arguments.paths[0]):
         if first in _COMMANDS:
             parser.error(f"the command comes first: variance-report {first} [OPTIONS]")
@@ -73,8 +77,10 @@ def _main_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="variance-report",
         usage="variance-report [COMMAND] [OPTIONS] [PATHS]",
-        description=f"Infer, explain and guard the variance of a project's generic classes.\n\ncommands:\n{commands}",
-        epilog=f"{_examples([e[0] for e in _EXAMPLES.values()])}\n\n'variance-report COMMAND --help' lists a command's options.",
+        description=f"Infer, explain and guard the variance of a project's generic classes.\n\n"
+        f"commands:\n{commands}",
+        epilog=f"{_examples([e[0] for e in _EXAMPLES.values()])}\n\n"
+        "'variance-report COMMAND --help' lists a command's options.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"variance-report {VERSION}")
@@ -117,7 +123,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         edit("--add-noqa", action="store_true", help="silence every present diagnostic with a # noqa comment")
     if command in ("lock", "diff"):
         baseline = parser.add_mutually_exclusive_group().add_argument
-        baseline("--lock-file", metavar="FILE", default="variance.lock", help="default: variance.lock")
+        baseline("--lock-file", metavar="FILE", help="default: the project's variance.lock")
         if command == "diff":
             baseline("--against", metavar="GIT_REF", help="compare with this revision, not with the lock file")
     add("--jobs", type=_jobs, metavar="N", help="processes to parse with (default: one per core)")

@@ -1,16 +1,16 @@
 """How the variances of two versions of a project differ."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from flake8_variance.explain.chains import first_bit
-from flake8_variance.explain.overview import Overview
+from flake8_variance.explain.overview import Overview, is_offered_as
 from flake8_variance.explain.records import Step
 from flake8_variance.explain.wording import position, root_cause, unknown_because
 from flake8_variance.lattice import Bounds, excess
 
 from .lockfile import Key
-from .snapshot import Entry, named_prefixes, skipped_prefixes, snapshot
+from .snapshot import Entry, Snapshot
 
 KINDS = ("tightened", "flipped", "unknown", "loosened", "resolved", "added", "removed")
 BREAKING = ("tightened", "flipped")
@@ -30,21 +30,37 @@ class Change:
     culprit: Step | None = None  # the member at the root of the cause
 
 
-def compare(before: Mapping[Key, Bounds], overview: Overview, whole: bool) -> list[Change]:
-    """Unless the workspace is the `whole` of what was recorded, a class outside its paths has not been removed."""
-    after = snapshot(overview)
+def compare(locked: Mapping[Key, Bounds], now: Snapshot) -> tuple[list[Change], list[str]]:
+    """The changes, and warnings."""
+    before = {key: variance for key, variance in locked.items() if key in now.entries}
+    gone = {key: variance for key, variance in locked.items() if key not in now.entries and now.speaks_for(key)}
+    warnings = []
+    for old, new in _namesakes(gone, [key for key in now.entries if key not in before]):
+        _, analysis, cls, _ = entry = now.entries[new]
+        if is_offered_as(analysis, cls, old[0].rpartition(":")[2]):
+            before[new] = gone.pop(old)
+        elif _kind(gone[old], entry.variance) in BREAKING:
+            warnings.append(f"if {old[0]} has moved to {new[0]}, it went from {gone[old]} to {entry.variance}")
     changes = [
-        _change(overview, key, before.get(key), entry)
-        for key, entry in after.items()
+        _change(now.overview, key, before.get(key), entry)
+        for key, entry in now.entries.items()
         if _kind(before.get(key), entry.variance)
     ]
-    unread, looked_at = skipped_prefixes(overview.workspace), ("",) if whole else named_prefixes(overview.workspace)
-    changes += [
-        Change("removed", name, position, str(position), str(variance), None)
-        for (name, position), variance in before.items()
-        if (name, position) not in after and name.startswith(looked_at) and not name.startswith(unread)
+    changes += [Change("removed", *key, str(key[1]), str(variance), None) for key, variance in gone.items()]
+    changes.sort(key=lambda change: (KINDS.index(change.kind), change.name, change.position))
+    warnings += [
+        f"{c.name}[{c.parameter}] was {c.before} and is now unknown" for c in changes if c.kind == "unknown"
     ]
-    return sorted(changes, key=lambda change: (KINDS.index(change.kind), change.name, change.position))
+    return changes, warnings
+
+
+def _namesakes(gone: Iterable[Key], added: Iterable[Key]) -> list[tuple[Key, Key]]:
+    """The pairs that alone have their short class name and position."""
+    sides: dict[Key, tuple[list[Key], list[Key]]] = {}
+    for side, keys in enumerate((gone, added)):
+        for key in keys:
+            sides.setdefault((key[0].rpartition(".")[2], key[1]), ([], []))[side].append(key)
+    return [(old[0], new[0]) for old, new in sides.values() if len(old) == len(new) == 1]
 
 
 def _kind(before: Bounds | None, after: Bounds) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from flake8_variance import codes
+from flake8_variance.errors import VarianceError
 from flake8_variance.project.noqa import Noqa
 from flake8_variance.project.parsing import source_text
 from flake8_variance.project.workspace import Workspace
@@ -35,7 +36,14 @@ def check_workspace(workspace: Workspace, select: Sequence[str]) -> Results:
                 ]
     skipped = workspace.skipped()
     for path, reason, named in skipped:
-        if named and codes.FAILURE not in (workspace.projects.settings_for(path).options.ignore or ()):
+        if named and not _ignores_failures(workspace, path):
             findings.append(Finding(codes.FAILURE, path, 1, 1, codes.failure(reason).message))
     findings.sort(key=lambda finding: (finding.path, finding.line, finding.column, finding.code))
     return Results(findings, list(skipped), len(workspace.files), unknown)
+
+
+def _ignores_failures(workspace: Workspace, path: str) -> bool:
+    try:
+        return codes.FAILURE in (workspace.projects.settings_for(path).options.ignore or ())
+    except VarianceError:  # the settings are what failed
+        return False

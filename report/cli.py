@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from io import TextIOWrapper
+from io import StringIO, TextIOWrapper
 
 from flake8_variance.errors import VarianceError, printable
 from flake8_variance.project.limits import analysis_limits
@@ -17,8 +17,11 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, TextIOWrapper):
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # it was closed before we started
+            setattr(sys, name, StringIO())
+        elif isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         status = _run(sys.argv[1:] if argv is None else argv)
@@ -41,12 +44,12 @@ def _run(argv: Sequence[str]) -> int:
         with analysis_limits():
             outcome: Outcome = import_module(f".commands.{arguments.command}", __package__).run(arguments)
             gc.freeze()  # a last collection of all that was built would take a tenth of the run
-        if getattr(arguments, "output", None):
+        if getattr(arguments, "output", None) not in (None, "-"):
             write_file(arguments.output, _as_bytes(outcome.output))
-        elif isinstance(outcome.output, bytes):
-            sys.stdout.buffer.write(outcome.output)
-        else:
+        elif isinstance(outcome.output, str):
             sys.stdout.write(outcome.output)
+        elif hasattr(sys.stdout, "buffer"):
+            sys.stdout.buffer.write(outcome.output)
     except VarianceError as error:
         print("variance-report: error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         return TROUBLE

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 from flake8_variance.project.files import Files
 from flake8_variance.project.layout import Projects
-from flake8_variance.project.options import Version
 from flake8_variance.project.workers import available_cores
 from flake8_variance.project.workspace import Skipped, Workspace
 
@@ -41,16 +40,12 @@ class ProgressLine:
 
 
 def open_workspace(
-    arguments: argparse.Namespace,
-    files: Files | None = None,
-    fallback: Version | None = None,
-    paths: Sequence[str] | None = None,
+    arguments: argparse.Namespace, projects: Projects | None = None, paths: Sequence[str] | None = None
 ) -> Workspace:
-    workspace = Workspace(Projects(files or Files(), flags_of(arguments), fallback))
+    workspace = Workspace(projects or Projects(Files(), flags_of(arguments)))
+    paths = arguments.paths or ["."] if paths is None else paths
     with ProgressLine("parsed") as progress:
-        return workspace.open(
-            arguments.paths or ["."] if paths is None else paths, arguments.jobs or available_cores(), progress
-        )
+        return workspace.open(paths, arguments.jobs or available_cores(), progress)
 
 
 def outcome(

@@ -1,19 +1,26 @@
 """The format of `variance.lock`."""
 
+import os
 import re
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from flake8_variance.errors import VarianceError
 from flake8_variance.lattice import ANYTHING, BY_NAME, EXACTLY, Bounds
+from flake8_variance.project.files import ancestors, is_within
 from flake8_variance.project.options import Version, parse_version, show_version
 
 FORMAT = 1
+FILE_NAME = "variance.lock"
 Key = tuple[str, int]  # a class's name, and a parameter's position from 0
 _HEADING = "# The variance of each generic class, by parameter position. Written by `variance-report lock`."
 _VERSION = re.compile(r"^[ \t]*version[ \t]+([0-9]{1,9})[ \t\r]*$", re.MULTILINE)
 _ENTRY = re.compile(r"(\S+)\[([0-9]{1,6})\]\s+(\w+)")
 _REMEDY = "restore it from git, or run 'variance-report lock'"
+
+
+class NewerFormat(VarianceError):
+    """A later release wrote the file."""
 
 
 class Lock(NamedTuple):
@@ -33,7 +40,7 @@ def render(lock: Lock) -> str:
 def _escaped(name: str) -> str:
     """A module is named after its file, which may hold anything."""
     plain = (c if c.isprintable() and c not in " %" else quote(c, errors="surrogateescape") for c in name)
-    return re.sub("^#", "%23", "".join(plain))
+    return re.sub("^[#<=>]", lambda first: quote(first[0]), "".join(plain))  # a comment, or a conflict marker
 
 
 def parse(text: str) -> Lock:
@@ -69,7 +76,7 @@ def parse(text: str) -> Lock:
 def _refuse_newer(text: str) -> None:
     version = _VERSION.search(text)
     if version and int(version[1]) > FORMAT:
-        raise VarianceError(
+        raise NewerFormat(
             f"it has format {version[1]}, which is newer than this release reads; upgrade flake8-variance"
         )
 
@@ -84,17 +91,26 @@ def read(path: str) -> Lock:
     except UnicodeError:
         raise VarianceError(f"{path}: it is not UTF-8; {_REMEDY}") from None
     except VarianceError as error:
-        raise VarianceError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
 
 
-def refuse_if_newer(path: str) -> None:
-    """A damaged lock file may be replaced, but not one that a newer release wrote."""
-    try:
-        _refuse_newer(_text(path))
-    except (OSError, UnicodeError):
-        return
-    except VarianceError as error:
-        raise VarianceError(f"{path}: {error}") from None
+def locate(first_path: str) -> str:
+    """The nearest lock file above the current folder or the path, within a repository; else where to put one."""
+    here = _up_to_repository(os.getcwd())
+    project = next((folder for folder in here if os.path.exists(os.path.join(folder, "pyproject.toml"))), here[0])
+    is_repository = os.path.exists(os.path.join(here[-1], ".git"))
+    folders = here if is_repository else here[: here.index(project) + 1]
+    path = os.path.abspath(first_path)
+    if not is_within(here[0], path):
+        folders = [*folders, path]
+    existing = next((folder for folder in folders if os.path.lexists(os.path.join(folder, FILE_NAME))), project)
+    return os.path.relpath(os.path.join(existing, FILE_NAME))
+
+
+def _up_to_repository(folder: str) -> list[str]:
+    above = list(ancestors(folder))
+    top = next((step for step in above if os.path.exists(os.path.join(step, ".git"))), above[-1])
+    return above[: above.index(top) + 1]
 
 
 def _text(path: str) -> str:

@@ -23,8 +23,9 @@ def count(number: int, noun: str) -> str:
 def write_file(path: str, data: bytes) -> None:
     """Atomically if it is a regular file. A link is written through, not replaced."""
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # such as /dev/stdout
-            with open(path, "wb") as file:
+        is_stream = os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+        if is_stream or (os.path.exists(path) and not os.path.isfile(path)):
+            with open(path, "ab") as file:
                 file.write(data)
         else:
             write_atomically(os.path.realpath(path), data)

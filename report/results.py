@@ -27,7 +27,7 @@ class Results(NamedTuple):
 
 
 class ResultCache:
-    """An entry holds everything that the run read, listed or probed, and counts only while all that is unchanged."""
+    """An entry holds everything that the run read, listed or probed, and counts while all that is the same."""
 
     def __init__(self, folder: str, question: object) -> None:
         self._cache = Cache(folder)

@@ -19,28 +19,32 @@ class RevisionFiles(Files):
         near = os.path.abspath(near)
         folder = near if os.path.isdir(near) else os.path.dirname(near)
         up = _git(folder, f"{near} is not in a git repository", "rev-parse", "--show-cdup")
-        self._top = os.path.normpath(os.path.join(folder, os.fsdecode(up).strip()))
+        self.top = os.path.normpath(os.path.join(folder, os.fsdecode(up).strip()))
         unknown = (
             f"--against: {revision!r} is not a revision of this repository; in a shallow clone, fetch it first"
         )
         if not revision or revision.startswith("-"):
             raise VarianceError(unknown)
-        tree = _git(self._top, unknown, "rev-parse", "--verify", "--quiet", f"{revision}^{{tree}}").strip()
+        tree = _git(self.top, unknown, "rev-parse", "--verify", "--quiet", f"{revision}^{{tree}}").strip()
         ignored = _git(
-            self._top, unknown, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory"
+            self.top, unknown, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory"
         )
         self._on_disk = {self._path(name) for name in ignored.split(b"\0") if name}
         self._blobs: dict[str, bytes] = {}
         self._links: set[str] = set()
-        self._children: dict[str, set[str]] = {self._top: set()}
+        self._children: dict[str, set[str]] = {self.top: set()}
         for row in filter(
-            None, _git(self._top, unknown, "ls-tree", "-r", "-z", "--full-tree", tree.decode()).split(b"\0")
+            None, _git(self.top, unknown, "ls-tree", "-r", "-z", "--full-tree", tree.decode()).split(b"\0")
         ):
             self._add(*row.split(b"\t", 1))
         self._on_disk -= {*self._blobs, *self._children}
         self._disk = Files()
         self._reader = subprocess.Popen(
-            ["git", "cat-file", "--batch"], cwd=self._top, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            ["git", "cat-file", "--batch"],
+            cwd=self.top,
+            env=_environment(),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
         )
 
     def __enter__(self) -> "RevisionFiles":
@@ -50,7 +54,7 @@ class RevisionFiles(Files):
         self._reader.communicate()
 
     def _path(self, name: bytes) -> str:
-        return os.path.normpath(os.path.join(self._top, os.fsdecode(name)))
+        return os.path.normpath(os.path.join(self.top, os.fsdecode(name)))
 
     def _add(self, details: bytes, name: bytes) -> None:
         mode, _, identifier = details.split()
@@ -61,7 +65,7 @@ class RevisionFiles(Files):
             self._blobs[path] = identifier
         if mode == _LINK:
             self._links.add(path)
-        while path != self._top:
+        while path != self.top:
             path, child = os.path.split(path)
             self._children.setdefault(path, set()).add(child)
 
@@ -77,7 +81,7 @@ class RevisionFiles(Files):
     def _is_on_disk(self, path: str) -> bool:
         if path in self._blobs or path in self._children:
             return False
-        inside = [step for step in ancestors(path) if step != self._top and is_within(step, self._top)]
+        inside = [step for step in ancestors(path) if step != self.top and is_within(step, self.top)]
         return not inside or any(
             step in self._on_disk or step.endswith(f"{os.sep}.git") or is_environment(self._disk, step)
             for step in inside
@@ -120,9 +124,18 @@ class RevisionFiles(Files):
         return Listing(frozenset(files), frozenset(folders), frozenset(links | (on_disk.links & folders)))
 
 
+def _environment() -> dict[str, str]:
+    """In a hook, git sets these for the top folder, and they would mislead a command that runs in another."""
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if name not in ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE")
+    }
+
+
 def _git(folder: str, failure: str, *arguments: str) -> bytes:
     try:
-        done = subprocess.run(["git", *arguments], cwd=folder, capture_output=True, check=False)
+        done = subprocess.run(["git", *arguments], cwd=folder, env=_environment(), capture_output=True, check=False)
     except OSError as error:
         raise VarianceError(f"--against needs git, which cannot be run: {error.strerror}") from None
     if done.returncode:

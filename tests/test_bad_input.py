@@ -6,7 +6,7 @@ import signal
 import subprocess
 
 import pytest
-from support import BIN, SINK, UNSOUND, printed, user_of
+from support import BIN, SINK, UNSOUND, printed, run, user_of
 
 from flake8_variance.project.prefilter import may_declare_generics
 
@@ -136,6 +136,12 @@ def test_interrupt(long_output):
     long_output.send_signal(signal.SIGINT)
     _, errors = long_output.communicate()
     assert (errors.strip(), long_output.returncode) == (b"variance-report: interrupted", 130)
+
+
+@pytest.mark.parametrize(("closed", "lines"), [(">&-", 0), ("2>&-", 1)])
+def test_a_stream_that_is_closed_from_the_start(box, closed, lines):
+    done = run("sh", "-c", f"'{BIN}/variance-report' check {closed}", cwd=box.write({"a.py": UNSOUND}).root)
+    assert (done.returncode, len(done.stdout.splitlines())) == (1, lines)
 
 
 def chain(template, count, first=1):

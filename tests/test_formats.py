@@ -10,7 +10,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
-from support import FIXTURES, SINK, UNSOUND, Sandbox
+from support import BIN, FIXTURES, SINK, UNSOUND, Sandbox
 
 from variance_report.formats.escaping import markdown, workflow_command
 
@@ -69,6 +69,11 @@ def test_output_goes_to_a_file(box):
     done = box.report("check", "--format=json", "--output=found.json")
     assert (done.returncode, done.stdout) == (1, "")
     assert json.loads(box.read("found.json")) == box.json("check")
+    assert box.report("check", "--output=-").stdout == box.report("check").stdout
+    assert box.report("--output=a.py").returncode == 2
+    with open("found.json", "a") as log:
+        subprocess.run([BIN / "variance-report", "--output=/dev/stdout"], stdout=log, check=True)
+    assert box.read("found.json").startswith("{") and "1 contradiction" in box.read("found.json")
     assert "absent/x: it cannot be written" in box.report("--output=absent/x").stderr
 
 

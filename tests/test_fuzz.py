@@ -120,6 +120,7 @@ def test_any_pin_is_read_or_has_a_problem(text):
 
 
 @given(st.dictionaries(st.tuples(st.text(min_size=1), st.integers(0, 99)), st.sampled_from([*EXACTLY, ANYTHING])))
+@example({("<<<<<<<", 0): ANYTHING})
 def test_any_lock_reads_back(variances):
     lock = lockfile.Lock((3, 12), variances)
     assert lockfile.parse(lockfile.render(lock)) == lock

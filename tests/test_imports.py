@@ -18,6 +18,21 @@ LAYOUTS = {
         "from b import *\nfrom a import *",
         {"a.py": f"__all__ = []\n{SOURCE}", "b.py": f"__all__ = ['x']\n__all__ += ['Sink']\n{SINK}"},
     ),
+    "star after an import": ("from a import Sink\nfrom b import *", {"a.py": SOURCE, "b.py": SINK}),
+    "import after a star": ("from a import *\nfrom b import Sink", {"a.py": SOURCE, "b.py": SINK}),
+    "star in a try": (
+        "try:\n    from b import *\nexcept ImportError:\n    from a import *\n    Sink = None",
+        {"a.py": SOURCE, "b.py": SINK},
+    ),
+    "__all__ of another module": (
+        "from b import *\nfrom a import *",
+        {
+            "a.py": f"import c\n__all__ = c.__all__ + ['Sink']\n__all__.remove('Sink')\n{SOURCE}",
+            "b.py": "import d\nfrom d import *\n__all__ = [*d.__all__]",
+            "c.py": "__all__ = ['x']",
+            "d.py": f"__all__ = ['Sink']\n{SINK}",
+        },
+    ),
     "star cycle": (
         "from a import *",
         {"a.py": "from c import *\nfrom b import *", "b.py": "from a import *\nfrom a import Sink", "c.py": SINK},
@@ -112,6 +127,8 @@ def test_a_placeholder_for_a_missing_import_is_not_believed(box):
         (["shop-stubs/db/sink.pyi"], "shop.db.sink"),
         (["not-a-package/shop/__init__.py"], "shop"),
         (["sink.py", "sink.pyi"], "sink"),
+        (["acme/lib/sink.py"], "acme.lib.sink"),
+        (["__init__.py", "shop/__init__.py"], "shop"),
     ],
 )
 def test_classes_have_their_import_names(box, files, name):
@@ -185,6 +202,39 @@ def test_an_installed_package_that_is_analysed_sees_itself_and_not_its_stubs(box
         }
     )
     assert box.variances(f"{SITE}/lib/user.py") == {"lib.user.User": "contravariant"}
+
+
+def test_class_names_do_not_depend_on_the_environment(box):
+    box.write({"tools/shop/__init__.py": SINK, f"{SITE}/shop.pth": str(box.root / "tools")})
+    assert list(box.variances()) == ["tools.shop.Sink"]
+
+
+def test_a_package_that_is_installed_under_another_name(box):
+    box.write(
+        {
+            "pyproject.toml": "[tool.setuptools]\npackage-dir = {shop = 'code'}",
+            "code/sink.py": SINK,
+            "user.py": user_of("from shop.sink import Sink"),
+        }
+    )
+    assert box.variances() == {"shop.sink.Sink": "contravariant", "user.User": "contravariant"}
+
+
+def test_a_workspace_member_uses_the_workspaces_environment(box):
+    box.write(
+        {f"{SITE}/lib.py": SINK, "member/pyproject.toml": "", "member/user.py": user_of("from lib import Sink")}
+    )
+    assert box.variances() == {"user.User": "contravariant"}
+
+
+def test_a_variable_that_its_own_module_renames(box):
+    box.write(
+        {
+            "v.py": "from typing import *\nT = TypeVar('T')\nU = T",
+            "a.py": "import v\nclass A(v.Generic[v.T]):\n    def f(self, x: v.U): ...",
+        }
+    )
+    assert box.variances() == {"a.A": "contravariant"}
 
 
 def test_analysed_code_is_not_run(box):

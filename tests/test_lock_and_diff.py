@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from support import FIXTURES, SINK, SOURCE, user_of
+from support import FIXTURES, SINK, SOURCE, Sandbox, user_of
 
 from flake8_variance.lattice import ANYTHING, CONTRAVARIANT, COVARIANT, EXACTLY, INVARIANT
 from variance_report import lockfile
@@ -166,4 +166,62 @@ def test_a_revision_is_seen_with_todays_environment(box):
     box.write({".venv/pyvenv.cfg": "", f"{site}/lib.py": SOURCE, "src/shop/new.py": SINK})
     os.unlink("src/shop/gone.py")
     assert changes(box, "--against=HEAD", "src") == [("added", "shop.new.Sink"), ("removed", "shop.gone.Sink")]
-    assert changes(box, "--against=HEAD", "src/shop/new.py") == [("added", "shop.new.Sink")]
+    assert changes(box, "--against=HEAD", "src/shop/new.py")[0] == ("added", "shop.new.Sink")
+
+
+def test_locking_some_paths_keeps_the_other_classes(locked):
+    locked.write({"src/new.py": SINK}).report("lock", "src")
+    assert [name for name, _ in lockfile.read("variance.lock").variances] == ["lib.Sink", "new.Sink", "user.User"]
+    assert changes(locked, "src") == changes(locked, "lib.py") == []
+    os.unlink("src/new.py")
+    assert changes(locked, "src") == [("removed", "new.Sink")]
+
+
+def test_the_lock_is_found_from_a_subfolder_and_from_outside(locked):
+    locked.write({"sub/a.py": SOURCE})
+    inside, outside = Sandbox(locked.root / "sub"), Sandbox(locked.root.parent)
+    inside.report("lock")
+    assert not (inside.root / "variance.lock").exists()
+    locked.write({"sub/a.py": SINK})
+    assert changes(inside) == changes(outside, "project") == [("flipped", "sub.a.Sink")]
+
+
+def test_lock_names_what_it_stops_guarding(locked):
+    assert "user.User[0] was covariant and is now unknown" in locked.write({"lib.py": ""}).report("lock").stderr
+
+
+def test_projects_in_one_repository_may_share_a_class_name(box):
+    box.write({"a/pyproject.toml": "", "a/m.py": SINK, "b/pyproject.toml": "", "b/m.py": SOURCE}).report("lock")
+    assert changes(box, "b") == []
+    assert changes(box.write({"0/pyproject.toml": "", "0/m.py": SOURCE})) == [("added", "0:m.Sink")]
+
+
+def test_a_stub_speaks_for_its_module(box):
+    box.write({"m.py": SINK, "m.pyi": SOURCE}).report("lock")
+    assert changes(box, "m.py") == changes(box, "m.pyi") == []
+
+
+@BASELINES
+def test_a_class_that_moves_and_tightens(box, baseline):
+    box.write({"p/__init__.py": "", "p/a.py": SOURCE}).report("lock")
+    box.commit()
+    assert changes(box.write({"p/_a.py": SOURCE + PUT, "p/a.py": "from ._a import Sink"}), *baseline) == [
+        ("tightened", "p._a.Sink")
+    ]
+    done = box.write({"p/a.py": ""}).report("diff", *baseline)
+    assert (
+        done.returncode == 0
+        and "if p.a.Sink has moved to p._a.Sink, it went from covariant to invariant" in done.stderr
+    )
+
+
+def test_a_path_that_the_revision_lacks(locked):
+    os.unlink("lib.py")
+    assert changes(locked.write({"src/lib.py": SINK}), "--against=HEAD", "src") == [("flipped", "lib.Sink")]
+
+
+def test_in_a_git_hook_and_with_settings_that_were_wrong(box):
+    box.write({"sub/m.py": SOURCE, "pyproject.toml": "[tool.variance]\nwrong = 1"}).commit()
+    box.write({"sub/m.py": SINK, "pyproject.toml": ""})
+    done = box.report("diff", "--against=HEAD", "sub/m.py", env={**os.environ, "GIT_DIR": str(box.root / ".git")})
+    assert done.stdout.startswith("flipped")

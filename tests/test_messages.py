@@ -52,12 +52,24 @@ def test_contradictions(box, member, message):
             "as a read-only property it would be covariant",
         ),
         ("@dataclass\nclass A[T]:\n    x: T", "with frozen=True it would be covariant"),
+        (
+            "@dataclass\nclass B: ...\n@dataclass\nclass A[T](B):\n    x: T\n    def f(self): del self.x",
+            "(on its bases too, if no method has to assign it) it would be covariant",
+        ),
+        (
+            "class A[T]:\n    def __init__(self, x: T):\n        for _ in 'ab': self.x = x",
+            "as a read-only property it would be covariant",
+        ),
         ("class A[T](TypedDict):\n    x: T", "marked ReadOnly it would be covariant"),
         ("class A[T]:\n    _x: set[T]", "typed as AbstractSet instead of set it would be covariant"),
         ("class A[T]:\n    x: Callable[[T], None]", "as a read-only property it would be contravariant"),
         (
             "class A(Generic[T]):\n    x: T",
             "as a read-only property, and with a covariant TypeVar, it would be covariant",
+        ),
+        (
+            "U = TypeVar('U', covariant=True)\nclass A(Generic[U]):\n    x: Callable[[U], None]",
+            "and with a contravariant TypeVar, it would be contravariant",
         ),
         ("class A[T]:\n    x: T\n    y: T", "it would be covariant once 'y' is read-only too"),
         (

@@ -23,6 +23,8 @@ TYPES = """
     class Colour(enum.Enum):
         RED = 1
         BLUE = 2
+        CRIMSON = RED
+        shade = lambda self: 1
     Id = NewType("Id", int)
 
     class Out[T]:
@@ -91,6 +93,11 @@ TABLE = """
     bool                                Literal[True, False]                 yyy
     Colour                              Literal[Colour.RED, Colour.BLUE]     yyy
     Colour                              Literal[Colour.RED]                  nnn
+    Literal[Colour.CRIMSON]             Literal[Colour.RED]                  yyy
+    type[Colour]                        Iterable[Colour]                     ??n
+    Callable[[], TypeGuard[int]]        Callable[[], bool]                   yyn
+    tuple[tuple[int | str]]             tuple[tuple[int]] | tuple[tuple[str]]  yyy
+    tuple[int | str]                    tuple[int] | Sequence[str]           yyn
     Id                                  int                                  yyn
     bool                                float                                yyn
     int | float                         float                                yyy

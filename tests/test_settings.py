@@ -61,6 +61,7 @@ def test_pyproject_as_people_save_it(box, convert):
         ("[tool.variance]\nenable = ['VAR777']", "enable: 'VAR777' is not a code"),
         ("[tool.variance]\nexclude = 3", "exclude: expected a list of strings"),
         ("[tool.variance]\nignore-replace = 'yes'", "expected true or false"),
+        ("[tool.variance]\nsearch-path = ['absent']", "absent' is not a folder"),
         ("[tool]\nvariance = 1", "must be a table"),
         ("[tool.variance", "Expected ']'"),
         ("[project]\nrequires-python = 'new'", "not a version specifier"),
@@ -104,6 +105,21 @@ def test_exclude(box, glob):
     )
     assert [cls.path for cls in box.load().classes()] == ["shop/b.py"]
     assert len(box.load("shop/old/a_pb2.py").classes()) == 1
+    assert len(box.load("shop/old").classes()) == ("old" in glob)
+
+
+def test_exclude_in_a_folder_with_a_bracket_in_its_name(box):
+    box.write({"a[1]/pyproject.toml": "[tool.variance]\nexclude = ['shop/old']", "a[1]/shop/old/a.py": SINK})
+    assert box.load("a[1]").classes() == []
+
+
+def test_a_broken_pyproject_further_down_costs_only_its_own_files(box):
+    box.write({"a.py": UNSOUND, "template/pyproject.toml": "{{", "other/pyproject.toml": "{{", "other/b.py": SINK})
+    done = box.report("check")
+    assert (done.returncode, printed(done.stdout)) == (
+        2,
+        [("a.py", 4, "VAR001"), ("other/pyproject.toml", 1, "VAR900")],
+    )
 
 
 def test_select_and_ignore(box):

@@ -72,7 +72,7 @@ class Chains:
         return self.link(use, bit, side) if use else None
 
     def chain(self, link: Link | None, side: int = LOWER) -> Iterator[tuple[Link, Passage | None]]:
-        """Each link with the passage that leads to the next. Depth falls at each, so no cycle is gone round twice."""
+        """Each link with the passage that leads to the next. Depth falls at each, so no cycle repeats."""
         while link is not None:
             onward = self._unexplained(link, self.solution, side) if side == UPPER else None
             onward = onward or (next(iter(link.inferred_passages()), None) if side == LOWER else None)

@@ -37,7 +37,8 @@ def example(analysis: Analysis, chains: Chains, parameter: Parameter) -> str:
         (f"alias: {_class(parameter, siblings, seen)} = original", f"allowed: {parameter.name} is {declared}"),
         *_misuse(sites[0], parameter, real, seen, declared is COVARIANT),
     ]
-    header = f"{'async ' * bool(function and function.coroutine)}def misuse(original: {_class(parameter, siblings, real)}) -> None:"
+    keyword = "async def" if function and function.coroutine else "def"
+    header = f"{keyword} misuse(original: {_class(parameter, siblings, real)}) -> None:"
     lines = ["class Employee: ...", "class Manager(Employee): ...", "", header]
     for code, remark in statements:
         together = f"    {code}{f'  # {remark}' * bool(remark)}"
@@ -48,7 +49,8 @@ def example(analysis: Analysis, chains: Chains, parameter: Parameter) -> str:
 def _class(parameter: Parameter, siblings: tuple[Parameter, ...], argument: str) -> str:
     assert isinstance(parameter.owner, ClassDef)
     others = {"TypeVar": "Any", "ParamSpec": "...", "TypeVarTuple": "*tuple[Any, ...]"}
-    return f"{parameter.owner.name}[{', '.join(argument if p is parameter else others[p.variable.kind] for p in siblings)}]"
+    arguments = (argument if sibling is parameter else others[sibling.variable.kind] for sibling in siblings)
+    return f"{parameter.owner.name}[{', '.join(arguments)}]"
 
 
 def _misuse(site: Site, parameter: Parameter, real: str, seen: str, covariant: bool) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from ..errors import VarianceError, did_you_mean
+from ..errors import VarianceError, did_you_mean, printable
 from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
 from ..link.definitions import ClassDef, Parameter
 from ..link.uses import Member, Use
@@ -78,12 +78,13 @@ class Overview:
         """By its full name, the end of it, or a name under which a package offers it."""
         found = [entry for entry in self.entries if entry[1].full_name == name]
         found = found or [entry for entry in self.entries if f".{entry[1].full_name}".endswith(f".{name}")]
-        found = found or [(analysis, cls) for analysis, cls in self.entries if _is_offered_as(analysis, cls, name)]
+        found = found or [(analysis, cls) for analysis, cls in self.entries if is_offered_as(analysis, cls, name)]
         if len(found) == 1 or len({(cls.module, cls.full_name) for _, cls in found}) == 1:
             return found[-1]
         if found:
             listed = [
-                f"  {cls.full_name} ({self.path(cls)}:{cls.header.line})" for _, cls in found[:_MAX_CANDIDATES]
+                printable(f"  {cls.full_name} ({self.path(cls)}:{cls.header.line})")
+                for _, cls in found[:_MAX_CANDIDATES]
             ]
             more = [f"  and {len(found) - _MAX_CANDIDATES} more"] if len(found) > _MAX_CANDIDATES else []
             raise VarianceError("\n".join([f"'{name}' is ambiguous; name one of:", *listed, *more]))
@@ -147,7 +148,8 @@ class Overview:
                 yield Loosened(cls.full_name, other.name, str(before), str(after))
 
 
-def _is_offered_as(analysis: Analysis, cls: ClassDef, dotted: str) -> bool:
+def is_offered_as(analysis: Analysis, cls: ClassDef, dotted: str) -> bool:
+    """Whether importing a name from the class's own top-level package gives the class."""
     package, _, name = dotted.rpartition(".")
     if package.partition(".")[0] != cls.module.name.partition(".")[0] or not all(package.split(".")):
         return False

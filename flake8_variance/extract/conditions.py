@@ -39,6 +39,12 @@ def decide(test: ast.expr, target: tuple[int, int], platform: str | None = None)
             last_name(left) == "platform"
         ):
             return platform.startswith(name) if platform else None
+        case ast.Compare(left, [first_op, second_op], [middle, right]):
+            halves: list[ast.expr] = [
+                ast.Compare(left, [first_op], [middle]),
+                ast.Compare(middle, [second_op], [right]),
+            ]
+            return decide(ast.BoolOp(ast.And(), halves), target, platform)
         case ast.Compare(left, [op], [right]) if type(op) in _COMPARISONS:
             # The micro version is open, so the test must come out the same for the first and for the last.
             pairs = [
@@ -55,6 +61,7 @@ def _version(node: ast.expr, version: tuple[int, ...]) -> tuple[int, ...] | int 
         case ast.Constant(int(number)):
             return number
         case ast.Tuple(items):
+            items = items[:3]  # the release level never decides
             numbers = [
                 item.value for item in items if isinstance(item, ast.Constant) and isinstance(item.value, int)
             ]

@@ -49,9 +49,8 @@ class _Scope:
 
     def bind(self, name: str, binding: Binding) -> None:
         self.bound.append(name)
-        self.symbols.setdefault(name, []).append(
-            replace(binding, alternative=True) if name in self.taken else binding
-        )
+        is_alternative = name in self.taken or "*" in self.taken
+        self.symbols.setdefault(name, []).append(replace(binding, alternative=True) if is_alternative else binding)
 
     def frozen_symbols(self) -> dict[str, tuple[Binding, ...]]:
         return {name: tuple(bindings) for name, bindings in self.symbols.items()}
@@ -91,7 +90,8 @@ class _Visitor:
                 case ast.Import() | ast.ImportFrom():
                     for name, binding in signatures.imports(node):
                         if name == "*":
-                            self._stars.append(binding)
+                            self._stars.append(replace(binding, alternative="*" in scope.taken))
+                            scope.bound.append("*")
                         else:
                             scope.bind(name, binding)
                 case ast.Assign():
@@ -108,6 +108,8 @@ class _Visitor:
                     self._export(value)
                 case ast.Expr(ast.Call(ast.Attribute(ast.Name("__all__"), "extend" | "append"), [value])):
                     self._export(value)
+                case ast.Expr(ast.Call(ast.Attribute(ast.Name("__all__"), "remove"), [ast.Constant(removed)])):
+                    self._exports = [name for name in self._exports if name != removed]
                 case ast.If():
                     self._alternatives(branches(node, self._source.target), scope)
                 case ast.Try() | ast.TryStar():
@@ -154,7 +156,11 @@ class _Visitor:
     def _export(self, node: ast.expr) -> None:
         inner = list(ast.walk(node))
         self._exports += [n.value for n in inner if isinstance(n, ast.Constant) and isinstance(n.value, str)]
-        computed = any(isinstance(n, ast.Name) for n in inner)
+        others = [n.value for n in inner if isinstance(n, ast.Attribute) and n.attr == "__all__"]
+        self._exports += [f"{ast.unparse(module)}.__all__" for module in others]
+        computed = sum(isinstance(n, ast.Name) and n.id not in ("list", "tuple", "__all__") for n in inner) > len(
+            others
+        )
         self._exports_complete = not computed and self._exports_complete is not False
 
     def _type_statement(self, node: Any, scope: _Scope) -> None:
@@ -166,10 +172,14 @@ class _Visitor:
         function = signatures.function(node, self._source)
         scope.bind(node.name, function)
         body = list(statements(node.body))
-        if scope.instances:
-            scope.instances.add_method(node, function, body)
-        if _defines_types(body):
+        namespace = None
+        if _defines_types(body) or (
+            scope.may_be_generic and any(isinstance(s, ast.Import | ast.ImportFrom) for s in body)
+        ):
+            namespace = self._opened
             self._function_scope(node, function, scope)
+        if scope.instances:
+            scope.instances.add_method(node, function, body, namespace)
 
     def _function_scope(self, node: FunctionNode, function: Function, parent: _Scope) -> None:
         name = f"{parent.prefix}{node.name}.<locals>"

@@ -20,8 +20,8 @@ ASSIGNING = frozenset(
 )
 
 
-def changed_in_place(method: FunctionNode, receiver: str) -> set[str]:
-    """Nested functions count, and so does a change through a local name for the attribute."""
+def changed_in_place(method: FunctionNode) -> set[str]:
+    """Attribute names, on whichever object. Nested functions count, and so does a change through a local name."""
     changed: list[ast.expr] = []
     aliases: dict[str, list[ast.expr]] = {}
     for node in _nodes(method):
@@ -40,10 +40,12 @@ def changed_in_place(method: FunctionNode, receiver: str) -> set[str]:
             for target in node.targets:
                 if isinstance(target, ast.Name):
                     aliases.setdefault(target.id, []).extend([node.value, *node.targets])
+        elif isinstance(node, ast.AnnAssign | ast.NamedExpr) and isinstance(node.target, ast.Name) and node.value:
+            aliases.setdefault(node.target.id, []).append(node.value)
     changed += [alias for node in changed if isinstance(node, ast.Name) for alias in aliases.get(node.id, [])]
     # `self._index[key].append(x)` makes a defaultdict grow, and a `Mapping` would not.
     changed += [node.value for node in changed if isinstance(node, ast.Subscript)]
-    return {name for node in changed if (name := own_attribute(node, receiver))}
+    return {node.attr for node in changed if isinstance(node, ast.Attribute)}
 
 
 def _nodes(root: ast.AST) -> list[ast.AST]:

@@ -51,10 +51,11 @@ def _no_locals(name: str) -> None:
     return None
 
 
-def type_term(node: ast.expr) -> Term:
+def type_term(node: ast.expr, alias: Locals = _no_locals) -> Term:
+    """`alias` gives the value of each local alias in sight."""
     if type(node) is ast.Name:
-        return node.id
-    return _Reader(_no_locals, strict=True).read(node, 0)
+        return alias(node.id) or node.id
+    return _Reader(alias, strict=True).read(node, 0)
 
 
 def value_term(node: ast.expr, local: Locals = _no_locals) -> Term:
@@ -74,6 +75,8 @@ def outline_term(node: ast.expr) -> Term:
             isinstance(v, ast.Constant) and isinstance(v.value, bool) for v in values
         ):
             return value_term(node)
+        case ast.Lambda():
+            return Operation("lambda", (UNINTERESTING,))
     return UNINTERESTING
 
 
@@ -144,7 +147,12 @@ class _Reader:
             case ast.Name():
                 return self._local(node.id) or node.id
             case ast.Constant():
-                return _constant(node.value)
+                constant = _constant(node.value)
+                return (
+                    _garbled(constant)
+                    if self._strict and constant.kind == "str" and not constant.quoted
+                    else constant
+                )
             case ast.Attribute():
                 base = self.read(node.value, depth)
                 return f"{base}.{node.attr}" if isinstance(base, str) else Attribute(base, node.attr)
@@ -250,6 +258,12 @@ def _union_members(node: ast.expr) -> list[ast.expr]:
         else:
             members.append(node)
     return members
+
+
+def _garbled(string: Constant) -> Constant:
+    """A string in an annotation that is no expression. It may still have been meant to mention any of its words."""
+    words = tuple(dict.fromkeys(re.findall(r"[^\W\d]\w*", string.text)))
+    return Constant("str", string.text, Operation("opaque", words))
 
 
 def _constant(value: object) -> Constant:

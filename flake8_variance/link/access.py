@@ -11,6 +11,7 @@ from .definitions import ClassDef, Definition, Scope
 from .hierarchy import Hierarchy, assignments, problem_with
 from .matching import bound_of
 from .records import Records
+from .showing import show
 from .types import (
     ANY,
     ANY_SIGNATURE,
@@ -33,7 +34,6 @@ from .types import (
     free_variables,
     overloaded,
     overloads_of,
-    show,
     substitute,
     union,
     unresolved,

@@ -230,6 +230,8 @@ class Annotations:
             case ClassDef(full_name="builtins.type"):
                 self._expect(1, name, arguments or [name], context)
                 return ClassObject(self.convert(arguments[0], context) if arguments else ANY)
+            case ClassDef(full_name="types.NoneType") if arguments is None:
+                return NONE
             case ClassDef() | AliasDef():
                 return self._specialised(found, name, arguments, context)
             case Special():
@@ -347,6 +349,8 @@ class Annotations:
             enum, _, member = term.rpartition(".")
             cls = self.resolver.resolve(context.scope, enum, context.line) if enum else None
             if isinstance(cls, ClassDef) and member in cls.scope.namespace.symbols:
+                same_as = getattr(cls.scope.namespace.symbols[member][0], "value", None)
+                member = same_as if isinstance(same_as, str) and same_as in cls.scope.namespace.symbols else member
                 return Refined(f"{cls.name}.{member}", self._specialised(cls, enum, None, context))
         return self.convert(term, context)
 

@@ -7,10 +7,12 @@ from ..lattice import CONTRAVARIANT, COVARIANT, INVARIANT
 from ..summary import Annotation, Assignment, Call, Local, Operation, Subscript, Term, parts
 from . import libraries
 from .annotations import Declaration
-from .definitions import AliasDef, ClassDef, Special, TypeVariable, is_private
+from .definitions import AliasDef, ClassDef, Parameter, Special, TypeVariable, is_private
 from .descriptors import descriptor_types
+from .hierarchy import fields
 from .parameters import mentions
-from .types import Instance, Type, holds_parameter, union
+from .records import Record
+from .types import ANY, Instance, Type, holds_parameter, substitute, union
 from .uses import Member, Site, Storage, Use, UseFinder, gap
 from .values import Evaluator
 
@@ -83,9 +85,40 @@ class AttributeUses:
                 for type_ in types if position is COVARIANT or not read_only else ():
                     yield from self._finder.uses(type_, Site(member, position, at.line, at.column, written))
         yield from self._stored(name, attribute, plain, read_only)
-        if self._replace and frozen and record.frozen and record.library and field.init:
+        if self._replaces(record) and frozen and field.init:
             member = Member(self._cls, "__replace__", "replace", assignment.line, assignment.column)
             yield from self._finder.uses(attribute.type, Site(member, CONTRAVARIANT, at.line, at.column, written))
+
+    def _replaces(self, record: Record) -> bool:
+        generated = "__replace__" not in self._cls.scope.namespace.symbols
+        return self._replace and record.frozen and record.library is not None and generated
+
+    def inherited(self) -> Iterator[Use]:
+        """`__replace__` also takes the fields of the bases."""
+        records, hierarchy = self._evaluator.records, self._evaluator.hierarchy
+        if not self._replace or not self._replaces(records.of(self._cls)):
+            return
+        at = self._cls.header
+        site = Site(
+            Member(self._cls, "__replace__", "replace", at.line, at.column), CONTRAVARIANT, at.line, at.column
+        )
+        for base in hierarchy.supertypes(self._annotations.own_instance(self._cls)):
+            if not (isinstance(base, Instance) and base.cls is not self._cls and records.of(base.cls).library):
+                continue
+            # A base whose variance is inferred has its own `__replace__` counted already, and is the root cause.
+            arguments = {
+                p: a if isinstance(p, Parameter) and p.binding else ANY
+                for p, a in self._annotations.arguments(base).items()
+            }
+            context = self._annotations.context(base.cls)
+            for _, assignment, written in fields(base.cls):
+                if (
+                    records.field(base.cls, assignment).init
+                    and not self._annotations.declaration(written.term, context).qualifiers & _EXEMPT
+                ):
+                    yield from self._finder.uses(
+                        substitute(self._annotations.convert(written.term, context), arguments), site
+                    )
 
     def _stored(self, name: str, attribute: _Attribute, options: list[Type], read_only: bool) -> list[Use]:
         assignment, written = attribute.assignment, attribute.written
@@ -108,7 +141,8 @@ class AttributeUses:
             record=record if attribute.is_field and (record.library or record.typed_dict) else None,
             in_protocol=in_protocol,
             in_init=assignment.method == "__init__",
-            set_once=name not in self._instances.rebound and name not in self._cls.scope.namespace.symbols,
+            rebound=name in self._instances.rebound
+            or bool(assignment.method and name in self._cls.scope.namespace.symbols),
         )
         member = Member(self._cls, name, "attribute", assignment.line, assignment.column, storage=storage)
         at = written or assignment
@@ -145,7 +179,7 @@ class AttributeUses:
         if not mentions(written.term, self._focus) and not (values and mentions(written.term, {"Final"})):
             return None
         context = self._annotations.context(self._cls)
-        scope = self._annotations.resolver.with_type_parameters(context.scope, assignment.type_parameters)
+        scope = self._annotations.resolver.scope_of(assignment, context.scope)
         declaration = self._annotations.declaration(written.term, context)
         if declaration.qualifiers & _EXEMPT:
             return None

@@ -4,7 +4,8 @@ from collections import abc
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, Protocol
 
-from ..summary import Function, Term, spell
+from ..summary import Assignment, Call, Function, Term, spell
+from . import libraries
 from .calls import Passed, call
 from .definitions import ClassDef, Definition, Scope, Special
 from .matching import World
@@ -33,7 +34,7 @@ _ACCESSORS: dict[str, Role] = {"getter": "getter", "setter": "setter", "deleter"
 
 
 class Defined(NamedTuple):
-    """A function after its decorators. It has the role `object` if they returned something other than a function."""
+    """A function after its decorators. Its role is `object` if they returned no function."""
 
     function: Function
     role: Role
@@ -105,10 +106,14 @@ class Decorators:
         cls = self._head(scope, holder, line) if holder else scope.cls
         owner = self._world.hierarchy.owner(cls, name) if isinstance(cls, ClassDef) else None
         first = next(iter(owner.scope.namespace.symbols.get(name, ())), None) if owner else None
-        if owner is None or not isinstance(first, Function):
+        if owner is None or first is None:
             return False
+        value = first.value if isinstance(first, Assignment) else None
+        makers = (
+            first.decorators if isinstance(first, Function) else [value.callee] if isinstance(value, Call) else []
+        )
         earlier = owner.scope is not scope or first.line < line
-        return earlier and any(self.role(owner.scope, d, first.line) == "getter" for d in first.decorators)
+        return earlier and any(self.role(owner.scope, d, first.line) == "getter" for d in makers)
 
     def changes_nothing(self, scope: Scope, function: Function) -> bool:
         """Whether each decorator is known to leave the signature as it is."""
@@ -120,7 +125,7 @@ class Decorators:
     def apply(self, scope: Scope, decorator: Term, defined: Defined, line: int) -> Defined:
         if role := self.role(scope, decorator, line):
             return defined._replace(role=role)
-        if self._head(scope, decorator, line) == Special("overload"):
+        if self._head(scope, decorator, line) == Special("overload") or self._is_field_hook(scope, decorator):
             return defined
         result = self._result(
             self._world.decorator_type(scope, decorator, line), defined.type, f"decorator '{spell(decorator)}'"
@@ -128,6 +133,16 @@ class Decorators:
         if isinstance(result, Callable | Overloaded):
             return Defined(defined.function, "method" if defined.role == "object" else defined.role, result)
         return Defined(defined.function, "object", result)
+
+    def _is_field_hook(self, scope: Scope, decorator: Term) -> bool:
+        name, _, hook = decorator.partition(".") if isinstance(decorator, str) else ("", "", "")
+        values = [
+            binding.value for binding in scope.namespace.symbols.get(name, ()) if isinstance(binding, Assignment)
+        ]
+        return any(
+            isinstance(v, Call) and libraries.is_field_hook(self._resolver.head(scope, v, 0, as_value=True), hook)
+            for v in values
+        )
 
     def _result(self, decorator: Type, decorated: Type, what: str) -> Type:
         if decorator is UNANNOTATED:

@@ -85,7 +85,7 @@ class Hierarchy:
         return "Protocol" in self.bases(cls).markers
 
     def lineage(self, cls: ClassDef) -> list[ClassDef]:
-        """The class and its ancestors but `object`, each before its own bases, as in the method resolution order."""
+        """The class and its ancestors but `object`, each before its own bases."""
         order: list[ClassDef] = []
         seen, stack = {cls}, [(cls, self.bases(cls).resolved())]
         while stack:

@@ -83,3 +83,8 @@ def is_field(definition: Definition | None) -> bool:
 def takes_type_keyword(definition: Definition | None) -> bool:
     """`x = attr.ib(type=T)` annotates `x`."""
     return _key(definition) in _ATTRS_FIELDS
+
+
+def is_field_hook(specifier: Definition | None, name: str) -> bool:
+    """`@x.default` and its like return the method as it is, although the stubs give `x` the field's type."""
+    return _key(specifier) in _ATTRS_FIELDS and name in ("default", "validator", "converter")

@@ -114,4 +114,5 @@ class Linker:
                 yield from methods.of_functions(name, functions)
             elif all(isinstance(binding, Assignment) for binding in bindings):
                 yield from attributes.of(name, assignments(cls, name))
+        yield from attributes.inherited()
         relaxed.update(attributes.relaxed)

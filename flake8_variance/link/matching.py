@@ -152,8 +152,8 @@ class Matcher:
                 return self._all(zip(formal.args, actual.args, strict=False), flipped)
             case Form(name="TypeForm"), ClassObject():
                 return self.match(formal.args[0], actual.args[0], flipped)
-            case Variable(), _:
-                return Fit.MAYBE
+            case Variable(symbol=symbol), _:  # nothing else is known to be of a class's own parameter
+                return Fit.NO if isinstance(symbol, Parameter) and not flipped else Fit.MAYBE
         return self._unless_open(formal, actual)
 
     def _object(self) -> Type:

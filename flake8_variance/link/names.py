@@ -4,7 +4,7 @@ A lookup is a generator that yields the further lookups that it needs. `_run` ke
 own, so a chain of re-exports may be of any length, and a cycle is found in one place.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 
 from ..errors import SourceError
 from ..summary import (
@@ -23,9 +23,9 @@ from ..summary import (
     Term,
     TypeParameter,
     TypeStatement,
-    truth,
     unquoted,
 )
+from .bindings import choose, constructed, in_sight
 from .definitions import (
     END,
     AliasDef,
@@ -35,19 +35,17 @@ from .definitions import (
     Importer,
     Missing,
     Module,
-    NewTypeDef,
     Scope,
     Special,
     TypeVariable,
     VariableDef,
 )
-from .forms import FORM_MODULES, OLD_SPELLINGS, VARIABLE_KINDS, is_form
+from .forms import FORM_MODULES, OLD_SPELLINGS, is_form
 
 # A name that a module offers to others, or the bindings of a name in a scope from the given one on.
 _Request = tuple[Module, str, int] | tuple[Scope, str, int]
 _Lookup = Generator[_Request, Definition | None, Definition | None]
 _Steps = Generator[_Request, Definition | None, Definition]
-_DECLARED_BY = {"covariant": "covariant", "contravariant": "contravariant", "infer_variance": "auto"}
 
 
 class Resolver:
@@ -109,9 +107,6 @@ class Resolver:
     def attribute(self, owner: Definition, name: str) -> Definition:
         return self._run(self._attribute(owner, name))
 
-    def imported(self, scope: Scope, binding: Import) -> Definition:
-        return self._run(self._import(scope.module, binding))
-
     def standard_class(self, name: str) -> ClassDef:
         module, _, short = name.rpartition(".")
         found = self._answers.get((self._importer.standard(module), short, 0))
@@ -123,6 +118,12 @@ class Resolver:
     def with_type_parameters(self, scope: Scope, parameters: tuple[TypeParameter, ...]) -> Scope:
         """The scope of the annotations of a function or an alias."""
         return Scope(scope.module, Namespace("", None, parameters, {}), scope) if parameters else scope
+
+    def scope_of(self, assignment: Assignment, body: Scope) -> Scope:
+        """The scope of the names in an assignment of a class or a module."""
+        if assignment.namespace:
+            return self.scope(body.module, assignment.namespace)
+        return self.with_type_parameters(body, assignment.type_parameters)
 
     def type_variable(self, scope: Scope, parameter: TypeParameter) -> TypeVariable:
         variable = self._type_variables.get((scope, parameter.name))
@@ -189,8 +190,8 @@ class Resolver:
             bindings = namespace.symbols.get(name)
             if scope.parent is None and is_form(scope.module.name, name):
                 return Special(name)
-            if bindings and (scope.cls is None or (class_in_sight and _in_sight(bindings, line, as_value))):
-                found = yield scope, name, _choose(bindings, line)
+            if bindings and (scope.cls is None or (class_in_sight and in_sight(bindings, line, as_value))):
+                found = yield scope, name, choose(bindings, line)
                 if found is not None:
                     return found
             for parameter in namespace.type_parameters:
@@ -203,7 +204,7 @@ class Resolver:
             builtins = self.scope(self._importer.standard("builtins"))
             bindings = builtins.namespace.symbols.get(name)
             if bindings and not isinstance(bindings[0], Import):
-                found = yield builtins, name, _choose(bindings, END)
+                found = yield builtins, name, choose(bindings, END)
         return found or self._undefined(start.module, name)
 
     def _undefined(self, module: Module, name: str) -> Missing:
@@ -232,7 +233,7 @@ class Resolver:
                     else Missing(f"{owner.import_name}.{name}", owner.problem)
                 )
             case ClassDef() if bindings := owner.scope.namespace.symbols.get(name):
-                if found := (yield owner.scope, name, _choose(bindings, END)):
+                if found := (yield owner.scope, name, choose(bindings, END)):
                     return found
             case TypeVariable(kind="ParamSpec") if name in ("args", "kwargs"):
                 return owner
@@ -261,12 +262,13 @@ class Resolver:
             return None
         scope = self.scope(module)
         bindings = scope.namespace.symbols.get(name)
-        found = (yield scope, name, _choose(bindings, END)) if bindings else None
+        found = (yield scope, name, choose(bindings, END)) if bindings else None
         return found or (yield from self._starred(module, name))
 
-    def _starred(self, module: Module, name: str) -> _Lookup:
+    def _starred(self, module: Module, name: str, after: int = 0) -> _Lookup:
         failure = None
-        for star in reversed(self._importer.summary(module).star_imports):
+        stars = [star for star in self._importer.summary(module).star_imports if star.line > after]
+        for star in sorted(stars, key=lambda star: (star.alternative, -star.line)):
             source = self._module(module, star)
             if isinstance(source, Missing) or self._problem(source):
                 continue
@@ -281,6 +283,12 @@ class Resolver:
     def _listed(self, module: Module) -> frozenset[str]:
         if module not in self._exports:
             self._exports[module] = frozenset(self._importer.summary(module).exports)
+            for name in sorted(self._exports[module]):
+                other = (
+                    self.resolve(self.scope(module), name.rpartition(".")[0]) if name.endswith(".__all__") else None
+                )
+                if isinstance(other, Module) and not self._problem(other):
+                    self._exports[module] |= self._listed(other)
         return self._exports[module]
 
     def _exports_unlisted(self, module: Module, name: str) -> bool:
@@ -294,7 +302,13 @@ class Resolver:
 
     def _bound(self, scope: Scope, name: str, index: int) -> _Lookup:
         bindings = scope.namespace.symbols[name]
-        found = yield from self._binding(scope, name, bindings[index])
+        binding = bindings[index]
+        if scope.parent is None and (binding.alternative or isinstance(binding, Import)):
+            # A later star import replaces an import, and one in a `try` comes before its handler's fallback.
+            starred = yield from self._starred(scope.module, name, 0 if binding.alternative else binding.line)
+            if starred is not None and not isinstance(starred, Missing):
+                return starred
+        found = yield from self._binding(scope, name, binding)
         if isinstance(found, Missing):
             # `except ImportError:` may offer the same thing from elsewhere. A placeholder such as None is not it.
             for fallback in bindings[index + 1 :]:
@@ -343,7 +357,7 @@ class Resolver:
             if isinstance(given, Constant) and given.kind == "str" and isinstance(value.callee, str):
                 callee = yield from self._dotted(scope, value.callee, line, True)
                 if isinstance(callee, Special):
-                    return _constructed(callee.name, value, variable) or variable
+                    return constructed(callee.name, value, variable) or variable
             return variable
         explicit = False
         if assignment.annotation and value is not None:
@@ -364,61 +378,3 @@ class Resolver:
         ):
             return variable
         return AliasDef(scope, name, Annotation(value, line, assignment.column))
-
-
-def _constructed(form: str, call: Call, variable: VariableDef) -> Definition | None:
-    scope, name, line = variable.scope, variable.name, variable.assignment.line
-    second = call.arguments[1] if len(call.arguments) > 1 else call.keyword("value")
-    if form in VARIABLE_KINDS:
-        given = {key: truth(value) for key, value in call.keywords if key in _DECLARED_BY or not key}
-        flags = None if None in given.values() else tuple(key for key in _DECLARED_BY if given.get(key))
-        declared = "unknown" if flags is None else _DECLARED_BY[flags[0]] if len(flags) == 1 else "invariant"
-        problem = f"the variance of '{name}' is computed; declare it with True or False" if flags is None else ""
-        bound = Operation("|", call.arguments[1:]) if call.arguments[1:] else call.keyword("bound")
-        default = call.keyword("default")
-        return TypeVariable(
-            name, form, declared, scope, line, bound, default, second is not None, flags, problem=problem
-        )
-    if form == "TypeAliasType" and second is not None:
-        listed = call.keyword("type_params")
-        value = Annotation(second, line, variable.assignment.column)
-        return AliasDef(scope, name, value, (), listed.operands if isinstance(listed, Operation) else ())
-    if form == "NewType" and second is not None:
-        return NewTypeDef(scope, name, second)
-    return None
-
-
-def _in_sight(bindings: Sequence[Binding], line: int, as_value: bool) -> bool:
-    """Whether a name in a class body hides the outer one. A method named `list` does not hide the type."""
-    if as_value:
-        return bindings[0].line < line
-    match bindings[-1]:
-        case Function():
-            return False
-        case Assignment(annotation=Annotation(term=declared)):
-            return isinstance(declared, str) and declared.endswith("TypeAlias")
-        case Assignment(value=Call(callee=callee)):
-            return isinstance(callee, str) and callee.endswith((*VARIABLE_KINDS, "TypeAliasType"))
-        case Assignment(value=value):
-            return isinstance(value, str | Subscript) or (isinstance(value, Operation) and value.operator == "|")
-    return True
-
-
-def _choose(bindings: Sequence[Binding], line: int) -> int:
-    """The binding that holds at a line: the last before it, but a plain assignment never replaces a declaration."""
-    chosen = 0
-    for index, binding in enumerate(bindings):
-        if (
-            binding.line < line
-            and not binding.alternative
-            and (_declares(binding) or not _declares(bindings[chosen]))
-        ):
-            chosen = index
-    return chosen
-
-
-def _declares(binding: Binding) -> bool:
-    if not isinstance(binding, Assignment) or binding.annotation:
-        return True
-    callee = binding.value.callee if isinstance(binding.value, Call) else None
-    return isinstance(callee, str) and callee.endswith(VARIABLE_KINDS)

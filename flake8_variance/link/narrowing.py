@@ -28,12 +28,22 @@ def narrowed(access: Access, type_: Type, tested: Type | None, holds: bool) -> T
     options = access.annotations.alternatives(type_)
     if tested is NONE:
         return NONE if holds else union(option for option in options if option is not NONE)
+    classes = tested and _classes(tested)
+    if classes and holds and any(map(holds_parameter, classes)):  # `isinstance(x, kind)` with `kind: type[T]`
+        return union(classes)
     if not holds_parameter(type_):
         return type_
-    classes = tested and _classes(tested)
     if not classes:
         return type_ if sum(option is not NONE for option in options) < 2 else unresolved(_PROBLEM, type_)
-    return union(part for option in options for part in _narrowed_option(access, option, classes, holds))
+    variables = [option for option in options if isinstance(option, Variable)]
+    left = [
+        part
+        for option in options
+        if option not in variables
+        for part in _narrowed_option(access, option, classes, holds)
+    ]
+    # In `T | str`, a test for `str` is there to pick that member.
+    return union(left if holds and left else [*variables, *left])
 
 
 def guarded(access: Access, type_: Type, guard: Type, holds: bool) -> Type:
@@ -65,8 +75,6 @@ def _classes(tested: Type) -> list[Type] | None:
 def _narrowed_option(access: Access, option: Type, classes: list[Type], holds: bool) -> list[Type]:
     if isinstance(option, Dynamic | Unresolved):
         return [option]
-    if isinstance(option, Variable):
-        return [unresolved(_PROBLEM, option) if holds else option]
     fit = max(Matcher(access, free_variables(cls)).match(cls, option) for cls in classes)
     if fit is not Fit.NO:
         return [unresolved(_PROBLEM, option)] if fit is Fit.MAYBE else [option] if holds else []

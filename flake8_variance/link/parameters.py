@@ -84,7 +84,7 @@ class Parameters:
     def _variables(
         self, scope: Scope, terms: Iterable[Term], line: int, listed: bool = False
     ) -> Iterator[tuple[str, TypeVariable]]:
-        """In order of first appearance. What is `listed` in `Generic[...]` is a variable even if it is not found."""
+        """In order of first appearance. What is `listed` in `Generic[...]` is one even if it is not found."""
         for term in terms:
             if isinstance(term, str):
                 found, name = self._resolver.resolve(scope, term, line), term.rpartition(".")[2]
@@ -110,6 +110,8 @@ class Parameters:
 
     def _find_spellings(self, owner: ClassDef | AliasDef) -> frozenset[str]:
         names = {name for p in self.of(owner) for name in (p.name, p.variable.name)}
+        for home in dict.fromkeys(parameter.variable.scope for parameter in self.of(owner)):
+            names.update([new for old in names for new in self._renamed(home).get(old, ())])
         scope: Scope | None = owner.scope
         while scope is not None:
             renamed = self._renamed(scope)

@@ -21,6 +21,7 @@ class Record(NamedTuple):
     typed_dict: bool = False
     named_tuple: bool = False
     transforms: bool | None = None  # if it makes records of its subclasses: whether they are frozen by default
+    mutable_base: bool = False  # a base is a record that is not frozen, which a dataclass may not differ from
     open_base: str = ""  # the doubt that an unresolved ancestor passes on
 
 
@@ -45,8 +46,7 @@ class Records:
         field = Field()
         for call in (assignment.value, *metadata):
             if isinstance(call, Call) and call.keywords:
-                hook, freezing = libraries.FREEZING_HOOK
-                frozen = _freezes(call.keywords) or spell(call.keyword(hook) or "").endswith(freezing)
+                frozen = any(_freezes(*keyword) for keyword in call.keywords)
                 if frozen and libraries.is_field(
                     self._resolver.head(cls.scope, call, assignment.line, as_value=True)
                 ):
@@ -69,7 +69,9 @@ class Records:
             record = _set_by(record, [*configuration, *keywords], cls)
         for decorator in cls.header.decorators:
             record = self._decorated(record, cls, decorator)
-        return record
+        return record._replace(
+            mutable_base=any(p.library is libraries.DATACLASSES and not p.frozen for p in parents)
+        )
 
     def _inherited(self, cls: ClassDef, parents: list[Record]) -> Record:
         bases = self._hierarchy.bases(cls)
@@ -185,19 +187,19 @@ class Records:
                 yield "", term
 
 
-def _freezes(keywords: Keywords) -> bool:
-    return any(
-        name in libraries.FREEZING_SETTINGS and truth(v) is libraries.FREEZING_SETTINGS[name]
-        for name, v in keywords
-    )
+def _freezes(name: str, value: Term) -> bool | None:
+    """What a keyword says about being frozen, or None if it says nothing certain."""
+    if (name, spell(value).rpartition(".")[2]) == libraries.FREEZING_HOOK:
+        return True
+    if name in libraries.FREEZING_SETTINGS and truth(value) is not None:
+        return truth(value) is libraries.FREEZING_SETTINGS[name]
+    return None
 
 
 def _set_by(record: Record, keywords: Keywords, cls: ClassDef) -> Record:
     for name, value in keywords:
-        if name in libraries.FREEZING_SETTINGS and truth(value) is not None:
-            record = record._replace(
-                frozen=truth(value) is libraries.FREEZING_SETTINGS[name], doubt=record.open_base
-            )
+        if (frozen := _freezes(name, value)) is not None:
+            record = record._replace(frozen=frozen, doubt=record.open_base)
         elif name in libraries.FREEZING_SETTINGS or not name:
             doubt = f"whether '{cls.name}' is frozen is computed; write frozen=True or frozen=False"
             record = record._replace(frozen=False, doubt=doubt)

@@ -26,7 +26,7 @@ class Storage(NamedTuple):
     record: Record | None  # if the attribute is a field of one
     in_protocol: bool
     in_init: bool  # it is first assigned or declared in `__init__`
-    set_once: bool
+    rebound: bool  # it is assigned elsewhere too, or more than once
 
 
 @dataclass(frozen=True, slots=True, eq=False)

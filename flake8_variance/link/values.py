@@ -10,7 +10,6 @@ from ..summary import (
     Constant,
     Element,
     Function,
-    Import,
     Local,
     Narrowed,
     Operation,
@@ -94,7 +93,7 @@ class Evaluator(Access):
 
     def assigned(self, assignment: Assignment, scope: Scope) -> Type:
         context = self.annotations.scope_context(scope, assignment.line)
-        context = context._replace(scope=self._resolver.with_type_parameters(scope, assignment.type_parameters))
+        context = context._replace(scope=self._resolver.scope_of(assignment, scope))
         written = assignment.annotation
         declared = self.annotations.declaration(written.term, context).term if written else None
         if declared is not None:
@@ -102,7 +101,8 @@ class Evaluator(Access):
         if assignment.value is None:
             return UNANNOTATED
         return self.evaluate(
-            assignment.value, context._replace(line=assignment.line, in_method=bool(assignment.method))
+            assignment.value,
+            context._replace(line=assignment.line, in_method=bool(assignment.method) and not assignment.namespace),
         )
 
     def definition_type(self, definition: Definition) -> Type:
@@ -192,8 +192,6 @@ class Evaluator(Access):
                     context.scope, [term], lambda f: self.annotations.function(f, context)
                 )
                 return defined[0].type
-            case Import():
-                return self.definition_type(self._resolver.imported(context.scope, term))
             case Operation(operator, operands):
                 return self._operation(operator, operands, context)
 

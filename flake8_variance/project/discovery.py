@@ -35,7 +35,7 @@ def discover(projects: Projects, paths: Iterable[str], *, use_exclude: bool = Tr
             listing = files.listing(folder)
             if listing.problem:
                 unlistable[folder] = listing.problem
-            globs = projects.settings(folder).options.exclude if use_exclude else None
+            globs = _globs(projects, folder, path) if use_exclude else None
             prefix = folder.rstrip(os.sep) + os.sep
             sources = (prefix + name for name in listing.files if name.endswith(SOURCE_SUFFIXES))
             found.update(source for source in sources if not (globs and _matches(source, globs)))
@@ -49,13 +49,23 @@ def is_excluded(projects: Projects, path: str, named: Iterable[str]) -> bool:
     starts = [start for start in map(os.path.abspath, named) if is_within(path, start)]
     if not starts:
         return False
+    start = max(starts, key=len)
     for step in reversed(ancestors(path)):
-        if len(step) > len(max(starts, key=len)):
-            globs = projects.settings(os.path.dirname(step)).options.exclude or ()
+        if len(step) > len(start):
+            globs = _globs(projects, os.path.dirname(step), start)
             hidden = os.path.basename(step).startswith(".")
             if hidden or _matches(step, globs) or (step != path and _is_not_source(projects, step)):
                 return True
     return False
+
+
+def _globs(projects: Projects, folder: str, named: str) -> list[str]:
+    """Those that apply in a folder. One such as `tests/*` would leave nothing of the `named` one."""
+    try:
+        globs = projects.settings(folder).options.exclude or ()
+    except VarianceError:  # it is reported if a file there turns out to matter
+        return []
+    return [glob for glob in globs if not _matches(os.path.join(named, "\0"), [glob])]
 
 
 def _matches(path: str, globs: Iterable[str]) -> bool:

@@ -3,11 +3,13 @@
 import os
 import re
 import sys
+from collections.abc import Iterator
 from importlib.util import find_spec
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import VarianceError
-from .files import Files
+from .files import Files, ancestors
 from .layout import SITE_FOLDERS
 from .options import Version
 from .settings import Settings
@@ -51,7 +53,6 @@ def find_environment(files: Files, settings: Settings) -> Environment:
 def _sites(files: Files, settings: Settings) -> list[str]:
     if settings.options.python:
         return _given_sites(files, settings.options.python, settings.may_run_python)
-    candidates = [os.path.join(settings.folder, name) for name in (".venv", "venv")]
     active = [os.environ.get("VIRTUAL_ENV"), os.environ.get("CONDA_PREFIX")]
     if os.environ.get("PRE_COMMIT"):
         # The hook's own environment has none of the project's packages. The user's is the next one on PATH.
@@ -60,11 +61,24 @@ def _sites(files: Files, settings: Settings) -> list[str]:
         active = [
             prefix for prefix in active if prefix and os.path.realpath(prefix) != os.path.realpath(sys.prefix)
         ]
-    for prefix in filter(None, candidates + active):
-        if sites := _sites_of_prefix(files, os.path.abspath(prefix)):
-            return sites
     extra = [os.path.abspath(folder) for folder in os.environ.get("PYTHONPATH", "").split(os.pathsep) if folder]
+    for prefix in filter(None, [*_beside(settings.folder), *active, *_of_workspace(files, settings.folder)]):
+        if sites := _sites_of_prefix(files, os.path.abspath(prefix)):
+            return extra + sites
     return extra + [folder for folder in sys.path if os.path.basename(folder) in SITE_FOLDERS]
+
+
+def _beside(folder: str) -> list[str]:
+    return [os.path.join(folder, name) for name in (".venv", "venv")]
+
+
+def _of_workspace(files: Files, project: str) -> Iterator[str]:
+    """The members of a workspace share the environment of a project further up in their repository."""
+    for below, folder in pairwise(ancestors(project)):
+        if files.has(below, ".git"):
+            return
+        if files.has(folder, "pyproject.toml") or files.has(folder, ".git"):
+            yield from _beside(folder)
 
 
 def _given_sites(files: Files, python: str, may_run: bool) -> list[str]:

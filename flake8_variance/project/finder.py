@@ -1,11 +1,12 @@
 """Import names to files, in the order of the typing specification."""
 
 import os
+from collections.abc import Iterator, Mapping
 
 from ..link.definitions import Module
 from .environment import absent_from_standard_library, find_environment, typeshed_folder
 from .files import ancestors, is_within
-from .layout import SITE_FOLDERS, Home, Layout, Projects, is_package
+from .layout import SITE_FOLDERS, SOURCE_FOLDERS, Home, Layout, Projects, is_package
 from .settings import Settings
 
 # Everything rests on these, so no file of a project replaces them.
@@ -21,12 +22,13 @@ class Finder:
         self._absent = absent_from_standard_library(files, self._typeshed, settings.target)
         self._environment = find_environment(files, settings)
         declared = [*(settings.options.search_path or ()), *settings.source_folders]
-        conventional = (
-            [] if home.installed else [os.path.join(home.root, name) for name in ("src", "lib", "python")]
-        )
+        conventional = [] if home.installed else [os.path.join(home.root, name) for name in SOURCE_FOLDERS]
         conventional = [folder for folder in conventional if not is_package(files, folder)]
         self._own_roots = [*declared, *conventional, *([] if home.installed else [home.root])]
-        self.layout = Layout(projects, [*declared, *self._environment.roots, self._typeshed])
+        # The names in a project must not depend on how it happens to be installed on this machine.
+        foreign = [root for root in self._environment.roots if not is_within(root, home.root)]
+        self._packages = settings.renamed_packages
+        self.layout = Layout(projects, [*declared, *foreign, self._typeshed], self._packages)
         self._modules: dict[str, Module] = {}
         self._found: dict[tuple[str, str], Module | None] = {}
         self._candidates: dict[tuple[tuple[str, ...], str], list[str]] = {}
@@ -87,10 +89,8 @@ class Finder:
         if not any(map(self._at, places)):  # the project's own package hides an installed one of that name
             installed = self._places(others, top)
             places += installed + standard if top in self._absent else standard + installed
-        starts = [(place, parts[1:]) for place in places]
-        for count in range(len(parts), 0, -1):
-            if target := self._environment.editable.get(".".join(parts[:count])):
-                starts.append((target.removesuffix(".py").removesuffix(f"{os.sep}__init__"), parts[count:]))
+        starts = [*_mapped(self._packages, parts), *((place, parts[1:]) for place in places)]
+        starts += _mapped(self._environment.editable, parts)
         # `import acme.shop` from inside a folder `acme` shows where a root is.
         starts += [(above, parts[1:]) for above in ancestors(folder) if os.path.basename(above) == top]
         return self._first([os.path.join(start, *rest) for start, rest in starts])
@@ -137,3 +137,10 @@ class Finder:
                 if name + suffix in self._files.listing(folder).files:
                     return self.module(stem + suffix)
         return None
+
+
+def _mapped(places: Mapping[str, str], parts: list[str]) -> Iterator[tuple[str, list[str]]]:
+    """Where a table of package names puts the start of a name, each with the rest of the name."""
+    for count in range(len(parts), 0, -1) if places else ():
+        if place := places.get(".".join(parts[:count])):
+            yield place.removesuffix(".py").removesuffix(f"{os.sep}__init__"), parts[count:]

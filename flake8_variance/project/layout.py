@@ -1,15 +1,16 @@
 """Which project a file belongs to, which folder its imports start from, and what its module is called."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from ..errors import VarianceError
 from .files import Files, ancestors, is_within
 from .options import Options, Version
 from .settings import Settings
 
 SITE_FOLDERS = ("site-packages", "dist-packages")
-_SOURCE_FOLDERS = ("src", "lib", "python")
+SOURCE_FOLDERS = ("src", "lib", "python")
 _ROOT_MARKERS = ("pyproject.toml", "setup.py", "setup.cfg", ".git")
 
 
@@ -24,11 +25,15 @@ class Home(NamedTuple):
 class Projects:
     """Each answer is built on the one for the folder above, so a folder is looked at once."""
 
-    def __init__(self, files: Files, flags: Options, fallback_version: Version | None = None) -> None:
+    def __init__(
+        self, files: Files, flags: Options, fallback_version: Version | None = None, forgiving: bool = False
+    ) -> None:
+        """If `forgiving`, a `pyproject.toml` with wrong settings is taken to have none."""
         self.files = files
         self.flags = flags
         self.cwd = os.getcwd()
         self._fallback = fallback_version
+        self._forgiving = forgiving
         self._homes: dict[str, Home] = {}
         self._packages: dict[str, str | None] = {}
         self._settings: dict[Home, Settings] = {}
@@ -45,7 +50,12 @@ class Projects:
             # Nothing is written among installed packages, or in a folder that is only known to hold a package.
             start = home.root if not home.installed and self._is_root(home.root) else self.cwd
             start = os.path.dirname(home.pyproject) if home.pyproject else start
-            self._settings[home] = Settings(self.files, start, home.pyproject, self.flags, self._fallback)
+            try:
+                self._settings[home] = Settings(self.files, start, home.pyproject, self.flags, self._fallback)
+            except VarianceError:
+                if not self._forgiving:
+                    raise
+                self._settings[home] = Settings(self.files, start, None, self.flags, self._fallback)
         return self._settings[home]
 
     def settings_for(self, path: str) -> Settings:
@@ -57,7 +67,9 @@ class Projects:
         if folder not in self._packages:
             found = folder if folder.endswith("-stubs") else None
             if _is_importable(folder) and not found:
-                own = folder if is_package(self.files, folder) else None
+                # A stray `__init__.py` in a project's root must not put the checkout's name into class names.
+                is_project = self.files.has(folder, "pyproject.toml") and not is_installed(folder)
+                own = folder if is_package(self.files, folder) and not is_project else None
                 found = (
                     (self.outermost_package(os.path.dirname(folder)) or own)
                     if own or not self._is_root(folder)
@@ -88,6 +100,10 @@ def is_package(files: Files, folder: str) -> bool:
     return files.has(folder, "__init__.py") or files.has(folder, "__init__.pyi")
 
 
+def is_installed(folder: str) -> bool:
+    return any(name in SITE_FOLDERS for name in folder.split(os.sep))
+
+
 def _is_importable(folder: str) -> bool:
     return os.path.basename(folder).removesuffix("-stubs").isidentifier()
 
@@ -95,7 +111,9 @@ def _is_importable(folder: str) -> bool:
 class Layout:
     """Module names as one project sees them."""
 
-    def __init__(self, projects: Projects, known_roots: Iterable[str]) -> None:
+    def __init__(self, projects: Projects, known_roots: Iterable[str], packages: Mapping[str, str]) -> None:
+        """`packages` has the folders that are installed under another name."""
+        self._packages = packages
         self._projects = projects
         self._files = projects.files
         self._known_roots = frozenset(known_roots)
@@ -108,8 +126,9 @@ class Layout:
 
     def module_name(self, path: str, is_folder: bool = False) -> str:
         folder, name = (path, "__init__") if is_folder else os.path.split(os.path.splitext(path)[0])
-        root = self.import_root(folder)
-        parts = [part for part in folder[len(root) :].split(os.sep) if part]
+        renamed = next((name for name, place in self._packages.items() if is_within(folder, place)), None)
+        root = self._packages[renamed] if renamed else self.import_root(folder)
+        parts = [part for part in (renamed, *folder[len(root) :].split(os.sep)) if part]
         parts[:1] = [part.removesuffix("-stubs") for part in parts[:1]]
         return ".".join(parts if name == "__init__" and parts else [*parts, name])
 
@@ -127,6 +146,8 @@ class Layout:
                 if path == home.root:
                     # Without a pyproject.toml nothing says that the folders above a package are a namespace.
                     return path if home.pyproject or not package else plain
-                if name in _SOURCE_FOLDERS or not _is_importable(path):
-                    return path if name in _SOURCE_FOLDERS else plain
+                if name == "src" or (name in SOURCE_FOLDERS and os.path.dirname(path) == home.root):
+                    return path
+                if not _is_importable(path):
+                    break
         return plain

@@ -74,7 +74,10 @@ def _value(name: str, value: object, folder: str) -> object:
     if name in ("enable", "ignore"):
         return tuple(sorted(codes.matching(code for item in items for code in item.split())))
     if name == "exclude":
-        return tuple(_path(glob, folder) if "/" in glob.rstrip("/") else glob.rstrip("/") for glob in items)
+        return tuple(
+            _path(glob, re.sub(r"[*?[]", r"[\g<0>]", folder)) if "/" in glob.rstrip("/") else glob.rstrip("/")
+            for glob in items
+        )
     return tuple(_path(item, folder) for item in items)
 
 

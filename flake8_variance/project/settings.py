@@ -29,6 +29,10 @@ class Settings:
             mine if mine is not None else theirs for mine, theirs in zip(flags, stored, strict=True)
         ]
         self.options = Options(*merged)
+        for root in self.options.search_path or ():
+            if not (files.kind(root) == "folder" or os.path.isdir(root)):
+                source = "--search-path" if flags.search_path else f"{pyproject}: [tool.variance] search-path"
+                raise VarianceError(f"{source}: '{root}' is not a folder")
         # A pyproject.toml may come with a stranger's code, so only a flag may have a program run.
         self.may_run_python = flags.python is not None
 
@@ -61,6 +65,13 @@ class Settings:
             self._get("tool", "uv", "build-backend", "module-root"),
         ]
         return [os.path.normpath(os.path.join(self.folder, f)) for f in declared if f and isinstance(f, str)]
+
+    @cached_property
+    def renamed_packages(self) -> dict[str, str]:
+        """The folder of each package that setuptools is told the place of."""
+        mapping = self._get("tool", "setuptools", "package-dir")
+        entries = mapping.items() if isinstance(mapping, dict) else ()
+        return {name: os.path.normpath(os.path.join(self.folder, str(f))) for name, f in entries if name}
 
     def _required_version(self) -> Version | None:
         required = self._get("project", "requires-python")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ..errors import SourceError, reason_for
+from ..errors import SourceError, VarianceError, reason_for
 from ..link.definitions import ClassDef, Module, Parameter
 from .analysis import Analysis
 from .cache import Cache
@@ -69,8 +69,8 @@ class Workspace:
         self.named = list(paths)
         self.files, unlistable = discover(self.projects, paths)
         self._failures.update(unlistable)
-        for path in self.files[:1]:
-            self.analysis(path)  # wrong settings are an error even if no file is of interest
+        for path in map(os.path.abspath, paths):  # wrong settings for what was named are an error
+            self.analysis(os.path.join(path, "") if self.projects.files.kind(path) == "folder" else path)
         sources: dict[Summaries, dict[str, bytes]] = {}
         for path in self.files:
             try:
@@ -78,12 +78,21 @@ class Workspace:
             except SourceError as error:
                 self._failures[path] = str(error)
                 continue
-            if may_declare_generics(data):
-                self.units.append(self.unit(path))
-                sources.setdefault(self.units[-1].analysis.summaries, {})[path] = data
+            if may_declare_generics(data) and (unit := self._nested_unit(path)):
+                self.units.append(unit)
+                sources.setdefault(unit.analysis.summaries, {})[path] = data
         for summaries, contents in sources.items():
             summaries.preload(contents, jobs, progress)
         return self
+
+    def _nested_unit(self, path: str) -> Unit | None:
+        """A project further down, such as a template, may have wrong settings without costing us the rest."""
+        try:
+            return self.unit(path)
+        except VarianceError as error:
+            pyproject = self.projects.home(os.path.dirname(path)).pyproject or path
+            self._failures[pyproject] = str(error).removeprefix(f"{pyproject}: ")
+            return None
 
     @contextmanager
     def isolating(self, unit: Unit) -> Iterator[None]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, excess
 from ..link.definitions import Parameter
 from ..link.matching import PROMOTIONS, bound_of
+from ..link.showing import show
 from ..link.types import (
     LITERAL_STRING,
     Aliased,
@@ -19,7 +20,6 @@ from ..link.types import (
     Type,
     Unresolved,
     Variable,
-    show,
 )
 from ..project.analysis import Analysis
 from .tuples import Compare, compare_items
@@ -73,6 +73,10 @@ class Atoms:
                 return self._by_variance(variance, source.args[0], target.args[0]).because(
                     f"'{source.name}' is {variance}"
                 )
+            case Form(name="TypeGuard" | "TypeIs"), _:
+                return self._compare(self._annotations.standard("builtins.bool"), target).because(
+                    "a type guard is a bool"
+                )
             case _, Instance():
                 return self._to_instance(source, target)
             case _, Callable() if self._linker.evaluator().member(source, "__call__"):
@@ -103,6 +107,8 @@ class Atoms:
         if any(cls.full_name in PROMOTIONS.get(target.cls.full_name, ()) for cls in lineage):
             return Verdict(True, f"{show(source)} may stand in for {show(target)}")
         if self._hierarchy.is_protocol(target.cls):
+            if isinstance(source, ClassObject) and self._has_metaclass(source.args[0]):
+                return Verdict(None, f"{show(source)} has a metaclass, and those are not compared")
             evaluator = self._linker.evaluator()
             for name in self._hierarchy.protocol_members(target.cls):
                 if evaluator.member(subject if isinstance(source, Form) and subject else source, name) is None:
@@ -120,6 +126,10 @@ class Atoms:
         if isinstance(source, ClassObject) and lineage[0] in self._hierarchy.lineage(target.cls):
             return Verdict(None, f"{show(target)} is a metaclass, and those are not compared")
         return self._unrelated(source, target)
+
+    def _has_metaclass(self, instance: Type) -> bool:
+        ancestors = (s.cls for s in self._hierarchy.supertypes(instance) if isinstance(s, Instance))
+        return any("metaclass" in dict(cls.header.keywords) for cls in ancestors)
 
     def _unrelated(self, source: Type, target: Type) -> Verdict:
         for supertype in self._hierarchy.supertypes(source):

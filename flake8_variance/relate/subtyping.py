@@ -8,6 +8,7 @@ is decided between atoms.
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+from ..link.showing import show
 from ..link.types import (
     NEVER,
     ClassObject,
@@ -20,7 +21,6 @@ from ..link.types import (
     Union,
     Unresolved,
     is_variadic,
-    show,
     union,
 )
 from ..project.analysis import Analysis
@@ -29,7 +29,7 @@ from .tuples import split_tuple
 from .values import all_values, class_of, classes_are_disjoint, is_single_value
 from .verdict import Mode, Verdict, every, some
 
-MAX_TUPLE_CASES = 1024
+MAX_TUPLE_CASES, _MAX_TUPLE_NESTING = 1024, 6
 _MAX_STEPS, _MAX_DEPTH = 2_000_000, 120
 _Types = tuple[Type, ...]
 
@@ -134,14 +134,12 @@ class Subtyping:
         """The left side may be empty, or may be covered only case by case."""
         for first, second in combinations(left, 2):
             disjoint = self._disjoint(first, second)
-            yield Verdict(
-                disjoint,
-                f"{show(first)} and {show(second)} {'may or may not share a' if disjoint is None else 'share no'} value",
-            )
+            share = "may or may not share a" if disjoint is None else "share no"
+            yield Verdict(disjoint, f"{show(first)} and {show(second)} {share} value")
         tuples = [target for target in right if isinstance(target, Tuple)]
         for index, source in enumerate(left):
             cases = all_values(self._linker, source) if any(isinstance(target, Refined) for target in right) else []
-            items = self._linker.hierarchy.as_tuple(source) if len(tuples) > 1 else None
+            items = self._linker.hierarchy.as_tuple(source) if len(right) > 1 else None
             if items:
                 cases = split_tuple(items, tuples, self._cases)
                 self._tuple_cases += len(cases)
@@ -159,8 +157,12 @@ class Subtyping:
                     else verdict
                 )
 
-    def _cases(self, type_: Type) -> list[Type]:
+    def _cases(self, type_: Type, depth: int = 0) -> list[Type]:
         options = self._annotations.alternatives(self._normal(type_))
+        if depth > _MAX_TUPLE_NESTING:  # a recursive alias
+            return []
+        if len(options) == 1 and isinstance(options[0], Tuple):
+            return split_tuple(options[0], [], lambda item: self._cases(item, depth + 1))
         return options if len(options) > 1 else all_values(self._linker, options[0])
 
     def _disjoint(self, first: Type, second: Type) -> bool | None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from ..link.types import Dynamic, Repeated, Signature, Tuple, Type, Unpacked, is_variadic, show
+from ..link.showing import show
+from ..link.types import Dynamic, Repeated, Signature, Tuple, Type, Unpacked, is_variadic
 from .verdict import Mode, Verdict, every, some
 
 Compare = Callable[[Type, Type], Verdict]
@@ -65,7 +66,7 @@ def split_tuple(source: Tuple, targets: Sequence[Tuple], cases: Callable[[Type],
         if not is_variadic(item) and len(options := cases(item)) > 1:
             return [Tuple((*items[:index], option, *items[index + 1 :])) for option in options]
     before, middle, after = source.split()
-    longest = max(sum(not is_variadic(item) for item in target.args) for target in targets)
+    longest = max((sum(not is_variadic(item) for item in target.args) for target in targets), default=0)
     if isinstance(middle, Repeated) and not _is_gradual(middle) and len(before) + len(after) < longest:
         return [Tuple((*before, *after)), Tuple((*before, middle.args[0], middle, *after))]
     return []

@@ -1,11 +1,10 @@
 """What is known of the values of a type: which there can be, and whether two types can share one."""
 
-from ..link.definitions import ClassDef, full_name, is_private
-from ..link.hierarchy import assignments
+from ..link.definitions import ClassDef, full_name
 from ..link.linker import Linker
 from ..link.matching import PROMOTIONS
 from ..link.types import LITERAL_STRING, NONE, Instance, Refined, Type
-from ..summary import Constant
+from ..summary import Call, Constant, Operation
 
 _TYPING = ("typing.", "typing_extensions.")
 
@@ -30,9 +29,26 @@ def all_values(linker: Linker, type_: Type) -> list[Type]:
     ancestors = {ancestor.full_name for ancestor in linker.hierarchy.lineage(cls)}
     if "enum.Enum" not in ancestors or "enum.Flag" in ancestors:
         return []
-    names = [name for name in cls.scope.namespace.symbols if not is_private(name) and not name.startswith("__")]
-    members = [name for name in names if any(a.value is not None and not a.method for a in assignments(cls, name))]
-    return [Refined(f"{cls.name}.{name}", type_) for name in members]
+    return [
+        Refined(f"{cls.name}.{name}", type_) for name in cls.scope.namespace.symbols if _is_enum_member(cls, name)
+    ]
+
+
+def _is_enum_member(cls: ClassDef, name: str) -> bool:
+    symbols = cls.scope.namespace.symbols
+    match getattr(symbols[name][0], "value", None):
+        case None | Operation("lambda"):
+            return False
+        case Call(str(callee)) if callee.rpartition(".")[2] in (
+            "nonmember",
+            "property",
+            "staticmethod",
+            "classmethod",
+        ):
+            return False
+        case str(other) if other in symbols:  # a second name for a member
+            return False
+    return not name.startswith("__") and not (name.startswith("_") and name.endswith("_"))
 
 
 def classes_are_disjoint(linker: Linker, first: ClassDef, second: ClassDef) -> bool | None:

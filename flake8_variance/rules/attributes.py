@@ -27,6 +27,8 @@ def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
         return
     looser = subject.analysis.relaxed.inferred(parameter)
     elsewhere = _other_class(subject, looser)
+    redeclare = plain or (parameter.binding and excess(looser.upper, parameter.binding.upper))
+    variable = f", and with {a_variable(looser.upper, parameter)}," if redeclare else ""
     for member in culprits:
         assert member.storage is not None
         if plain and is_private(member.name):
@@ -39,7 +41,7 @@ def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
             member.column,
             "VAR002",
             f"mutable attribute '{member.name}' makes '{subject.cls.name}' invariant in '{parameter.name}'; "
-            f"{_advice(member.storage)}{f', and with {a_variable(looser.upper, parameter)},' if plain else ''} "
+            f"{_advice(member.storage)}{variable} "
             f"it would be {looser.upper}{_too(others)}{_replace_note(subject, member.storage)}",
         )
 
@@ -97,8 +99,11 @@ def _advice(storage: Storage) -> str:
     if storage.record and storage.record.typed_dict:
         how = "marked ReadOnly"
     elif storage.record and storage.record.library:
-        how = f"with {storage.record.library.how_to_freeze}"
-    elif storage.in_init and storage.set_once and not storage.in_protocol:
+        limits = ["on its bases too"] * storage.record.mutable_base + [
+            "if no method has to assign it"
+        ] * storage.rebound
+        how = f"with {storage.record.library.how_to_freeze}" + (f" ({', '.join(limits)})" if limits else "")
+    elif storage.in_init and not storage.rebound and not storage.in_protocol:
         how = "declared Final"
     else:
         how = "as a read-only property"

@@ -18,8 +18,8 @@ def replace_method(subject: Subject) -> Iterator[Diagnostic]:
         pin = f"pin it with '# variance: {name}=invariant'"
         yield from subject.at_class(
             "VAR004",
-            f"frozen class '{subject.cls.name}' is invariant in '{name}' only because __replace__ takes its fields as "
-            f"input from Python 3.13; type checkers disagree on this, so set ignore-replace, or {pin}",
+            f"frozen class '{subject.cls.name}' is invariant in '{name}' only because __replace__ takes its "
+            f"fields as input from Python 3.13; type checkers disagree on this, so set ignore-replace, or {pin}",
         )
 
 
@@ -53,8 +53,8 @@ def unused_parameter(subject: Subject) -> Iterator[Diagnostic]:
     if subject.parameter.declared == "auto" and subject.inferred.upper is BIVARIANT:
         yield from subject.at_class(
             "VAR102",
-            f"'{subject.parameter.name}' is unused in '{subject.cls.name}', and type checkers disagree on its variance; "
-            "use it in a member, or remove it",
+            f"'{subject.parameter.name}' is unused in '{subject.cls.name}', "
+            "and type checkers disagree on its variance; use it in a member, or remove it",
         )
 
 

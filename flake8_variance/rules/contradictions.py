@@ -25,8 +25,9 @@ def declared_variance(subject: Subject) -> Iterator[Diagnostic]:
             site.line,
             site.column,
             "VAR003" if private else "VAR001",
-            f"'{parameter.name}' is declared {declared} in '{subject.cls.name}' but {_fault(subject, chains, link)}; "
-            f"{_local_fix(subject, link, declared)}use {a_variable(fitting, parameter)}",
+            f"'{parameter.name}' is declared {declared} in '{subject.cls.name}' but "
+            f"{_fault(subject, chains, link)}; {_local_fix(subject, link, declared)}"
+            f"use {a_variable(fitting, parameter)}",
         )
 
 
@@ -49,8 +50,9 @@ def pinned_variance(subject: Subject) -> Iterator[Diagnostic]:
             site.line,
             site.column,
             "VAR006",
-            f"'{parameter.name}' is pinned {pin} {'by its name ' * by_name}in '{subject.cls.name}' but {_fault(subject, chains, link)}; "
-            f"{_local_fix(subject, link, pin) or 'change that member, or '}{'rename the parameter' if by_name else 'change the pin'}",
+            f"'{parameter.name}' is pinned {pin} {'by its name ' * by_name}in '{subject.cls.name}' but "
+            f"{_fault(subject, chains, link)}; {_local_fix(subject, link, pin) or 'change that member, or '}"
+            f"{'rename the parameter' if by_name else 'change the pin'}",
         )
 
 

@@ -26,5 +26,6 @@ def misleading_name(at: Assignment, variable: TypeVariable) -> Iterator[Diagnost
             at.line,
             at.column,
             "VAR008",
-            f"'{variable.name}' is named as {named} but is declared {variable.declared}; rename it, or declare it with {named}=True",
+            f"'{variable.name}' is named as {named} but is declared {variable.declared}; "
+            f"rename it{'' if variable.kind == 'TypeVarTuple' else f', or declare it with {named}=True'}",
         )

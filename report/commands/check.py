@@ -38,7 +38,7 @@ def _cached_results(arguments: argparse.Namespace, select: list[str]) -> Results
         from ..loading import open_workspace
 
         files = Files()
-        results = check_workspace(open_workspace(arguments, files), select)
+        results = check_workspace(open_workspace(arguments, Projects(files, flags)), select)
         # A failure may be the machine's, such as too little memory, and must be tried again.
         if cache and not results.skipped:
             cache.store(results, files)

@@ -3,34 +3,49 @@
 import argparse
 import os
 
+from flake8_variance.errors import VarianceError
 from flake8_variance.explain.overview import Overview
+from flake8_variance.lattice import Bounds
 
 from .. import lockfile
 from ..loading import open_workspace, outcome
 from ..outcome import Outcome, count, write_file
-from ..snapshot import skipped_prefixes, snapshot
+from ..snapshot import Snapshot
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    lockfile.refuse_if_newer(arguments.lock_file)
+    paths = arguments.paths or ["."]
+    path = arguments.lock_file or lockfile.locate(paths[0])
+    earlier, notes = _earlier(path)
     overview = Overview(open_workspace(arguments))
-    variances = {key: entry.variance for key, entry in snapshot(overview).items()}
-    workspace = overview.workspace
-    skipped = workspace.skipped()
-    notes = []
-    if skipped and os.path.exists(arguments.lock_file):
-        # A broken file must not wipe out what is known of its classes, or of those that depend on them.
-        earlier = lockfile.read(arguments.lock_file).variances
-        unread = skipped_prefixes(workspace)
-        kept = {
-            key: variance
-            for key, variance in earlier.items()
-            if (not variances[key].known and variance.known if key in variances else key[0].startswith(unread))
-        }
-        variances |= kept
-        notes += [f"kept {count(len(kept), 'earlier line')} because of the skipped files"] * bool(kept)
-    target = workspace.projects.settings_for((arguments.paths or ["."])[0]).target
-    write_file(arguments.lock_file, lockfile.render(lockfile.Lock(target, variances)).encode())
+    now = Snapshot(overview, os.path.dirname(os.path.abspath(path)))
+    skipped = overview.workspace.skipped()
+    # Neither a broken file nor naming only some paths may wipe out what is known of other classes.
+    kept = {
+        key: variance for key, variance in earlier.items() if key not in now.variances and not now.speaks_for(key)
+    }
+    for key, variance in now.variances.items():
+        if not variance.known and key in earlier and earlier[key].known:
+            if skipped:
+                kept[key] = earlier[key]
+            else:
+                notes.append(
+                    f"warning: {key[0]}[{key[1]}] was {earlier[key]} and is now unknown, so it is not guarded"
+                )
+    variances = now.variances | kept
+    target = overview.workspace.projects.settings_for(paths[0]).target
+    write_file(path, lockfile.render(lockfile.Lock(target, variances)).encode())
     unknown = sum(not variance.known for variance in variances.values())
-    notes.append(f"wrote {arguments.lock_file}: {count(len(variances), 'parameter')}, {unknown:,} of them unknown")
+    notes += [f"kept {count(len(kept), 'line')} for files that were not analysed"] * bool(kept)
+    notes.append(f"wrote {path}: {count(len(variances), 'parameter')}, {unknown:,} of them unknown")
     return outcome("", skipped, notes)
+
+
+def _earlier(path: str) -> tuple[dict[lockfile.Key, Bounds], list[str]]:
+    """A damaged lock file is replaced, but not one that a newer release wrote."""
+    try:
+        return lockfile.read(path).variances if os.path.isfile(path) else {}, []
+    except lockfile.NewerFormat:
+        raise
+    except VarianceError as error:
+        return {}, [f"warning: starting afresh: {str(error).partition('; ')[0]}"]

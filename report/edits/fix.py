@@ -1,6 +1,8 @@
 """`--fix`: which VAR002 can be resolved by `Final`, checked by analysing the project again with the change made."""
 
+import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from flake8_variance.errors import SourceError
@@ -84,12 +86,13 @@ def _objection(workspace: Workspace, candidate: Candidate, writers: list[tuple[s
     cls, storage, hierarchy = member.owner, member.storage, analysis.linker.hierarchy
     assert isinstance(cls, ClassDef) and storage is not None
     others = list(writers)
-    if (module.path, member.line) in others:
-        others.remove((module.path, member.line))
+    with suppress(ValueError):
+        others.remove((os.path.realpath(module.path), member.line))
     if not storage.writable or storage.container:
         return f"Final alone would not resolve it, since it is a {storage.container}"
     if others:
-        return f"an attribute of that name is also written or declared at {workspace.display(others[0][0])}:{others[0][1]}"
+        path, line = others[0]
+        return f"an attribute of that name is also written or declared at {workspace.display(path)}:{line}"
     if storage.in_protocol or analysis.settings.target < (3, 8):
         return "Final is not available there"
     if hierarchy.owner(cls, member.name, inherited=True) or hierarchy.open_base(cls):

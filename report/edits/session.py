@@ -10,8 +10,10 @@ from typing import NamedTuple
 from flake8_variance import codes
 from flake8_variance.errors import SourceError, VarianceError
 from flake8_variance.project.files import Files, digest
+from flake8_variance.project.layout import Projects
 from flake8_variance.project.workspace import Workspace
 
+from ..arguments import flags_of
 from ..checking import check_workspace
 from ..formats.escaping import terminal_lines
 from ..loading import open_workspace
@@ -30,7 +32,7 @@ class Edited(NamedTuple):
 
 def edit(arguments: argparse.Namespace, select: list[str]) -> Edited:
     def check(overlay: Mapping[str, bytes]) -> tuple[Workspace, Results]:
-        workspace = open_workspace(arguments, Files(overlay))
+        workspace = open_workspace(arguments, Projects(Files(overlay), flags_of(arguments)))
         return workspace, check_workspace(workspace, select)
 
     workspace, results = check({})
@@ -44,7 +46,8 @@ def edit(arguments: argparse.Namespace, select: list[str]) -> Edited:
     failures = [note for path, data in contents.items() if (note := _write(workspace, path, data))]
     remaining = check({})[1] if contents else results
     resolved = count(max(len(results.findings) - len(remaining.findings), 0), "diagnostic")
-    summary = f"{'silenced' if arguments.add_noqa else 'fixed'} {resolved} in {count(len(contents) - len(failures), 'file')}"
+    verb = "silenced" if arguments.add_noqa else "fixed"
+    summary = f"{verb} {resolved} in {count(len(contents) - len(failures), 'file')}"
     return Edited(remaining, [*notes, *failures, summary])
 
 
@@ -68,7 +71,10 @@ def _patch(workspace: Workspace, contents: Mapping[str, bytes], for_terminal: bo
 def _write(workspace: Workspace, path: str, data: bytes) -> str:
     """Return a note if the file had to be left as it was."""
     try:
-        if digest(Files().read(path)) != workspace.projects.files.observed["read"][path]:
+        present = Files().read(path)
+        if present == data:  # it was written through a link to it
+            return ""
+        if digest(present) != workspace.projects.files.observed["read"][path]:
             raise SourceError("it changed during the run")
         if not os.access(path, os.W_OK):
             raise SourceError("it is read-only")

@@ -1,6 +1,7 @@
 """Where in a project an attribute name is written. It goes by the name alone, whatever object it is on."""
 
 import ast
+import os
 import unicodedata
 from collections.abc import Iterator
 
@@ -16,9 +17,9 @@ _SETTERS = frozenset({"setattr", "delattr", "__setattr__", "__delattr__"})
 
 
 def find_writers(projects: Projects, roots: list[str], names: set[str]) -> dict[str, list[tuple[str, int]]]:
-    """The path and line of each write, by name. A broken file that has the name in it may write it."""
+    """The real path and the line of each write, by name. A broken file that has the name in it may write it."""
     found: dict[str, list[tuple[str, int]]] = {name: [] for name in names}
-    for path in discover(projects, roots, use_exclude=False).files:
+    for path in sorted(set(map(os.path.realpath, discover(projects, roots, use_exclude=False).files))):
         text = None
         try:
             text = source_text(projects.files.read(path))

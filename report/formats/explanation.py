@@ -26,7 +26,8 @@ def _chains(parameter: ParameterExplanation) -> list[tuple[str, Sequence[Step]]]
 def _heading(parameter: ParameterExplanation) -> str:
     declared = "" if parameter.declared == "auto" else f"declared {parameter.declared}, "
     at_least = f" (at least {parameter.at_least})" if parameter.inferred == "unknown" else ""
-    return f"{parameter.name}: {declared}inferred {parameter.inferred}{at_least}{', a contradiction' * parameter.contradicts}"
+    mark = ", a contradiction" if parameter.contradicts else ""
+    return f"{parameter.name}: {declared}inferred {parameter.inferred}{at_least}{mark}"
 
 
 def _text(explanation: Explanation) -> str:

@@ -40,7 +40,8 @@ def totals(classes: Sequence[GenericClass]) -> str:
     tally = Counter(parameter.inferred for parameter in parameters)
     kinds = ", ".join(f"{tally[variance]:,} {variance}" for variance in VARIANCES if tally[variance])
     contradictions = count(sum(parameter.contradicts for parameter in parameters), "contradiction")
-    return f"{count(len(classes), 'class')}, {count(len(parameters), 'parameter')}{f' ({kinds})' * bool(kinds)}, {contradictions}"
+    listed = count(len(parameters), "parameter") + (f" ({kinds})" if kinds else "")
+    return f"{count(len(classes), 'class')}, {listed}, {contradictions}"
 
 
 def _inferred(parameter: ParameterVariance) -> str:
