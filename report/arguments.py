@@ -53,8 +53,9 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     if command == "check" and arguments.diff and arguments.format != "text":
         parser.error("--diff prints a patch, which has no other --format")
     if rest is argv and arguments.paths and not os.path.lexists(first := arguments.paths[0]):
-        if first in _COMMANDS:
-            parser.error(f"the command comes first: variance-report {first} [OPTIONS]")
+        if first in _COMMANDS:  # it came after some options
+            index = argv.index(first)
+            return parse_arguments([first, *argv[:index], *argv[index + 1 :]])
         if hint := did_you_mean(first, list(_COMMANDS)):
             parser.exit(2, f"variance-report: error: {first!r} is neither a command nor a path{hint}\n")
     return arguments

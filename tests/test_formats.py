@@ -158,6 +158,7 @@ def test_help_version_and_usage(box):
     assert re.fullmatch(r"variance-report \d+\.\d+\.\d+\n", box.report("--version").stdout)
     assert "did you mean 'check'" in box.report("chekc").stderr
     assert box.report("--format=sarif").returncode == 2
+    assert "0 diagnostics" in box.report("--no-cache", "check").stderr
 
 
 def test_progress_is_shown_only_on_a_terminal():

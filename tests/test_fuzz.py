@@ -6,7 +6,7 @@ import warnings
 from contextlib import suppress
 
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support import Sandbox
 from test_relate import TYPES
@@ -101,6 +101,7 @@ def test_any_text_is_a_type_or_a_clear_error(shared, source, target):
         assert relation.assignable or not relation.subtype
 
 
+@settings(max_examples=min(settings().max_examples, 2000))  # each writes and analyses a file
 @given(st.lists(expressions, min_size=2, max_size=2))
 def test_any_annotation_can_be_linked(shared, annotations):
     box, _ = shared

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from ..summary import Annotation, Function, Local, Narrowed, Operation, Subscript, Term
 from . import signatures
-from .conditions import branches, decide
+from .conditions import decide
 from .mutation import own_attribute
 from .source import Source, blocks
 from .terms import OPERATORS, UNINTERESTING, bind_targets, narrow, parse_type, type_term, value_term
@@ -130,25 +130,22 @@ class Flow:
         self._block(node.finalbody)
 
     def _if(self, node: ast.If) -> None:
-        if decide(node.test, self._source.target) is not None:
-            self._one_of(branches(node, self._source.target))
-            return
         outcomes = []
-        while True:  # a long `elif` chain is as deep as it is long
-            self._bind_walruses(node.test)
+        rest: list[ast.stmt] = [node]
+        # In a loop, since a long `elif` chain is as deep as it is long.
+        while len(rest) == 1 and isinstance(branch := rest[0], ast.If):
+            rest = branch.orelse
+            if (taken := decide(branch.test, self._source.target)) is not None:
+                rest = branch.body if taken else rest
+                continue
+            self._bind_walruses(branch.test)
             before = dict(self._variables)
-            self._narrow(node.test, True)
-            if self._block(node.body):
+            self._narrow(branch.test, True)
+            if self._block(branch.body):
                 outcomes.append(self._variables)
             self._variables = before
-            self._narrow(node.test, False)
-            if len(node.orelse) != 1 or not isinstance(node.orelse[0], ast.If):
-                break
-            node = node.orelse[0]
-            if decide(node.test, self._source.target) is not None:
-                node = ast.If(node.test, [], [node])
-                break
-        if self._block(node.orelse):
+            self._narrow(branch.test, False)
+        if self._block(rest):
             outcomes.append(self._variables)
         self._merge(outcomes)
 

@@ -1,9 +1,8 @@
-"""Names to definitions across modules, and members to the uses of each type parameter.
+"""Names to definitions across modules, and members to the uses of each type parameter. In reading order:
 
-definitions, forms, bindings, names          a name to its definition
-types, showing, parameters, annotationsa term to a type
-hierarchy, libraries, records          a class's bases, and whether it is frozen
-matching, calls, decorators, access,   the type of a value, a decorated method or a descriptor
-  descriptors, narrowing, values
-uses, methods, attributes, linker      a member to uses
+- a name to its definition: definitions, forms, bindings, names
+- a term to a type: types, showing, parameters, annotations
+- a class's bases, and whether it is frozen: hierarchy, libraries, records
+- the type of a value or a decorated method: matching, calls, decorators, access, descriptors, narrowing, values
+- a member to uses: uses, methods, attributes, linker
 """
