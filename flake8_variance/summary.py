@@ -204,6 +204,7 @@ class Namespace:
     parent: int | None
     type_parameters: tuple[TypeParameter, ...]
     symbols: Mapping[str, tuple[Binding, ...]]
+    renamings: tuple[tuple[str, str], ...] = ()  # old and new name in `import a as b` and `b = m.a`
     header: ClassHeader | None = None
     instances: Instances | None = None
     signature: tuple[Term, ...] = ()  # a function's annotations, which bind the type variables in them

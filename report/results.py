@@ -35,16 +35,14 @@ class ResultCache:
         surroundings = sys.prefix, sys.path, [os.environ.get(name) for name in _VARIABLES]
         self._key = repr((self._slot, surroundings, code_fingerprint(os.path.dirname(__file__))))
 
-    def load(self) -> Results | None:
+    def load(self, files: Files) -> Results | None:
         data = self._cache.load(self._slot, self._key)
         if data is None:
             return None
-        observed, (findings, skipped, files, unknown) = json.loads(data)
-        if not Files().confirms(observed):
+        observed, (findings, skipped, *counts) = json.loads(data)
+        if not files.confirms(observed):
             return None
-        return Results(
-            [Finding(*finding) for finding in findings], [tuple(entry) for entry in skipped], files, unknown
-        )
+        return Results([Finding(*finding) for finding in findings], [tuple(entry) for entry in skipped], *counts)
 
     def store(self, results: Results, files: Files) -> None:
         self._cache.store(self._slot, self._key, json.dumps([files.observed, results]).encode())

@@ -52,6 +52,15 @@ class _Scope:
         is_alternative = name in self.taken or "*" in self.taken
         self.symbols.setdefault(name, []).append(replace(binding, alternative=True) if is_alternative else binding)
 
+    def renamings(self) -> tuple[tuple[str, str], ...]:
+        return tuple(
+            (old.rpartition(".")[2], name)
+            for name, bindings in self.symbols.items()
+            for binding in bindings
+            if isinstance(old := binding.name if type(binding) is Import else getattr(binding, "value", None), str)
+            and old != name
+        )
+
     def frozen_symbols(self) -> dict[str, tuple[Binding, ...]]:
         return {name: tuple(bindings) for name, bindings in self.symbols.items()}
 
@@ -69,7 +78,7 @@ class _Visitor:
     def module(self, tree: ast.Module) -> ModuleSummary:
         scope = self._open("")
         self._block(tree.body, scope)
-        self._namespaces[0] = Namespace("", None, (), scope.frozen_symbols())
+        self._namespaces[0] = Namespace("", None, (), scope.frozen_symbols(), scope.renamings())
         return ModuleSummary(
             tuple(self._namespaces[index] for index in range(self._opened)),
             tuple(self._stars),
@@ -189,7 +198,12 @@ class _Visitor:
         self._block(node.body, scope)
         signature = tuple(annotation.term for annotation in annotations_of(function))
         self._namespaces[scope.index] = Namespace(
-            name, parent.index, function.type_parameters, scope.frozen_symbols(), signature=signature
+            name,
+            parent.index,
+            function.type_parameters,
+            scope.frozen_symbols(),
+            scope.renamings(),
+            signature=signature,
         )
 
     def _class(self, node: ast.ClassDef, parent: _Scope) -> None:
@@ -214,8 +228,8 @@ class _Visitor:
             parent.index,
             type_parameters,
             scope.frozen_symbols(),
-            header,
-            scope.instances.finish(scope.symbols),
+            header=header,
+            instances=scope.instances.finish(scope.symbols),
         )
         parent.bind(node.name, ClassStatement(node.lineno, scope.index))
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..summary import Annotation, Assignment, Call, Constant, spell
 from .annotations import MAX_SIZE, Annotations
 from .definitions import AliasDef, ClassDef, Definition, Missing, Special
+from .parameters import mentions
 from .types import (
     ClassObject,
     Instance,
@@ -82,7 +83,9 @@ class Hierarchy:
         return known
 
     def is_protocol(self, cls: ClassDef) -> bool:
-        return "Protocol" in self.bases(cls).markers
+        spellings = self._annotations.parameters.new_names(cls.outer, {"Protocol"})
+        named = any(mentions(base.term, spellings) for base in cls.header.bases)  # if not, no base need be loaded
+        return named and "Protocol" in self.bases(cls).markers
 
     def lineage(self, cls: ClassDef) -> list[ClassDef]:
         """The class and its ancestors but `object`, each before its own bases."""

@@ -7,7 +7,7 @@ from ..lattice import COVARIANT, INVARIANT
 from ..summary import Assignment, Function, spell
 from .annotations import Annotations
 from .attributes import AttributeUses
-from .definitions import AliasDef, ClassDef, Importer, Module, Parameter
+from .definitions import AliasDef, ClassDef, Importer, Module, Parameter, Special
 from .hierarchy import Hierarchy, assignments, member_names
 from .methods import MethodUses
 from .names import Resolver
@@ -88,7 +88,11 @@ class Linker:
         if not any(mentions(written.term, focus) for written in (*header.bases, *dict(header.keywords).values())):
             return
         context = self.annotations.header_context(cls)._replace(focus=focus)
-        for written, _ in self.hierarchy.bases(cls).classes:
+        for written in header.bases:
+            if not mentions(written.term, focus) or isinstance(
+                self.resolver.head(cls.outer, written.term, header.line), Special
+            ):
+                continue
             member = Member(cls, spell(written.term), "base", written.line, written.column)
             site = Site(member, COVARIANT, written.line, written.column, written)
             yield from self._finder.uses(self.annotations.convert(written.term, context), site)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from ..summary import Assignment, Import, Subscript, Term, TypeStatement, parts
+from ..summary import Assignment, Subscript, Term, TypeStatement, parts, spell
 from .definitions import AliasDef, ClassDef, Missing, Parameter, Scope, Special, TypeVariable
 from .names import Resolver
 
@@ -43,6 +43,12 @@ class Parameters:
             return [(p.name, self._resolver.type_variable(scope, p)) for p in scope.namespace.type_parameters]
         outer = cls.outer
         subscripted = [base.term for base in cls.header.bases if isinstance(base.term, Subscript)]
+        for base in subscripted:  # the usual case, which loads no other base's arguments
+            if (
+                spell(base.base).endswith(("Generic", "Protocol"))
+                and self._resolver.head(outer, base, line) in _LISTING_BASES
+            ):
+                return self._variables(outer, base.arguments, line, listed=True)
         found = list(dict.fromkeys(self._variables(outer, [a for b in subscripted for a in b.arguments], line)))
         # Finding out whether a base is `Generic` loads its module, so that is done only if it can matter.
         for base in reversed(subscripted):
@@ -110,13 +116,8 @@ class Parameters:
 
     def _find_spellings(self, owner: ClassDef | AliasDef) -> frozenset[str]:
         names = {name for p in self.of(owner) for name in (p.name, p.variable.name)}
-        for home in dict.fromkeys(parameter.variable.scope for parameter in self.of(owner)):
-            names.update([new for old in names for new in self._renamed(home).get(old, ())])
-        scope: Scope | None = owner.scope
-        while scope is not None:
-            renamed = self._renamed(scope)
-            names.update([new for old in names for new in renamed.get(old, ())])
-            scope = scope.parent
+        for scope in dict.fromkeys((*(parameter.variable.scope for parameter in self.of(owner)), owner.scope)):
+            names = self.new_names(scope, names)
         cls = owner if isinstance(owner, ClassDef) else owner.scope.cls
         aliases = [
             (name, binding.value.term if isinstance(binding, TypeStatement) else binding.value)
@@ -128,15 +129,21 @@ class Parameters:
             names.update(name for name, value in aliases if value is not None and mentions(value, names))
         return frozenset(names)
 
+    def new_names(self, scope: Scope, names: set[str]) -> set[str]:
+        """The names, with those that they are given in a scope and in the scopes around it."""
+        around: Scope | None = scope
+        while around is not None:
+            renamed = self._renamed(around)
+            names = names.union(*(renamed.get(old, ()) for old in names))
+            around = around.parent
+        return names
+
     def _renamed(self, scope: Scope) -> dict[str, list[str]]:
         renamed = self._renamings.get(scope)
         if renamed is None:
             renamed = self._renamings[scope] = {}
-            for name, bindings in scope.namespace.symbols.items() if scope.cls is None else ():
-                for binding in bindings:
-                    old = binding.name if isinstance(binding, Import) else getattr(binding, "value", None)
-                    if isinstance(old, str) and old != name:
-                        renamed.setdefault(old.rpartition(".")[2], []).append(name)
+            for old, new in scope.namespace.renamings:
+                renamed.setdefault(old, []).append(new)
         return renamed
 
 

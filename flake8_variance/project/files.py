@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..errors import SourceError
 
 MAX_FILE_BYTES = 10 * 1024 * 1024
+_SPARE_BYTES = 128 * 1024 * 1024
 SOURCE_SUFFIXES = (".py", ".pyi")
 _LISTED_SUFFIXES = (*SOURCE_SUFFIXES, ".pth", ".toml", ".cfg")
 
@@ -22,6 +23,10 @@ class Listing(NamedTuple):
     folders: frozenset[str] = frozenset()
     links: frozenset[str] = frozenset()  # those of the folders that are symbolic links
     problem: str = ""
+
+    def digest(self) -> str:
+        entries = [*sorted(self.files), "", *sorted(self.folders), "", *sorted(self.links), self.problem]
+        return digest(os.fsencode("/".join(entries)))
 
 
 def digest(data: bytes) -> str:
@@ -51,17 +56,19 @@ class Files:
         # What each read, listing and probe found, by path.
         self.observed: dict[str, dict[str, str]] = {"read": {}, "listing": {}, "kind": {}}
         self._listings: dict[str, Listing] = {}
+        self._spare_listings: dict[str, Listing] = {}
+        self._spare_contents: dict[str, tuple[bytes, str]] = {}
 
     def read(self, path: str) -> bytes:
         """Raises `SourceError` if the file cannot be read."""
         try:
-            data = self.overlay[path] if path in self.overlay else self.fetch_bytes(path)
-            if len(data) > MAX_FILE_BYTES:
-                raise SourceError(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+            data, found = (
+                self._spare_contents.pop(path) if path in self._spare_contents else self._fetch_checked(path)
+            )
         except SourceError as error:
             self.observed["read"].setdefault(path, str(error))
             raise
-        self.observed["read"].setdefault(path, digest(data))
+        self.observed["read"].setdefault(path, found)
         return data
 
     def text(self, path: str) -> str:
@@ -74,20 +81,12 @@ class Files:
     def listing(self, folder: str) -> Listing:
         listing = self._listings.get(folder)
         if listing is None:
-            listing = self.fetch_listing(folder)
+            listing = self._spare_listings.pop(folder, None) or self.fetch_listing(folder)
             unsaved = [os.path.basename(path) for path in self.overlay if os.path.dirname(path) == folder]
             listing = self._listings[folder] = (
                 listing._replace(files=listing.files.union(unsaved)) if unsaved else listing
             )
-            entries = [
-                *sorted(listing.files),
-                "",
-                *sorted(listing.folders),
-                "",
-                *sorted(listing.links),
-                listing.problem,
-            ]
-            self.observed["listing"][folder] = digest(os.fsencode("/".join(entries)))
+            self.observed["listing"][folder] = listing.digest()
         return listing
 
     def kind(self, path: str) -> str:
@@ -104,16 +103,33 @@ class Files:
         return bool(self.kind(os.path.join(folder, name)))
 
     def confirms(self, earlier: Mapping[str, Mapping[str, str]]) -> bool:
-        """Whether an earlier run's observations would all come out the same now."""
-        for name, observe in (("kind", self.kind), ("listing", self.listing), ("read", self.read)):
-            now = self.observed[name]
-            for path, outcome in earlier[name].items():
-                if path not in now:
-                    with suppress(SourceError):
-                        observe(path)
-                if now[path] != outcome:
-                    return False
+        """Whether an earlier run's observations would all come out the same now.
+
+        They do not become this run's, but what was fetched for them is kept, since a run that goes on needs it.
+        """
+        if any(self.fetch_kind(path) != kind for path, kind in earlier["kind"].items()):
+            return False
+        for folder, outcome in earlier["listing"].items():
+            self._spare_listings[folder] = self.fetch_listing(folder)
+            if self._spare_listings[folder].digest() != outcome:
+                return False
+        room = _SPARE_BYTES
+        for path, outcome in earlier["read"].items():
+            try:
+                data, found = self._fetch_checked(path)
+            except SourceError as error:
+                data, found = None, str(error)
+            if found != outcome:
+                return False
+            if data is not None and (room := room - len(data)) > 0:
+                self._spare_contents[path] = data, found
         return True
+
+    def _fetch_checked(self, path: str) -> tuple[bytes, str]:
+        data = self.overlay[path] if path in self.overlay else self.fetch_bytes(path)
+        if len(data) > MAX_FILE_BYTES:
+            raise SourceError(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        return data, digest(data)
 
     def fetch_bytes(self, path: str) -> bytes:
         try:

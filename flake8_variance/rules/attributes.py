@@ -6,9 +6,11 @@ from ..codes import Diagnostic
 from ..explain.chains import first_bit
 from ..explain.wording import location, qualified_name
 from ..lattice import INVARIANT, Bounds, excess
-from ..link.definitions import ClassDef, Parameter, is_private
+from ..link.definitions import Parameter, is_private
 from ..link.hierarchy import assignments, member_names
+from ..link.parameters import mentions
 from ..link.uses import Member, Storage, Use
+from ..summary import Constant
 from .subject import Subject, a_variable
 
 _MAX_NAMED = 3
@@ -17,7 +19,7 @@ _MAX_NAMED = 3
 def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
     parameter, plain = subject.parameter, subject.parameter.declared == "invariant"
     if plain and (
-        parameter.variable.constrained or not subject.cls.is_public or not _has_public_attribute(subject.cls)
+        parameter.variable.constrained or not subject.cls.is_public or not _may_have_public_attribute(subject)
     ):
         return
     if subject.pin is INVARIANT or _has_invariant_base(subject) or subject.inferred.lower is not INVARIANT:
@@ -46,8 +48,21 @@ def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
         )
 
 
-def _has_public_attribute(cls: ClassDef) -> bool:
-    return any(not is_private(name) and assignments(cls, name) for name in member_names(cls))
+def _may_have_public_attribute(subject: Subject) -> bool:
+    """One that holds a parameter, as far as the text alone tells."""
+    cls = subject.cls
+    spellings = subject.analysis.linker.annotations.parameters.spellings(cls) | {"Final"}
+    for name in member_names(cls):
+        found = [] if is_private(name) else assignments(cls, name)
+        written = next((assignment.annotation for assignment in found if assignment.annotation), None)
+        values = (assignment.value for assignment in found)
+        if (
+            mentions(written.term, spellings)
+            if written
+            else not all(isinstance(value, Constant | str) for value in values)
+        ):
+            return True
+    return False
 
 
 def _has_invariant_base(subject: Subject) -> bool:

@@ -32,12 +32,12 @@ def _cached_results(arguments: argparse.Namespace, select: list[str]) -> Results
     flags = flags_of(arguments)
     folder = Projects(Files(), flags).settings_for((arguments.paths or ["."])[0]).cache_dir
     cache = ResultCache(folder, (arguments.paths, flags, select)) if folder else None
-    results = cache.load() if cache else None
+    files = Files()
+    results = cache.load(files) if cache else None
     if results is None:
         from ..checking import check_workspace
         from ..loading import open_workspace
 
-        files = Files()
         results = check_workspace(open_workspace(arguments, Projects(files, flags)), select)
         # A failure may be the machine's, such as too little memory, and must be tried again.
         if cache and not results.skipped:
