@@ -15,7 +15,7 @@ from .errors import VarianceError, printable, reason_for
 from .project.discovery import is_excluded
 from .project.files import Files
 from .project.layout import Projects
-from .project.limits import analysis_limits
+from .project.limits import Tenure, analysis_limits
 from .project.options import SETTINGS, read_options
 from .project.prefilter import may_declare_generics
 from .version import VERSION
@@ -78,6 +78,7 @@ class _Run:
         self._options = options
         engine = DecisionEngine(options)
         self._selected = frozenset(code for code in codes.TITLES if engine.decision_for(code) is Decision.Selected)
+        self._tenure = Tenure()
         self._start(Files())
 
     def _start(self, files: Files) -> None:
@@ -103,7 +104,12 @@ class _Run:
             data = self._projects.files.read(path)
             if not may_declare_generics(data):
                 return []
-            return self._analyse(path, tree if data == "".join(lines).encode(errors="replace") else None, wanted)
+            with analysis_limits():
+                found = self._analyse(
+                    path, tree if data == "".join(lines).encode(errors="replace") else None, wanted
+                )
+                self._tenure.grant(len(data))
+            return found
         except Exception as error:  # flake8 would drop the results of every file
             return [codes.failure(reason_for(error))] if codes.FAILURE in wanted else []
 
@@ -112,10 +118,9 @@ class _Run:
         from .rules.checker import Checker
 
         workspace, checker = self._analysers = self._analysers or (Workspace(self._projects), Checker())
-        with analysis_limits():
-            unit = workspace.unit(path)
-            unit.analysis.summaries.get(path, tree)
-            return checker.check(unit, wanted)
+        unit = workspace.unit(path)
+        unit.analysis.summaries.get(path, tree)
+        return checker.check(unit, wanted)
 
 
 def _as_utf8(lines: list[str]) -> bytes:

@@ -161,3 +161,20 @@ def test_check_reads_noqa_as_flake8_does(box, member, silenced):
     box.write({"a.py": f"{HEADER}class A(Generic[T_co]):\n    {member}\n"})
     expected = [] if silenced else [("a.py", 4, "VAR001")]
     assert printed(box.report("check").stdout) == printed(box.flake8("--select=VAR").stdout) == expected
+
+
+def test_garbage_that_the_plugin_has_tenured_is_still_collected():
+    script = """
+import weakref
+from flake8_variance.project.limits import Tenure
+class Tree: ...
+tree = Tree()
+tree.parent = tree
+seen, tenure = weakref.ref(tree), Tenure()
+tenure.grant(1000)
+del tree
+print(seen() is None)
+tenure.grant(2_000_000)
+print(seen() is None)
+"""
+    assert run(sys.executable, "-c", script, cwd=FIXTURES).stdout.split() == ["False", "True"]
