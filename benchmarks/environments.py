@@ -7,11 +7,16 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 WORK = HERE.parent / ".venvs"
+_VERSION = sysconfig.get_python_version()
 OUR_TOOLS = Path(sysconfig.get_path("scripts"))
 
 
+def _folder(name: str) -> Path:
+    return WORK / f"{name}-{_VERSION}"
+
+
 def environment(name: str, *pip_arguments: str) -> Path:
-    folder = WORK / f"{name}-{sys.version_info.major}.{sys.version_info.minor}"
+    folder = _folder(name)
     stamp, wanted = folder / "installed.txt", "\n".join(pip_arguments)
     if not stamp.exists() or stamp.read_text() != wanted:
         print(f"installing into {folder}", file=sys.stderr)
@@ -29,8 +34,10 @@ def site_packages(folder: Path) -> Path:
 
 
 def only_sources(name: str, *requirements: str) -> Path:
-    """Packages that are read and never run, so neither their dependencies nor their Python version matter."""
-    return environment(name, "--no-deps", "--no-compile", "--ignore-requires-python", *requirements)
+    """Packages that are read and never run, so they need no dependencies, and are the same whatever Python runs."""
+    site = _folder(name) / "lib" / f"python{_VERSION}" / "site-packages"
+    wheels = ["--python-version=3.13", "--ignore-requires-python", "--only-binary=:all:", f"--target={site}"]
+    return environment(name, "--no-deps", "--no-compile", *wheels, *requirements)
 
 
 def corpus() -> Path:
