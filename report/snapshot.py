@@ -55,7 +55,7 @@ class Snapshot:
         root, pyproject, installed = analysis.home
         if not pyproject or installed or root == self._folder or not is_within(root, self._folder):
             return ""
-        return os.path.relpath(root, self._folder).replace(os.sep, "/") + ":"
+        return self._prefix(pyproject)
 
     def speaks_for(self, key: Key) -> bool:
         """Whether the class would be here if it existed: its module is under the paths and was not skipped."""
@@ -65,10 +65,10 @@ class Snapshot:
             if name in self._modules:
                 return self._modules[name]
         return not any(
-            key[0].startswith(self._project_of(path)) for path in self._unread if path.endswith("pyproject.toml")
+            key[0].startswith(self._prefix(path)) for path in self._unread if path.endswith("pyproject.toml")
         )
 
-    def _project_of(self, pyproject: str) -> str:
+    def _prefix(self, pyproject: str) -> str:
         return os.path.relpath(os.path.dirname(pyproject), self._folder).replace(os.sep, "/") + ":"
 
     @cached_property

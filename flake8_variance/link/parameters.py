@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from ..summary import Assignment, Subscript, Term, TypeStatement, parts, spell
+from ..summary import Assignment, Subscript, Term, TypeStatement, parts
 from .definitions import AliasDef, ClassDef, Missing, Parameter, Scope, Special, TypeVariable
 from .names import Resolver
 
@@ -43,23 +43,18 @@ class Parameters:
             return [(p.name, self._resolver.type_variable(scope, p)) for p in scope.namespace.type_parameters]
         outer = cls.outer
         subscripted = [base.term for base in cls.header.bases if isinstance(base.term, Subscript)]
-        for base in subscripted:  # the usual case, which loads no other base's arguments
-            if (
-                spell(base.base).endswith(("Generic", "Protocol"))
-                and self._resolver.head(outer, base, line) in _LISTING_BASES
-            ):
+        if not subscripted:
+            return []
+        # Resolving a base loads its module, so those that look like `Generic` are tried first. A lone base of
+        # another name gives the same parameters either way.
+        spellings = self.new_names(outer, {"Generic", "Protocol"})
+        likely = [base for base in subscripted if mentions(base.base, spellings)]
+        for base in likely + (subscripted if len(subscripted) > 1 else []):
+            if self._resolver.head(outer, base, line) in _LISTING_BASES:
                 return self._variables(outer, base.arguments, line, listed=True)
-        found = list(dict.fromkeys(self._variables(outer, [a for b in subscripted for a in b.arguments], line)))
-        # Finding out whether a base is `Generic` loads its module, so that is done only if it can matter.
-        for base in reversed(subscripted):
-            listed = list(self._variables(outer, base.arguments, line, listed=True))
-            if listed and listed != found and self._resolver.head(outer, base, line) in _LISTING_BASES:
-                return listed
+        found = list(self._variables(outer, [a for base in subscripted for a in base.arguments], line))
         taken = self._bound_outside(outer) if found else set()
-        if any(variable.new_style or variable in taken for _, variable in found):
-            is_listed = any(self._resolver.head(outer, base, line) in _LISTING_BASES for base in subscripted)
-            return [entry for entry in found if is_listed or not (entry[1].new_style or entry[1] in taken)]
-        return found
+        return [(name, variable) for name, variable in found if not variable.new_style and variable not in taken]
 
     def _bound_outside(self, scope: Scope) -> set[TypeVariable]:
         """The variables that the functions around a class already bind, with those of a method's class."""
