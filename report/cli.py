@@ -11,6 +11,7 @@ from flake8_variance.errors import VarianceError, printable
 from flake8_variance.project.limits import analysis_limits
 
 from .arguments import parse_arguments
+from .formats.escaping import utf8
 from .outcome import TROUBLE, Outcome, write_file
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -45,7 +46,9 @@ def _run(argv: Sequence[str]) -> int:
             outcome: Outcome = import_module(f".commands.{arguments.command}", __package__).run(arguments)
             gc.freeze()  # a last collection of all that was built would take a tenth of the run
         if getattr(arguments, "output", None) not in (None, "-"):
-            write_file(arguments.output, _as_bytes(outcome.output))
+            write_file(
+                arguments.output, utf8(outcome.output) if isinstance(outcome.output, str) else outcome.output
+            )
         elif isinstance(outcome.output, str):
             sys.stdout.write(outcome.output)
         elif hasattr(sys.stdout, "buffer"):
@@ -57,7 +60,3 @@ def _run(argv: Sequence[str]) -> int:
     for note in outcome.notes:
         print(printable(note), file=sys.stderr)
     return outcome.status
-
-
-def _as_bytes(output: str | bytes) -> bytes:
-    return output if isinstance(output, bytes) else output.encode(errors="backslashreplace")

@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from flake8_variance.project.files import Files
 from flake8_variance.project.layout import Projects
 from flake8_variance.project.workers import available_cores
-from flake8_variance.project.workspace import Skipped, Workspace
+from flake8_variance.project.workspace import Workspace
 
 from .arguments import flags_of
-from .outcome import CLEAN, TROUBLE, Outcome
 
 _QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.1
 
@@ -46,11 +45,3 @@ def open_workspace(
     paths = arguments.paths or ["."] if paths is None else paths
     with ProgressLine("parsed") as progress:
         return workspace.open(paths, arguments.jobs or available_cores(), progress)
-
-
-def outcome(
-    output: str | bytes, skipped: Sequence[Skipped], notes: Sequence[str] = (), status: int = CLEAN
-) -> Outcome:
-    """Adds a warning for each file that was skipped."""
-    warnings = [f"{'error' if named else 'warning'}: skipped {path}: {reason}" for path, reason, named in skipped]
-    return Outcome(output, [*warnings, *notes], TROUBLE if any(entry.named for entry in skipped) else status)

@@ -1,19 +1,35 @@
 """What a command hands back, and writing it to a file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from flake8_variance.errors import VarianceError
 from flake8_variance.project.files import write_atomically
 
 CLEAN, FINDINGS, TROUBLE = 0, 1, 2
+Skip = tuple[str, str, bool]  # path, cause, and whether it is under the paths that were named
 
 
 class Outcome(NamedTuple):
     output: str | bytes  # bytes for a format whose encoding does not depend on the terminal
     notes: Sequence[str] = ()  # for standard error
     status: int = CLEAN
+
+
+def skipped_warnings(skipped: Iterable[Skip]) -> list[str]:
+    return [f"{'error' if named else 'warning'}: skipped {path}: {reason}" for path, reason, named in skipped]
+
+
+def exit_status(skipped: Iterable[Skip], status: int) -> int:
+    return TROUBLE if any(named for _, _, named in skipped) else status
+
+
+def outcome(
+    output: str | bytes, skipped: Sequence[Skip], notes: Sequence[str] = (), status: int = CLEAN
+) -> Outcome:
+    """Adds a warning for each file that was skipped."""
+    return Outcome(output, [*skipped_warnings(skipped), *notes], exit_status(skipped, status))
 
 
 def count(number: int, noun: str) -> str:

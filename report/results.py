@@ -8,6 +8,8 @@ from typing import NamedTuple
 from flake8_variance.project.cache import Cache, code_fingerprint
 from flake8_variance.project.files import Files
 
+from .outcome import Skip
+
 _VARIABLES = ("VIRTUAL_ENV", "CONDA_PREFIX", "PYTHONPATH", "PRE_COMMIT", "PATH", "HOME")
 
 
@@ -21,7 +23,7 @@ class Finding(NamedTuple):
 
 class Results(NamedTuple):
     findings: list[Finding]
-    skipped: list[tuple[str, str, bool]]  # path, cause, and whether it is under the paths that were named
+    skipped: list[Skip]
     files: int
     unknown: int
 

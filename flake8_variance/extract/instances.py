@@ -55,9 +55,10 @@ class InstanceCollector:
             return
         self._methods.append(node)
         for _, _, name in written:
-            (self._set_in_init if node.name == "__init__" and name not in self._set_in_init else self._rebound).add(
-                name
-            )
+            if node.name == "__init__" and name not in self._set_in_init:
+                self._set_in_init.add(name)
+            else:
+                self._rebound.add(name)
         for repeating in (statement for statement in body if isinstance(statement, _REPEATING)):
             self._rebound.update(name for _, _, name in _writes(statements(repeating.body), receiver))
 

@@ -1,6 +1,7 @@
 """A module's statements to namespaces and their bindings."""
 
 import ast
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -157,9 +158,7 @@ class _Visitor:
                 self._export(node)
                 continue
             scope.bind(target.id, Assignment(target.lineno, self._source.column(target), annotation, share))
-            if isinstance(share, Call) and (
-                target.id.endswith(("_co", "_contra")) or any(key in VARIANCE_KEYWORDS for key, _ in share.keywords)
-            ):
+            if isinstance(share, Call) and _may_declare_variance(target.id, (key for key, _ in share.keywords)):
                 self._declarations[target.id, scope.index] = None
 
     def _export(self, node: ast.expr) -> None:
@@ -234,6 +233,11 @@ class _Visitor:
         parent.bind(node.name, ClassStatement(node.lineno, scope.index))
 
 
+def _may_declare_variance(name: str, keywords: Iterable[str | None]) -> bool:
+    """For a call that is assigned to a name."""
+    return name.endswith(("_co", "_contra")) or any(keyword in VARIANCE_KEYWORDS for keyword in keywords)
+
+
 def _defines_types(body: list[ast.stmt]) -> bool:
     """Whether a function, or one inside it, defines a class or may declare a variance."""
     for node in body:
@@ -242,6 +246,6 @@ def _defines_types(body: list[ast.stmt]) -> bool:
                 return True
         elif isinstance(node, ast.Assign) and isinstance(node.value, ast.Call):
             name = getattr(node.targets[0], "id", "")
-            if name.endswith(("_co", "_contra")) or any(k.arg in VARIANCE_KEYWORDS for k in node.value.keywords):
+            if _may_declare_variance(name, (keyword.arg for keyword in node.value.keywords)):
                 return True
     return False

@@ -89,16 +89,8 @@ class Hierarchy:
 
     def lineage(self, cls: ClassDef) -> list[ClassDef]:
         """The class and its ancestors but `object`, each before its own bases."""
-        order: list[ClassDef] = []
-        seen, stack = {cls}, [(cls, self.bases(cls).resolved())]
-        while stack:
-            remaining = stack[-1][1]
-            if not remaining:
-                order.append(stack.pop()[0])
-            elif (base := remaining.pop()) not in seen and base.full_name != "builtins.object":
-                seen.add(base)
-                stack.append((base, self.bases(base).resolved()))
-        return order[::-1]
+        found = [a for a in self.unseen_ancestors_first(cls, ()) if a is cls or a.full_name != "builtins.object"]
+        return found[::-1]
 
     def unseen_ancestors_first(self, cls: ClassDef, seen: Container[ClassDef]) -> Iterator[ClassDef]:
         """The class and those ancestors that are not in `seen`, each after its own bases."""

@@ -1,5 +1,6 @@
 """The settings by name, and how their values are read. Both front ends and `pyproject.toml` go by this table."""
 
+import glob
 import os
 import re
 from collections.abc import Mapping
@@ -74,10 +75,7 @@ def _value(name: str, value: object, folder: str) -> object:
     if name in ("enable", "ignore"):
         return tuple(sorted(codes.matching(code for item in items for code in item.split())))
     if name == "exclude":
-        return tuple(
-            _path(glob, re.sub(r"[*?[]", r"[\g<0>]", folder)) if "/" in glob.rstrip("/") else glob.rstrip("/")
-            for glob in items
-        )
+        return tuple(_path(i, glob.escape(folder)) if "/" in i.rstrip("/") else i.rstrip("/") for i in items)
     return tuple(_path(item, folder) for item in items)
 
 

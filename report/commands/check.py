@@ -9,7 +9,7 @@ from flake8_variance.project.layout import Projects
 
 from ..arguments import flags_of
 from ..formats.findings import RENDERERS
-from ..outcome import CLEAN, FINDINGS, TROUBLE, Outcome, count
+from ..outcome import CLEAN, FINDINGS, Outcome, count, exit_status, skipped_warnings
 from ..results import ResultCache, Results
 
 
@@ -48,14 +48,10 @@ def _cached_results(arguments: argparse.Namespace, select: list[str]) -> Results
 def _outcome(arguments: argparse.Namespace, results: Results, notes: list[str]) -> Outcome:
     shown = {finding.path for finding in results.findings if finding.code == codes.FAILURE}
     on_screen = arguments.format == "text" and not arguments.diff and not arguments.output
-    warnings = [
-        f"{'error' if named else 'warning'}: skipped {path}: {reason}"
-        for path, reason, named in results.skipped
-        if not (on_screen and path in shown)
-    ]
+    warnings = skipped_warnings(entry for entry in results.skipped if not (on_screen and entry[0] in shown))
     unknown = (
         f"{count(results.unknown, 'parameter')} unknown{' (--select VAR103 says why)' * bool(results.unknown)}"
     )
     summary = f"{count(len(results.findings), 'diagnostic')} in {count(results.files, 'file')}; {unknown}"
-    status = TROUBLE if any(named for _, _, named in results.skipped) else FINDINGS if results.findings else CLEAN
+    status = exit_status(results.skipped, FINDINGS if results.findings else CLEAN)
     return Outcome(RENDERERS[arguments.format](results), [*warnings, *notes, summary], status)

@@ -14,8 +14,8 @@ from ..arguments import flags_of
 from ..changes import BREAKING, compare
 from ..formats import changes as formats
 from ..formats.escaping import json_document
-from ..loading import open_workspace, outcome
-from ..outcome import CLEAN, FINDINGS, Outcome
+from ..loading import open_workspace
+from ..outcome import CLEAN, FINDINGS, Outcome, outcome
 from ..revision import RevisionFiles
 from ..snapshot import Snapshot
 

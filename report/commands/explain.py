@@ -8,8 +8,8 @@ from flake8_variance.explain.overview import Overview
 
 from ..formats import explanation
 from ..formats.escaping import json_document
-from ..loading import open_workspace, outcome
-from ..outcome import Outcome
+from ..loading import open_workspace
+from ..outcome import Outcome, outcome, skipped_warnings
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
@@ -18,7 +18,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         found = overview.explain(arguments.name)
     except VarianceError as error:
         # The class may be in a file that could not be read.
-        raise VarianceError("\n".join([str(error), *outcome("", overview.workspace.skipped()).notes])) from None
+        raise VarianceError("\n".join([str(error), *skipped_warnings(overview.workspace.skipped())])) from None
     skipped = overview.workspace.skipped()
     if arguments.format == "json":
         return outcome(json_document(skipped, **asdict(found)), skipped)

@@ -8,8 +8,8 @@ from flake8_variance.explain.overview import Overview
 from flake8_variance.lattice import Bounds
 
 from .. import lockfile
-from ..loading import open_workspace, outcome
-from ..outcome import Outcome, count, write_file
+from ..loading import open_workspace
+from ..outcome import Outcome, count, outcome, write_file
 from ..snapshot import Snapshot
 
 

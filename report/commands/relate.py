@@ -6,8 +6,8 @@ from dataclasses import asdict
 from flake8_variance.relate.questions import Relation, relate
 
 from ..formats.escaping import json_document, terminal_lines
-from ..loading import open_workspace, outcome
-from ..outcome import Outcome
+from ..loading import open_workspace
+from ..outcome import Outcome, outcome
 
 _ANSWERS = {True: "yes", False: "no", None: "cannot tell"}
 

@@ -8,8 +8,8 @@ from flake8_variance.explain.records import GenericClass
 
 from ..formats import table
 from ..formats.escaping import json_document
-from ..loading import open_workspace, outcome
-from ..outcome import Outcome
+from ..loading import open_workspace
+from ..outcome import Outcome, outcome
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
