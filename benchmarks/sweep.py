@@ -15,8 +15,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from flake8_variance.extract.conditions import last_name
-from flake8_variance.project.environment import typeshed_folder
-from flake8_variance.project.prefilter import may_declare_generics
+from flake8_variance.project.modules.environment import typeshed_folder
+from flake8_variance.syntax.prefilter import may_declare_generics
 
 from .environments import OUR_TOOLS, WORK, corpus, site_packages
 

@@ -5,11 +5,11 @@ import os
 from .explain.overview import Overview
 from .explain.records import Explanation, GenericClass
 from .project.files import Files
-from .project.layout import Projects
 from .project.limits import analysis_limits
-from .project.options import read_options
-from .project.workspace import Workspace
+from .project.modules.layout import Projects
+from .project.settings.options import read_options
 from .relate.questions import Relation, relate
+from .workspace import Workspace
 
 
 class Project:

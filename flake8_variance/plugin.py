@@ -12,17 +12,17 @@ from flake8.style_guide import Decision, DecisionEngine
 
 from . import codes
 from .errors import VarianceError, printable, reason_for
-from .project.discovery import is_excluded
 from .project.files import Files
-from .project.layout import Projects
 from .project.limits import Tenure, analysis_limits
-from .project.options import SETTINGS, read_options
-from .project.prefilter import may_declare_generics
+from .project.modules.discovery import is_excluded
+from .project.modules.layout import Projects
+from .project.settings.options import SETTINGS, read_options
+from .syntax.prefilter import may_declare_generics
 from .version import VERSION
 
 if TYPE_CHECKING:
-    from .project.workspace import Workspace
     from .rules.checker import Checker
+    from .workspace import Workspace
 
 # `--select VAR` would hide these, and a file that flake8 cannot read or parse would then pass in silence.
 _NEVER_SILENT = ("E902", "E999", codes.FAILURE)
@@ -114,8 +114,8 @@ class _Run:
             return [codes.failure(reason_for(error))] if codes.FAILURE in wanted else []
 
     def _analyse(self, path: str, tree: ast.Module | None, wanted: frozenset[str]) -> list[codes.Diagnostic]:
-        from .project.workspace import Workspace
         from .rules.checker import Checker
+        from .workspace import Workspace
 
         workspace, checker = self._analysers = self._analysers or (Workspace(self._projects), Checker())
         unit = workspace.unit(path)

@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 
 from flake8_variance.errors import did_you_mean
-from flake8_variance.project.options import SETTINGS, Options, read_options
+from flake8_variance.project.settings.options import SETTINGS, Options, read_options
 from flake8_variance.version import VERSION
 
 _COMMANDS = {

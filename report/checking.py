@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from flake8_variance import codes
 from flake8_variance.errors import VarianceError
-from flake8_variance.project.noqa import Noqa
-from flake8_variance.project.parsing import source_text
-from flake8_variance.project.workspace import Workspace
 from flake8_variance.rules.checker import Checker
+from flake8_variance.syntax.noqa import Noqa
+from flake8_variance.syntax.parsing import source_text
+from flake8_variance.workspace import Workspace
 
 from .loading import ProgressLine
 from .results import Finding, Results

@@ -6,9 +6,9 @@ import time
 from collections.abc import Sequence
 
 from flake8_variance.project.files import Files
-from flake8_variance.project.layout import Projects
-from flake8_variance.project.workers import available_cores
-from flake8_variance.project.workspace import Workspace
+from flake8_variance.project.modules.layout import Projects
+from flake8_variance.project.store.workers import available_cores
+from flake8_variance.workspace import Workspace
 
 from .arguments import flags_of
 

@@ -5,8 +5,8 @@ import os
 import sys
 from typing import NamedTuple
 
-from flake8_variance.project.cache import Cache, code_fingerprint
 from flake8_variance.project.files import Files
+from flake8_variance.project.store.cache import Cache, code_fingerprint
 
 from .outcome import Skip
 

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from support import BIN, SINK, UNSOUND, printed, run, user_of
 
-from flake8_variance.project.prefilter import may_declare_generics
+from flake8_variance.syntax.prefilter import may_declare_generics
 
 CLEAN = "# first line\nclass Boîte[Té]:  # variance: Té=covariant\n    def é(self, ü: Té) -> None: ...\n    def b(self, x: Té): ...  # noqa: VAR006\n"
 SAVED = {

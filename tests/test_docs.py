@@ -11,7 +11,7 @@ import pytest
 from support import BIN, FIXTURES, ROOT, run
 
 from flake8_variance.codes import TITLES
-from flake8_variance.project.options import SETTINGS
+from flake8_variance.project.settings.options import SETTINGS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)

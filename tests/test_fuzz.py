@@ -14,9 +14,9 @@ from test_relate import TYPES
 from flake8_variance import VarianceError
 from flake8_variance.extract.pins import parse_pins
 from flake8_variance.lattice import ANYTHING, BY_NAME, EXACTLY
-from flake8_variance.project.newer_syntax import parse_newer
-from flake8_variance.project.parsing import parse
-from variance_report import lockfile
+from flake8_variance.syntax.newer_syntax import parse_newer
+from flake8_variance.syntax.parsing import parse
+from variance_report.guard import lockfile
 
 
 def soup(*pieces, max_size=14):

@@ -8,7 +8,7 @@ import typeshed_client
 from support import SINK, SOURCE, user_of
 
 from flake8_variance import VarianceError
-from flake8_variance.project.environment import typeshed_folder
+from flake8_variance.project.modules.environment import typeshed_folder
 
 SITE = ".venv/lib/python3.12/site-packages"
 

@@ -4,7 +4,7 @@ import pytest
 from support import FIXTURES, SINK, SOURCE, Sandbox, user_of
 
 from flake8_variance.lattice import ANYTHING, CONTRAVARIANT, COVARIANT, EXACTLY, INVARIANT
-from variance_report import lockfile
+from variance_report.guard import lockfile
 
 PUT = "    def put(self, item: T) -> None: ...\n"
 OLD_STYLE = (

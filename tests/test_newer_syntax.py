@@ -6,8 +6,8 @@ from support import FIXTURES
 
 from flake8_variance.errors import SourceError
 from flake8_variance.extract.module import summarize
-from flake8_variance.project.newer_syntax import parse_newer
-from flake8_variance.project.parsing import parse
+from flake8_variance.syntax.newer_syntax import parse_newer
+from flake8_variance.syntax.parsing import parse
 
 AFTER = "class Après[T]:\n    def é[U](self, é: 'é', x: T) -> U: ...\n"
 NEWER = [

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from flake8_variance.lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, flip, join
-from flake8_variance.solve import ABSENT, Graph, depths_of, solve
+from flake8_variance.solve.fixpoint import ABSENT, Graph, depths_of, solve
 
 
 def test_composition_table():

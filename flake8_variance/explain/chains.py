@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..lattice import BITS, COVARIANT, INVARIANT, READ, WRITTEN, Variance, excess
-from ..link.definitions import Parameter
-from ..link.uses import Nesting, Use
-from ..solution import LOWER, UPPER, Assumptions, Solution
-from ..solve import ABSENT, depths_of
+from ..link.names.definitions import Parameter
+from ..link.uses.model import Nesting, Use
+from ..solve.fixpoint import ABSENT, depths_of
+from ..solve.solution import LOWER, UPPER, Assumptions, Solution
 
 
 class Passage(NamedTuple):

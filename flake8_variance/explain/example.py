@@ -2,10 +2,10 @@
 
 import re
 
+from ..analysis import Analysis
 from ..lattice import BY_NAME, CONTRAVARIANT, COVARIANT, INVARIANT, excess
-from ..link.definitions import ClassDef, Parameter, is_private
-from ..link.uses import Site
-from ..project.analysis import Analysis
+from ..link.names.definitions import ClassDef, Parameter, is_private
+from ..link.uses.model import Site
 from ..summary import spell
 from .chains import Chains, first_bit
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..analysis import Analysis
 from ..lattice import BIVARIANT, BY_NAME, CONTRAVARIANT, COVARIANT, EXACTLY, INVARIANT, Variance, excess
-from ..link.definitions import Parameter
-from ..link.uses import Member, Use
-from ..project.analysis import Analysis
-from ..solution import Solution
+from ..link.names.definitions import Parameter
+from ..link.uses.model import Member, Use
+from ..solve.solution import Solution
 from .chains import Chains, first_bit
 
 _MAX_ROUNDS = 10

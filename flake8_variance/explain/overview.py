@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from functools import cached_property
 
+from ..analysis import Analysis
 from ..errors import VarianceError, did_you_mean, printable
 from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
-from ..link.definitions import ClassDef, Parameter
-from ..link.uses import Member, Use
-from ..project.analysis import Analysis
-from ..project.workspace import Workspace
-from ..solution import LOWER, UPPER
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.uses.model import Member, Use
+from ..solve.solution import LOWER, UPPER
+from ..workspace import Workspace
 from .chains import Chains, Link, Passage
 from .example import example
 from .loosen import Proposal, proposals

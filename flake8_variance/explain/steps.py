@@ -2,10 +2,10 @@
 
 import re
 
+from ..analysis import Analysis
 from ..lattice import CONTRAVARIANT, COVARIANT, INVARIANT, Bounds, compose
-from ..link.definitions import ClassDef, Parameter
-from ..link.uses import Nesting, Site
-from ..project.analysis import Analysis
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.uses.model import Nesting, Site
 from ..summary import spell
 from .chains import Chains, Link, Passage
 from .records import Step

@@ -1,8 +1,8 @@
 """Links in plain words."""
 
 from ..lattice import BITS, INVARIANT, READ, WRITTEN, Variance
-from ..link.definitions import ClassDef, Parameter
-from ..link.uses import Member, Nesting
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.uses.model import Member, Nesting
 from .chains import Chains, Link, Passage
 
 POSITIONS = {READ: "output", WRITTEN: "input"}

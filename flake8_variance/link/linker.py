@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 from ..lattice import COVARIANT, INVARIANT
 from ..summary import Assignment, Function, spell
-from .annotations import Annotations
-from .attributes import AttributeUses
-from .definitions import AliasDef, ClassDef, Importer, Module, Parameter, Special
-from .hierarchy import Hierarchy, assignments, member_names
-from .methods import MethodUses
-from .names import Resolver
-from .parameters import mentions
-from .records import Records
-from .uses import Member, Site, Use, UseFinder, gap
-from .values import Evaluator
+from .classes.hierarchy import Hierarchy, assignments, member_names
+from .classes.records import Records
+from .names.definitions import AliasDef, ClassDef, Importer, Module, Parameter, Special
+from .names.parameters import mentions
+from .names.resolver import Resolver
+from .types.annotations import Annotations
+from .uses.attributes import AttributeUses
+from .uses.methods import MethodUses
+from .uses.model import Member, Site, Use, UseFinder, gap
+from .values.evaluator import Evaluator
 
 
 class _Linked(NamedTuple):

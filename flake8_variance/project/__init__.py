@@ -1,5 +1,5 @@
-"""All the input and output: settings, finding files and modules, parsing, and the cache.
+"""All the input and output. `files` makes every read, and `limits` sets the interpreter up.
 
-`options`, `files`, `settings`, `layout` and `cache` import little, since a run that is answered from the
-cache needs no more than these.
+Read `settings`, `modules`, then `store`. A run that is answered from the cache needs only `files`, `settings`,
+`modules.layout` and `store.cache`, so those import little.
 """

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
+from ..analysis import Analysis
 from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, excess
-from ..link.definitions import Parameter
-from ..link.matching import PROMOTIONS, bound_of
-from ..link.showing import show
-from ..link.types import (
+from ..link.names.definitions import Parameter
+from ..link.types.model import (
     LITERAL_STRING,
     Aliased,
     Callable,
@@ -21,7 +20,8 @@ from ..link.types import (
     Unresolved,
     Variable,
 )
-from ..project.analysis import Analysis
+from ..link.types.showing import show
+from ..link.values.matching import PROMOTIONS, bound_of
 from .tuples import Compare, compare_items
 from .values import class_of, is_single_value
 from .verdict import Mode, Verdict, every

@@ -3,13 +3,13 @@
 import os
 from dataclasses import dataclass
 
+from ..analysis import Analysis
 from ..errors import SourceError, VarianceError, did_you_mean
 from ..extract.terms import parse_type
-from ..link.annotations import Context
-from ..link.definitions import END, Scope
-from ..link.types import Type, Unpacked, Variable
-from ..project.analysis import Analysis
-from ..project.workspace import Workspace
+from ..link.names.definitions import END, Scope
+from ..link.types.annotations import Context
+from ..link.types.model import Type, Unpacked, Variable
+from ..workspace import Workspace
 from .subtyping import Subtyping
 from .verdict import Mode, every
 

@@ -8,8 +8,8 @@ is decided between atoms.
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from ..link.showing import show
-from ..link.types import (
+from ..analysis import Analysis
+from ..link.types.model import (
     NEVER,
     ClassObject,
     Dynamic,
@@ -23,7 +23,7 @@ from ..link.types import (
     is_variadic,
     union,
 )
-from ..project.analysis import Analysis
+from ..link.types.showing import show
 from .atoms import Atoms
 from .tuples import split_tuple
 from .values import all_values, class_of, classes_are_disjoint, is_single_value

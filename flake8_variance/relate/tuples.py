@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from ..link.showing import show
-from ..link.types import Dynamic, Repeated, Signature, Tuple, Type, Unpacked, is_variadic
+from ..link.types.model import Dynamic, Repeated, Signature, Tuple, Type, Unpacked, is_variadic
+from ..link.types.showing import show
 from .verdict import Mode, Verdict, every, some
 
 Compare = Callable[[Type, Type], Verdict]

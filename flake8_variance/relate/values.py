@@ -1,9 +1,9 @@
 """What is known of the values of a type: which there can be, and whether two types can share one."""
 
-from ..link.definitions import ClassDef, full_name
 from ..link.linker import Linker
-from ..link.matching import PROMOTIONS
-from ..link.types import LITERAL_STRING, NONE, Instance, Refined, Type
+from ..link.names.definitions import ClassDef, full_name
+from ..link.types.model import LITERAL_STRING, NONE, Instance, Refined, Type
+from ..link.values.matching import PROMOTIONS
 from ..summary import Call, Constant, Operation
 
 _TYPING = ("typing.", "typing_extensions.")

@@ -6,10 +6,10 @@ from ..codes import Diagnostic
 from ..explain.chains import first_bit
 from ..explain.wording import location, qualified_name
 from ..lattice import INVARIANT, Bounds, excess
-from ..link.definitions import Parameter, is_private
-from ..link.hierarchy import assignments, member_names
-from ..link.parameters import mentions
-from ..link.uses import Member, Storage, Use
+from ..link.classes.hierarchy import assignments, member_names
+from ..link.names.definitions import Parameter, is_private
+from ..link.names.parameters import mentions
+from ..link.uses.model import Member, Storage, Use
 from ..summary import Constant
 from .subject import Subject, a_variable
 

@@ -1,9 +1,9 @@
 """Runs the rules on one file."""
 
+from ..analysis import Analysis
 from ..codes import Diagnostic
 from ..explain.chains import Chains
-from ..project.analysis import Analysis
-from ..project.workspace import Unit
+from ..workspace import Unit
 from . import attributes, classes, contradictions, declarations
 from .pins import read_pins
 from .subject import Subject

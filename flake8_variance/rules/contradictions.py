@@ -6,9 +6,9 @@ from ..codes import Diagnostic
 from ..explain.chains import Chains, Link, first_bit
 from ..explain.wording import position, root_cause
 from ..lattice import BY_NAME, COVARIANT, EXACTLY, INVARIANT, WRITTEN, Variance, excess
-from ..link.attributes import COUNTERPARTS
-from ..link.definitions import ClassDef, Parameter, is_private
-from ..solution import Assumptions
+from ..link.names.definitions import ClassDef, Parameter, is_private
+from ..link.uses.attributes import COUNTERPARTS
+from ..solve.solution import Assumptions
 from .subject import Subject, a_variable, named_variance
 
 

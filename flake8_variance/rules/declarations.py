@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..codes import Diagnostic
-from ..link.definitions import TypeVariable
+from ..link.names.definitions import TypeVariable
 from ..summary import Assignment
 from .subject import named_variance
 

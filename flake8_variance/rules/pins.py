@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..codes import Diagnostic
 from ..errors import did_you_mean
 from ..lattice import BY_NAME, Variance
-from ..link.definitions import ClassDef, Parameter
+from ..link.names.definitions import ClassDef, Parameter
 from .subject import named_variance
 
 

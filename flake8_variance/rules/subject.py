@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from ..analysis import Analysis
 from ..codes import Diagnostic
 from ..explain.chains import Chains
 from ..lattice import CONTRAVARIANT, COVARIANT, INVARIANT, Bounds, Variance
-from ..link.definitions import ClassDef, Parameter
-from ..project.analysis import Analysis
+from ..link.names.definitions import ClassDef, Parameter
 
 SUFFIXES = {"_co": COVARIANT, "_contra": CONTRAVARIANT}
 

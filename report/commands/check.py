@@ -5,7 +5,7 @@ import argparse
 from flake8_variance import codes
 from flake8_variance.errors import VarianceError
 from flake8_variance.project.files import Files
-from flake8_variance.project.layout import Projects
+from flake8_variance.project.modules.layout import Projects
 
 from ..arguments import flags_of
 from ..formats.findings import RENDERERS

@@ -6,18 +6,18 @@ from dataclasses import asdict
 
 from flake8_variance.explain.overview import Overview
 from flake8_variance.project.files import Files
-from flake8_variance.project.layout import Projects
-from flake8_variance.project.options import Version, show_version
+from flake8_variance.project.modules.layout import Projects
+from flake8_variance.project.settings.options import Version, show_version
 
-from .. import lockfile
 from ..arguments import flags_of
-from ..changes import BREAKING, compare
 from ..formats import changes as formats
 from ..formats.escaping import json_document
+from ..guard import lockfile
+from ..guard.changes import BREAKING, compare
+from ..guard.revision import RevisionFiles
+from ..guard.snapshot import Snapshot
 from ..loading import open_workspace
 from ..outcome import CLEAN, FINDINGS, Outcome, outcome
-from ..revision import RevisionFiles
-from ..snapshot import Snapshot
 
 
 def run(arguments: argparse.Namespace) -> Outcome:

@@ -7,10 +7,10 @@ from flake8_variance.errors import VarianceError
 from flake8_variance.explain.overview import Overview
 from flake8_variance.lattice import Bounds
 
-from .. import lockfile
+from ..guard import lockfile
+from ..guard.snapshot import Snapshot
 from ..loading import open_workspace
 from ..outcome import Outcome, count, outcome, write_file
-from ..snapshot import Snapshot
 
 
 def run(arguments: argparse.Namespace) -> Outcome:

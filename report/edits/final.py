@@ -10,8 +10,8 @@ from pyflakes.checker import Checker
 
 from flake8_variance.errors import SourceError
 from flake8_variance.extract.source import blocks, statements
-from flake8_variance.project.newer_syntax import without_newer_syntax
-from flake8_variance.project.parsing import parse, source_text
+from flake8_variance.syntax.newer_syntax import without_newer_syntax
+from flake8_variance.syntax.parsing import parse, source_text
 
 from .source_file import Insertion, SourceFile
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from flake8_variance.errors import SourceError
-from flake8_variance.link.definitions import ClassDef
-from flake8_variance.link.uses import Member
-from flake8_variance.project.workspace import Unit, Workspace
+from flake8_variance.link.names.definitions import ClassDef
+from flake8_variance.link.uses.model import Member
+from flake8_variance.workspace import Unit, Workspace
 
 from ..results import Finding, Results
 from .final import FinalEditor, verify

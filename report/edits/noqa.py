@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from flake8_variance.errors import SourceError
-from flake8_variance.project.lexer import tokens
-from flake8_variance.project.noqa import INLINE, Noqa
+from flake8_variance.syntax.lexer import tokens
+from flake8_variance.syntax.noqa import INLINE, Noqa
 
 from ..results import Finding
 from .source_file import Insertion, SourceFile

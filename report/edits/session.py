@@ -10,8 +10,8 @@ from typing import NamedTuple
 from flake8_variance import codes
 from flake8_variance.errors import SourceError, VarianceError
 from flake8_variance.project.files import Files, digest
-from flake8_variance.project.layout import Projects
-from flake8_variance.project.workspace import Workspace
+from flake8_variance.project.modules.layout import Projects
+from flake8_variance.workspace import Workspace
 
 from ..arguments import flags_of
 from ..checking import check_workspace

@@ -9,9 +9,9 @@ from flake8_variance.errors import SourceError
 from flake8_variance.extract.conditions import last_name
 from flake8_variance.extract.mutation import targets_of
 from flake8_variance.extract.source import DEFINITIONS, statements
-from flake8_variance.project.discovery import discover
-from flake8_variance.project.layout import Projects
-from flake8_variance.project.parsing import parse, source_text
+from flake8_variance.project.modules.discovery import discover
+from flake8_variance.project.modules.layout import Projects
+from flake8_variance.syntax.parsing import parse, source_text
 
 _SETTERS = frozenset({"setattr", "delattr", "__setattr__", "__delattr__"})
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from ..changes import KINDS, Change
+from ..guard.changes import KINDS, Change
 from .escaping import markdown_table, terminal_lines, utf8
 
 

@@ -4,14 +4,14 @@ import json
 from collections.abc import Sequence
 from importlib.resources import files
 
+from flake8_variance.analysis import Analysis
 from flake8_variance.errors import printable
 from flake8_variance.explain.overview import Overview
 from flake8_variance.explain.records import GenericClass
 from flake8_variance.lattice import READ, WRITTEN, Variance
-from flake8_variance.link.definitions import Parameter
-from flake8_variance.project.analysis import Analysis
-from flake8_variance.project.workspace import Skipped
-from flake8_variance.solution import LOWER, UPPER
+from flake8_variance.link.names.definitions import Parameter
+from flake8_variance.solve.solution import LOWER, UPPER
+from flake8_variance.workspace import Skipped
 
 from .escaping import short_path
 

@@ -1,0 +1,4 @@
+"""Terms to types.
+
+Read `model`, `annotations`, then `showing` for the way back to text.
+"""

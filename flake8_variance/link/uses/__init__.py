@@ -1,0 +1,4 @@
+"""Members to uses.
+
+Read `model`, then `methods` and `attributes`.
+"""

@@ -1,0 +1,221 @@
+"""The uses in a class's attributes: as they are, and as they would be if they were read-only."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...lattice import CONTRAVARIANT, COVARIANT, INVARIANT
+from ...summary import Annotation, Assignment, Call, Local, Operation, Subscript, Term, parts
+from ..classes import libraries
+from ..classes.hierarchy import fields
+from ..classes.records import Record
+from ..names.definitions import AliasDef, ClassDef, Parameter, Special, TypeVariable, is_private
+from ..names.parameters import mentions
+from ..types.annotations import Declaration
+from ..types.model import ANY, Instance, Type, holds_parameter, substitute, union
+from ..values.descriptors import descriptor_types
+from ..values.evaluator import Evaluator
+from .model import Member, Site, Storage, Use, UseFinder, gap
+
+COUNTERPARTS = {
+    **dict.fromkeys(("builtins.list", "collections.deque", "typing.MutableSequence"), "typing.Sequence"),
+    **dict.fromkeys(("builtins.set", "typing.MutableSet"), "typing.AbstractSet"),
+    **dict.fromkeys(
+        ("builtins.dict", "collections.defaultdict", "collections.OrderedDict", "typing.MutableMapping"),
+        "typing.Mapping",
+    ),
+}
+_EXEMPT = frozenset({"ClassVar", "InitVar", "TypeAlias"})
+
+
+class _Attribute(NamedTuple):
+    assignment: Assignment
+    type: Type
+    written: Annotation | None = None
+    declaration: Declaration = Declaration(None, frozenset(), ())
+
+    @property
+    def is_field(self) -> bool:
+        return self.written is not None and not self.assignment.method
+
+
+class AttributeUses:
+    def __init__(
+        self, cls: ClassDef, focus: frozenset[str], evaluator: Evaluator, finder: UseFinder, replace: bool
+    ) -> None:
+        """`replace` says whether a frozen class's `__replace__` counts."""
+        assert cls.scope.namespace.instances is not None
+        self.relaxed: dict[Member, list[Use]] = {}
+        self._cls = cls
+        self._instances = cls.scope.namespace.instances
+        self._focus = focus
+        self._evaluator = evaluator
+        self._annotations = evaluator.annotations
+        self._finder = finder
+        self._replace = replace
+        self._holding: set[int] = set()
+        for index, term in enumerate(self._instances.locals):  # each refers only to earlier ones
+            if self._may_hold(term):
+                self._holding.add(index)
+
+    def of(self, name: str, assignments: list[Assignment]) -> Iterator[Use]:
+        attribute = (
+            self._annotated(assignments)
+            if any(map(self._annotation, assignments))
+            else self._implicit(name, assignments)
+        )
+        if attribute is None or not attribute.type.symbols:
+            return
+        assignment, written = attribute.assignment, attribute.written
+        record = self._evaluator.records.of(self._cls)
+        field = self._evaluator.records.field(self._cls, assignment, attribute.declaration.metadata)
+        frozen = attribute.is_field and (record.frozen or field.frozen)
+        read_only = frozen or not attribute.declaration.qualifiers.isdisjoint(("Final", "ReadOnly"))
+        at = written or assignment
+        plain = []
+        for option in self._annotations.alternatives(attribute.type):
+            can_describe = (
+                name in self._cls.scope.namespace.symbols and not record.typed_dict and not record.named_tuple
+            )
+            described = can_describe and option.symbols and descriptor_types(self._evaluator, self._cls, option)
+            if not described:
+                plain.append(option)
+                continue
+            member = Member(self._cls, name, "descriptor", assignment.line, assignment.column)
+            for types, position in zip(described, (COVARIANT, CONTRAVARIANT), strict=True):
+                for type_ in types if position is COVARIANT or not read_only else ():
+                    yield from self._finder.uses(type_, Site(member, position, at.line, at.column, written))
+        yield from self._stored(name, attribute, plain, read_only)
+        if self._replaces(record) and frozen and field.init:
+            member = Member(self._cls, "__replace__", "replace", assignment.line, assignment.column)
+            yield from self._finder.uses(attribute.type, Site(member, CONTRAVARIANT, at.line, at.column, written))
+
+    def _replaces(self, record: Record) -> bool:
+        generated = "__replace__" not in self._cls.scope.namespace.symbols
+        return self._replace and record.frozen and record.library is not None and generated
+
+    def inherited(self) -> Iterator[Use]:
+        """`__replace__` also takes the fields of the bases."""
+        records, hierarchy = self._evaluator.records, self._evaluator.hierarchy
+        if not self._replace or not self._replaces(records.of(self._cls)):
+            return
+        at = self._cls.header
+        site = Site(
+            Member(self._cls, "__replace__", "replace", at.line, at.column), CONTRAVARIANT, at.line, at.column
+        )
+        for base in hierarchy.supertypes(self._annotations.own_instance(self._cls)):
+            if not (isinstance(base, Instance) and base.cls is not self._cls and records.of(base.cls).library):
+                continue
+            # A base whose variance is inferred has its own `__replace__` counted already, and is the root cause.
+            arguments = {
+                p: a if isinstance(p, Parameter) and p.binding else ANY
+                for p, a in self._annotations.arguments(base).items()
+            }
+            context = self._annotations.context(base.cls)
+            for _, assignment, written in fields(base.cls):
+                if (
+                    records.field(base.cls, assignment).init
+                    and not self._annotations.declaration(written.term, context).qualifiers & _EXEMPT
+                ):
+                    yield from self._finder.uses(
+                        substitute(self._annotations.convert(written.term, context), arguments), site
+                    )
+
+    def _stored(self, name: str, attribute: _Attribute, options: list[Type], read_only: bool) -> list[Use]:
+        assignment, written = attribute.assignment, attribute.written
+        record = self._evaluator.records.of(self._cls)
+        in_protocol = self._evaluator.hierarchy.is_protocol(self._cls)
+        private = is_private(name) and not in_protocol and not record.typed_dict
+        doubt = record.doubt if attribute.is_field and not read_only and not private else ""
+        changed = name in self._instances.changed_in_place
+        containers = [
+            o for o in options if isinstance(o, Instance) and o.cls.full_name in COUNTERPARTS and o.symbols
+        ]
+        counterparts: dict[Type, Instance] = {
+            container: self._annotations.standard(COUNTERPARTS[container.cls.full_name], *container.args)
+            for container in (containers if not (private and changed) else ())
+        }
+        storage = Storage(
+            writable=not (read_only or private or doubt),
+            container=containers[0].cls.name if counterparts else "",
+            counterpart=counterparts[containers[0]].cls.name if counterparts else "",
+            record=record if attribute.is_field and (record.library or record.typed_dict) else None,
+            in_protocol=in_protocol,
+            in_init=assignment.method == "__init__",
+            rebound=name in self._instances.rebound
+            or bool(assignment.method and name in self._cls.scope.namespace.symbols),
+        )
+        member = Member(self._cls, name, "attribute", assignment.line, assignment.column, storage=storage)
+        at = written or assignment
+        read = Site(member, COVARIANT, at.line, at.column, written)
+        # Aliases stay as they were written, so that an explanation can pass through them.
+        type_ = (
+            attribute.type
+            if len(options) == len(self._annotations.alternatives(attribute.type))
+            else union(options)
+        )
+        uses = self._finder.uses(type_, read._replace(position=INVARIANT) if storage.writable else read)
+        if storage.writable or counterparts or doubt:
+            relaxed = union(counterparts.get(option, option) for option in options) if counterparts else type_
+            self.relaxed[member] = self._finder.uses(relaxed, read)
+        return uses + self._finder.uses(type_, read, (gap(doubt),)) if doubt else uses
+
+    def _annotation(self, assignment: Assignment) -> Annotation | None:
+        value = assignment.value
+        if (
+            assignment.annotation
+            or not isinstance(value, Call)
+            or assignment.method
+            or not (given := value.keyword("type"))
+        ):
+            return assignment.annotation
+        callee = self._annotations.resolver.head(self._cls.scope, value, assignment.line, as_value=True)
+        return (
+            Annotation(given, assignment.line, assignment.column) if libraries.takes_type_keyword(callee) else None
+        )
+
+    def _annotated(self, assignments: list[Assignment]) -> _Attribute | None:
+        assignment, written = next((a, written) for a in assignments if (written := self._annotation(a)))
+        values = [a for a in assignments if a.value is not None and self._may_hold(a.value)]
+        if not mentions(written.term, self._focus) and not (values and mentions(written.term, {"Final"})):
+            return None
+        context = self._annotations.context(self._cls)
+        scope = self._annotations.resolver.scope_of(assignment, context.scope)
+        declaration = self._annotations.declaration(written.term, context)
+        if declaration.qualifiers & _EXEMPT:
+            return None
+        if declaration.term is None:
+            type_ = union([self._evaluator.assigned(value, self._cls.scope) for value in values])
+        else:
+            type_ = self._annotations.convert(declaration.term, context._replace(scope=scope, focus=self._focus))
+        return _Attribute(assignment, type_, written, declaration)
+
+    def _implicit(self, name: str, assignments: list[Assignment]) -> _Attribute | None:
+        holding = [
+            a for a in assignments if a.value is not None and self._may_hold(a.value) and not self._is_alias(a)
+        ]
+        typed = [(a, t) for a in holding if holds_parameter(t := self._evaluator.assigned(a, self._cls.scope))]
+        if not typed or (typed[0][0].method and self._evaluator.hierarchy.inherits(self._cls, name)):
+            return None
+        return _Attribute(typed[0][0], union(type_ for _, type_ in typed))
+
+    def _is_alias(self, assignment: Assignment) -> bool:
+        value = assignment.value
+        if assignment.method or value is None or isinstance(value, Call):
+            return False
+        head = self._annotations.resolver.head(self._cls.scope, value, assignment.line)
+        is_union = isinstance(value, Operation) and value.operator == "|"
+        return (
+            is_union
+            or isinstance(value, Subscript)
+            or isinstance(head, ClassDef | AliasDef | Special | TypeVariable)
+        )
+
+    def _may_hold(self, term: Term) -> bool:
+        """Whether a value mentions `self`, or a name whose annotation mentions a parameter."""
+        if isinstance(term, Local):
+            return term.index in self._holding
+        if isinstance(term, Operation) and term.operator in ("self", "cls"):
+            return True
+        if isinstance(term, str):
+            return term == "super" or mentions(term, self._focus)
+        return any(map(self._may_hold, parts(term)))

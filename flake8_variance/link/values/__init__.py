@@ -1,0 +1,4 @@
+"""The type of a value, or of a decorated method.
+
+Read `matching`, `calls`, `decorators`, `access`, `descriptors`, `narrowing`, then `evaluator`, which drives them.
+"""

@@ -1,0 +1,261 @@
+"""The type of `x.name`, and the signatures of `x(...)`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from ...summary import Assignment, Function, Term
+from ..classes.hierarchy import Hierarchy, assignments, problem_with
+from ..classes.records import Records
+from ..names.definitions import ClassDef, Definition, Scope
+from ..types.annotations import Annotations
+from ..types.model import (
+    ANY,
+    ANY_SIGNATURE,
+    NEVER,
+    NONE,
+    Callable,
+    ClassObject,
+    Dynamic,
+    Instance,
+    ModuleObject,
+    Overloaded,
+    Signature,
+    Slot,
+    Symbol,
+    Type,
+    Union,
+    Unresolved,
+    Variable,
+    as_argument,
+    free_variables,
+    overloaded,
+    overloads_of,
+    substitute,
+    union,
+    unresolved,
+)
+from ..types.showing import show
+from .calls import Passed, bind, call
+from .decorators import Decorators, Defined
+from .matching import bound_of
+
+_MAX_NESTING = 30  # members that are being worked out, each for the one before
+
+
+class Access(ABC):
+    """One is made for each class that is linked, so that where it cuts a cycle never depends on other classes."""
+
+    def __init__(self, annotations: Annotations, hierarchy: Hierarchy, records: Records) -> None:
+        self.annotations = annotations
+        self.hierarchy = hierarchy
+        self.records = records
+        self.decorators = Decorators(self)
+        self._defined: dict[tuple[Scope, Sequence[Function]], list[Defined]] = {}
+        self._nesting = 0
+
+    @abstractmethod
+    def decorator_type(self, scope: Scope, term: Term, line: int) -> Type: ...
+
+    @abstractmethod
+    def definition_type(self, definition: Definition) -> Type: ...
+
+    @abstractmethod
+    def attribute_type(self, cls: ClassDef, name: str) -> Type: ...
+
+    def defined(self, scope: Scope, functions: tuple[Function, ...]) -> list[Defined]:
+        known = self._defined.get((scope, functions))
+        if known is None:
+            self._defined[scope, functions] = []  # what a decorator sees if it depends on its own result
+            known = self._defined[scope, functions] = self.decorators.definitions(
+                scope,
+                functions,
+                lambda f: self.annotations.function(f, self.annotations.scope_context(scope, f.line)),
+            )
+        return known
+
+    def member(self, receiver: Type, name: str, *, inherited: bool = False) -> Type | None:
+        """None if there is no such member."""
+        if self._nesting > _MAX_NESTING:
+            return unresolved(f"'{name}' depends on too many other members; annotate it", receiver)
+        self._nesting += 1
+        try:
+            return self._member(self.annotations.expand(receiver), name, inherited)
+        finally:
+            self._nesting -= 1
+
+    def _member(self, receiver: Type, name: str, inherited: bool) -> Type | None:
+        match receiver:
+            case Dynamic():
+                return ANY
+            case Unresolved():
+                return unresolved("", receiver)
+            case Union():
+                found = [
+                    self.member(option, name)
+                    for option in self.annotations.alternatives(receiver)
+                    if option is not NONE
+                ]
+                return union(filter(None, found)) if any(found) else None
+            case ModuleObject(module=module):
+                return self.definition_type(self.annotations.resolver.attribute(module, name))
+            case Callable() | Overloaded():
+                return (
+                    receiver
+                    if name == "__call__"
+                    else self.member(self.annotations.standard("types.FunctionType"), name)
+                )
+            case _ if receiver is NEVER:
+                return NEVER
+            case _ if name == "__class__":
+                return ClassObject(receiver)
+        on_class = isinstance(receiver, ClassObject)
+        self_type = receiver.args[0] if on_class else receiver
+        subject = bound_of(self_type, self.annotations) if isinstance(self_type, Variable) else self_type
+        subject = subject and self.annotations.expand(subject)
+        if isinstance(subject, Dynamic | Unresolved | Union | Callable):
+            return self.member(subject, name)
+        instance = self.hierarchy.as_instance(subject or ANY) or self.annotations.standard("builtins.object")
+        owner = self.hierarchy.owner(instance.cls, name, inherited)
+        if owner is None:
+            return self._absent(receiver, instance, name)
+        ancestor = self.hierarchy.upcast(instance, owner)
+        if ancestor is None:
+            return unresolved(f"the bases of '{instance.cls.name}' cannot be followed; simplify them", receiver)
+        return self._declared(
+            owner, name, {**self.annotations.arguments(ancestor), owner: self_type}, self_type, on_class
+        )
+
+    def _absent(self, receiver: Type, instance: Instance, name: str) -> Type | None:
+        if base := self.hierarchy.open_base(instance.cls):
+            return unresolved(problem_with(base), receiver)
+        if self.records.of(instance.cls).typed_dict:
+            items = union(self.hierarchy.items(instance).values())
+            return self.member(
+                self.annotations.standard("typing.Mapping", self.annotations.standard("builtins.str"), items), name
+            )
+        if self.records.of(instance.cls).named_tuple and (items_ := self.hierarchy.as_tuple(instance)):
+            return self.member(items_, name)
+        fallback = "builtins.type" if isinstance(receiver, ClassObject) else "builtins.object"
+        if instance.cls.full_name != fallback and (found := self.member(self.annotations.standard(fallback), name)):
+            return found
+        if isinstance(receiver, ClassObject) and name == "__call__":
+            return overloaded([*self._constructors(receiver.args[0])])
+        if not name.startswith("__") and self.hierarchy.owner(instance.cls, "__getattr__"):
+            return self.call_method(receiver, "__getattr__", [Passed(self.annotations.standard("builtins.str"))])
+        return None
+
+    def _declared(
+        self, owner: ClassDef, name: str, values: dict[Symbol, Type], self_type: Type, on_class: bool
+    ) -> Type:
+        bindings = owner.scope.namespace.symbols.get(name, ())
+        if functions := tuple(binding for binding in bindings if isinstance(binding, Function)):
+            defined = [d._replace(type=substitute(d.type, values)) for d in self.defined(owner.scope, functions)]
+            accessed = [self._accessed(d, name, self_type, on_class) for d in defined if d.role != "setter"]
+            if defined and defined[0].role in ("getter", "object"):
+                return accessed[0]
+            signatures = [signature for type_ in accessed for signature in overloads_of(type_)]
+            return overloaded(signatures) if signatures else NEVER
+        if not assignments(owner, name):
+            return self.definition_type(self.annotations.resolver.attribute(owner, name))
+        type_ = substitute(self.attribute_type(owner, name), values)
+        if not bindings:
+            return type_
+        first = bindings[0]
+        if (
+            isinstance(type_, Callable | Overloaded)
+            and isinstance(first, Assignment)
+            and not first.annotation
+            and not on_class
+        ):
+            return bind(self, type_, self_type)
+        return self.through_descriptor(type_, None if on_class else self_type) or type_
+
+    def _accessed(self, defined: Defined, name: str, self_type: Type, on_class: bool) -> Type:
+        if defined.role == "object":
+            return self.through_descriptor(defined.type, None if on_class else self_type) or defined.type
+        if defined.role == "class method" or name == "__new__":
+            return bind(self, defined.type, ClassObject(self_type))
+        if defined.role == "static method" or (on_class and defined.role == "method"):
+            return defined.type
+        if on_class:
+            return self.annotations.standard("builtins.property")
+        bound = bind(self, defined.type, self_type)
+        if defined.role == "getter":
+            return union(o.returns if isinstance(o, Callable) else o for o in overloads_of(bound))
+        return bound
+
+    def has_member(self, type_: Type, name: str) -> ClassDef | None:
+        instance = self.annotations.expand(type_)
+        return self.hierarchy.owner(instance.cls, name) if isinstance(instance, Instance) else None
+
+    def through_descriptor(self, descriptor: Type, instance: Type | None) -> Type | None:
+        """What reading a descriptor gives on an instance, or on the class. None if the type is no descriptor."""
+        if not self.has_member(descriptor, "__get__"):
+            return None
+        return self.call_method(descriptor, "__get__", [Passed(instance or NONE), Passed(ClassObject(ANY))])
+
+    def call_method(self, receiver: Type, name: str, arguments: Sequence[Passed] = ()) -> Type:
+        method = self.member(receiver, name)
+        if method is None:
+            problem = f"'{show(receiver)}' has no '{name}'; annotate the result"
+            return unresolved(problem, receiver, *(argument.type for argument in arguments))
+        return self.call(method, arguments, f"'{name}'")
+
+    def call(self, callee: Type, arguments: Sequence[Passed], what: str) -> Type:
+        results: list[Type] = []
+        for option in self.annotations.alternatives(callee):
+            if isinstance(option, Dynamic) or option is NEVER:
+                results.append(option)
+            elif signatures := self.signatures(option):
+                results.append(call(self, signatures, arguments, what))
+            elif option is not NONE:
+                problem = f"the result of {what} is not known; annotate it"
+                results.append(unresolved(problem, option, *(argument.type for argument in arguments)))
+        return union(results)
+
+    def signatures(self, callee: Type) -> list[Callable] | None:
+        for _ in range(_MAX_NESTING):
+            callee = self.annotations.expand(callee)
+            if isinstance(callee, Callable | Overloaded):
+                return [signature for signature in overloads_of(callee) if isinstance(signature, Callable)]
+            if isinstance(callee, ClassObject):
+                return self._constructors(self.annotations.expand(callee.args[0]))
+            if isinstance(callee, Dynamic | Unresolved) or not (method := self.member(callee, "__call__")):
+                break
+            callee = method
+        return None
+
+    def open_instance(self, cls: ClassDef) -> Instance:
+        """A class with a free variable for each parameter, for a call or a match to solve."""
+        return Instance(cls, [as_argument(parameter.variable) for parameter in self.annotations.parameters.of(cls)])
+
+    def _constructors(self, result: Type) -> list[Callable]:
+        instance = self.hierarchy.as_instance(result)
+        if instance is None or (instance.args and not free_variables(result)):
+            return [Callable(ANY_SIGNATURE, result)]
+        for cls in self.hierarchy.lineage(instance.cls):
+            record, symbols = self.records.of(cls), cls.scope.namespace.symbols
+            if "__init__" in symbols:
+                return self._initialisers(instance)
+            if record.library or record.named_tuple or record.typed_dict:
+                slots = (
+                    Slot(type_, "either", name.lstrip("_"), True)
+                    for name, type_ in self.hierarchy.items(instance).items()
+                )
+                return [Callable(Signature(slots), result)]
+            if "__new__" in symbols:
+                method = self.member(ClassObject(instance), "__new__")
+                found = [s for s in overloads_of(method or ANY) if isinstance(s, Callable)]
+                return [Callable(s.signature, result) if isinstance(s.returns, Dynamic) else s for s in found]
+        return [] if instance.args and self.hierarchy.open_base(instance.cls) else [Callable(ANY_SIGNATURE, result)]
+
+    def _initialisers(self, instance: Instance) -> list[Callable]:
+        found = []
+        for signature in overloads_of(self.member(ClassObject(instance), "__init__") or ANY):
+            if isinstance(signature, Callable):
+                slots, result = signature.signature.slots, instance
+                if slots and slots[0].is_positional:
+                    declared, slots = self.annotations.expand(slots[0].type), slots[1:]
+                    result = declared if isinstance(declared, Instance) and declared.cls is instance.cls else result
+                found.append(Callable(Signature(slots), result))
+        return found

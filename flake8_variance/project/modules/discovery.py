@@ -1,0 +1,90 @@
+"""The source files under the paths that were named."""
+
+import os
+from collections.abc import Iterable
+from fnmatch import fnmatch
+from typing import NamedTuple
+
+from ...errors import VarianceError
+from ..files import SOURCE_SUFFIXES, ancestors, is_within
+from .layout import SITE_FOLDERS, Projects, is_package
+
+_NEVER_SOURCE = frozenset({*SITE_FOLDERS, "node_modules", "__pypackages__"})
+_BUILD_OUTPUT = frozenset({"build", "dist", "_build", "venv"})  # unless it is a package, or inside one
+
+
+class Found(NamedTuple):
+    files: list[str]
+    unlistable: dict[str, str]  # folder to cause
+
+
+def discover(projects: Projects, paths: Iterable[str], *, use_exclude: bool = True) -> Found:
+    """A path that is named is always taken. Links to folders are not followed below it."""
+    files = projects.files
+    found: set[str] = set()
+    unlistable = {}
+    for given in paths:
+        path = os.path.abspath(given)
+        if not files.kind(path):
+            raise VarianceError(f"{given}: no such file or folder")
+        pending = [path] if files.kind(path) == "folder" else []
+        if not pending:
+            found.add(path)
+        while pending:
+            folder = pending.pop()
+            listing = files.listing(folder)
+            if listing.problem:
+                unlistable[folder] = listing.problem
+            globs = _globs(projects, folder, path) if use_exclude else None
+            prefix = folder.rstrip(os.sep) + os.sep
+            sources = (prefix + name for name in listing.files if name.endswith(SOURCE_SUFFIXES))
+            found.update(source for source in sources if not (globs and _matches(source, globs)))
+            below = (prefix + name for name in listing.folders - listing.links)
+            pending += [f for f in below if not (globs and _matches(f, globs)) and not _is_not_source(projects, f)]
+    return Found(sorted(found), unlistable)
+
+
+def is_excluded(projects: Projects, path: str, named: Iterable[str]) -> bool:
+    """Whether `discover` would leave a file out. For flake8, which walks the folders itself."""
+    starts = [start for start in map(os.path.abspath, named) if is_within(path, start)]
+    if not starts:
+        return False
+    start = max(starts, key=len)
+    for step in reversed(ancestors(path)):
+        if len(step) > len(start):
+            globs = _globs(projects, os.path.dirname(step), start)
+            hidden = os.path.basename(step).startswith(".")
+            if hidden or _matches(step, globs) or (step != path and _is_not_source(projects, step)):
+                return True
+    return False
+
+
+def _globs(projects: Projects, folder: str, named: str) -> list[str]:
+    """Those that apply in a folder. One such as `tests/*` would leave nothing of the `named` one."""
+    try:
+        globs = projects.settings(folder).options.exclude or ()
+    except VarianceError:  # it is reported if a file there turns out to matter
+        return []
+    return [glob for glob in globs if not _matches(os.path.join(named, "\0"), [glob])]
+
+
+def _matches(path: str, globs: Iterable[str]) -> bool:
+    """A glob with a slash is for the whole path, and one without it for any name."""
+    name = os.path.basename(path)
+    for glob in globs:
+        # `**/` may stand for no folder at all.
+        spellings = {glob, glob.replace(f"{os.sep}**{os.sep}", os.sep)}
+        if any(fnmatch(path if os.sep in glob else name, spelling) for spelling in spellings):
+            return True
+    return False
+
+
+def _is_not_source(projects: Projects, folder: str) -> bool:
+    name, listing = os.path.basename(folder), projects.files.listing(folder)
+    if name in _NEVER_SOURCE or name.endswith((".egg-info", ".egg")):
+        return True
+    if "pyvenv.cfg" in listing.files or "conda-meta" in listing.folders:
+        return True
+    return name in _BUILD_OUTPUT and not any(
+        is_package(projects.files, f) for f in (folder, os.path.dirname(folder))
+    )

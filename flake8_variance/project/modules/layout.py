@@ -1,0 +1,153 @@
+"""Which project a file belongs to, which folder its imports start from, and what its module is called."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from ...errors import VarianceError
+from ..files import Files, ancestors, is_within
+from ..settings.options import Options, Version
+from ..settings.pyproject import Settings
+
+SITE_FOLDERS = ("site-packages", "dist-packages")
+SOURCE_FOLDERS = ("src", "lib", "python")
+_ROOT_MARKERS = ("pyproject.toml", "setup.py", "setup.cfg", ".git")
+
+
+class Home(NamedTuple):
+    """Where a file's project is."""
+
+    root: str  # for an installed file, its top-level package
+    pyproject: str | None
+    installed: bool
+
+
+class Projects:
+    """Each answer is built on the one for the folder above, so a folder is looked at once."""
+
+    def __init__(
+        self, files: Files, flags: Options, fallback_version: Version | None = None, forgiving: bool = False
+    ) -> None:
+        """If `forgiving`, a `pyproject.toml` with wrong settings is taken to have none."""
+        self.files = files
+        self.flags = flags
+        self.cwd = os.getcwd()
+        self._fallback = fallback_version
+        self._forgiving = forgiving
+        self._homes: dict[str, Home] = {}
+        self._packages: dict[str, str | None] = {}
+        self._settings: dict[Home, Settings] = {}
+
+    def home(self, folder: str) -> Home:
+        if folder not in self._homes:
+            self._homes[folder] = self._find_home(folder)
+        return self._homes[folder]
+
+    def settings(self, folder: str) -> Settings:
+        """Raises `VarianceError` if they are wrong."""
+        home = self.home(folder)
+        if home not in self._settings:
+            # Nothing is written among installed packages, or in a folder that is only known to hold a package.
+            start = home.root if not home.installed and self._is_root(home.root) else self.cwd
+            start = os.path.dirname(home.pyproject) if home.pyproject else start
+            try:
+                self._settings[home] = Settings(self.files, start, home.pyproject, self.flags, self._fallback)
+            except VarianceError:
+                if not self._forgiving:
+                    raise
+                self._settings[home] = Settings(self.files, start, None, self.flags, self._fallback)
+        return self._settings[home]
+
+    def settings_for(self, path: str) -> Settings:
+        path = os.path.abspath(path)
+        return self.settings(path if self.files.kind(path) == "folder" else os.path.dirname(path))
+
+    def outermost_package(self, folder: str) -> str | None:
+        """The highest regular package around a folder. Folders without `__init__` may lie between."""
+        if folder not in self._packages:
+            found = folder if folder.endswith("-stubs") else None
+            if _is_importable(folder) and not found:
+                # A stray `__init__.py` in a project's root must not put the checkout's name into class names.
+                is_project = self.files.has(folder, "pyproject.toml") and not is_installed(folder)
+                own = folder if is_package(self.files, folder) and not is_project else None
+                found = (
+                    (self.outermost_package(os.path.dirname(folder)) or own)
+                    if own or not self._is_root(folder)
+                    else None
+                )
+            self._packages[folder] = found
+        return self._packages[folder]
+
+    def _is_root(self, folder: str) -> bool:
+        return any(self.files.has(folder, marker) for marker in _ROOT_MARKERS)
+
+    def _find_home(self, folder: str) -> Home:
+        parent, name = os.path.split(folder)
+        above = self.home(parent) if name else Home(folder, None, False)
+        if name in SITE_FOLDERS or os.path.basename(parent) in SITE_FOLDERS:
+            return Home(folder, above.pyproject, True)
+        # A pyproject.toml that an installed package ships is not the user's.
+        if not above.installed and self.files.has(folder, "pyproject.toml"):
+            return Home(folder, os.path.join(folder, "pyproject.toml"), False)
+        if above.installed or above.pyproject or self.outermost_package(folder):
+            return above
+        # Without a marker, the current folder is the project; outside it, each folder of modules is its own.
+        inherited = not self._is_root(folder) and (above.root == self.cwd or self._is_root(above.root))
+        return above if inherited else Home(folder, None, False)
+
+
+def is_package(files: Files, folder: str) -> bool:
+    return files.has(folder, "__init__.py") or files.has(folder, "__init__.pyi")
+
+
+def is_installed(folder: str) -> bool:
+    return any(name in SITE_FOLDERS for name in folder.split(os.sep))
+
+
+def _is_importable(folder: str) -> bool:
+    return os.path.basename(folder).removesuffix("-stubs").isidentifier()
+
+
+class Layout:
+    """Module names as one project sees them."""
+
+    def __init__(self, projects: Projects, known_roots: Iterable[str], packages: Mapping[str, str]) -> None:
+        """`packages` has the folders that are installed under another name."""
+        self._packages = packages
+        self._projects = projects
+        self._files = projects.files
+        self._known_roots = frozenset(known_roots)
+        self._roots: dict[str, str] = {}
+
+    def import_root(self, folder: str) -> str:
+        if folder not in self._roots:
+            self._roots[folder] = self._find_root(folder)
+        return self._roots[folder]
+
+    def module_name(self, path: str, is_folder: bool = False) -> str:
+        folder, name = (path, "__init__") if is_folder else os.path.split(os.path.splitext(path)[0])
+        renamed = next((name for name, place in self._packages.items() if is_within(folder, place)), None)
+        root = self._packages[renamed] if renamed else self.import_root(folder)
+        parts = [part for part in (renamed, *folder[len(root) :].split(os.sep)) if part]
+        parts[:1] = [part.removesuffix("-stubs") for part in parts[:1]]
+        return ".".join(parts if name == "__init__" and parts else [*parts, name])
+
+    def _find_root(self, folder: str) -> str:
+        home = self._projects.home(folder)
+        package = self._projects.outermost_package(folder)
+        if package and package != folder and folder not in self._known_roots:
+            return self.import_root(os.path.dirname(folder))
+        plain = os.path.dirname(package) if package else folder
+        for path in ancestors(folder):
+            name = os.path.basename(path)
+            if path in self._known_roots or name in SITE_FOLDERS or self._files.has(path, "builtins.pyi"):
+                return path
+            if is_within(plain, path):
+                if path == home.root:
+                    # Without a pyproject.toml nothing says that the folders above a package are a namespace.
+                    return path if home.pyproject or not package else plain
+                if name == "src" or (name in SOURCE_FOLDERS and os.path.dirname(path) == home.root):
+                    return path
+                if not _is_importable(path):
+                    break
+        return plain

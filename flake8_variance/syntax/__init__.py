@@ -1,0 +1,4 @@
+"""Bytes to a syntax tree, and what comments say. It knows no types and no other file.
+
+Read `prefilter`, `parsing`, then `newer_syntax` with its `lexer`, and `noqa`.
+"""

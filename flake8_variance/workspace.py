@@ -1,0 +1,133 @@
+"""The paths that were named, as modules of the projects that they belong to."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from .analysis import Analysis
+from .errors import SourceError, VarianceError, reason_for
+from .link.names.definitions import ClassDef, Module, Parameter
+from .project.files import is_within
+from .project.modules.discovery import discover
+from .project.modules.layout import Home, Projects
+from .project.settings.options import Version
+from .project.store.cache import Cache
+from .project.store.summaries import Progress, Summaries
+from .syntax.prefilter import may_declare_generics
+
+
+class Unit(NamedTuple):
+    """A file that may hold a generic class or a type variable."""
+
+    analysis: Analysis
+    module: Module
+
+    def solved_parameters(self) -> list[Parameter]:
+        linker = self.analysis.linker
+        parameters = [p for cls in linker.resolver.classes(self.module) for p in linker.parameters(cls)]
+        self.analysis.solution.prepare(parameters)
+        return parameters
+
+
+class Skipped(NamedTuple):
+    path: str
+    reason: str
+    named: bool  # it is under the paths that were named, and not only a dependency
+
+
+class Workspace:
+    def __init__(self, projects: Projects) -> None:
+        self.projects = projects
+        self.named: list[str] = []
+        self.files: list[str] = []
+        self.units: list[Unit] = []
+        self._analyses: dict[Home, Analysis] = {}
+        self._summaries: dict[tuple[Version, str | None], Summaries] = {}
+        self._failures: dict[str, str] = {}
+        self._displayed: dict[str, str] = {}
+
+    def analysis(self, path: str) -> Analysis:
+        folder = os.path.dirname(path)
+        home = self.projects.home(folder)
+        if home not in self._analyses:
+            settings = self.projects.settings(folder)
+            key = settings.target, settings.cache_dir
+            if key not in self._summaries:
+                cache = Cache(settings.cache_dir) if settings.cache_dir else None
+                self._summaries[key] = Summaries(self.projects.files, settings.target, cache)
+            self._analyses[home] = Analysis(self.projects, home, settings, self._summaries[key])
+        return self._analyses[home]
+
+    def unit(self, path: str) -> Unit:
+        analysis = self.analysis(path)
+        return Unit(analysis, analysis.modules.module(path))
+
+    def open(
+        self, paths: Sequence[str], jobs: int = 1, progress: Progress = lambda done, total: None
+    ) -> "Workspace":
+        self.named = list(paths)
+        self.files, unlistable = discover(self.projects, paths)
+        self._failures.update(unlistable)
+        for path in map(os.path.abspath, paths):  # wrong settings for what was named are an error
+            self.analysis(os.path.join(path, "") if self.projects.files.kind(path) == "folder" else path)
+        sources: dict[Summaries, dict[str, bytes]] = {}
+        for path in self.files:
+            try:
+                data = self.projects.files.read(path)
+            except SourceError as error:
+                self._failures[path] = str(error)
+                continue
+            if may_declare_generics(data) and (unit := self._nested_unit(path)):
+                self.units.append(unit)
+                sources.setdefault(unit.analysis.summaries, {})[path] = data
+        for summaries, contents in sources.items():
+            summaries.preload(contents, jobs, progress)
+        return self
+
+    def _nested_unit(self, path: str) -> Unit | None:
+        """A project further down, such as a template, may have wrong settings without costing us the rest."""
+        try:
+            return self.unit(path)
+        except VarianceError as error:
+            pyproject = self.projects.home(os.path.dirname(path)).pyproject or path
+            self._failures[pyproject] = str(error).removeprefix(f"{pyproject}: ")
+            return None
+
+    @contextmanager
+    def isolating(self, unit: Unit) -> Iterator[None]:
+        """Whatever goes wrong with one file is recorded against it, and the others go on."""
+        try:
+            yield
+        except Exception as error:
+            self._failures[unit.module.path] = reason_for(error)
+
+    def classes(self) -> list[tuple[Analysis, ClassDef]]:
+        """The generic classes, solved, by name. A module that has a stub beside it is represented by the stub."""
+        found: list[tuple[Analysis, ClassDef]] = []
+        files = set(self.files)
+        for unit in self.units:
+            analysis, module = unit
+            if module.path + "i" not in files:
+                with self.isolating(unit):
+                    unit.solved_parameters()
+                    found += [(analysis, cls) for cls in analysis.linker.generic_classes(module)]
+        return sorted(found, key=lambda entry: (entry[1].module.name, entry[1].module.path, entry[1].header.line))
+
+    def skipped(self) -> list[Skipped]:
+        failures = dict(self._failures)
+        for summaries in self._summaries.values():
+            failures.update(summaries.failures)
+        named = {*self.files, *self._failures}
+        return [Skipped(self.display(path), reason, path in named) for path, reason in sorted(failures.items())]
+
+    def display(self, path: str) -> str:
+        """Relative if it is under the current folder, or under a path that was named relative to it."""
+        if path not in self._displayed:
+            starts = [
+                self.projects.cwd,
+                *(os.path.abspath(named) for named in self.named if named.startswith(os.pardir)),
+            ]
+            is_near = any(is_within(path, start) for start in starts)
+            self._displayed[path] = os.path.relpath(path, self.projects.cwd) if is_near else path
+        return self._displayed[path]
