@@ -2,8 +2,8 @@
 
 import os
 
-from .explain.overview import Overview
 from .explain.records import Explanation, GenericClass
+from .front.overview import Overview
 from .project.files import Files
 from .project.limits import analysis_limits
 from .project.modules.layout import Projects

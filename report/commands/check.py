@@ -4,13 +4,13 @@ import argparse
 
 from flake8_variance import codes
 from flake8_variance.errors import VarianceError
+from flake8_variance.front.checking import ResultCache, Results
 from flake8_variance.project.files import Files
 from flake8_variance.project.modules.layout import Projects
 
 from ..arguments import flags_of
 from ..formats.findings import RENDERERS
 from ..outcome import CLEAN, FINDINGS, Outcome, count, exit_status, skipped_warnings
-from ..results import ResultCache, Results
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
@@ -21,7 +21,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         raise VarianceError(f"--select: {error}") from None
     if not (arguments.fix or arguments.diff or arguments.add_noqa):
         return _outcome(arguments, _cached_results(arguments, select), [])
-    from ..edits.session import edit
+    from flake8_variance.front.editing import edit
 
     edited = edit(arguments, select)
     outcome = _outcome(arguments, edited.results, edited.notes)
@@ -35,7 +35,8 @@ def _cached_results(arguments: argparse.Namespace, select: list[str]) -> Results
     files = Files()
     results = cache.load(files) if cache else None
     if results is None:
-        from ..checking import check_workspace
+        from flake8_variance.front.findings import check_workspace
+
         from ..loading import open_workspace
 
         results = check_workspace(open_workspace(arguments, Projects(files, flags)), select)

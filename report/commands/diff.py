@@ -4,7 +4,8 @@ import argparse
 import os
 from dataclasses import asdict
 
-from flake8_variance.explain.overview import Overview
+from flake8_variance.front.overview import Overview
+from flake8_variance.front.snapshot import Snapshot
 from flake8_variance.project.files import Files
 from flake8_variance.project.modules.layout import Projects
 from flake8_variance.project.settings.options import Version, show_version
@@ -15,7 +16,6 @@ from ..formats.escaping import json_document
 from ..guard import lockfile
 from ..guard.changes import BREAKING, compare
 from ..guard.revision import RevisionFiles
-from ..guard.snapshot import Snapshot
 from ..loading import open_workspace
 from ..outcome import CLEAN, FINDINGS, Outcome, outcome
 

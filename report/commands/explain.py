@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 
 from flake8_variance.errors import VarianceError
-from flake8_variance.explain.overview import Overview
+from flake8_variance.front.overview import Overview
 
 from ..formats import explanation
 from ..formats.escaping import json_document

@@ -4,11 +4,11 @@ import argparse
 import os
 
 from flake8_variance.errors import VarianceError
-from flake8_variance.explain.overview import Overview
+from flake8_variance.front.overview import Overview
+from flake8_variance.front.snapshot import Snapshot
 from flake8_variance.lattice import Bounds
 
 from ..guard import lockfile
-from ..guard.snapshot import Snapshot
 from ..loading import open_workspace
 from ..outcome import Outcome, count, outcome, write_file
 

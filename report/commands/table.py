@@ -3,8 +3,8 @@
 import argparse
 from dataclasses import asdict, replace
 
-from flake8_variance.explain.overview import Overview
 from flake8_variance.explain.records import GenericClass
+from flake8_variance.front.overview import Overview
 
 from ..formats import table
 from ..formats.escaping import json_document

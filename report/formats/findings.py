@@ -5,9 +5,9 @@ import os
 from collections.abc import Callable
 
 from flake8_variance import codes
+from flake8_variance.front.checking import Finding, Results
 from flake8_variance.version import VERSION
 
-from ..results import Finding, Results
 from .escaping import json_document, terminal_lines, workflow_command
 
 _SARIF_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

@@ -6,8 +6,8 @@ from importlib.resources import files
 
 from flake8_variance.analysis import Analysis
 from flake8_variance.errors import printable
-from flake8_variance.explain.overview import Overview
 from flake8_variance.explain.records import GenericClass
+from flake8_variance.front.overview import Overview
 from flake8_variance.lattice import READ, WRITTEN, Variance
 from flake8_variance.link.names.definitions import Parameter
 from flake8_variance.solve.solution import LOWER, UPPER

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from flake8_variance.explain.chains import first_bit
-from flake8_variance.explain.overview import Overview, is_offered_as
 from flake8_variance.explain.records import Step
 from flake8_variance.explain.wording import position, root_cause, unknown_because
+from flake8_variance.front.overview import Overview, is_offered_as
+from flake8_variance.front.snapshot import Entry, Snapshot
 from flake8_variance.lattice import Bounds, excess
 
 from .lockfile import Key
-from .snapshot import Entry, Snapshot
 
 KINDS = ("tightened", "flipped", "unknown", "loosened", "resolved", "added", "removed")
 BREAKING = ("tightened", "flipped")

@@ -8,9 +8,9 @@ from flake8_variance.rules.checker import Checker
 from flake8_variance.syntax.noqa import Noqa
 from flake8_variance.syntax.parsing import source_text
 from flake8_variance.workspace import Workspace
+from variance_report.loading import ProgressLine
 
-from .loading import ProgressLine
-from .results import Finding, Results
+from .checking import Finding, Results
 
 
 def check_workspace(workspace: Workspace, select: Sequence[str]) -> Results:

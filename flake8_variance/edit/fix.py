@@ -10,7 +10,7 @@ from flake8_variance.link.names.definitions import ClassDef
 from flake8_variance.link.uses.model import Member
 from flake8_variance.workspace import Unit, Workspace
 
-from ..results import Finding, Results
+from ..front.checking import Finding, Results
 from .final import FinalEditor, verify
 from .source_file import SourceFile
 from .writers import find_writers

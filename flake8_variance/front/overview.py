@@ -5,15 +5,10 @@ from functools import cached_property
 
 from ..analysis import Analysis
 from ..errors import VarianceError, did_you_mean, printable
-from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
-from ..link.names.definitions import ClassDef, Parameter
-from ..link.uses.model import Member, Use
-from ..solve.solution import LOWER, UPPER
-from ..workspace import Workspace
-from .chains import Chains, Link, Passage
-from .example import example
-from .loosen import Proposal, proposals
-from .records import (
+from ..explain.chains import Chains, Link, Passage
+from ..explain.example import example
+from ..explain.loosen import Proposal, proposals
+from ..explain.records import (
     Change,
     Explanation,
     GenericClass,
@@ -24,8 +19,13 @@ from .records import (
     Reason,
     Step,
 )
-from .steps import declaration_step, step
-from .wording import qualified_name, why
+from ..explain.steps import declaration_step, step
+from ..explain.wording import qualified_name, why
+from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.uses.model import Member, Use
+from ..solve.solution import LOWER, UPPER
+from ..workspace import Workspace
 
 _MAX_CANDIDATES = 20
 

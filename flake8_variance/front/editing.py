@@ -12,16 +12,16 @@ from flake8_variance.errors import SourceError, VarianceError
 from flake8_variance.project.files import Files, digest
 from flake8_variance.project.modules.layout import Projects
 from flake8_variance.workspace import Workspace
+from variance_report.arguments import flags_of
+from variance_report.formats.escaping import terminal_lines
+from variance_report.loading import open_workspace
+from variance_report.outcome import count, write_file
 
-from ..arguments import flags_of
-from ..checking import check_workspace
-from ..formats.escaping import terminal_lines
-from ..loading import open_workspace
-from ..outcome import count, write_file
-from ..results import Results
-from .fix import plan_fixes
-from .noqa import with_noqa
-from .source_file import SourceFile, unified_diff
+from ..edit.fix import plan_fixes
+from ..edit.noqa import with_noqa
+from ..edit.source_file import SourceFile, unified_diff
+from .checking import Results
+from .findings import check_workspace
 
 
 class Edited(NamedTuple):

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from flake8_variance.project.files import Files
 from flake8_variance.project.store.cache import Cache, code_fingerprint
-
-from .outcome import Skip
+from variance_report.outcome import Skip
 
 _VARIABLES = ("VIRTUAL_ENV", "CONDA_PREFIX", "PYTHONPATH", "PRE_COMMIT", "PATH", "HOME")
 

@@ -6,7 +6,7 @@ from flake8_variance.errors import SourceError
 from flake8_variance.syntax.lexer import tokens
 from flake8_variance.syntax.noqa import INLINE, Noqa
 
-from ..results import Finding
+from ..front.checking import Finding
 from .source_file import Insertion, SourceFile
 
 

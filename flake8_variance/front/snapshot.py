@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 from flake8_variance.analysis import Analysis
 from flake8_variance.errors import VarianceError
-from flake8_variance.explain.overview import Overview
+from flake8_variance.front.overview import Overview
 from flake8_variance.lattice import COVARIANT, EXACTLY, Bounds
 from flake8_variance.link.names.definitions import ClassDef, Parameter
 from flake8_variance.project.files import is_within
 from flake8_variance.project.modules.discovery import discover
-
-from .lockfile import Key
+from variance_report.guard.lockfile import Key
 
 
 class Entry(NamedTuple):
