@@ -1,18 +1,19 @@
-"""One project, linked and solved as far as it has been asked about."""
+"""One project, linked and solved as far as it has been asked about. Later stages ask it, and nothing behind it."""
 
 import os
 from collections.abc import Sequence
 from functools import cached_property
 
+from .lattice import Bounds
 from .link.linker import Linker
-from .link.names.definitions import Module, Parameter
+from .link.names.definitions import AliasDef, ClassDef, Module, Parameter, Scope, TypeVariable
 from .link.uses.model import Member, Use
 from .project.modules.finder import Finder
 from .project.modules.layout import Home, Projects
 from .project.settings.pyproject import Settings
 from .project.store.summaries import Summaries
 from .solve.solution import Solution
-from .summary import ModuleSummary, Namespace
+from .summary import Assignment, ModuleSummary, Namespace
 from .syntax.parsing import source_text
 
 FIRST_WITH_REPLACE = (3, 13)
@@ -35,13 +36,32 @@ class Analysis:
         self.home = home
         self.settings = settings
         self.summaries = summaries
-        self.modules = Modules(projects, home, settings, summaries)
-        self.linker = Linker(
-            self.modules, settings.target >= FIRST_WITH_REPLACE and not settings.options.ignore_replace
-        )
-        self.solution = Solution(self.linker.uses)
+        self._modules = Modules(projects, home, settings, summaries)
+        self.counts_replace = settings.target >= FIRST_WITH_REPLACE and not settings.options.ignore_replace
+        self._linker = Linker(self._modules, self.counts_replace)
+        self.types = self._linker.types
+        self.solution = Solution(self._linker.uses)
         self._projects = projects
         self._lines: dict[Module, list[str]] = {}
+
+    # Modules
+
+    def module(self, path: str) -> Module:
+        return self._modules.module(path)
+
+    def scope(self, module: Module) -> Scope:
+        """Raises `SourceError` if the module is broken."""
+        return self._linker.resolver.scope(module)
+
+    def classes(self, module: Module) -> list[ClassDef]:
+        return self._linker.resolver.classes(module)
+
+    def generic_classes(self, module: Module) -> list[ClassDef]:
+        return self._linker.generic_classes(module)
+
+    def declarations(self, module: Module) -> list[tuple[Assignment, TypeVariable]]:
+        """The type variables that the module declares with a variance, or names as if it did."""
+        return self._linker.resolver.declarations(module)
 
     def owns(self, module: Module) -> bool:
         return self._projects.home(os.path.dirname(module.path)) == self.home
@@ -51,6 +71,41 @@ class Analysis:
             self._lines[module] = source_text(self._projects.files.read(module.path)).split("\n")
         return "".join(self._lines[module][number - 1 : number])
 
+    # Classes
+
+    def parameters(self, owner: ClassDef | AliasDef) -> tuple[Parameter, ...]:
+        return self._linker.parameters(owner)
+
+    def is_offered_as(self, cls: ClassDef, dotted: str) -> bool:
+        """Whether importing a name from the class's own top-level package gives the class."""
+        package, _, name = dotted.rpartition(".")
+        if package.partition(".")[0] != cls.module.name.partition(".")[0] or not all(package.split(".")):
+            return False
+        module = self._modules.find(cls.module, package, 0)
+        return module is not None and self._linker.resolver.attribute(module, name) is cls
+
+    def may_have_public_attribute(self, cls: ClassDef) -> bool:
+        """One that holds a parameter. It loads no other module."""
+        return self._linker.may_have_public_attribute(cls)
+
+    # Parameters
+
+    def has_invariant_base(self, parameter: Parameter) -> bool:
+        return self._linker.has_invariant_base(parameter)
+
+    def uses(self, parameter: Parameter) -> Sequence[Use]:
+        """In source order."""
+        return self._linker.uses(parameter)
+
+    def relaxed_uses(self, member: Member, parameter: Parameter) -> Sequence[Use] | None:
+        """The uses that an attribute would have if it were read-only. None if that would change nothing."""
+        return self._linker.relaxed(member, parameter)
+
+    def inferred(self, parameter: Parameter) -> Bounds:
+        return self.solution.inferred(parameter)
+
+    # What if
+
     @cached_property
     def relaxed(self) -> Solution:
         """As if every attribute in the project were read-only, with read-only containers."""
@@ -59,13 +114,13 @@ class Analysis:
     @cached_property
     def without_replace(self) -> Solution:
         return Solution(
-            lambda parameter: [u for u in self.linker.uses(parameter) if u.site.member.kind != "replace"]
+            lambda parameter: [u for u in self._linker.uses(parameter) if u.site.member.kind != "replace"]
         )
 
     def _relaxed_uses(self, parameter: Parameter) -> Sequence[Use]:
-        uses = self.linker.uses(parameter)
+        uses = self._linker.uses(parameter)
         attributes: dict[Member, Sequence[Use] | None] = {
-            use.site.member: self.linker.relaxed(use.site.member, parameter)
+            use.site.member: self._linker.relaxed(use.site.member, parameter)
             for use in uses
             if use.site.member.storage
         }

@@ -3,12 +3,8 @@
 import os
 
 from .explain.records import Explanation, GenericClass
-from .front.overview import Overview
-from .project.files import Files
-from .project.limits import analysis_limits
-from .project.modules.layout import Projects
-from .project.settings.options import read_options
-from .relate.questions import Relation, relate
+from .front.overview import Overview, Relation
+from .front.request import Request, analysis_limits, read_options
 from .workspace import Workspace
 
 
@@ -16,7 +12,6 @@ class Project:
     """The source under some paths, as it was when it was first read. `load` makes one."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
         self._overview = Overview(workspace)
 
     def classes(self) -> list[GenericClass]:
@@ -32,13 +27,13 @@ class Project:
     def relate(self, file: str | os.PathLike[str], source: str, target: str) -> Relation:
         """How two types relate, as they would be spelled in `file`."""
         with analysis_limits():
-            return relate(self._workspace, os.fspath(file), source, target)
+            return self._overview.relate(os.fspath(file), source, target)
 
     def skipped(self) -> dict[str, str]:
         """The cause, by path, for each file that the classes need and that cannot be analysed."""
         with analysis_limits():
             self._overview.entries  # noqa: B018  (solving is what finds a broken dependency)
-        return {path: reason for path, reason, _ in self._workspace.skipped()}
+        return {path: reason for path, reason, _ in self._overview.skipped()}
 
 
 def load(*paths: str | os.PathLike[str], **settings: object) -> Project:
@@ -46,6 +41,6 @@ def load(*paths: str | os.PathLike[str], **settings: object) -> Project:
     values = {
         name.replace("_", "-"): os.fspath(v) if isinstance(v, os.PathLike) else v for name, v in settings.items()
     }
-    workspace = Workspace(Projects(Files(), read_options(values, os.getcwd(), "")))
+    request = Request([os.fspath(path) for path in paths] or ["."], read_options(values, os.getcwd(), ""))
     with analysis_limits():
-        return Project(workspace.open([os.fspath(path) for path in paths] or ["."]))
+        return Project(request.open())

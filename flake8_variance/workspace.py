@@ -24,8 +24,7 @@ class Unit(NamedTuple):
     module: Module
 
     def solved_parameters(self) -> list[Parameter]:
-        linker = self.analysis.linker
-        parameters = [p for cls in linker.resolver.classes(self.module) for p in linker.parameters(cls)]
+        parameters = [p for cls in self.analysis.classes(self.module) for p in self.analysis.parameters(cls)]
         self.analysis.solution.prepare(parameters)
         return parameters
 
@@ -61,7 +60,7 @@ class Workspace:
 
     def unit(self, path: str) -> Unit:
         analysis = self.analysis(path)
-        return Unit(analysis, analysis.modules.module(path))
+        return Unit(analysis, analysis.module(path))
 
     def open(
         self, paths: Sequence[str], jobs: int = 1, progress: Progress = lambda done, total: None
@@ -111,7 +110,7 @@ class Workspace:
             if module.path + "i" not in files:
                 with self.isolating(unit):
                     unit.solved_parameters()
-                    found += [(analysis, cls) for cls in analysis.linker.generic_classes(module)]
+                    found += [(analysis, cls) for cls in analysis.generic_classes(module)]
         return sorted(found, key=lambda entry: (entry[1].module.name, entry[1].module.path, entry[1].header.line))
 
     def skipped(self) -> list[Skipped]:

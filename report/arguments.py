@@ -5,8 +5,7 @@ import os
 from collections.abc import Sequence
 
 from flake8_variance.errors import did_you_mean
-from flake8_variance.project.settings.options import SETTINGS, Options, read_options
-from flake8_variance.version import VERSION
+from flake8_variance.front.request import SETTINGS, VERSION, Options, read_options
 
 _COMMANDS = {
     "table": "list each generic class with the variance of its parameters (the default)",

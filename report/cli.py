@@ -8,7 +8,7 @@ from importlib import import_module
 from io import StringIO, TextIOWrapper
 
 from flake8_variance.errors import VarianceError, printable
-from flake8_variance.project.limits import analysis_limits
+from flake8_variance.front.request import analysis_limits
 
 from .arguments import parse_arguments
 from .formats.escaping import utf8

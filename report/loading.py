@@ -1,14 +1,10 @@
-"""Opening the paths of a command line, with a progress line on a terminal."""
+"""A command line as a request to the library, with a progress line on a terminal."""
 
 import argparse
 import sys
 import time
-from collections.abc import Sequence
 
-from flake8_variance.project.files import Files
-from flake8_variance.project.modules.layout import Projects
-from flake8_variance.project.store.workers import available_cores
-from flake8_variance.workspace import Workspace
+from flake8_variance.front.request import Request
 
 from .arguments import flags_of
 
@@ -38,10 +34,6 @@ class ProgressLine:
             print(f"\r{' ' * self._width}\r", end="", file=sys.stderr, flush=True)
 
 
-def open_workspace(
-    arguments: argparse.Namespace, projects: Projects | None = None, paths: Sequence[str] | None = None
-) -> Workspace:
-    workspace = Workspace(projects or Projects(Files(), flags_of(arguments)))
-    paths = arguments.paths or ["."] if paths is None else paths
-    with ProgressLine("parsed") as progress:
-        return workspace.open(paths, arguments.jobs or available_cores(), progress)
+def request_of(arguments: argparse.Namespace) -> Request:
+    """Raises `VarianceError` if a flag has a bad value."""
+    return Request(getattr(arguments, "paths", None) or ["."], flags_of(arguments), arguments.jobs, ProgressLine)

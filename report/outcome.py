@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from flake8_variance.errors import VarianceError
+from flake8_variance.front.checking import Skip
 from flake8_variance.project.files import write_atomically
 
 CLEAN, FINDINGS, TROUBLE = 0, 1, 2
-Skip = tuple[str, str, bool]  # path, cause, and whether it is under the paths that were named
 
 
 class Outcome(NamedTuple):
@@ -33,7 +33,9 @@ def outcome(
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('s') else 's'}"
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number:,} {noun}es" if noun.endswith("s") else f"{number:,} {noun}s"
 
 
 def write_file(path: str, data: bytes) -> None:

@@ -5,9 +5,9 @@ import sys
 import pytest
 from support import BIN, FIXTURES, HEADER, SINK, SOURCE, UNSOUND, printed, run
 
+from flake8_variance.extract.module import summarize_bytes
 from flake8_variance.project.store import codec
 from flake8_variance.project.store.cache import Cache
-from flake8_variance.syntax.parsing import summarize_bytes
 
 USER = HEADER + "from lib import Sink\nclass A(Sink[T_co]): ...\n"
 FOUND = [("a.py", 4, "VAR001")]

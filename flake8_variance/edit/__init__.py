@@ -1,0 +1,4 @@
+"""Changes to source files.
+
+Read `source_file`, then `noqa`; for `--fix`, read `fix`, `writers` and `final`.
+"""

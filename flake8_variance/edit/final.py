@@ -8,11 +8,10 @@ from collections.abc import Iterator
 
 from pyflakes.checker import Checker
 
-from flake8_variance.errors import SourceError
-from flake8_variance.extract.source import blocks, statements
-from flake8_variance.syntax.newer_syntax import without_newer_syntax
-from flake8_variance.syntax.parsing import parse, source_text
-
+from ..errors import SourceError
+from ..extract.source import blocks, statements
+from ..syntax.newer_syntax import without_newer_syntax
+from ..syntax.parsing import parse, source_text
 from .source_file import Insertion, SourceFile
 
 _TYPING = ("typing", "typing_extensions")

@@ -5,17 +5,16 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from flake8_variance.errors import SourceError
-from flake8_variance.link.names.definitions import ClassDef
-from flake8_variance.link.uses.model import Member
-from flake8_variance.workspace import Unit, Workspace
-
-from ..front.checking import Finding, Results
+from ..errors import SourceError
+from ..link.names.definitions import ClassDef
+from ..link.uses.model import Member
+from ..workspace import Unit, Workspace
 from .final import FinalEditor, verify
 from .source_file import SourceFile
 from .writers import find_writers
 
-Recheck = Callable[[Mapping[str, bytes]], tuple[Workspace, Results]]
+Places = set[tuple[str, int, int]]  # path, line and column of each VAR002
+Recheck = Callable[[Mapping[str, bytes]], tuple[Workspace, Places]]
 
 
 class Candidate(NamedTuple):
@@ -35,11 +34,9 @@ class Fixes(NamedTuple):
     refusals: list[str]
 
 
-def plan_fixes(workspace: Workspace, results: Results, recheck: Recheck) -> Fixes:
+def plan_fixes(workspace: Workspace, places: Places, recheck: Recheck) -> Fixes:
     refused: dict[Candidate, str] = {}
-    candidates = [
-        c for c in _reported(workspace, results.findings) if c.member.storage and c.member.storage.in_init
-    ]
+    candidates = [c for c in _reported(workspace, places) if c.member.storage and c.member.storage.in_init]
     roots = sorted({candidate.unit.analysis.home.root for candidate in candidates})
     writers = (
         find_writers(workspace.projects, [*roots, *workspace.named], {c.member.name for c in candidates})
@@ -55,7 +52,7 @@ def plan_fixes(workspace: Workspace, results: Results, recheck: Recheck) -> Fixe
         if not pending:
             break
         changed, remaining = recheck(contents)
-        still_there = {candidate.identity for candidate in _reported(changed, remaining.findings)}
+        still_there = {candidate.identity for candidate in _reported(changed, remaining)}
         failed = [candidate for candidate in pending if candidate.identity in still_there]
         if not failed:
             break
@@ -68,22 +65,23 @@ def plan_fixes(workspace: Workspace, results: Results, recheck: Recheck) -> Fixe
     return Fixes(contents, len(pending), notes)
 
 
-def _reported(workspace: Workspace, findings: list[Finding]) -> list[Candidate]:
+def _reported(workspace: Workspace, places: Places) -> list[Candidate]:
     """The attributes that have a VAR002."""
-    places = {(f.path, f.line, f.column - 1) for f in findings if f.code == "VAR002"}
     paths = {path for path, _, _ in places}
     found: dict[Candidate, None] = {}
     for unit in workspace.units:
-        path, linker = workspace.display(unit.module.path), unit.analysis.linker
-        for cls in linker.generic_classes(unit.module) if path in paths else ():
-            members = (use.site.member for parameter in linker.parameters(cls) for use in linker.uses(parameter))
+        path, analysis = workspace.display(unit.module.path), unit.analysis
+        for cls in analysis.generic_classes(unit.module) if path in paths else ():
+            members = (
+                use.site.member for parameter in analysis.parameters(cls) for use in analysis.uses(parameter)
+            )
             found |= {Candidate(unit, m): None for m in members if m.storage and (path, m.line, m.column) in places}
     return list(found)
 
 
 def _objection(workspace: Workspace, candidate: Candidate, writers: list[tuple[str, int]]) -> str:
     (analysis, module), member = candidate
-    cls, storage, hierarchy = member.owner, member.storage, analysis.linker.hierarchy
+    cls, storage = member.owner, member.storage
     assert isinstance(cls, ClassDef) and storage is not None
     others = list(writers)
     with suppress(ValueError):
@@ -95,7 +93,7 @@ def _objection(workspace: Workspace, candidate: Candidate, writers: list[tuple[s
         return f"an attribute of that name is also written or declared at {workspace.display(path)}:{line}"
     if storage.in_protocol or analysis.settings.target < (3, 8):
         return "Final is not available there"
-    if hierarchy.owner(cls, member.name, inherited=True) or hierarchy.open_base(cls):
+    if analysis.types.owner(cls, member.name, inherited=True) or analysis.types.open_base(cls):
         return "a base class may declare it too"
     return ""
 

@@ -2,19 +2,18 @@
 
 from collections.abc import Iterable
 
-from flake8_variance.errors import SourceError
-from flake8_variance.syntax.lexer import tokens
-from flake8_variance.syntax.noqa import INLINE, Noqa
-
-from ..front.checking import Finding
+from ..errors import SourceError
+from ..syntax.lexer import tokens
+from ..syntax.noqa import INLINE, Noqa
 from .source_file import Insertion, SourceFile
 
 
-def with_noqa(file: SourceFile, findings: Iterable[Finding]) -> bytes:
+def with_noqa(file: SourceFile, findings: Iterable[tuple[int, str]]) -> bytes:
+    """`findings` has the line and the code of each."""
     noqa = Noqa(file.text)
     wanted: dict[tuple[int, int], set[str]] = {}
-    for finding in findings:
-        wanted.setdefault(noqa.span(finding.line), set()).add(finding.code)
+    for line, code in findings:
+        wanted.setdefault(noqa.span(line), set()).add(code)
     return file.with_insertions(_insertion(file, *span, ", ".join(sorted(codes))) for span, codes in wanted.items())
 
 

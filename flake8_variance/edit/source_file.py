@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flake8_variance.errors import SourceError
-from flake8_variance.syntax.parsing import decode, encoding_of, source_text
+from ..errors import SourceError
+from ..syntax.parsing import decode, encoding_of, source_text
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 

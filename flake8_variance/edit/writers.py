@@ -5,13 +5,13 @@ import os
 import unicodedata
 from collections.abc import Iterator
 
-from flake8_variance.errors import SourceError
-from flake8_variance.extract.conditions import last_name
-from flake8_variance.extract.mutation import targets_of
-from flake8_variance.extract.source import DEFINITIONS, statements
-from flake8_variance.project.modules.discovery import discover
-from flake8_variance.project.modules.layout import Projects
-from flake8_variance.syntax.parsing import parse, source_text
+from ..errors import SourceError
+from ..extract.conditions import last_name
+from ..extract.mutation import targets_of
+from ..extract.source import DEFINITIONS, statements
+from ..project.modules.discovery import discover
+from ..project.modules.layout import Projects
+from ..syntax.parsing import parse, source_text
 
 _SETTERS = frozenset({"setattr", "delattr", "__setattr__", "__delattr__"})
 

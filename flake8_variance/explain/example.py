@@ -15,7 +15,7 @@ _WIDTH = 94
 def example(analysis: Analysis, chains: Chains, parameter: Parameter) -> str:
     """Empty unless a method or an attribute of the class itself is to blame."""
     declared = BY_NAME.get(parameter.declared)
-    solution, siblings = analysis.solution, analysis.linker.parameters(parameter.owner)
+    solution, siblings = analysis.solution, analysis.parameters(parameter.owner)
     if declared not in (COVARIANT, CONTRAVARIANT) or not excess(solution.inferred(parameter).lower, declared):
         return ""
     assumed = {sibling: sibling.binding for sibling in siblings if sibling.binding}

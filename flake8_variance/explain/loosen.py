@@ -29,7 +29,7 @@ class Proposal(NamedTuple):
 def proposals(analysis: Analysis, parameter: Parameter) -> list[Proposal]:
     """The smallest first."""
     found = []
-    for goal in _goals(parameter, analysis.solution.inferred(parameter).lower):
+    for goal in _goals(parameter, analysis.inferred(parameter).lower):
         for edits in filter(None, (_in_class(analysis, parameter, goal), _at_roots(analysis, parameter, goal))):
             if parameter.declared == "invariant":
                 edits.redeclared[parameter] = goal
@@ -54,9 +54,9 @@ def _goals(parameter: Parameter, lower: Variance) -> list[Variance]:
 
 def _in_class(analysis: Analysis, parameter: Parameter, goal: Variance) -> Edits:
     """The class's own members that fail even when the goal is taken as reached."""
-    uses = analysis.linker.uses(parameter)
+    uses = analysis.uses(parameter)
     granted = [Use(parameter, uses[0].site._replace(position=goal), ())]
-    supposing = Solution(lambda other: granted if other is parameter else analysis.linker.uses(other))
+    supposing = Solution(lambda other: granted if other is parameter else analysis.uses(other))
     failing = [use for use in uses if excess(supposing.demand(use).lower, goal)]
     return Edits({use.site.member: _read_only_suffices(analysis, supposing, use, goal) for use in failing})
 
@@ -86,7 +86,7 @@ def _at_roots(analysis: Analysis, parameter: Parameter, goal: Variance) -> Edits
 
 
 def _read_only_suffices(analysis: Analysis, solution: Solution, use: Use, goal: Variance) -> bool:
-    relaxed = analysis.linker.relaxed(use.site.member, use.parameter)
+    relaxed = analysis.relaxed_uses(use.site.member, use.parameter)
     return relaxed is not None and not excess(solution.total_demand(relaxed).lower, goal)
 
 
@@ -94,8 +94,8 @@ def _edited(analysis: Analysis, edits: Edits) -> Solution:
     members = dict(edits.members)
 
     def uses(parameter: Parameter) -> Sequence[Use]:
-        kept = [use for use in analysis.linker.uses(parameter) if use.site.member not in members]
+        kept = [use for use in analysis.uses(parameter) if use.site.member not in members]
         read_only = (member for member, stays in members.items() if stays and member.owner is parameter.owner)
-        return kept + [use for member in read_only for use in analysis.linker.relaxed(member, parameter) or ()]
+        return kept + [use for member in read_only for use in analysis.relaxed_uses(member, parameter) or ()]
 
     return Solution(uses, {parameter: EXACTLY[variance] for parameter, variance in edits.redeclared.items()})

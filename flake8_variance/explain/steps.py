@@ -41,7 +41,7 @@ def step(analysis: Analysis, link: Link, onward: Passage | None, path: str) -> S
 
 def declaration_step(analysis: Analysis, chains: Chains, parameter: Parameter, path: str) -> Step:
     """The end of a chain at a class that is declared invariant, with whether it has to be."""
-    cls, inferred = parameter.owner, analysis.solution.inferred(parameter)
+    cls, inferred = parameter.owner, analysis.inferred(parameter)
     assert isinstance(cls, ClassDef)
     if inferred.lower is INVARIANT:
         verdict = f", as its members demand ({why(chains, parameter)})"

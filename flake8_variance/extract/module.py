@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..errors import SourceError, reason_for
 from ..summary import (
     Annotation,
     Assignment,
@@ -21,6 +22,7 @@ from ..summary import (
     TypeStatement,
     annotations_of,
 )
+from ..syntax.parsing import has_type_comments, parse, source_text
 from . import signatures
 from .conditions import branches
 from .instances import InstanceCollector
@@ -29,6 +31,15 @@ from .source import DEFINITIONS, FunctionNode, Source, blocks, statements
 from .terms import bind_targets, outline_term, value_term
 
 VARIANCE_KEYWORDS = ("covariant", "contravariant", "infer_variance")
+
+
+def summarize_bytes(data: bytes, target: tuple[int, int], tree: ast.Module | None = None) -> ModuleSummary:
+    """`tree` saves parsing the data again."""
+    text = source_text(data)
+    try:
+        return summarize(parse(text) if tree is None or has_type_comments(text) else tree, text, target)
+    except Exception as error:
+        raise SourceError(reason_for(error)) from None
 
 
 def summarize(tree: ast.Module, text: str, target: tuple[int, int]) -> ModuleSummary:

@@ -3,12 +3,14 @@
 import json
 import os
 import sys
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from flake8_variance.project.files import Files
-from flake8_variance.project.store.cache import Cache, code_fingerprint
-from variance_report.outcome import Skip
+from ..project.files import Files
+from ..project.store.cache import Cache
+from .request import Request
 
+Skip = tuple[str, str, bool]  # path, cause, and whether it is under the paths that were named
 _VARIABLES = ("VIRTUAL_ENV", "CONDA_PREFIX", "PYTHONPATH", "PRE_COMMIT", "PATH", "HOME")
 
 
@@ -27,14 +29,29 @@ class Results(NamedTuple):
     unknown: int
 
 
-class ResultCache:
+def check(request: Request, select: Sequence[str]) -> Results:
+    folder = request.projects().settings_for(request.paths[0]).cache_dir
+    cache = _ResultCache(folder, (request.paths, request.flags, select)) if folder else None
+    files = Files()
+    results = cache.load(files) if cache else None
+    if results is None:
+        from .findings import check_workspace
+
+        results = check_workspace(request.open(files), select, request.progress)
+        # A failure may be the machine's, such as too little memory, and must be tried again.
+        if cache and not results.skipped:
+            cache.store(results, files)
+    return results
+
+
+class _ResultCache:
     """An entry holds everything that the run read, listed or probed, and counts while all that is the same."""
 
     def __init__(self, folder: str, question: object) -> None:
         self._cache = Cache(folder)
         self._slot = repr(("check", os.getcwd(), question))
         surroundings = sys.prefix, sys.path, [os.environ.get(name) for name in _VARIABLES]
-        self._key = repr((self._slot, surroundings, code_fingerprint(os.path.dirname(__file__))))
+        self._key = repr((self._slot, surroundings))
 
     def load(self, files: Files) -> Results | None:
         data = self._cache.load(self._slot, self._key)

@@ -2,29 +2,28 @@
 
 from collections.abc import Sequence
 
-from flake8_variance import codes
-from flake8_variance.errors import VarianceError
-from flake8_variance.rules.checker import Checker
-from flake8_variance.syntax.noqa import Noqa
-from flake8_variance.syntax.parsing import source_text
-from flake8_variance.workspace import Workspace
-from variance_report.loading import ProgressLine
-
+from .. import codes
+from ..errors import VarianceError
+from ..rules.checker import Checker
+from ..syntax.noqa import Noqa
+from ..syntax.parsing import source_text
+from ..workspace import Workspace
 from .checking import Finding, Results
+from .request import ProgressDisplay
 
 
-def check_workspace(workspace: Workspace, select: Sequence[str]) -> Results:
+def check_workspace(workspace: Workspace, select: Sequence[str], display: ProgressDisplay) -> Results:
     selected = codes.matching(select or ["VAR"])
     checker = Checker()
     findings: list[Finding] = []
     unknown = 0
-    with ProgressLine("checked") as progress:
+    with display("checked") as progress:
         for done, unit in enumerate(workspace.units):
             progress(done, len(workspace.units))
             options, path = unit.analysis.settings.options, unit.module.path
             with workspace.isolating(unit):
                 parameters = unit.solved_parameters()
-                unknown += sum(not unit.analysis.solution.inferred(parameter).known for parameter in parameters)
+                unknown += sum(not unit.analysis.inferred(parameter).known for parameter in parameters)
                 found = checker.check(
                     unit, selected & codes.active(options.enable or (), options.ignore or (), select)
                 )

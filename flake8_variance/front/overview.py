@@ -1,10 +1,11 @@
 """A workspace's classes as records: each in brief, or one in full."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..analysis import Analysis
 from ..errors import VarianceError, did_you_mean, printable
+from ..explain.chain_table import ChainTable
 from ..explain.chains import Chains, Link, Passage
 from ..explain.example import example
 from ..explain.loosen import Proposal, proposals
@@ -24,8 +25,11 @@ from ..explain.wording import qualified_name, why
 from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member, Use
+from ..relate.questions import Relation, relate
 from ..solve.solution import LOWER, UPPER
-from ..workspace import Workspace
+from ..workspace import Skipped, Workspace
+
+__all__ = ["Overview", "Relation"]
 
 _MAX_CANDIDATES = 20
 
@@ -39,6 +43,24 @@ class Overview:
     def entries(self) -> list[tuple[Analysis, ClassDef]]:
         return self.workspace.classes()
 
+    def skipped(self) -> list[Skipped]:
+        return self.workspace.skipped()
+
+    def relate(self, file: str, source: str, target: str) -> Relation:
+        return relate(self.workspace, file, source, target)
+
+    def chain_table(self, classes: Iterable[GenericClass]) -> ChainTable:
+        """The chains of all the classes' parameters at once."""
+        definitions = {(cls.full_name, self.path(cls), cls.header.line): (a, cls) for a, cls in self.entries}
+        table = ChainTable()
+        for record in classes:
+            analysis, cls = definitions[record.name, record.path, record.line]
+            parameters = {parameter.name: parameter for parameter in analysis.parameters(cls)}
+            describe = partial(self.step, analysis)
+            chains = self.chains(analysis)
+            table.starts.append([table.add(chains, parameters[p.name], describe) for p in record.parameters])
+        return table
+
     def chains(self, analysis: Analysis) -> Chains:
         return self._chains.setdefault(analysis, Chains(analysis.solution))
 
@@ -49,7 +71,7 @@ class Overview:
         return [self.brief(analysis, cls) for analysis, cls in self.entries]
 
     def brief(self, analysis: Analysis, cls: ClassDef) -> GenericClass:
-        parameters = tuple(self._parameter(analysis, parameter) for parameter in analysis.linker.parameters(cls))
+        parameters = tuple(self._parameter(analysis, parameter) for parameter in analysis.parameters(cls))
         return GenericClass(cls.full_name, cls.module.name, self.path(cls), cls.header.line, parameters)
 
     def _parameter(self, analysis: Analysis, parameter: Parameter) -> ParameterVariance:
@@ -78,7 +100,7 @@ class Overview:
         """By its full name, the end of it, or a name under which a package offers it."""
         found = [entry for entry in self.entries if entry[1].full_name == name]
         found = found or [entry for entry in self.entries if f".{entry[1].full_name}".endswith(f".{name}")]
-        found = found or [(analysis, cls) for analysis, cls in self.entries if is_offered_as(analysis, cls, name)]
+        found = found or [(analysis, cls) for analysis, cls in self.entries if analysis.is_offered_as(cls, name)]
         if len(found) == 1 or len({(cls.module, cls.full_name) for _, cls in found}) == 1:
             return found[-1]
         if found:
@@ -94,7 +116,7 @@ class Overview:
 
     def explain(self, name: str) -> Explanation:
         analysis, cls = self.find(name)
-        parameters = tuple(self._explain(analysis, parameter) for parameter in analysis.linker.parameters(cls))
+        parameters = tuple(self._explain(analysis, parameter) for parameter in analysis.parameters(cls))
         return Explanation(cls.full_name, self.path(cls), cls.header.line, parameters)
 
     def step(self, analysis: Analysis, link: Link, onward: Passage | None) -> Step:
@@ -140,18 +162,9 @@ class Overview:
 
     def _loosened(self, analysis: Analysis, parameter: Parameter, proposal: Proposal) -> Iterable[Loosened]:
         classes = [cls for owner, cls in self.entries if owner is analysis and cls is not parameter.owner]
-        others = [(cls, other) for cls in classes for other in analysis.linker.parameters(cls)]
+        others = [(cls, other) for cls in classes for other in analysis.parameters(cls)]
         proposal.solution.prepare(other for _, other in others)
         for cls, other in others:
-            before, after = analysis.solution.inferred(other), proposal.solution.inferred(other)
+            before, after = analysis.inferred(other), proposal.solution.inferred(other)
             if excess(before.lower, after.upper):
                 yield Loosened(cls.full_name, other.name, str(before), str(after))
-
-
-def is_offered_as(analysis: Analysis, cls: ClassDef, dotted: str) -> bool:
-    """Whether importing a name from the class's own top-level package gives the class."""
-    package, _, name = dotted.rpartition(".")
-    if package.partition(".")[0] != cls.module.name.partition(".")[0] or not all(package.split(".")):
-        return False
-    module = analysis.modules.find(cls.module, package, 0)
-    return module is not None and analysis.linker.resolver.attribute(module, name) is cls

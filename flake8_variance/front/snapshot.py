@@ -7,17 +7,29 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from flake8_variance.analysis import Analysis
-from flake8_variance.errors import VarianceError
-from flake8_variance.front.overview import Overview
-from flake8_variance.lattice import COVARIANT, EXACTLY, Bounds
-from flake8_variance.link.names.definitions import ClassDef, Parameter
-from flake8_variance.project.files import is_within
-from flake8_variance.project.modules.discovery import discover
-from variance_report.guard.lockfile import Key
+from ..analysis import Analysis
+from ..errors import VarianceError
+from ..explain.chains import first_bit
+from ..explain.records import Step
+from ..explain.wording import position, root_cause, unknown_because
+from ..lattice import COVARIANT, EXACTLY, Bounds, excess
+from ..link.names.definitions import ClassDef, Parameter
+from ..project.files import is_within
+from ..project.modules.discovery import discover
+from ..project.settings.options import Version
+from ..workspace import Skipped, Workspace
+from .overview import Overview
+
+Key = tuple[str, int]  # a class's name, and a parameter's position from 0
 
 
-class Entry(NamedTuple):
+class Place(NamedTuple):
+    parameter: str
+    path: str
+    line: int
+
+
+class _Entry(NamedTuple):
     variance: Bounds
     analysis: Analysis
     cls: ClassDef
@@ -25,29 +37,61 @@ class Entry(NamedTuple):
 
 
 class Snapshot:
-    def __init__(self, overview: Overview, folder: str) -> None:
+    def __init__(self, workspace: Workspace, folder: str) -> None:
         """`folder` is the lock's. A class of another project below it is named as `path/to/project:name`."""
-        self.overview = overview
-        self._workspace = overview.workspace
+        self._overview = Overview(workspace)
+        self._workspace = workspace
         self._folder = folder
-        self.entries = dict(self._entries())
-        self.variances = {key: entry.variance for key, entry in self.entries.items()}
+        self._entries = dict(self._find_entries())
+        self.variances = {key: entry.variance for key, entry in self._entries.items()}
 
-    def _entries(self) -> Iterable[tuple[Key, Entry]]:
+    def skipped(self) -> list[Skipped]:
+        return self._workspace.skipped()
+
+    def target(self) -> Version:
+        return self._workspace.projects.settings_for(self._workspace.named[0]).target
+
+    def place(self, key: Key) -> Place:
+        entry = self._entries[key]
+        return Place(entry.parameter.name, self._overview.path(entry.cls), entry.cls.header.line)
+
+    def is_offered_as(self, key: Key, dotted: str) -> bool:
+        entry = self._entries[key]
+        return entry.analysis.is_offered_as(entry.cls, dotted)
+
+    def why_tighter(self, key: Key, before: Bounds) -> tuple[str, Step | None]:
+        """The cause in words, and the member at its root."""
+        after, analysis, _, parameter = self._entries[key]
+        chains = self._overview.chains(analysis)
+        link = chains.cause(parameter, first_bit(excess(after.lower, before.lower)))
+        causes = []
+        if parameter.declared != "auto":
+            causes.append(f"is declared {parameter.declared}")
+        if link:
+            causes.append(f"is {position(link, located=True)}{root_cause(chains, link)}")
+        cause = " and ".join(causes) or "is unused, which counts as covariant"
+        return f"'{parameter.name}' {cause}", link and self._overview.step(analysis, chains.root(link), None)
+
+    def why_unknown(self, key: Key) -> str:
+        entry = self._entries[key]
+        return unknown_because(self._overview.chains(entry.analysis), entry.parameter)
+
+    def _find_entries(self) -> Iterable[tuple[Key, _Entry]]:
         seen: Counter[str] = Counter()
-        for analysis, cls in self.overview.entries:
+        for analysis, cls in self._overview.entries:
             # A class inside a function is nobody's API, and a module's stub speaks for it.
             if cls.is_local or self._workspace.projects.files.has(*os.path.split(cls.module.path + "i")):
                 continue
             name = self._project(analysis) + cls.full_name
             seen[name] += 1
-            name += f"#{seen[name]}" if seen[name] > 1 else ""
-            for position, parameter in enumerate(analysis.linker.parameters(cls)):
+            if seen[name] > 1:
+                name += f"#{seen[name]}"
+            for index, parameter in enumerate(analysis.parameters(cls)):
                 bounds = analysis.solution.effective(parameter)
                 # Type checkers take an unused parameter as covariant.
                 yield (
-                    (name, position),
-                    Entry(EXACTLY[COVARIANT] if bounds.upper <= COVARIANT else bounds, analysis, cls, parameter),
+                    (name, index),
+                    _Entry(EXACTLY[COVARIANT] if bounds.upper <= COVARIANT else bounds, analysis, cls, parameter),
                 )
 
     def _project(self, analysis: Analysis) -> str:

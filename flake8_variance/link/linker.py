@@ -11,9 +11,10 @@ from .names.definitions import AliasDef, ClassDef, Importer, Module, Parameter, 
 from .names.parameters import mentions
 from .names.resolver import Resolver
 from .types.annotations import Annotations
-from .uses.attributes import AttributeUses
+from .typesystem import TypeSystem
+from .uses.attributes import AttributeUses, may_have_public_attribute
 from .uses.methods import MethodUses
-from .uses.model import Member, Site, Use, UseFinder, gap
+from .uses.model import Member, Nesting, Site, Use, UseFinder, gap
 from .values.evaluator import Evaluator
 
 
@@ -29,6 +30,7 @@ class Linker:
         self.hierarchy = Hierarchy(self.annotations)
         self.records = Records(self.resolver, self.hierarchy)
         self.parameters = self.annotations.parameters.of
+        self.types = TypeSystem(self.annotations, self.hierarchy, self.records)
         self.count_replace = count_replace
         self._finder = UseFinder(self.annotations, self.hierarchy)
         self._headers: dict[ClassDef, list[Use]] = {}
@@ -46,14 +48,21 @@ class Linker:
         uses = self._link(member.owner).relaxed.get(member)
         return None if uses is None else [use for use in uses if use.parameter is parameter]
 
-    def header_uses(self, cls: ClassDef) -> list[Use]:
+    def _base_uses(self, cls: ClassDef) -> list[Use]:
         """Those in the bases alone, which need far fewer modules than the members do."""
         if cls not in self._headers:
             self._headers[cls] = list(self._header_uses(cls, self.annotations.parameters.spellings(cls)))
         return self._headers[cls]
 
-    def evaluator(self) -> Evaluator:
-        return Evaluator(self.annotations, self.hierarchy, self.records)
+    def has_invariant_base(self, parameter: Parameter) -> bool:
+        """Whether declarations alone make it invariant through a base. The members are not linked for this."""
+        cls = parameter.owner
+        assert isinstance(cls, ClassDef)
+        paths = (use.path for use in self._base_uses(cls) if use.parameter is parameter and use.path)
+        return any(all(_is_declared_invariant(step, cls) for step in path) for path in paths)
+
+    def may_have_public_attribute(self, cls: ClassDef) -> bool:
+        return may_have_public_attribute(cls, self.annotations.parameters.spellings(cls))
 
     def _link(self, owner: ClassDef | AliasDef) -> _Linked:
         linked = self._linked.get(owner)
@@ -63,7 +72,7 @@ class Linker:
             if isinstance(owner, AliasDef):
                 found = self._alias_uses(owner, focus)
             else:
-                found = [*self.header_uses(owner), *self._member_uses(owner, focus, linked.relaxed)]
+                found = [*self._base_uses(owner), *self._member_uses(owner, focus, linked.relaxed)]
             for use in sorted(found, key=lambda use: (use.site.line, use.site.column)):
                 linked.uses[use.parameter].append(use)
             self._linked[owner] = linked
@@ -103,7 +112,7 @@ class Linker:
             yield from self._finder.uses(self.annotations.convert(extra.term, context), site)
 
     def _member_uses(self, cls: ClassDef, focus: frozenset[str], relaxed: dict[Member, list[Use]]) -> Iterator[Use]:
-        namespace, evaluator = cls.scope.namespace, self.evaluator()
+        namespace, evaluator = cls.scope.namespace, Evaluator(self.annotations, self.hierarchy, self.records)
         methods = MethodUses(cls, focus, evaluator, self._finder)
         attributes = AttributeUses(cls, focus, evaluator, self._finder, self.count_replace)
         for name in member_names(cls):
@@ -120,3 +129,7 @@ class Linker:
                 yield from attributes.of(name, assignments(cls, name))
         yield from attributes.inherited()
         relaxed.update(attributes.relaxed)
+
+
+def _is_declared_invariant(step: Parameter | Nesting, user: ClassDef) -> bool:
+    return isinstance(step, Parameter) and step.declared == "invariant" and step.owner is not user

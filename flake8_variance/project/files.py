@@ -172,6 +172,10 @@ class Files:
         return "folder" if os.path.isdir(path) else "file" if os.path.lexists(path) else ""
 
 
+def is_environment(files: Files, folder: str) -> bool:
+    return any(files.kind(os.path.join(folder, marker)) for marker in ("pyvenv.cfg", "conda-meta"))
+
+
 def write_atomically(path: str, data: bytes) -> None:
     """A reader sees the old contents or the new, whenever this is interrupted. The file keeps its mode."""
     temporary = os.path.join(os.path.dirname(path), f".{os.urandom(8).hex()}.tmp")

@@ -7,6 +7,7 @@ from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, excess
 from ..link.names.definitions import Parameter
 from ..link.types.model import (
     LITERAL_STRING,
+    PROMOTIONS,
     Aliased,
     Callable,
     ClassObject,
@@ -21,7 +22,6 @@ from ..link.types.model import (
     Variable,
 )
 from ..link.types.showing import show
-from ..link.values.matching import PROMOTIONS, bound_of
 from .tuples import Compare, compare_items
 from .values import class_of, is_single_value
 from .verdict import Mode, Verdict, every
@@ -30,13 +30,11 @@ from .verdict import Mode, Verdict, every
 class Atoms:
     def __init__(self, analysis: Analysis, mode: Mode, compare: Compare) -> None:
         """`compare` relates any two types, and is used for their parts."""
-        self._linker = analysis.linker
+        self._types = analysis.types
         self._solution = analysis.solution
-        self._annotations = analysis.linker.annotations
-        self._hierarchy = analysis.linker.hierarchy
         self._mode = mode
         self._compare = compare
-        self.top = self._annotations.standard("builtins.object")
+        self.top = self._types.standard("builtins.object")
 
     def compare(self, source: Type, target: Type) -> Verdict:
         if isinstance(source, Dynamic) or isinstance(target, Dynamic):
@@ -51,7 +49,7 @@ class Atoms:
             return Verdict(True, f"{show(source)} is {show(target)}")
         match source, target:
             case Variable(), _:
-                return self._compare(bound_of(source, self._annotations) or self.top, target).because(
+                return self._compare(self._types.bound_of(source) or self.top, target).because(
                     f"{show(source)} is a type variable"
                 )
             case Refined(tag=str(text)), Refined(tag=tag) if tag == LITERAL_STRING and text[0] in "'\"":
@@ -62,7 +60,7 @@ class Atoms:
                 return Verdict(verdict.holds, own) if base == target else verdict.because(own)
             case (Signature() | Tuple() as given, Signature() | Tuple() as wanted):
                 return compare_items(given, wanted, self._mode, self._compare, self.top)
-            case Instance(), Tuple() if items := self._hierarchy.as_tuple(source):
+            case Instance(), Tuple() if items := self._types.as_tuple(source):
                 return self._compare(items, target).because(f"{show(source)} is a {show(items)}")
             case ClassObject(), ClassObject():
                 return self._compare(source.args[0], target.args[0]).because("'type' is covariant")
@@ -74,16 +72,14 @@ class Atoms:
                     f"'{source.name}' is {variance}"
                 )
             case Form(name="TypeGuard" | "TypeIs"), _:
-                return self._compare(self._annotations.standard("builtins.bool"), target).because(
+                return self._compare(self._types.standard("builtins.bool"), target).because(
                     "a type guard is a bool"
                 )
             case _, Instance():
                 return self._to_instance(source, target)
-            case _, Callable() if self._linker.evaluator().member(source, "__call__"):
+            case _, Callable() if self._types.member(source, "__call__"):
                 return Verdict(None, f"{show(source)} can be called, and its signature is not compared")
-            case Instance(), ClassObject() if self._hierarchy.upcast(
-                source, self._linker.resolver.standard_class("builtins.type")
-            ):
+            case Instance(), ClassObject() if self._types.upcast(source, self._types.standard("builtins.type").cls):
                 return Verdict(None, f"{show(source)} is a metaclass, and those are not compared")
         return self._unrelated(source, target)
 
@@ -94,8 +90,8 @@ class Atoms:
         yield self._compare(source.returns, target.returns).because("'Callable' is covariant in its result")
 
     def _to_instance(self, source: Type, target: Instance) -> Verdict:
-        subject = source if isinstance(source, Tuple) else class_of(self._linker, source)
-        ancestor = subject and self._hierarchy.upcast(subject, target.cls)
+        subject = source if isinstance(source, Tuple) else class_of(self._types, source)
+        ancestor = subject and self._types.upcast(subject, target.cls)
         if ancestor:
             verdict = every(self._arguments(ancestor, target), f"{show(source)} is a subclass of {show(target)}")
             return (
@@ -103,36 +99,33 @@ class Atoms:
                 if ancestor == source or not target.args
                 else verdict.because(f"{show(source)} is {_article(show(ancestor))}")
             )
-        lineage = [s.cls for s in self._hierarchy.supertypes(subject) if isinstance(s, Instance)] if subject else []
+        lineage = [s.cls for s in self._types.supertypes(subject) if isinstance(s, Instance)] if subject else []
         if any(cls.full_name in PROMOTIONS.get(target.cls.full_name, ()) for cls in lineage):
             return Verdict(True, f"{show(source)} may stand in for {show(target)}")
-        if self._hierarchy.is_protocol(target.cls):
+        if self._types.is_protocol(target.cls):
             if isinstance(source, ClassObject) and self._has_metaclass(source.args[0]):
                 return Verdict(None, f"{show(source)} has a metaclass, and those are not compared")
-            evaluator = self._linker.evaluator()
-            for name in self._hierarchy.protocol_members(target.cls):
-                if evaluator.member(subject if isinstance(source, Form) and subject else source, name) is None:
+            for name in self._types.protocol_members(target.cls):
+                if self._types.member(subject if isinstance(source, Form) and subject else source, name) is None:
                     return Verdict(
                         False, f"{show(source)} lacks '{name}', which protocol '{target.cls.name}' requires"
                     )
             return Verdict(None, f"'{target.cls.name}' is a protocol, and a structural match is not checked")
-        if lineage and self._linker.records.of(lineage[0]).typed_dict:
-            if self._linker.records.of(target.cls).typed_dict:
+        if lineage and self._types.record(lineage[0]).typed_dict:
+            if self._types.record(target.cls).typed_dict:
                 return Verdict(None, "TypedDicts match by their items, and a structural match is not checked")
-            mapping = self._annotations.standard(
-                "typing.Mapping", self._annotations.standard("builtins.str"), self.top
-            )
+            mapping = self._types.standard("typing.Mapping", self._types.standard("builtins.str"), self.top)
             return self._compare(mapping, target).because(f"a TypedDict is a {show(mapping)}")
-        if isinstance(source, ClassObject) and lineage[0] in self._hierarchy.lineage(target.cls):
+        if isinstance(source, ClassObject) and lineage[0] in self._types.lineage(target.cls):
             return Verdict(None, f"{show(target)} is a metaclass, and those are not compared")
         return self._unrelated(source, target)
 
     def _has_metaclass(self, instance: Type) -> bool:
-        ancestors = (s.cls for s in self._hierarchy.supertypes(instance) if isinstance(s, Instance))
+        ancestors = (s.cls for s in self._types.supertypes(instance) if isinstance(s, Instance))
         return any("metaclass" in dict(cls.header.keywords) for cls in ancestors)
 
     def _unrelated(self, source: Type, target: Type) -> Verdict:
-        for supertype in self._hierarchy.supertypes(source):
+        for supertype in self._types.supertypes(source):
             if isinstance(supertype, Unresolved | Dynamic):
                 problem = f": {supertype.name}" if isinstance(supertype, Unresolved) else ""
                 return Verdict(None, f"a base of {show(source)} is not known{problem}")
@@ -141,7 +134,7 @@ class Atoms:
 
     def _arguments(self, source: Instance, target: Instance) -> Iterator[Verdict]:
         for parameter, given, wanted in zip(
-            self._linker.parameters(target.cls), source.args, target.args, strict=True
+            self._types.parameters(target.cls), source.args, target.args, strict=True
         ):
             yield self._argument(parameter, given, wanted)
 
@@ -180,9 +173,7 @@ class Atoms:
                 return True
             if isinstance(current, Aliased) and current.alias not in seen:
                 seen.add(current.alias)
-                pending.append(
-                    self._annotations.convert(current.alias.value.term, self._annotations.context(current.alias))
-                )
+                pending.append(self._types.alias_value(current.alias))
             pending += current.args
         return False
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from ..analysis import Analysis
 from ..errors import SourceError, VarianceError, did_you_mean
 from ..extract.terms import parse_type
-from ..link.names.definitions import END, Scope
-from ..link.types.annotations import Context
+from ..link.names.definitions import Scope
 from ..link.types.model import Type, Unpacked, Variable
 from ..workspace import Workspace
 from .subtyping import Subtyping
@@ -29,7 +28,7 @@ class Relation:
 def relate(workspace: Workspace, file: str, source: str, target: str) -> Relation:
     analysis, module = workspace.unit(os.path.abspath(file))
     try:
-        scope = analysis.linker.resolver.scope(module)
+        scope = analysis.scope(module)
     except SourceError as error:
         raise VarianceError(f"{file}: {error}") from None
     first, second = (_read_type(analysis, scope, text, file) for text in (source, target))
@@ -51,7 +50,7 @@ def _read_type(analysis: Analysis, scope: Scope, text: str, file: str) -> Type:
         raise VarianceError(f"{text[:60]!r}: {error}") from None
     if term is None:
         raise VarianceError(f"{text!r} is not a type: it is not a single Python expression")
-    type_ = analysis.linker.annotations.convert(term, Context(scope, END, faults=faults))
+    type_ = analysis.types.read(term, scope, faults)
     if not faults and _is_misplaced(type_):
         faults.append("it stands for a list of types, not for one")
     if faults:

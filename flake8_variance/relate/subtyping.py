@@ -36,8 +36,7 @@ _Types = tuple[Type, ...]
 
 class Subtyping:
     def __init__(self, analysis: Analysis, mode: Mode) -> None:
-        self._linker = analysis.linker
-        self._annotations = analysis.linker.annotations
+        self._types = analysis.types
         self._mode = mode
         self._atoms = Atoms(analysis, mode, self.compare)
         self._known: dict[tuple[Type, Type], Verdict] = {}
@@ -104,10 +103,10 @@ class Subtyping:
         return tuple(sides[0]), tuple(sides[1])
 
     def _normal(self, type_: Type) -> Type:
-        options = self._annotations.alternatives(type_)
+        options = self._types.alternatives(type_)
         for option in [option for option in options if isinstance(option, ClassObject)]:
             index = options.index(option)  # `type[A | B]` is `type[A] | type[B]`
-            options[index : index + 1] = map(ClassObject, self._annotations.alternatives(option.args[0]))
+            options[index : index + 1] = map(ClassObject, self._types.alternatives(option.args[0]))
         return union(options)
 
     def _between_atoms(self, left: _Types, right: _Types) -> Verdict:
@@ -138,8 +137,8 @@ class Subtyping:
             yield Verdict(disjoint, f"{show(first)} and {show(second)} {share} value")
         tuples = [target for target in right if isinstance(target, Tuple)]
         for index, source in enumerate(left):
-            cases = all_values(self._linker, source) if any(isinstance(target, Refined) for target in right) else []
-            items = self._linker.hierarchy.as_tuple(source) if len(right) > 1 else None
+            cases = all_values(self._types, source) if any(isinstance(target, Refined) for target in right) else []
+            items = self._types.as_tuple(source) if len(right) > 1 else None
             if items:
                 cases = split_tuple(items, tuples, self._cases)
                 self._tuple_cases += len(cases)
@@ -158,12 +157,12 @@ class Subtyping:
                 )
 
     def _cases(self, type_: Type, depth: int = 0) -> list[Type]:
-        options = self._annotations.alternatives(self._normal(type_))
+        options = self._types.alternatives(self._normal(type_))
         if depth > _MAX_TUPLE_NESTING:  # a recursive alias
             return []
         if len(options) == 1 and isinstance(options[0], Tuple):
             return split_tuple(options[0], [], lambda item: self._cases(item, depth + 1))
-        return options if len(options) > 1 else all_values(self._linker, options[0])
+        return options if len(options) > 1 else all_values(self._types, options[0])
 
     def _disjoint(self, first: Type, second: Type) -> bool | None:
         if isinstance(first, Dynamic) or isinstance(second, Dynamic) or self._atoms.top in (first, second):
@@ -180,16 +179,16 @@ class Subtyping:
             return self._tuples_disjoint(first.args, second.args)
         if isinstance(first, ClassObject) and isinstance(second, ClassObject):
             return self._disjoint(self._normal(first.args[0]), self._normal(second.args[0]))
-        one, two = class_of(self._linker, first), class_of(self._linker, second)
+        one, two = class_of(self._types, first), class_of(self._types, second)
         if one is None or two is None:
             return None
-        disjoint = classes_are_disjoint(self._linker, one.cls, two.cls)
+        disjoint = classes_are_disjoint(self._types, one.cls, two.cls)
         # Whether one object can be both a `list[int]` and a `list[str]` is not settled.
         return None if disjoint is False and self._differ_invariantly(one, two) else disjoint
 
     def _differ_invariantly(self, one: Instance, two: Instance) -> bool:
-        theirs = {s.cls: s for s in self._linker.hierarchy.supertypes(two) if isinstance(s, Instance)}
-        mine = (s for s in self._linker.hierarchy.supertypes(one) if isinstance(s, Instance) and s.cls in theirs)
+        theirs = {s.cls: s for s in self._types.supertypes(two) if isinstance(s, Instance)}
+        mine = (s for s in self._types.supertypes(one) if isinstance(s, Instance) and s.cls in theirs)
         return any(not (self.compare(s, theirs[s.cls]).holds or self.compare(theirs[s.cls], s).holds) for s in mine)
 
     def _tuples_disjoint(self, first: Sequence[Type], second: Sequence[Type]) -> bool | None:

@@ -1,16 +1,15 @@
 """What is known of the values of a type: which there can be, and whether two types can share one."""
 
-from ..link.linker import Linker
 from ..link.names.definitions import ClassDef, full_name
-from ..link.types.model import LITERAL_STRING, NONE, Instance, Refined, Type
-from ..link.values.matching import PROMOTIONS
+from ..link.types.model import LITERAL_STRING, NONE, PROMOTIONS, Instance, Refined, Type
+from ..link.typesystem import TypeSystem
 from ..summary import Call, Constant, Operation
 
 _TYPING = ("typing.", "typing_extensions.")
 
 
-def class_of(linker: Linker, type_: Type) -> Instance | None:
-    return linker.annotations.standard("types.NoneType") if type_ is NONE else linker.hierarchy.as_instance(type_)
+def class_of(types: TypeSystem, type_: Type) -> Instance | None:
+    return types.standard("types.NoneType") if type_ is NONE else types.as_instance(type_)
 
 
 def is_single_value(type_: Type) -> bool:
@@ -19,14 +18,14 @@ def is_single_value(type_: Type) -> bool:
     )
 
 
-def all_values(linker: Linker, type_: Type) -> list[Type]:
+def all_values(types: TypeSystem, type_: Type) -> list[Type]:
     """The literals that make up `bool` or an enum. Empty for any other type."""
     if not isinstance(type_, Instance):
         return []
     cls = type_.cls
     if cls.full_name == "builtins.bool":
-        return [linker.annotations.literal(Constant("bool", text)) for text in ("True", "False")]
-    ancestors = {ancestor.full_name for ancestor in linker.hierarchy.lineage(cls)}
+        return [types.literal(Constant("bool", text)) for text in ("True", "False")]
+    ancestors = {ancestor.full_name for ancestor in types.lineage(cls)}
     if "enum.Enum" not in ancestors or "enum.Flag" in ancestors:
         return []
     return [
@@ -51,26 +50,25 @@ def _is_enum_member(cls: ClassDef, name: str) -> bool:
     return not name.startswith("__") and not (name.startswith("_") and name.endswith("_"))
 
 
-def classes_are_disjoint(linker: Linker, first: ClassDef, second: ClassDef) -> bool | None:
+def classes_are_disjoint(types: TypeSystem, first: ClassDef, second: ClassDef) -> bool | None:
     """Whether no class can derive from both."""
-    hierarchy = linker.hierarchy
-    lineages = hierarchy.lineage(first), hierarchy.lineage(second)
+    lineages = types.lineage(first), types.lineage(second)
     if second in lineages[0] or first in lineages[1]:
         return False
     for cls, other in ((first, lineages[1]), (second, lineages[0])):
         if any(ancestor.full_name in PROMOTIONS.get(cls.full_name, ()) for ancestor in other):
             return False
-    if any(_is_marked(linker, cls, "final") or all_values(linker, Instance(cls)) for cls in (first, second)):
-        unsure = any(hierarchy.is_protocol(cls) or hierarchy.open_base(cls) for cls in (first, second))
+    if any(_is_marked(types, cls, "final") or all_values(types, Instance(cls)) for cls in (first, second)):
+        unsure = any(types.is_protocol(cls) or types.open_base(cls) for cls in (first, second))
         return None if unsure else True
     layouts = [
-        next((cls for cls in lineage if _is_marked(linker, cls, "disjoint_base")), None) for lineage in lineages
+        next((cls for cls in lineage if _is_marked(types, cls, "disjoint_base")), None) for lineage in lineages
     ]
     return None not in layouts and layouts[0] not in lineages[1] and layouts[1] not in lineages[0]
 
 
-def _is_marked(linker: Linker, cls: ClassDef, marker: str) -> bool:
-    found = (linker.resolver.head(cls.outer, decorator, cls.header.line) for decorator in cls.header.decorators)
+def _is_marked(types: TypeSystem, cls: ClassDef, marker: str) -> bool:
+    found = (types.head(cls.outer, decorator, cls.header.line) for decorator in cls.header.decorators)
     return any(
         definition and full_name(definition) in [module + marker for module in _TYPING] for definition in found
     )

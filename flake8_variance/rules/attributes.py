@@ -6,11 +6,8 @@ from ..codes import Diagnostic
 from ..explain.chains import first_bit
 from ..explain.wording import location, qualified_name
 from ..lattice import INVARIANT, Bounds, excess
-from ..link.classes.hierarchy import assignments, member_names
-from ..link.names.definitions import Parameter, is_private
-from ..link.names.parameters import mentions
+from ..link.names.definitions import is_private
 from ..link.uses.model import Member, Storage, Use
-from ..summary import Constant
 from .subject import Subject, a_variable
 
 _MAX_NAMED = 3
@@ -19,10 +16,16 @@ _MAX_NAMED = 3
 def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
     parameter, plain = subject.parameter, subject.parameter.declared == "invariant"
     if plain and (
-        parameter.variable.constrained or not subject.cls.is_public or not _may_have_public_attribute(subject)
+        parameter.variable.constrained
+        or not subject.cls.is_public
+        or not subject.analysis.may_have_public_attribute(subject.cls)
     ):
         return
-    if subject.pin is INVARIANT or _has_invariant_base(subject) or subject.inferred.lower is not INVARIANT:
+    if (
+        subject.pin is INVARIANT
+        or subject.analysis.has_invariant_base(parameter)
+        or subject.inferred.lower is not INVARIANT
+    ):
         return
     culprits = _culprits(subject)
     if not culprits:
@@ -48,42 +51,12 @@ def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
         )
 
 
-def _may_have_public_attribute(subject: Subject) -> bool:
-    """One that holds a parameter, as far as the text alone tells."""
-    cls = subject.cls
-    spellings = subject.analysis.linker.annotations.parameters.spellings(cls) | {"Final"}
-    for name in member_names(cls):
-        found = [] if is_private(name) else assignments(cls, name)
-        written = next((assignment.annotation for assignment in found if assignment.annotation), None)
-        values = (assignment.value for assignment in found)
-        if (
-            mentions(written.term, spellings)
-            if written
-            else not all(isinstance(value, Constant | str) for value in values)
-        ):
-            return True
-    return False
-
-
-def _has_invariant_base(subject: Subject) -> bool:
-    """Then no change to an attribute helps, and the members need not be linked."""
-    return any(
-        use.parameter is subject.parameter
-        and all(
-            isinstance(step, Parameter) and step.declared == "invariant" and step.owner is not subject.cls
-            for step in use.path
-        )
-        for use in subject.analysis.linker.header_uses(subject.cls)
-        if use.path
-    )
-
-
 def _culprits(subject: Subject) -> list[Member]:
     """The attributes whose own demand falls when they are relaxed, if the parameter's variance falls too."""
     analysis, parameter = subject.analysis, subject.parameter
     attributes: dict[Member, list[Use]] = {}
     for use in analysis.solution.uses(parameter):
-        if analysis.linker.relaxed(use.site.member, parameter) is not None:
+        if analysis.relaxed_uses(use.site.member, parameter) is not None:
             attributes.setdefault(use.site.member, []).append(use)
     if not attributes or analysis.relaxed.inferred(parameter).upper is INVARIANT:
         return []
@@ -91,14 +64,14 @@ def _culprits(subject: Subject) -> list[Member]:
     return [
         member
         for member, uses in attributes.items()
-        if excess(demand(uses).lower, demand(analysis.linker.relaxed(member, parameter) or ()).upper)
+        if excess(demand(uses).lower, demand(analysis.relaxed_uses(member, parameter) or ()).upper)
     ]
 
 
 def _other_class(subject: Subject, looser: Bounds) -> str:
     """An attribute of another class that has to change as well."""
     analysis, chains = subject.analysis, subject.chains
-    assumed = {p: analysis.relaxed.inferred(p) for p in analysis.linker.parameters(subject.cls)}
+    assumed = {p: analysis.relaxed.inferred(p) for p in analysis.parameters(subject.cls)}
     for use in analysis.relaxed.uses(subject.parameter):
         if unwanted := excess(analysis.solution.demand(use, assumed).lower, looser.upper):
             obstacle = chains.obstacle(chains.link(use, first_bit(unwanted), assuming=assumed), analysis.relaxed)
@@ -133,6 +106,6 @@ def _too(others: list[str]) -> str:
 
 
 def _replace_note(subject: Subject, storage: Storage) -> str:
-    if storage.writable and storage.record and storage.record.library and subject.analysis.linker.count_replace:
+    if storage.writable and storage.record and storage.record.library and subject.analysis.counts_replace:
         return " (from Python 3.13 __replace__ keeps a frozen class invariant, unless ignore-replace is set)"
     return ""

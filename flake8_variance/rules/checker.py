@@ -29,19 +29,15 @@ class Checker:
     def check(self, unit: Unit, codes: frozenset[str]) -> list[Diagnostic]:
         """Raises `SourceError` if the file is broken. `# noqa` is the caller's business."""
         analysis, module = unit
-        linker = analysis.linker
         chains = self._chains.setdefault(analysis, Chains(analysis.solution))
         rules = [rule for rule, given in PARAMETER_RULES if not codes.isdisjoint(given)]
         found = [
-            d
-            for declared in linker.resolver.declarations(module)
-            for rule in DECLARATION_RULES
-            for d in rule(*declared)
+            d for declared in analysis.declarations(module) for rule in DECLARATION_RULES for d in rule(*declared)
         ]
-        for cls in linker.resolver.classes(module):
-            pins, malformed = read_pins(cls, linker.parameters(cls))
+        for cls in analysis.classes(module):
+            pins, malformed = read_pins(cls, analysis.parameters(cls))
             found += malformed
-            for parameter in linker.parameters(cls):
+            for parameter in analysis.parameters(cls):
                 subject = Subject(analysis, chains, cls, parameter, pins)
                 found += [diagnostic for rule in rules for diagnostic in rule(subject)]
         return sorted({diagnostic for diagnostic in found if diagnostic.code in codes})

@@ -7,7 +7,7 @@ from ..explain.chains import Chains, Link, first_bit
 from ..explain.wording import position, root_cause
 from ..lattice import BY_NAME, COVARIANT, EXACTLY, INVARIANT, WRITTEN, Variance, excess
 from ..link.names.definitions import ClassDef, Parameter, is_private
-from ..link.uses.attributes import COUNTERPARTS
+from ..link.uses.model import COUNTERPARTS
 from ..solve.solution import Assumptions
 from .subject import Subject, a_variable, named_variance
 
@@ -16,7 +16,7 @@ def declared_variance(subject: Subject) -> Iterator[Diagnostic]:
     """VAR001 and VAR003."""
     parameter = subject.parameter
     declared = BY_NAME.get(parameter.declared, INVARIANT)
-    assumed = {p: p.binding for p in subject.analysis.linker.parameters(subject.cls) if p.binding}
+    assumed = {p: p.binding for p in subject.analysis.parameters(subject.cls) if p.binding}
     for chains, link in _offenders(subject, declared, assumed):
         site = link.use.site
         private = site.member.kind != "base" and is_private(site.member.name)
@@ -84,7 +84,7 @@ def _fault(subject: Subject, chains: Chains, link: Link) -> str:
 def _local_fix(subject: Subject, link: Link, allowed: Variance) -> str:
     """A change to the member alone that is known to be enough, followed by "or"."""
     use, analysis = link.use, subject.analysis
-    storage, relaxed = use.site.member.storage, analysis.linker.relaxed(use.site.member, use.parameter)
+    storage, relaxed = use.site.member.storage, analysis.relaxed_uses(use.site.member, use.parameter)
     if storage and relaxed is not None and not excess(analysis.solution.total_demand(relaxed).upper, allowed):
         changes = ["make it read-only"] * storage.writable + [
             f"type it as {storage.counterpart} if nothing changes it in place"
@@ -100,7 +100,7 @@ def _local_fix(subject: Subject, link: Link, allowed: Variance) -> str:
         and isinstance(step := flips[0], Parameter)
         and isinstance(step.owner, ClassDef)
     ):
-        is_last = analysis.linker.parameters(step.owner)[-1] is step  # a Mapping's keys stay invariant
+        is_last = analysis.parameters(step.owner)[-1] is step  # a Mapping's keys stay invariant
         others = {step: EXACTLY[COVARIANT]}
         siblings = [other for other in analysis.solution.uses(use.parameter) if other.site == use.site]
         if (

@@ -25,7 +25,7 @@ class Subject:
     @property
     def inferred(self) -> Bounds:
         """The first use links the class, so a rule makes its other tests first."""
-        return self.analysis.solution.inferred(self.parameter)
+        return self.analysis.inferred(self.parameter)
 
     @property
     def pin(self) -> Variance | None:
@@ -33,12 +33,12 @@ class Subject:
 
     @property
     def is_protocol_variable(self) -> bool:
-        return self.parameter.variable.kind == "TypeVar" and self.analysis.linker.hierarchy.is_protocol(self.cls)
+        return self.parameter.variable.kind == "TypeVar" and self.analysis.types.is_protocol(self.cls)
 
     def only_replace_is_invariant(self) -> bool:
         solution = self.analysis.solution
         return (
-            self.analysis.linker.count_replace
+            self.analysis.counts_replace
             and self.inferred.lower is INVARIANT
             and any(use.site.member.kind == "replace" for use in solution.uses(self.parameter))
             and self.analysis.without_replace.inferred(self.parameter).upper is not INVARIANT

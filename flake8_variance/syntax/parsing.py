@@ -1,14 +1,11 @@
-"""Bytes to text, and text to a syntax tree and a summary. Every failure is a `SourceError` with its cause."""
+"""Bytes to text, and text to a syntax tree. Every failure is a `SourceError` with its cause."""
 
 import ast
 import codecs
 import re
 import warnings
 
-from ..errors import SourceError, reason_for
-from ..extract.module import summarize
-from ..project.settings.options import Version
-from ..summary import ModuleSummary
+from ..errors import SourceError
 
 _CODING = re.compile(rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n?|\n))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)")
 _TYPE_COMMENT = re.compile(r"#[ \t]*type:(?![ \t]*ignore)")
@@ -84,12 +81,3 @@ def _parse_natively(text: str) -> ast.Module:
             lines[number] = _TYPE_COMMENT.sub(lambda comment: comment[0].replace(":", " "), lines[number])
             text = "\n".join(lines)
     return ast.parse(text)
-
-
-def summarize_bytes(data: bytes, target: Version, tree: ast.Module | None = None) -> ModuleSummary:
-    """`tree` saves parsing the data again."""
-    text = source_text(data)
-    try:
-        return summarize(parse(text) if tree is None or has_type_comments(text) else tree, text, target)
-    except Exception as error:
-        raise SourceError(reason_for(error)) from None

@@ -4,12 +4,11 @@ import argparse
 import os
 
 from flake8_variance.errors import VarianceError
-from flake8_variance.front.overview import Overview
-from flake8_variance.front.snapshot import Snapshot
+from flake8_variance.front.snapshot import Key, Snapshot
 from flake8_variance.lattice import Bounds
 
 from ..guard import lockfile
-from ..loading import open_workspace
+from ..loading import request_of
 from ..outcome import Outcome, count, outcome, write_file
 
 
@@ -17,9 +16,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     paths = arguments.paths or ["."]
     path = arguments.lock_file or lockfile.locate(paths[0])
     earlier, notes = _earlier(path)
-    overview = Overview(open_workspace(arguments))
-    now = Snapshot(overview, os.path.dirname(os.path.abspath(path)))
-    skipped = overview.workspace.skipped()
+    now = Snapshot(request_of(arguments).open(), os.path.dirname(os.path.abspath(path)))
+    skipped = now.skipped()
     # Neither a broken file nor naming only some paths may wipe out what is known of other classes.
     kept = {
         key: variance for key, variance in earlier.items() if key not in now.variances and not now.speaks_for(key)
@@ -33,15 +31,15 @@ def run(arguments: argparse.Namespace) -> Outcome:
                     f"warning: {key[0]}[{key[1]}] was {earlier[key]} and is now unknown, so it is not guarded"
                 )
     variances = now.variances | kept
-    target = overview.workspace.projects.settings_for(paths[0]).target
-    write_file(path, lockfile.render(lockfile.Lock(target, variances)).encode())
+    write_file(path, lockfile.render(lockfile.Lock(now.target(), variances)).encode())
     unknown = sum(not variance.known for variance in variances.values())
-    notes += [f"kept {count(len(kept), 'line')} for files that were not analysed"] * bool(kept)
+    if kept:
+        notes.append(f"kept {count(len(kept), 'line')} for files that were not analysed")
     notes.append(f"wrote {path}: {count(len(variances), 'parameter')}, {unknown:,} of them unknown")
     return outcome("", skipped, notes)
 
 
-def _earlier(path: str) -> tuple[dict[lockfile.Key, Bounds], list[str]]:
+def _earlier(path: str) -> tuple[dict[Key, Bounds], list[str]]:
     """A damaged lock file is replaced, but not one that a newer release wrote."""
     try:
         return lockfile.read(path).variances if os.path.isfile(path) else {}, []

@@ -3,20 +3,20 @@
 import argparse
 from dataclasses import asdict
 
-from flake8_variance.relate.questions import Relation, relate
+from flake8_variance.front.overview import Overview, Relation
 
 from ..formats.escaping import json_document, terminal_lines
-from ..loading import open_workspace
+from ..loading import request_of
 from ..outcome import Outcome, outcome
 
 _ANSWERS = {True: "yes", False: "no", None: "cannot tell"}
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    workspace = open_workspace(arguments, paths=[])
+    overview = Overview(request_of(arguments)._replace(paths=[]).open())
     pairs = zip(arguments.types[::2], arguments.types[1::2], strict=True)
-    relations = [relate(workspace, arguments.file, source, target) for source, target in pairs]
-    skipped = workspace.skipped()
+    relations = [overview.relate(arguments.file, source, target) for source, target in pairs]
+    skipped = overview.skipped()
     if arguments.format == "json":
         return outcome(json_document(skipped, relations=list(map(asdict, relations))), skipped)
     return outcome("\n".join(map(_text, relations)), skipped)

@@ -8,21 +8,21 @@ from flake8_variance.front.overview import Overview
 
 from ..formats import table
 from ..formats.escaping import json_document
-from ..loading import open_workspace
+from ..loading import request_of
 from ..outcome import Outcome, outcome
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    overview = Overview(open_workspace(arguments))
+    overview = Overview(request_of(arguments).open())
     classes = [kept for cls in overview.classes() if (kept := _filtered(cls, arguments)).parameters]
-    skipped = overview.workspace.skipped()
+    skipped = overview.skipped()
     output: str | bytes
     if arguments.format == "json":
         output = json_document(skipped, classes=list(map(asdict, classes)))
     elif arguments.format == "html":
         from ..formats.html import page
 
-        output = page(overview, classes, skipped)
+        output = page(overview, classes, arguments.paths or ["."])
     else:
         output = table.RENDERERS[arguments.format](classes)
     return outcome(output, skipped)

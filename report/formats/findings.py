@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from flake8_variance import codes
 from flake8_variance.front.checking import Finding, Results
-from flake8_variance.version import VERSION
+from flake8_variance.front.request import VERSION
 
 from .escaping import json_document, terminal_lines, workflow_command
 

@@ -1,4 +1,4 @@
 """Comparing today's variances with earlier ones.
 
-Read `lockfile`, `snapshot`, `changes`, then `revision` for git.
+Read `lockfile`, `changes`, then `revision` for git.
 """

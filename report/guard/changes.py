@@ -3,14 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from flake8_variance.explain.chains import first_bit
 from flake8_variance.explain.records import Step
-from flake8_variance.explain.wording import position, root_cause, unknown_because
-from flake8_variance.front.overview import Overview, is_offered_as
-from flake8_variance.front.snapshot import Entry, Snapshot
+from flake8_variance.front.snapshot import Key, Snapshot
 from flake8_variance.lattice import Bounds, excess
-
-from .lockfile import Key
 
 KINDS = ("tightened", "flipped", "unknown", "loosened", "resolved", "added", "removed")
 BREAKING = ("tightened", "flipped")
@@ -32,19 +27,19 @@ class Change:
 
 def compare(locked: Mapping[Key, Bounds], now: Snapshot) -> tuple[list[Change], list[str]]:
     """The changes, and warnings."""
-    before = {key: variance for key, variance in locked.items() if key in now.entries}
-    gone = {key: variance for key, variance in locked.items() if key not in now.entries and now.speaks_for(key)}
+    before = {key: variance for key, variance in locked.items() if key in now.variances}
+    gone = {key: variance for key, variance in locked.items() if key not in now.variances and now.speaks_for(key)}
     warnings = []
-    for old, new in _namesakes(gone, [key for key in now.entries if key not in before]):
-        _, analysis, cls, _ = entry = now.entries[new]
-        if is_offered_as(analysis, cls, old[0].rpartition(":")[2]):
+    for old, new in _namesakes(gone, [key for key in now.variances if key not in before]):
+        variance = now.variances[new]
+        if now.is_offered_as(new, old[0].rpartition(":")[2]):
             before[new] = gone.pop(old)
-        elif _kind(gone[old], entry.variance) in BREAKING:
-            warnings.append(f"if {old[0]} has moved to {new[0]}, it went from {gone[old]} to {entry.variance}")
+        elif _kind(gone[old], variance) in BREAKING:
+            warnings.append(f"if {old[0]} has moved to {new[0]}, it went from {gone[old]} to {variance}")
     changes = [
-        _change(now.overview, key, before.get(key), entry)
-        for key, entry in now.entries.items()
-        if _kind(before.get(key), entry.variance)
+        _change(now, key, before.get(key))
+        for key, variance in now.variances.items()
+        if _kind(before.get(key), variance)
     ]
     changes += [Change("removed", *key, str(key[1]), str(variance), None) for key, variance in gone.items()]
     changes.sort(key=lambda change: (KINDS.index(change.kind), change.name, change.position))
@@ -75,28 +70,15 @@ def _kind(before: Bounds | None, after: Bounds) -> str:
     return "loosened" if after != before else ""
 
 
-def _change(overview: Overview, key: Key, before: Bounds | None, entry: Entry) -> Change:
-    after, analysis, cls, parameter = entry
-    kind, chains = _kind(before, after), overview.chains(analysis)
-    cause, link = "", None
+def _change(now: Snapshot, key: Key, before: Bounds | None) -> Change:
+    after = now.variances[key]
+    kind, place = _kind(before, after), now.place(key)
+    cause, culprit = "", None
     if before and kind in BREAKING:
-        link = chains.cause(parameter, first_bit(excess(after.lower, before.lower)))
-        causes = [f"is declared {parameter.declared}"] if parameter.declared != "auto" else []
-        if link:
-            causes.append(f"is {position(link, located=True)}{root_cause(chains, link)}")
-        cause = f"'{parameter.name}' {' and '.join(causes) or 'is unused, which counts as covariant'}"
+        cause, culprit = now.why_tighter(key, before)
     elif kind == "unknown":
-        cause = unknown_because(chains, parameter)
+        cause = now.why_unknown(key)
     shown = str(after) if after.known or kind not in BREAKING else f"at least {after.lower}"
-    culprit = link and overview.step(analysis, chains.root(link), None)
     return Change(
-        kind,
-        *key,
-        parameter.name,
-        before and str(before),
-        shown,
-        overview.path(cls),
-        cls.header.line,
-        cause,
-        culprit,
+        kind, *key, place.parameter, before and str(before), shown, place.path, place.line, cause, culprit
     )

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from flake8_variance.errors import VarianceError
+from flake8_variance.front.request import Version, parse_version, show_version
+from flake8_variance.front.snapshot import Key
 from flake8_variance.lattice import ANYTHING, BY_NAME, EXACTLY, Bounds
 from flake8_variance.project.files import ancestors, is_within
-from flake8_variance.project.settings.options import Version, parse_version, show_version
 
 FORMAT = 1
 FILE_NAME = "variance.lock"
-Key = tuple[str, int]  # a class's name, and a parameter's position from 0
 _HEADING = "# The variance of each generic class, by parameter position. Written by `variance-report lock`."
 _VERSION = re.compile(r"^[ \t]*version[ \t]+([0-9]{1,9})[ \t\r]*$", re.MULTILINE)
 _ENTRY = re.compile(r"(\S+)\[([0-9]{1,6})\]\s+(\w+)")

@@ -4,8 +4,7 @@ import os
 import subprocess
 
 from flake8_variance.errors import SourceError, VarianceError
-from flake8_variance.project.files import Files, Listing, ancestors, is_listed, is_within
-from flake8_variance.project.modules.environment import is_environment
+from flake8_variance.project.files import Files, Listing, ancestors, is_environment, is_listed, is_within
 
 _LINK, _SUBMODULE = b"120000", b"160000"
 _MAX_LINKS = 40

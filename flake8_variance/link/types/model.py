@@ -12,6 +12,7 @@ from ..names.definitions import AliasDef, ClassDef, Module, NewTypeDef, Paramete
 # A class's or alias's parameter, a function's own variable, or the `Self` of a class.
 Symbol: TypeAlias = Parameter | TypeVariable | ClassDef
 _NO_SYMBOLS: frozenset[Symbol] = frozenset()
+PROMOTIONS = {"builtins.float": ("builtins.int",), "builtins.complex": ("builtins.float", "builtins.int")}
 
 
 class Type:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...lattice import CONTRAVARIANT, COVARIANT, INVARIANT
-from ...summary import Annotation, Assignment, Call, Local, Operation, Subscript, Term, parts
+from ...summary import Annotation, Assignment, Call, Constant, Local, Operation, Subscript, Term, parts
 from ..classes import libraries
-from ..classes.hierarchy import fields
+from ..classes.hierarchy import assignments as assignments_of
+from ..classes.hierarchy import fields, member_names
 from ..classes.records import Record
 from ..names.definitions import AliasDef, ClassDef, Parameter, Special, TypeVariable, is_private
 from ..names.parameters import mentions
@@ -14,16 +15,8 @@ from ..types.annotations import Declaration
 from ..types.model import ANY, Instance, Type, holds_parameter, substitute, union
 from ..values.descriptors import descriptor_types
 from ..values.evaluator import Evaluator
-from .model import Member, Site, Storage, Use, UseFinder, gap
+from .model import COUNTERPARTS, Member, Site, Storage, Use, UseFinder, gap
 
-COUNTERPARTS = {
-    **dict.fromkeys(("builtins.list", "collections.deque", "typing.MutableSequence"), "typing.Sequence"),
-    **dict.fromkeys(("builtins.set", "typing.MutableSet"), "typing.AbstractSet"),
-    **dict.fromkeys(
-        ("builtins.dict", "collections.defaultdict", "collections.OrderedDict", "typing.MutableMapping"),
-        "typing.Mapping",
-    ),
-}
 _EXEMPT = frozenset({"ClassVar", "InitVar", "TypeAlias"})
 
 
@@ -36,6 +29,18 @@ class _Attribute(NamedTuple):
     @property
     def is_field(self) -> bool:
         return self.written is not None and not self.assignment.method
+
+
+def may_have_public_attribute(cls: ClassDef, focus: frozenset[str]) -> bool:
+    """False if the text alone shows that `AttributeUses` would find none that holds a parameter."""
+    for name in member_names(cls):
+        found = [] if is_private(name) else assignments_of(cls, name)
+        written = next((assignment.annotation for assignment in found if assignment.annotation), None)
+        if written and mentions(written.term, focus | {"Final"}):
+            return True
+        if not written and not all(isinstance(assignment.value, Constant | str) for assignment in found):
+            return True
+    return False
 
 
 class AttributeUses:

@@ -15,6 +15,15 @@ from ..types.annotations import Annotations
 from ..types.model import Aliased, Callable, Form, Instance, Slot, Type, Unpacked, Unresolved, Variable
 
 MemberKind = Literal["method", "property", "attribute", "descriptor", "base", "alias", "replace", "declaration"]
+# The read-only type that may stand for each mutable container.
+COUNTERPARTS = {
+    **dict.fromkeys(("builtins.list", "collections.deque", "typing.MutableSequence"), "typing.Sequence"),
+    **dict.fromkeys(("builtins.set", "typing.MutableSet"), "typing.AbstractSet"),
+    **dict.fromkeys(
+        ("builtins.dict", "collections.defaultdict", "collections.OrderedDict", "typing.MutableMapping"),
+        "typing.Mapping",
+    ),
+}
 
 
 class Storage(NamedTuple):

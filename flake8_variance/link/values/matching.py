@@ -14,6 +14,7 @@ from ..types.model import (
     ANY,
     NEVER,
     NONE,
+    PROMOTIONS,
     Callable,
     ClassObject,
     Dynamic,
@@ -36,7 +37,6 @@ from ..types.model import (
     unresolved,
 )
 
-PROMOTIONS = {"builtins.float": ("builtins.int",), "builtins.complex": ("builtins.float", "builtins.int")}
 _MAX_DEPTH, _MAX_STEPS = 24, 20_000
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import VarianceError
-from ..files import Files, ancestors
+from ..files import Files, ancestors, is_environment
 from ..settings.options import Version
 from ..settings.pyproject import Settings
 from .layout import SITE_FOLDERS
@@ -99,10 +99,6 @@ def _given_sites(files: Files, python: str, may_run: bool) -> list[str]:
             f"python: no site-packages folder was found for '{python}'; name an environment's folder"
         )
     return sites
-
-
-def is_environment(files: Files, folder: str) -> bool:
-    return any(files.kind(os.path.join(folder, marker)) for marker in ("pyvenv.cfg", "conda-meta"))
 
 
 def _ask(interpreter: str) -> list[str]:

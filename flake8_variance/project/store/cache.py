@@ -20,10 +20,10 @@ _MARKERS = {".gitignore": b"*\n", "CACHEDIR.TAG": b"Signature: 8a477f597d28d1727
 
 
 @cache
-def code_fingerprint(package: str = _LIBRARY) -> str:
+def _code_fingerprint() -> str:
     """Stands for our version, and changes with an edited checkout too."""
     sources = [sys.version.encode()]
-    for folder, folders, names in os.walk(package):
+    for folder, folders, names in os.walk(_LIBRARY):
         folders[:] = sorted(name for name in folders if name != "__pycache__")
         for name in sorted(names):
             if name.endswith(".py"):
@@ -87,4 +87,4 @@ class Cache:
 
 
 def _checksum(key: str, data: bytes) -> bytes:
-    return digest(os.fsencode(f"{code_fingerprint()} {key} {digest(data)}")).encode()
+    return digest(os.fsencode(f"{_code_fingerprint()} {key} {digest(data)}")).encode()

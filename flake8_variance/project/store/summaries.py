@@ -5,8 +5,8 @@ import os
 from collections.abc import Callable, Mapping
 
 from ...errors import SourceError
+from ...extract.module import summarize_bytes
 from ...summary import ModuleSummary
-from ...syntax.parsing import summarize_bytes
 from ..files import Files, digest
 from ..settings.options import Version
 from . import codec

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ...errors import SourceError
-from ...syntax.parsing import summarize_bytes
+from ...extract.module import summarize_bytes
 from ..limits import analysis_limits
 from ..settings.options import Version
 from . import codec

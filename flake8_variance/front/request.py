@@ -1,0 +1,54 @@
+"""What a command asks about: which paths, under which settings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..project.files import Files
+from ..project.limits import analysis_limits
+from ..project.modules.layout import Projects
+from ..project.settings.options import SETTINGS, Options, Version, parse_version, read_options, show_version
+from ..version import VERSION
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
+
+__all__ = [
+    "SETTINGS",
+    "VERSION",
+    "Options",
+    "Request",
+    "Version",
+    "analysis_limits",
+    "parse_version",
+    "read_options",
+    "show_version",
+]
+
+# Given a verb such as "parsed", it opens something that is told how many of how many files are done.
+ProgressDisplay = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]
+
+
+def _no_progress(verb: str) -> AbstractContextManager[Callable[[int, int], None]]:
+    return nullcontext(lambda done, total: None)
+
+
+class Request(NamedTuple):
+    paths: Sequence[str]
+    flags: Options
+    jobs: int | None = 1  # None: one per core
+    progress: ProgressDisplay = _no_progress
+    fallback_version: Version | None = None  # the target version, if nothing sets or implies one
+    forgiving: bool = False  # a `pyproject.toml` with wrong settings is taken to have none
+
+    def projects(self, files: Files | None = None) -> Projects:
+        return Projects(files or Files(), self.flags, self.fallback_version, self.forgiving)
+
+    def open(self, files: Files | None = None) -> Workspace:
+        from ..project.store.workers import available_cores
+        from ..workspace import Workspace
+
+        with self.progress("parsed") as progress:
+            return Workspace(self.projects(files)).open(self.paths, self.jobs or available_cores(), progress)

@@ -1,0 +1,95 @@
+"""The questions about names, classes and types that later stages may ask, each by name."""
+
+from collections.abc import Iterator
+
+from ..summary import Constant, Term
+from .classes.hierarchy import Base, Hierarchy
+from .classes.records import Record, Records
+from .names.definitions import END, AliasDef, ClassDef, Definition, Parameter, Scope
+from .types.annotations import Annotations, Context
+from .types.model import Instance, Tuple, Type, Variable
+from .values.evaluator import Evaluator
+from .values.matching import bound_of
+
+
+class TypeSystem:
+    def __init__(self, annotations: Annotations, hierarchy: Hierarchy, records: Records) -> None:
+        self._annotations = annotations
+        self._resolver = annotations.resolver
+        self._hierarchy = hierarchy
+        self._records = records
+
+    # Names and terms
+
+    def head(self, scope: Scope, term: Term, line: int = END) -> Definition | None:
+        """What `X` stands for in `X`, `X[...]`, `X(...)` or `"X"`."""
+        return self._resolver.head(scope, term, line)
+
+    def read(self, term: Term, scope: Scope, faults: list[str] | None = None) -> Type:
+        """A type as it is spelled in a scope. `faults` collects what is malformed."""
+        return self._annotations.convert(term, Context(scope, END, faults=faults))
+
+    def standard(self, name: str, *args: Type) -> Instance:
+        """A class of the standard library, with `Any` for each argument unless they are given."""
+        return self._annotations.standard(name, *args)
+
+    def literal(self, constant: Constant) -> Type:
+        return self._annotations.literal(constant)
+
+    # Types
+
+    def alias_value(self, alias: AliasDef) -> Type:
+        return self._annotations.convert(alias.value.term, self._annotations.context(alias))
+
+    def alternatives(self, type_: Type) -> list[Type]:
+        """The members of a union, through aliases. Any other type is its own only member."""
+        return self._annotations.alternatives(type_)
+
+    def bound_of(self, variable: Variable) -> Type | None:
+        return bound_of(variable, self._annotations)
+
+    def member(self, receiver: Type, name: str) -> Type | None:
+        """The type of `receiver.name`, or None if there is no such member."""
+        return self._evaluator().member(receiver, name)
+
+    def supertypes(self, type_: Type) -> Iterator[Type]:
+        return self._hierarchy.supertypes(type_)
+
+    def upcast(self, type_: Type, ancestor: ClassDef) -> Instance | None:
+        return self._hierarchy.upcast(type_, ancestor)
+
+    def as_instance(self, type_: Type) -> Instance | None:
+        return self._hierarchy.as_instance(type_)
+
+    def as_tuple(self, type_: Type) -> Tuple | None:
+        return self._hierarchy.as_tuple(type_)
+
+    # Classes
+
+    def parameters(self, owner: ClassDef | AliasDef) -> tuple[Parameter, ...]:
+        return self._annotations.parameters.of(owner)
+
+    def lineage(self, cls: ClassDef) -> list[ClassDef]:
+        """The class and its ancestors but `object`, each before its own bases."""
+        return self._hierarchy.lineage(cls)
+
+    def open_base(self, cls: ClassDef) -> Base | None:
+        """An ancestor that could not be resolved, and so might be anything."""
+        return self._hierarchy.open_base(cls)
+
+    def owner(self, cls: ClassDef, name: str, inherited: bool = False) -> ClassDef | None:
+        """The class that a member comes from."""
+        return self._hierarchy.owner(cls, name, inherited)
+
+    def is_protocol(self, cls: ClassDef) -> bool:
+        return self._hierarchy.is_protocol(cls)
+
+    def protocol_members(self, cls: ClassDef) -> list[str]:
+        return self._hierarchy.protocol_members(cls)
+
+    def record(self, cls: ClassDef) -> Record:
+        return self._records.of(cls)
+
+    def _evaluator(self) -> Evaluator:
+        """A new one for each question, so that no answer depends on earlier ones."""
+        return Evaluator(self._annotations, self._hierarchy, self._records)
