@@ -49,7 +49,8 @@ class SourceFile:
 def unified_diff(name: str, before: bytes, after: bytes) -> bytes:
     """As `git apply` and `patch -p1` read it."""
     old, new = (re.findall(rb"[^\n]*\n|[^\n]+", data) for data in (before, after))
-    # A tab ends a name that has spaces in it.
-    label = os.fsencode(name.replace(os.sep, "/").lstrip("/")) + b"\t" * (" " in name)
+    label = os.fsencode(name.replace(os.sep, "/").lstrip("/"))
+    if " " in name:
+        label += b"\t"  # it ends a name that has spaces in it
     lines = difflib.diff_bytes(difflib.unified_diff, old, new, b"a/" + label, b"b/" + label)
     return b"".join(line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n" for line in lines)

@@ -65,13 +65,13 @@ class _Scope:
         self.symbols.setdefault(name, []).append(replace(binding, alternative=True) if is_alternative else binding)
 
     def renamings(self) -> tuple[tuple[str, str], ...]:
-        return tuple(
-            (old.rpartition(".")[2], name)
-            for name, bindings in self.symbols.items()
-            for binding in bindings
-            if isinstance(old := binding.name if type(binding) is Import else getattr(binding, "value", None), str)
-            and old != name
-        )
+        found = []
+        for name, bindings in self.symbols.items():
+            for binding in bindings:
+                old = binding.name if type(binding) is Import else getattr(binding, "value", None)
+                if isinstance(old, str) and old != name:
+                    found.append((old.rpartition(".")[2], name))
+        return tuple(found)
 
     def frozen_symbols(self) -> dict[str, tuple[Binding, ...]]:
         return {name: tuple(bindings) for name, bindings in self.symbols.items()}

@@ -129,8 +129,9 @@ class Atoms:
             if isinstance(supertype, Unresolved | Dynamic):
                 problem = f": {supertype.name}" if isinstance(supertype, Unresolved) else ""
                 return Verdict(None, f"a base of {show(source)} is not known{problem}")
-        both_classes = isinstance(source, Instance) and isinstance(target, Instance)
-        return Verdict(False, f"{show(source)} is not {'a subclass of ' * both_classes}{show(target)}")
+        if isinstance(source, Instance) and isinstance(target, Instance):
+            return Verdict(False, f"{show(source)} is not a subclass of {show(target)}")
+        return Verdict(False, f"{show(source)} is not {show(target)}")
 
     def _arguments(self, source: Instance, target: Instance) -> Iterator[Verdict]:
         for parameter, given, wanted in zip(

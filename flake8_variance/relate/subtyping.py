@@ -110,10 +110,9 @@ class Subtyping:
         return union(options)
 
     def _between_atoms(self, left: _Types, right: _Types) -> Verdict:
-        sources, targets = (
-            " & ".join(map(show, left)),
-            " | ".join(map(show, right[:6])) + " | ..." * (len(right) > 6),
-        )
+        sources, targets = " & ".join(map(show, left)), " | ".join(map(show, right[:6]))
+        if len(right) > 6:
+            targets += " | ..."
         verdict = some((self._atoms.compare(source, target) for source in left for target in right), "")
         if verdict.holds:
             return verdict

@@ -16,16 +16,8 @@ def conflicting_flags(at: Assignment, variable: TypeVariable) -> Iterator[Diagno
 
 def misleading_name(at: Assignment, variable: TypeVariable) -> Iterator[Diagnostic]:
     named = named_variance(variable.name)
-    if (
-        named
-        and variable.flags is not None
-        and len(variable.flags) < 2
-        and variable.declared not in (str(named), "auto")
-    ):
-        yield Diagnostic(
-            at.line,
-            at.column,
-            "VAR008",
-            f"'{variable.name}' is named as {named} but is declared {variable.declared}; "
-            f"rename it{'' if variable.kind == 'TypeVarTuple' else f', or declare it with {named}=True'}",
-        )
+    declares_one_variance = variable.flags is not None and len(variable.flags) < 2
+    if named and declares_one_variance and variable.declared not in (str(named), "auto"):
+        advice = "rename it" if variable.kind == "TypeVarTuple" else f"rename it, or declare it with {named}=True"
+        message = f"'{variable.name}' is named as {named} but is declared {variable.declared}; {advice}"
+        yield Diagnostic(at.line, at.column, "VAR008", message)

@@ -57,9 +57,8 @@ class Solution:
         """What one use asks of its parameter."""
         lower = upper = use.site.position
         for step in use.path:
-            effect = (assuming and isinstance(step, Parameter) and assuming.get(step)) or self.effect(
-                step, use.parameter
-            )
+            assumed = assuming.get(step) if assuming and isinstance(step, Parameter) else None
+            effect = assumed or self.effect(step, use.parameter)
             lower, upper = compose(lower, effect.lower), compose(upper, effect.upper)
         return Bounds(lower, upper)
 

@@ -21,7 +21,8 @@ def _text(changes: Sequence[Change]) -> str:
     for change in changes:
         variances = " -> ".join(filter(None, (change.before, change.after)))
         lines.append(f"{change.kind:<10} {change.name}[{change.parameter}]: {variances}  {_where(change)}")
-        lines += [f"{'':<10} {change.cause}"] * bool(change.cause)
+        if change.cause:
+            lines.append(f"{'':<10} {change.cause}")
     return terminal_lines([*lines, _summary(changes)])
 
 

@@ -45,12 +45,12 @@ def totals(classes: Sequence[GenericClass]) -> str:
 
 
 def _inferred(parameter: ParameterVariance) -> str:
-    return parameter.inferred + _MARK * parameter.contradicts
+    return parameter.inferred + _MARK if parameter.contradicts else parameter.inferred
 
 
 def _legend(classes: Sequence[GenericClass]) -> list[str]:
     marked = any(parameter.contradicts for cls in classes for parameter in cls.parameters)
-    return ["! marks an inferred variance that contradicts the declared one"] * marked
+    return ["! marks an inferred variance that contradicts the declared one"] if marked else []
 
 
 def _text(classes: Sequence[GenericClass]) -> str:
@@ -67,7 +67,7 @@ def _module_table(classes: Sequence[GenericClass], columns: int) -> Iterator[str
 
     rows = [
         [
-            cls.name.removeprefix(f"{cls.module}.") * (p is cls.parameters[0]),
+            cls.name.removeprefix(f"{cls.module}.") if p is cls.parameters[0] else "",
             p.name,
             p.declared,
             _inferred(p),
@@ -85,10 +85,11 @@ def _module_table(classes: Sequence[GenericClass], columns: int) -> Iterator[str
         header, rule, *body = tabulate([["", *row[1:]] for row in rows], headers, disable_numparse=True).split("\n")
     room = columns - len(rule) - 4
     beside = all(len(why) <= room or room >= max(_NARROWEST_WHY, *map(len, why.split())) for why in whys)
-    yield f"  {header.ljust(len(rule))}{'  why' * beside}"
-    yield f"  {rule}{'  ---' * beside}"
+    yield f"  {header.ljust(len(rule))}  why" if beside else f"  {header}"
+    yield f"  {rule}  ---" if beside else f"  {rule}"
     for name, line, why in zip(above, body, whys, strict=True):
-        yield from [f"  {name}"] * bool(name)
+        if name:
+            yield f"  {name}"
         parts = wrap(why, room) if beside else ["", *wrap(f"why: {why}", columns - 6)]
         yield f"  {line.ljust(len(rule))}  {parts[0]}"
         yield from (" " * (len(rule) + 4 if beside else 6) + part for part in parts[1:])
@@ -100,7 +101,7 @@ def _markdown(classes: Sequence[GenericClass]) -> bytes:
             cls.name,
             p.name,
             p.declared,
-            p.inferred + " (contradiction)" * p.contradicts,
+            f"{p.inferred} (contradiction)" if p.contradicts else p.inferred,
             p.why,
             f"{cls.path}:{cls.line}",
         )

@@ -271,7 +271,8 @@ class Annotations:
 
     def _expect(self, count: int, name: str, arguments: Sequence[Term], context: Context) -> bool:
         if len(arguments) != count:
-            context.complain(f"'{name}' takes {count} type argument{'s' * (count != 1)}, not {len(arguments)}")
+            noun = "type argument" if count == 1 else "type arguments"
+            context.complain(f"'{name}' takes {count} {noun}, not {len(arguments)}")
         return len(arguments) == count
 
     def _tuple(self, arguments: Sequence[Term] | None, context: Context) -> Type:
