@@ -1,6 +1,10 @@
+from functools import cache
+
 import pytest
 from hypothesis import HealthCheck, settings
 from support import Sandbox
+
+from flake8_variance.project.store import summaries
 
 settings.register_profile(
     "seeded",
@@ -12,6 +16,19 @@ settings.register_profile(
 )
 settings.register_profile("long", settings.get_profile("seeded"), derandomize=False, max_examples=20_000)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _parse_large_files_once():
+    """Those are typeshed's, which nearly every test needs."""
+    parse, once = summaries.summarize_bytes, cache(summaries.summarize_bytes)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            summaries,
+            "summarize_bytes",
+            lambda data, *rest: (once if 9_000 < len(data) < 200_000 else parse)(data, *rest),
+        )
+        yield
 
 
 @pytest.fixture(autouse=True)

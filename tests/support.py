@@ -1,16 +1,20 @@
 """Running the real commands in a scratch project."""
 
+import gc
+import io
 import json
 import re
 import subprocess
 import sys
 import sysconfig
 import textwrap
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 
 import flake8_variance
+from variance_report.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "fixtures"
@@ -32,6 +36,19 @@ def run(*command, cwd, **options):
     done = subprocess.run([str(part) for part in command], cwd=cwd, capture_output=True, timeout=600, **options)
     assert "Traceback" not in str(done.stderr), done.stderr
     return done
+
+
+def run_here(arguments, cwd):
+    out, errors = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8") for _ in range(2))
+    with chdir(cwd), redirect_stdout(out), redirect_stderr(errors):
+        try:
+            status = main(arguments)
+        except SystemExit as stop:
+            status = stop.code
+        finally:
+            gc.unfreeze()
+    out.seek(0), errors.seek(0)
+    return subprocess.CompletedProcess(arguments, status, out.read(), errors.read())
 
 
 def printed(output):
@@ -58,7 +75,10 @@ class Sandbox:
         return (self.root / name).read_bytes().decode()
 
     def report(self, *arguments, **options):
-        return run(BIN / "variance-report", *arguments, cwd=self.root, **options)
+        """In this process, which is several times faster, unless there are options for a process of its own."""
+        if options:
+            return run(BIN / "variance-report", *arguments, cwd=self.root, **options)
+        return run_here(list(map(str, arguments)), self.root)
 
     def json(self, *arguments, **options):
         return json.loads(self.report(*arguments, "--format", "json", **options).stdout)

@@ -255,6 +255,7 @@ LARGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("files", "expected"), LARGE.values(), ids=LARGE)
 def test_large_and_cyclic_code(box, files, expected):
     table = box.write(files).json("table", "user.py", "--no-cache", preexec_fn=capped)

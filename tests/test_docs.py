@@ -29,6 +29,7 @@ def transcript(box, block):
     return re.sub(r" +\n", "\n", text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if re.search("```(console|pycon)", page.read_text())],

@@ -7,6 +7,8 @@ import sys
 import pytest
 from support import BIN, HEADER, ROOT, SINK, SOURCE, UNSOUND, Sandbox, printed, run
 
+pytestmark = pytest.mark.slow
+
 USER = HEADER + "from lib import Sink\nclass User(Generic[T_co]):\n    def get(self) -> Sink[T_co]: ...\n"
 
 

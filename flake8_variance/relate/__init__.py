@@ -1,1 +1,4 @@
-"""Subtyping, assignability and equivalence of two types, from the effective variances."""
+"""Subtyping, assignability and equivalence of two types, from the effective variances.
+
+Read `questions`, `verdict`, `subtyping`, then `atoms` with `tuples` and `values`.
+"""

@@ -1,0 +1,32 @@
+"""The shape of the code, where import-linter cannot express it."""
+
+import ast
+import tomllib
+
+from support import ROOT
+
+FOLDERS = [path.parent for top in ("flake8_variance", "report") for path in (ROOT / top).rglob("__init__.py")]
+
+
+def test_the_command_imports_few_modules_of_the_library():
+    imported = set()
+    for path in (ROOT / "report").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("flake8_variance"):
+                folder = ROOT.joinpath(*node.module.split("."))
+                imported |= {f"{node.module}.{a.name}" if folder.is_dir() else node.module for a in node.names}
+    assert 0 < len(imported) <= 10, sorted(imported)
+
+
+def test_no_folder_is_crowded():
+    assert [folder for folder in FOLDERS if len(list(folder.glob("*.py"))) > 12] == []
+
+
+def test_every_folder_says_its_job():
+    assert [f for f in FOLDERS if not ast.get_docstring(ast.parse((f / "__init__.py").read_text()))] == []
+
+
+def test_every_folder_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = [".".join(folder.relative_to(ROOT).parts) for folder in FOLDERS]
+    assert sorted(name.replace("variance_report", "report") for name in listed) == sorted(folders)
