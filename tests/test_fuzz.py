@@ -8,8 +8,8 @@ from contextlib import suppress
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from samples import TYPES
 from support import Sandbox
-from test_relate import TYPES
 
 from flake8_variance import VarianceError
 from flake8_variance.extract.pins import parse_pins
@@ -17,6 +17,8 @@ from flake8_variance.lattice import ANYTHING, BY_NAME, EXACTLY
 from flake8_variance.syntax.newer_syntax import parse_newer
 from flake8_variance.syntax.parsing import parse
 from variance_report.guard import lockfile
+
+pytestmark = pytest.mark.slow
 
 
 def soup(*pieces, max_size=14):

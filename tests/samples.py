@@ -1,0 +1,53 @@
+"""Source text that several test files use."""
+
+TYPES = """
+    import enum
+    from collections.abc import *
+    from typing import *
+    from absent import Missing
+    from ty_extensions import Intersection, Not, Unknown
+
+    class Employee: ...
+    class Manager(Employee): ...
+    class Robot: ...
+    @final
+    class Sealed: ...
+    class Stranger(Missing): ...
+    class Colour(enum.Enum):
+        RED = 1
+        BLUE = 2
+        CRIMSON = RED
+        shade = lambda self: 1
+    Id = NewType("Id", int)
+
+    class Out[T]:
+        def get(self) -> T: ...
+    class In[T]:
+        def put(self, x: T) -> None: ...
+    class Cell[T](Out[T], In[T]): ...
+    class Tag[T]: ...
+    class Vague[T](Out[T]):
+        def other(self) -> Missing[T]: ...
+    class Team(Out[Manager]): ...
+    V = TypeVar("V")
+    class Declared(Generic[V]):
+        def get(self) -> V: ...
+    class Command[**P]:
+        def run(self, *args: P.args, **kwargs: P.kwargs) -> None: ...
+    class Shape[*Ts]:
+        def sizes(self) -> tuple[*Ts]: ...
+    class Mixed[T, *Ts, **P](Shape[*Ts], Command[P], Out[T]): ...
+    class Point(NamedTuple):
+        x: int
+        y: int
+    class Options(TypedDict):
+        size: int
+    class Same(TypedDict):
+        size: int
+    class Gets(Protocol):
+        def get(self) -> object: ...
+
+    type Pair[T] = tuple[T, T]
+    type Tree[T] = T | Sequence[Tree[T]]
+    type Loose = list[Any]
+    """
