@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from functools import cached_property
 
+from .exports import Exports, is_test
 from .lattice import Bounds
 from .link.linker import Linker
 from .link.names.definitions import AliasDef, ClassDef, Module, Parameter, Scope, TypeVariable
@@ -14,6 +15,7 @@ from .project.settings.pyproject import Settings
 from .project.store.summaries import Summaries
 from .solve.solution import Solution
 from .summary import Assignment, ModuleSummary, Namespace
+from .syntax.outline import Outline
 from .syntax.parsing import source_text
 
 FIRST_WITH_REPLACE = (3, 13)
@@ -42,7 +44,9 @@ class Analysis:
         self.types = self._linker.types
         self.solution = Solution(self._linker.uses)
         self._projects = projects
+        self._exports = Exports(self._modules, self._linker.resolver)
         self._lines: dict[Module, list[str]] = {}
+        self._outlines: dict[Module, Outline] = {}
 
     # Modules
 
@@ -71,7 +75,24 @@ class Analysis:
             self._lines[module] = source_text(self._projects.files.read(module.path)).split("\n")
         return "".join(self._lines[module][number - 1 : number])
 
+    def outline(self, module: Module) -> Outline:
+        """The syntax tree, for the few questions that need a body. Raises `SourceError` if the module is broken."""
+        if module not in self._outlines:
+            self._outlines[module] = Outline(source_text(self._projects.files.read(module.path)))
+        return self._outlines[module]
+
+    def is_test(self, module: Module) -> bool:
+        return is_test(module.path, self.home.root)
+
     # Classes
+
+    def public_names(self, cls: ClassDef) -> list[str]:
+        """The dotted names under which its module and the packages above that offer it."""
+        return sorted(self._exports.public_names(cls))
+
+    def is_reachable(self, cls: ClassDef) -> bool:
+        """Whether it has a public name."""
+        return any(self._exports.public_names(cls))
 
     def parameters(self, owner: ClassDef | AliasDef) -> tuple[Parameter, ...]:
         return self._linker.parameters(owner)
