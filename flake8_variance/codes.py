@@ -23,11 +23,27 @@ OPT_IN = frozenset({"VAR101", "VAR102", "VAR103"})
 FAILURE = "VAR900"
 
 
+class Facts(NamedTuple):
+    """What a diagnostic is about, apart from its words. A field that does not apply is empty."""
+
+    cls: str = ""  # the full dotted name
+    parameter: str = ""
+    member: str = ""
+    verdict: str = ""  # "unsafe", "harmless" or "unproven"
+    remedy: str = ""  # its kind
+    advice: str = ""  # the remedy in words, as the message ends
+    fix: str = ""  # "safe" or "unsafe", if `--fix` can apply the remedy
+    statement: str = ""  # what is wrong, as the message starts
+    cause: str = ""  # a phrase that is the same for the findings of a class that have one root cause
+    notes: str = ""  # lines that only the full format shows
+
+
 class Diagnostic(NamedTuple):
     line: int
     column: int  # from 0
     code: str
     message: str
+    facts: Facts = Facts()
 
 
 def failure(reason: str) -> Diagnostic:

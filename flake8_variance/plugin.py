@@ -63,7 +63,7 @@ class Plugin:
                 argparse.ArgumentParser(prog="flake8").exit(2, f"flake8: error: {error}\n")
 
     def run(self) -> Iterator[tuple[int, int, str, type[Plugin]]]:
-        for line, column, code, message in (
+        for line, column, code, message, _ in (
             self._run.check(self._filename, self._lines, self._tree) if self._run else ()
         ):
             yield line, column, f"{code} {printable(message)}", type(self)

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..codes import Facts
 from ..project.files import Files
 from ..project.store.cache import Cache
 from .request import Request
@@ -20,6 +21,8 @@ class Finding(NamedTuple):
     line: int
     column: int  # from 1
     message: str
+    facts: Facts = Facts()
+    source: str = ""  # the text of the line
 
 
 class Results(NamedTuple):
@@ -60,7 +63,8 @@ class _ResultCache:
         observed, (findings, skipped, *counts) = json.loads(data)
         if not files.confirms(observed):
             return None
-        return Results([Finding(*finding) for finding in findings], [tuple(entry) for entry in skipped], *counts)
+        restored = [Finding._make((*place, Facts(*facts), source)) for *place, facts, source in findings]
+        return Results(restored, [tuple(entry) for entry in skipped], *counts)
 
     def store(self, results: Results, files: Files) -> None:
         self._cache.store(self._slot, self._key, json.dumps([files.observed, results]).encode())

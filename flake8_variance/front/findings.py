@@ -29,8 +29,16 @@ def check_workspace(workspace: Workspace, select: Sequence[str], display: Progre
                 )
                 noqa = Noqa(source_text(workspace.projects.files.read(path)) if found else "")
                 findings += [
-                    Finding(code, workspace.display(path), line, column + 1, message)
-                    for line, column, code, message in found
+                    Finding(
+                        code,
+                        workspace.display(path),
+                        line,
+                        column + 1,
+                        message,
+                        facts,
+                        unit.analysis.source_line(unit.module, line),
+                    )
+                    for line, column, code, message, facts in found
                     if not noqa.silences(line, code)
                 ]
     skipped = workspace.skipped()

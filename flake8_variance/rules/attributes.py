@@ -48,6 +48,7 @@ def mutable_attributes(subject: Subject) -> Iterator[Diagnostic]:
             f"mutable attribute '{member.name}' makes '{subject.cls.name}' invariant in '{parameter.name}'; "
             f"{_advice(member.storage)}{variable} "
             f"it would be {looser.upper}{_too(others)}{_replace_note(subject, member.storage)}",
+            subject.facts(member.name),
         )
 
 

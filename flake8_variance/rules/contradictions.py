@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..codes import Diagnostic
 from ..explain.chains import Chains, Link, first_bit
-from ..explain.wording import position, root_cause
+from ..explain.wording import member_name, position, root_cause
 from ..lattice import BY_NAME, COVARIANT, EXACTLY, INVARIANT, WRITTEN, Variance, excess
 from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import COUNTERPARTS
@@ -28,6 +28,7 @@ def declared_variance(subject: Subject) -> Iterator[Diagnostic]:
             f"'{parameter.name}' is declared {declared} in '{subject.cls.name}' but "
             f"{_fault(subject, chains, link)}; {_local_fix(subject, link, declared)}"
             f"use {a_variable(fitting, parameter)}",
+            subject.facts(member_name(site.member)),
         )
 
 
@@ -53,6 +54,7 @@ def pinned_variance(subject: Subject) -> Iterator[Diagnostic]:
             f"'{parameter.name}' is pinned {pin} {'by its name ' * by_name}in '{subject.cls.name}' but "
             f"{_fault(subject, chains, link)}; {_local_fix(subject, link, pin) or 'change that member, or '}"
             f"{'rename the parameter' if by_name else 'change the pin'}",
+            subject.facts(member_name(site.member)),
         )
 
 

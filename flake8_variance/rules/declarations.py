@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..codes import Diagnostic
+from ..codes import Diagnostic, Facts
 from ..link.names.definitions import TypeVariable
 from ..summary import Assignment
 from .subject import named_variance
@@ -11,7 +11,13 @@ from .subject import named_variance
 def conflicting_flags(at: Assignment, variable: TypeVariable) -> Iterator[Diagnostic]:
     if variable.flags and len(variable.flags) > 1:
         flags = " and ".join(f"{flag}=True" for flag in variable.flags)
-        yield Diagnostic(at.line, at.column, "VAR007", f"'{variable.name}' is declared with {flags}; keep only one")
+        yield Diagnostic(
+            at.line,
+            at.column,
+            "VAR007",
+            f"'{variable.name}' is declared with {flags}; keep only one",
+            Facts(parameter=variable.name),
+        )
 
 
 def misleading_name(at: Assignment, variable: TypeVariable) -> Iterator[Diagnostic]:
@@ -20,4 +26,4 @@ def misleading_name(at: Assignment, variable: TypeVariable) -> Iterator[Diagnost
     if named and declares_one_variance and variable.declared not in (str(named), "auto"):
         advice = "rename it" if variable.kind == "TypeVarTuple" else f"rename it, or declare it with {named}=True"
         message = f"'{variable.name}' is named as {named} but is declared {variable.declared}; {advice}"
-        yield Diagnostic(at.line, at.column, "VAR008", message)
+        yield Diagnostic(at.line, at.column, "VAR008", message, Facts(parameter=variable.name))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..codes import Diagnostic
+from ..codes import Diagnostic, Facts
 from ..errors import did_you_mean
 from ..lattice import BY_NAME, Variance
 from ..link.names.definitions import ClassDef, Parameter
@@ -24,7 +24,13 @@ def read_pins(cls: ClassDef, parameters: Sequence[Parameter]) -> tuple[dict[Para
                 problems.append(f"{name!r} is pinned twice; keep one")
         if problems:
             malformed.append(
-                Diagnostic(comment.line, comment.column, "VAR006", f"malformed pin on '{cls.name}': {problems[0]}")
+                Diagnostic(
+                    comment.line,
+                    comment.column,
+                    "VAR006",
+                    f"malformed pin on '{cls.name}': {problems[0]}",
+                    Facts(cls.full_name),
+                )
             )
     named = {p: implied for p in parameters if p.declared == "auto" and (implied := named_variance(p.name))}
     return named | written, malformed

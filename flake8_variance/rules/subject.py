@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ..analysis import Analysis
-from ..codes import Diagnostic
+from ..codes import Diagnostic, Facts
 from ..explain.chains import Chains
 from ..lattice import CONTRAVARIANT, COVARIANT, INVARIANT, Bounds, Variance
 from ..link.names.definitions import ClassDef, Parameter
@@ -44,8 +44,11 @@ class Subject:
             and self.analysis.without_replace.inferred(self.parameter).upper is not INVARIANT
         )
 
+    def facts(self, member: str = "") -> Facts:
+        return Facts(self.cls.full_name, self.parameter.name, member)
+
     def at_class(self, code: str, message: str) -> Iterator[Diagnostic]:
-        yield Diagnostic(self.cls.header.line, self.cls.header.column, code, message)
+        yield Diagnostic(self.cls.header.line, self.cls.header.column, code, message, self.facts())
 
 
 def named_variance(name: str) -> Variance | None:

@@ -18,8 +18,25 @@ def _text(results: Results) -> str:
 
 
 def _json(results: Results) -> str:
-    diagnostics = [finding._asdict() for finding in results.findings]
+    diagnostics = list(map(_diagnostic, results.findings))
     return json_document(results.skipped, diagnostics=diagnostics, unknown=results.unknown)
+
+
+def _diagnostic(finding: Finding) -> dict[str, object]:
+    facts = finding.facts
+    remedy = {"kind": facts.remedy, "text": facts.advice, "fix": facts.fix or None}
+    return {
+        "code": finding.code,
+        "path": finding.path,
+        "line": finding.line,
+        "column": finding.column,
+        "message": finding.message,
+        "class": facts.cls or None,
+        "parameter": facts.parameter or None,
+        "member": facts.member or None,
+        "verdict": facts.verdict or None,
+        "remedy": remedy if facts.remedy else None,
+    }
 
 
 def _github(results: Results) -> str:
