@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Sequence
 
 from flake8_variance.errors import did_you_mean
@@ -14,26 +15,30 @@ _COMMANDS = {
     "relate": "say whether one type may stand in for another, and why",
     "lock": "record every class's variance in variance.lock",
     "diff": "compare with variance.lock, or with a git revision",
+    "migrate": "move classes to PEP 695 syntax without changing any variance",
 }
 _FORMATS = {
     "table": ("text", "json", "markdown", "csv", "html"),
-    "check": ("text", "json", "github", "sarif"),
+    "check": ("text", "full", "json", "github", "sarif"),
     "explain": ("text", "json", "mermaid"),
     "relate": ("text", "json"),
     "diff": ("text", "json", "markdown"),
+    "migrate": ("text", "json", "markdown"),
 }
 _EXAMPLES = {
     "table": ["src", "src --contradictions", "src --format html --output variance.html"],
-    "check": ["check src", "check --select VAR001,VAR103", "check --fix"],
+    "check": ["check src", "check --select VAR001,VAR103", "check --fix --unsafe-fixes --verify-with mypy"],
     "explain": ["explain Box src", "explain shop.box.Box --format mermaid"],
     "relate": ["relate shop/box.py 'Box[Manager]' 'Box[Employee]'"],
-    "lock": ["lock"],
-    "diff": ["diff", "diff --against origin/main --format markdown"],
+    "lock": ["lock", "lock --accept", "lock --check"],
+    "diff": ["diff", "diff --update", "diff --against origin/main... --format markdown"],
+    "migrate": ["migrate src", "migrate src --write --verify-with mypy"],
 }
 _EXIT_STATUS = """exit status:
   0  done; for check and diff, nothing was found
-  1  check found a diagnostic, or diff a tightened or flipped variance
+  1  check found a diagnostic, diff a tightened or flipped variance, or lock --check a change
   2  wrong usage, or a file under PATHS could not be analysed"""
+_WRITING_FLAGS = {"check": "--fix", "migrate": "--write"}
 VARIANCES = ("covariant", "contravariant", "invariant", "bivariant", "unknown")
 
 
@@ -49,8 +54,15 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         parser.error("types come in pairs: give each A its B")
     if (getattr(arguments, "output", None) or "").endswith((".py", ".pyi")):
         parser.error("--output names a Python file, which would be overwritten")
-    if command == "check" and arguments.diff and arguments.format != "text":
+    if command in ("check", "migrate") and arguments.diff and arguments.format not in (None, "text"):
         parser.error("--diff prints a patch, which has no other --format")
+    if command == "check" and arguments.format is None:
+        on_terminal = sys.stdout.isatty() and arguments.output in (None, "-")
+        arguments.format = "full" if on_terminal and not arguments.diff else "text"
+    if getattr(arguments, "verify_with", None) and not (arguments.fix if command == "check" else arguments.write):
+        parser.error(f"--verify-with checks the files after they change, so it needs {_WRITING_FLAGS[command]}")
+    if getattr(arguments, "update", False) and arguments.against:
+        parser.error("--update writes the lock file, which --against does not use")
     if rest is argv and arguments.paths and not os.path.lexists(first := arguments.paths[0]):
         if first in _COMMANDS:  # it came after some options
             index = argv.index(first)
@@ -104,28 +116,13 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
     else:
         add("paths", metavar="PATHS", nargs="*", default=[], help="files and folders (default: the current folder)")
     if command in _FORMATS:
-        add("--format", choices=_FORMATS[command], default="text")
+        if command == "check":
+            add("--format", choices=_FORMATS[command], help="default: full on a terminal, else text")
+        else:
+            add("--format", choices=_FORMATS[command], default="text")
         add("--output", metavar="FILE", help="write the result here, not to standard output")
-    if command == "table":
-        add(
-            "--variance",
-            action="extend",
-            type=_variances,
-            metavar="NAMES",
-            help=f"only parameters inferred as: {', '.join(VARIANCES)}",
-        )
-        add("--contradictions", action="store_true", help="only parameters that contradict their declaration")
-    if command == "check":
-        add("--select", action="append", metavar="CODES", help="report only these codes or prefixes")
-        edit = parser.add_mutually_exclusive_group().add_argument
-        edit("--fix", action="store_true", help="add Final where that is safe and resolves a VAR002")
-        edit("--diff", action="store_true", help="print what --fix would change, and change nothing")
-        edit("--add-noqa", action="store_true", help="silence every present diagnostic with a # noqa comment")
-    if command in ("lock", "diff"):
-        baseline = parser.add_mutually_exclusive_group().add_argument
-        baseline("--lock-file", metavar="FILE", help="default: the project's variance.lock")
-        if command == "diff":
-            baseline("--against", metavar="GIT_REF", help="compare with this revision, not with the lock file")
+    if command in _OWN_OPTIONS:
+        _OWN_OPTIONS[command](parser)
     add("--jobs", type=_jobs, metavar="N", help="processes to parse with (default: one per core)")
     setting = parser.add_argument_group("settings, which override [tool.variance] in pyproject.toml").add_argument
     for name, (kind, metavar, help_) in SETTINGS.items():
@@ -134,6 +131,72 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         else:
             setting(f"--{name}", action="append" if kind == "list" else "store", metavar=metavar, help=help_)
     return parser
+
+
+def _table_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    listed = ", ".join(VARIANCES)
+    add(
+        "--variance",
+        action="extend",
+        type=_variances,
+        metavar="NAMES",
+        help=f"only parameters inferred as: {listed}",
+    )
+    add("--contradictions", action="store_true", help="only parameters that contradict their declaration")
+
+
+def _check_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--select", action="append", metavar="CODES", help="report only these codes or prefixes")
+    add("--show-accepted", action="store_true", help="also list the findings that the lock file accepts")
+    edit = parser.add_mutually_exclusive_group().add_argument
+    edit("--fix", action="store_true", help="apply the remedies that change no signature or declaration")
+    edit("--diff", action="store_true", help="print what --fix would change, and change nothing")
+    edit("--add-noqa", action="store_true", help="silence every present diagnostic with a # noqa comment")
+    add("--unsafe-fixes", action="store_true", help="with --fix or --diff, change signatures and declarations too")
+    _verify_option(parser)
+
+
+def _lock_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--lock-file", metavar="FILE", help="default: the project's variance.lock")
+    mode = parser.add_mutually_exclusive_group().add_argument
+    mode("--accept", action="store_true", help="also record today's findings, so that only new ones are reported")
+    mode("--check", action="store_true", help="write nothing, and exit 1 if the lock file is behind")
+
+
+def _diff_options(parser: argparse.ArgumentParser) -> None:
+    baseline = parser.add_mutually_exclusive_group().add_argument
+    baseline("--lock-file", metavar="FILE", help="default: the project's variance.lock")
+    baseline("--against", metavar="GIT_REF", help="compare with this revision; REF... is the merge base with REF")
+    parser.add_argument(
+        "--update", action="store_true", help="if nothing breaks, record the changes in the lock file"
+    )
+
+
+def _migrate_options(parser: argparse.ArgumentParser) -> None:
+    edit = parser.add_mutually_exclusive_group().add_argument
+    edit("--write", action="store_true", help="convert the classes that can move without a change of variance")
+    edit("--diff", action="store_true", help="print what --write would change, and change nothing")
+    _verify_option(parser)
+
+
+def _verify_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--verify-with",
+        action="append",
+        metavar="CHECKERS",
+        help="take back the changes that add errors in mypy, pyright, basedpyright, ty or pyrefly",
+    )
+
+
+_OWN_OPTIONS = {
+    "table": _table_options,
+    "check": _check_options,
+    "lock": _lock_options,
+    "diff": _diff_options,
+    "migrate": _migrate_options,
+}
 
 
 def _variances(text: str) -> list[str]:

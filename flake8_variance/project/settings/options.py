@@ -24,6 +24,7 @@ class Options(NamedTuple):
     ignore_replace: bool | None = None
     cache_dir: str | None = None
     no_cache: bool | None = None
+    public_only: bool | None = None
 
 
 class Setting(NamedTuple):
@@ -37,11 +38,12 @@ SETTINGS = {
     "python": Setting("text", "PATH", "the interpreter or environment whose packages resolve imports"),
     "search-path": Setting("list", "FOLDERS", "more import roots, separated by commas"),
     "exclude": Setting("list", "GLOBS", "files and folders to leave out, separated by commas"),
-    "enable": Setting("list", "CODES", "opt-in codes to report: VAR101, VAR102, VAR103"),
+    "enable": Setting("list", "CODES", "opt-in codes to report: VAR101, VAR102, VAR103, VAR104"),
     "ignore": Setting("list", "CODES", "codes not to report"),
     "ignore-replace": Setting("flag", "", "treat frozen dataclasses as covariant on Python 3.13 too"),
     "cache-dir": Setting("text", "FOLDER", "where the cache is kept (default: .variance_cache)"),
     "no-cache": Setting("flag", "", "neither read nor write the cache"),
+    "public-only": Setting("flag", "", "in diff, do not fail for classes in tests or without a public name"),
 }
 
 

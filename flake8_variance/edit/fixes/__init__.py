@@ -1,0 +1,1 @@
+"""A remedy to the edits that apply it."""

@@ -1,0 +1,1 @@
+"""Moving classes to PEP 695 syntax."""

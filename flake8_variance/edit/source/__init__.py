@@ -1,0 +1,1 @@
+"""Changing a module in its own style, and writing it safely."""

@@ -1,0 +1,1 @@
+"""Asking the user's own type checker about a change."""

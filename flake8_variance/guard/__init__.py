@@ -1,0 +1,1 @@
+"""The lock file, and what has changed since it was written."""

@@ -1,0 +1,1 @@
+"""Whether a member that contradicts a variance can do harm."""
