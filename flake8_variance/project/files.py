@@ -1,4 +1,4 @@
-"""Every read of the file system. It is recorded, so that a cached result can be checked against the disk."""
+"""Every read and write of the file system. Reads are recorded, so that a cached result can be checked."""
 
 import os
 import stat
@@ -177,15 +177,88 @@ def is_environment(files: Files, folder: str) -> bool:
 
 
 def write_atomically(path: str, data: bytes) -> None:
-    """A reader sees the old contents or the new, whenever this is interrupted. The file keeps its mode."""
-    temporary = os.path.join(os.path.dirname(path), f".{os.urandom(8).hex()}.tmp")
+    """A reader sees the old contents or the new, whenever this is interrupted.
+
+    The file keeps its mode, and its owner, group and extended attributes as far as we may set them. One with hard
+    links is written in place, since a new file would part from its other names.
+    """
+    old = None
+    with suppress(FileNotFoundError):
+        status = os.lstat(path)
+        old = status if stat.S_ISREG(status.st_mode) else None
+    if old and old.st_nlink > 1:
+        _write_in_place(path, data)
+        return
+    temporary = _spare_name(path)
     try:
-        with open(temporary, "xb") as file:
-            file.write(data)
-        with suppress(FileNotFoundError):
-            os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
+        _create(temporary, data, private=old is not None)
+        if old:
+            _copy_metadata(path, old, temporary)
         os.replace(temporary, path)
     except BaseException:
         with suppress(OSError):
             os.unlink(temporary)
         raise
+
+
+def _spare_name(path: str) -> str:
+    return os.path.join(os.path.dirname(path), f".{os.urandom(8).hex()}.tmp")
+
+
+def _create(path: str, data: bytes, private: bool) -> None:
+    mode = 0o600 if private else 0o666
+    with open(path, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        file.write(data)
+
+
+def _copy_metadata(source: str, status: os.stat_result, target: str) -> None:
+    if hasattr(os, "chown"):
+        # One at a time: a user who may not give a file away may still set its group.
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(target, owner, group)
+    if hasattr(os, "listxattr"):
+        with suppress(OSError):
+            names = os.listxattr(source)
+            for name in {*names, *os.listxattr(target)}:
+                with suppress(OSError):
+                    if name in names:
+                        os.setxattr(target, name, os.getxattr(source, name))
+                    else:  # such as an access list that the folder gives to new files
+                        os.removexattr(target, name)
+    os.chmod(target, stat.S_IMODE(status.st_mode))  # last, since a change of owner clears some bits
+
+
+def _write_in_place(path: str, data: bytes) -> None:
+    """Until the file is whole again, a copy of its old contents lies beside it."""
+    with open(path, "rb") as file:
+        before = file.read()
+    backup, is_whole = _spare_name(path), True
+    try:
+        _create(backup, before, private=True)
+        with open(path, "r+b", buffering=0) as file:
+            is_whole = False
+            try:
+                _overwrite(file.fileno(), data)
+                is_whole = True
+            finally:
+                if not is_whole:
+                    _overwrite(file.fileno(), before)
+                    is_whole = True
+    except OSError as error:
+        if is_whole:
+            raise
+        raise OSError(error.errno, f"{error.strerror}; its old contents are in {backup}") from None
+    finally:
+        if is_whole:
+            with suppress(OSError):
+                os.unlink(backup)
+
+
+def _overwrite(descriptor: int, data: bytes) -> None:
+    """It is cut to length only at the end, so that on a full disk the old contents still have their room."""
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    written = 0
+    while written < len(data):
+        written += os.write(descriptor, data[written:])
+    os.ftruncate(descriptor, len(data))
