@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections.abc import Callable
 
 from flake8_variance import codes
@@ -15,6 +16,13 @@ _SARIF_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/sche
 
 def _text(results: Results) -> str:
     return terminal_lines(f"{f.path}:{f.line}:{f.column}: {f.code} {f.message}" for f in results.findings)
+
+
+def _full(results: Results, to_file: bool = False) -> str:
+    from .full import render
+
+    wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return render(results, colour=wanted and sys.stdout.isatty() and not to_file)
 
 
 def _json(results: Results) -> str:
@@ -93,4 +101,10 @@ def _location(path: str, line: int, column: int) -> dict[str, object]:
     }
 
 
-RENDERERS: dict[str, Callable[[Results], str]] = {"text": _text, "json": _json, "github": _github, "sarif": _sarif}
+RENDERERS: dict[str, Callable[[Results], str]] = {
+    "text": _text,
+    "full": _full,
+    "json": _json,
+    "github": _github,
+    "sarif": _sarif,
+}
