@@ -185,7 +185,7 @@ class _Screen(NamedTuple):
         verdict = f" ({facts.verdict})" if facts.verdict else ""
         statement = facts.statement + verdict if facts.statement else finding.message
         lines = self._with_verdicts(self._wrapped(f"{finding.code} {statement}", "  "), facts.verdict)
-        lines += self._source(finding)
+        lines += self._excerpt(finding)
         if facts.statement and facts.advice:
             label = f"remedy ({FIX_FLAGS[facts.fix]})" if facts.fix else "remedy"
             lines += self._wrapped(f"{label}: {facts.advice}", _INDENT)
@@ -194,7 +194,7 @@ class _Screen(NamedTuple):
             wrapped[_MOST_NOTES - 1 :] = [f"{_INDENT}... 'variance-report explain' has the rest"]
         return lines + [self._painted(line, "faint") for line in wrapped]
 
-    def _source(self, finding: Finding) -> list[str]:
+    def _excerpt(self, finding: Finding) -> list[str]:
         """The place, and the line beside it if both fit."""
         place = printable(f"{finding.path}:{finding.line}:{finding.column}")
         lines = [_INDENT + self._painted(place, "place")]
