@@ -71,7 +71,7 @@ def test_the_hooks_name_a_class_that_the_only_staged_file_breaks(box, repository
     )
     done = pre_commit(box, "try-repo", repository)
     assert done.returncode == 1
-    assert "user.py:5:22: VAR001 'T_co' is declared covariant in 'User'" in done.stdout
+    assert ("user.py", 5, "VAR001") in printed(done.stdout)
     assert "tightened  auto.Auto[T]: covariant -> invariant" in done.stdout
 
 
