@@ -44,7 +44,7 @@ class Analysis:
         self.types = self._linker.types
         self.solution = Solution(self._linker.uses)
         self._projects = projects
-        self._exports = Exports(self._modules, self._linker.resolver)
+        self.exports = Exports(self._modules, self._linker.resolver)
         self._lines: dict[Module, list[str]] = {}
         self._outlines: dict[Module, Outline] = {}
 
@@ -88,11 +88,11 @@ class Analysis:
 
     def public_names(self, cls: ClassDef) -> list[str]:
         """The dotted names under which its module and the packages above that offer it."""
-        return sorted(self._exports.public_names(cls))
+        return sorted(self.exports.public_names(cls))
 
     def is_reachable(self, cls: ClassDef) -> bool:
         """Whether it has a public name."""
-        return any(self._exports.public_names(cls))
+        return any(self.exports.public_names(cls))
 
     def parameters(self, owner: ClassDef | AliasDef) -> tuple[Parameter, ...]:
         return self._linker.parameters(owner)

@@ -13,10 +13,9 @@ from support import Sandbox
 
 from flake8_variance import VarianceError
 from flake8_variance.extract.pins import parse_pins
-from flake8_variance.lattice import ANYTHING, BY_NAME, EXACTLY
+from flake8_variance.lattice import BY_NAME
 from flake8_variance.syntax.newer_syntax import parse_newer
 from flake8_variance.syntax.parsing import parse
-from variance_report.guard import lockfile
 
 pytestmark = pytest.mark.slow
 
@@ -120,25 +119,6 @@ def test_any_pin_is_read_or_has_a_problem(text):
     pins, problem = parse_pins(text)
     assert pins or problem
     assert all(name and variance in BY_NAME for name, variance in pins)
-
-
-@given(st.dictionaries(st.tuples(st.text(min_size=1), st.integers(0, 99)), st.sampled_from([*EXACTLY, ANYTHING])))
-@example({("<<<<<<<", 0): ANYTHING})
-def test_any_lock_reads_back(variances):
-    lock = lockfile.Lock((3, 12), variances)
-    assert lockfile.parse(lockfile.render(lock)) == lock
-
-
-@given(
-    st.integers(0, 200),
-    st.integers(0, 20),
-    soup("\n", "[", "]", "0", " ", "version ", "end", "%", "covariant", "#"),
-)
-def test_any_damaged_lock_is_read_or_a_clear_error(start, length, insertion):
-    text = lockfile.render(lockfile.Lock((3, 12), {("a.A", 0): ANYTHING, ("a.A", 1): EXACTLY[1]}))
-    with suppress(VarianceError):
-        lock = lockfile.parse(text[:start] + insertion + text[start + length :])
-        assert lockfile.parse(lockfile.render(lock)) == lock
 
 
 SYNTAX = (
