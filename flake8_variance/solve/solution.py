@@ -27,10 +27,18 @@ class Solved(NamedTuple):
 
 
 class Solution:
-    def __init__(self, uses: Callable[[Parameter], Sequence[Use]], redeclared: Assumptions | None = None) -> None:
-        """To ask what would happen after a change, give other `uses`, or parameters that are `redeclared`."""
+    def __init__(
+        self,
+        uses: Callable[[Parameter], Sequence[Use]],
+        redeclared: Assumptions | None = None,
+        freed: Callable[[Parameter], bool] | None = None,
+    ) -> None:
+        """To ask what would happen after a change, give other `uses`, parameters that are `redeclared`, or a
+        test for those that are `freed` of their declaration, and so inferred.
+        """
         self.uses = uses
         self._redeclared = redeclared or {}
+        self._freed = freed
         self._solved: dict[Parameter, tuple[Solved, Solved]] = {}
 
     def solved(self, parameter: Parameter, side: int = LOWER) -> Solved:
@@ -42,13 +50,19 @@ class Solution:
         return Bounds(self.solved(parameter).variance, self.solved(parameter, UPPER).variance)
 
     def effective(self, parameter: Parameter) -> Bounds:
-        return self._redeclared.get(parameter) or parameter.binding or self.inferred(parameter)
+        return self._binding(parameter) or self.inferred(parameter)
+
+    def _binding(self, parameter: Parameter) -> Bounds | None:
+        if parameter in self._redeclared:
+            return self._redeclared[parameter]
+        binding = parameter.binding
+        return None if binding and self._freed and self._freed(parameter) else binding
 
     def fixed(self, step: Parameter | Nesting, user: Parameter) -> Bounds | None:
         """The effect of one step of a use's path, or None if it is what is inferred for that parameter."""
         if isinstance(step, Nesting):
             return step.bounds
-        return None if step.owner is user.owner else self._redeclared.get(step) or step.binding
+        return None if step.owner is user.owner else self._binding(step)
 
     def effect(self, step: Parameter | Nesting, user: Parameter) -> Bounds:
         return step.bounds if isinstance(step, Nesting) else self.fixed(step, user) or self.inferred(step)
