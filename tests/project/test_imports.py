@@ -8,6 +8,7 @@ import typeshed_client
 from support import SINK, SOURCE, user_of
 
 from flake8_variance import VarianceError
+from flake8_variance.front.request import Options, Request
 from flake8_variance.project.modules.environment import typeshed_folder
 
 SITE = ".venv/lib/python3.12/site-packages"
@@ -129,11 +130,28 @@ def test_a_placeholder_for_a_missing_import_is_not_believed(box):
         (["sink.py", "sink.pyi"], "sink"),
         (["acme/lib/sink.py"], "acme.lib.sink"),
         (["__init__.py", "shop/__init__.py"], "shop"),
+        (["shop/__init__.py", "shop/builtins.pyi", "shop/typing.pyi", "shop/sink.py"], "shop.sink"),
+        (["src/acme/builtins.pyi", "src/acme/shop/__init__.py"], "acme.shop"),
+        (["shop-stubs/builtins.pyi", "shop-stubs/typing.pyi", "shop-stubs/sink.pyi"], "shop.sink"),
+        (["stdlib/builtins.pyi", "stdlib/typing.pyi", "stdlib/queue.pyi"], "queue"),
     ],
 )
 def test_classes_have_their_import_names(box, files, name):
     box.write({**dict.fromkeys(files, ""), files[-1]: SINK})
     assert [cls.name for cls in box.load().classes()] == [f"{name}.Sink"]
+
+
+def test_the_names_that_a_builtins_stub_used_to_cause_are_known(box):
+    modules = ["shop/__init__.py", "shop/a.py", "shop/sub/__init__.py", "shop/sub/b.py", "other/__init__.py"]
+    box.write({**dict.fromkeys(modules, SINK), "shop/builtins.pyi": "", "shop/sub/builtins.pyi": ""})
+    workspace = Request(["."], Options(no_cache=True)).open()
+    assert {cls.full_name: workspace.former_name(cls) for _, cls in workspace.classes()} == {
+        "other.Sink": None,
+        "shop.Sink": "__init__.Sink",
+        "shop.a.Sink": "a.Sink",
+        "shop.sub.Sink": "sub.Sink",
+        "shop.sub.b.Sink": "sub.b.Sink",
+    }
 
 
 def test_without_a_pyproject_the_name_starts_at_the_package(box):

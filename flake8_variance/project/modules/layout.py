@@ -104,6 +104,23 @@ def is_installed(folder: str) -> bool:
     return any(name in SITE_FOLDERS for name in folder.split(os.sep))
 
 
+def former_module_name(projects: Projects, path: str, name: str) -> str | None:
+    """What a format 1 lock may call the module `name`: there, a folder with a `builtins.pyi` is an import root."""
+    folder, stem = os.path.split(os.path.splitext(path)[0])
+    parts = name.split(".") + (["__init__"] if stem == "__init__" else [])
+    package = projects.outermost_package(folder) or folder
+    for depth, step in enumerate(ancestors(folder)[: len(parts) - 1], start=1):
+        if is_within(package, step) and projects.files.has(step, "builtins.pyi"):
+            return ".".join(parts[-depth:]).removesuffix(".__init__")
+    return None
+
+
+def _is_standard_library(files: Files, folder: str) -> bool:
+    """A copy of typeshed's `stdlib`. A package may have modules of the same names."""
+    has_stubs = files.has(folder, "builtins.pyi") and files.has(folder, "typing.pyi")
+    return has_stubs and not is_package(files, folder) and not folder.endswith("-stubs")
+
+
 def _is_importable(folder: str) -> bool:
     return os.path.basename(folder).removesuffix("-stubs").isidentifier()
 
@@ -140,7 +157,7 @@ class Layout:
         plain = os.path.dirname(package) if package else folder
         for path in ancestors(folder):
             name = os.path.basename(path)
-            if path in self._known_roots or name in SITE_FOLDERS or self._files.has(path, "builtins.pyi"):
+            if path in self._known_roots or name in SITE_FOLDERS or _is_standard_library(self._files, path):
                 return path
             if is_within(plain, path):
                 if path == home.root:
