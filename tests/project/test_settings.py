@@ -4,6 +4,8 @@ import pytest
 from support import SINK, UNSOUND, printed
 
 from flake8_variance import VarianceError
+from flake8_variance.front.request import Options, Request, read_options
+from flake8_variance.project.modules.discovery import is_excluded_by_name
 
 FROZEN = "from dataclasses import dataclass\n@dataclass(frozen=True)\nclass A[T]:\n    x: T\n"
 
@@ -106,6 +108,22 @@ def test_exclude(box, glob):
     assert [cls.path for cls in box.load().classes()] == ["shop/b.py"]
     assert len(box.load("shop/old/a_pb2.py").classes()) == 1
     assert len(box.load("shop/old").classes()) == ("old" in glob)
+    projects = Request(["."], Options()).projects()
+    assert is_excluded_by_name(projects, str(box.root / "shop/old/a_pb2.py"))
+    assert not is_excluded_by_name(projects, str(box.root / "shop/b.py"))
+
+
+def test_exclude_does_not_match_the_folders_around_the_project(box):
+    box.write({"pyproject.toml": f"[tool.variance]\nexclude = ['{box.root.name}']"})
+    assert not is_excluded_by_name(Request(["."], Options()).projects(), str(box.root / "a.py"))
+
+
+def test_a_path_falls_back_to_another_folder_only_if_it_is_there_alone(box):
+    box.write({"both/a.py": "", "sub/both/a.py": "", "sub/only/a.py": ""})
+    values = {"search-path": "both,only,neither", "exclude": "both/*,only/*.py,*/x,name"}
+    options = read_options(values, str(box.root), "", fallback=str(box.root / "sub"))
+    paths = [path.removeprefix(f"{box.root}/") for path in options.search_path + options.exclude]
+    assert paths == ["both", "sub/only", "neither", "both/*", "sub/only/*.py", "*/x", "name"]
 
 
 def test_exclude_in_a_folder_with_a_bracket_in_its_name(box):

@@ -59,6 +59,17 @@ def is_excluded(projects: Projects, path: str, named: Iterable[str]) -> bool:
     return False
 
 
+def is_excluded_by_name(projects: Projects, path: str) -> bool:
+    """Whether `exclude` covers a file or a folder around it. For flake8, to which editors and hooks name files."""
+    try:
+        starts = [projects.cwd, projects.settings(os.path.dirname(path)).origin]
+    except VarianceError:
+        starts = [projects.cwd]
+    start = min((start for start in starts if is_within(path, start)), key=len, default=os.path.dirname(path))
+    steps = (step for step in ancestors(path) if len(step) > len(start))
+    return any(_matches(step, _globs(projects, os.path.dirname(step), start)) for step in steps)
+
+
 def _globs(projects: Projects, folder: str, named: str) -> list[str]:
     """Those that apply in a folder. One such as `tests/*` would leave nothing of the `named` one."""
     try:

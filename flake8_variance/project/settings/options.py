@@ -47,21 +47,24 @@ SETTINGS = {
 }
 
 
-def read_options(values: Mapping[str, object], folder: str, label: str) -> Options:
-    """Relative paths start at `folder`. In an error, `label` comes before a setting's name."""
+def read_options(values: Mapping[str, object], folder: str, label: str, fallback: str | None = None) -> Options:
+    """In an error, `label` comes before a setting's name.
+
+    A relative path starts at `folder`, unless it names nothing there and something in the `fallback` folder.
+    """
     read: dict[str, Any] = {}
     for name, value in values.items():
         if name not in SETTINGS:
             hint = did_you_mean(name, list(SETTINGS)) or f"; the settings are {', '.join(SETTINGS)}"
             raise VarianceError(f"{label}{name} is not a setting{hint}")
         try:
-            read[name.replace("-", "_")] = None if value is None else _value(name, value, folder)
+            read[name.replace("-", "_")] = None if value is None else _value(name, value, folder, fallback)
         except VarianceError as error:
             raise VarianceError(f"{label}{name}: {error}") from None
     return Options(**read)
 
 
-def _value(name: str, value: object, folder: str) -> object:
+def _value(name: str, value: object, folder: str, fallback: str | None) -> object:
     if name == "target-version":
         return parse_version(value)
     if SETTINGS[name].kind == "flag":
@@ -71,17 +74,36 @@ def _value(name: str, value: object, folder: str) -> object:
     if SETTINGS[name].kind == "text":
         if not isinstance(value, str) or not value.strip() or "\0" in value:
             raise VarianceError(f"expected a path, not {value!r}")
-        is_command = name == "python" and os.sep not in value and not os.path.exists(os.path.join(folder, value))
-        return value.strip() if is_command else _path(value.strip(), folder)
+        value = value.strip()
+        path = _path(value, folder, fallback)
+        is_command = name == "python" and os.sep not in value and not os.path.exists(path)
+        return value if is_command else path
     items = split_list(value)
     if name in ("enable", "ignore"):
         return tuple(sorted(codes.matching(code for item in items for code in item.split())))
     if name == "exclude":
-        return tuple(_path(i, glob.escape(folder)) if "/" in i.rstrip("/") else i.rstrip("/") for i in items)
-    return tuple(_path(item, folder) for item in items)
+        return tuple(_glob(item.rstrip("/"), folder, fallback) for item in items)
+    return tuple(_path(item, folder, fallback) for item in items)
 
 
-def _path(value: str, folder: str) -> str:
+def _glob(value: str, folder: str, fallback: str | None) -> str:
+    if "/" not in value:
+        return value
+    plain_start = re.sub(r"[^/]*[*?[].*", "", value)
+    return _join(glob.escape(_start(plain_start, folder, fallback)), value)
+
+
+def _path(value: str, folder: str, fallback: str | None) -> str:
+    return _join(_start(value, folder, fallback), value)
+
+
+def _start(value: str, folder: str, fallback: str | None) -> str:
+    if fallback and not os.path.exists(_join(folder, value)) and os.path.exists(_join(fallback, value)):
+        return fallback
+    return folder
+
+
+def _join(folder: str, value: str) -> str:
     return os.path.normpath(os.path.join(folder, os.path.expanduser(value)))
 
 

@@ -18,6 +18,7 @@ class Settings:
     ) -> None:
         """`fallback` is the target version if nothing sets or implies one."""
         self.folder = folder
+        self.origin = folder  # where the paths in the settings start
         self.pyproject = pyproject
         self._fallback = fallback
         self._document = _load(files, pyproject) if pyproject else {}
