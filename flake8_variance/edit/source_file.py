@@ -3,47 +3,85 @@
 import difflib
 import os
 import re
+from bisect import bisect_right
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 from ..errors import SourceError
 from ..syntax.parsing import decode, encoding_of, source_text
 
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_LINE_END = re.compile(r"\r\n?|\n")
+
+
+class Span(NamedTuple):
+    """Offsets in `SourceFile.text`, in characters."""
+
+    start: int
+    end: int
+
+
+class Edit(NamedTuple):
+    start: int
+    end: int
+    text: str  # with `\n` for a line end
 
 
 class Insertion(NamedTuple):
     line: int
     column: int  # in characters
-    text: str  # with `\n` for a line end
+    text: str
 
 
 class SourceFile:
     def __init__(self, path: str, data: bytes) -> None:
         self.path = path
         self.data = data
-        self.text = source_text(data)
-        self._encoding = encoding_of(data)
-        self._lines: list[str] = _LINE.findall(decode(data))
+        self.text = source_text(data)  # with `\n` for every line end
+        self.lines = self.text.split("\n")
+        self._starts = [0, *accumulate(len(line) + 1 for line in self.lines[:-1])]
 
     def line(self, number: int) -> str:
-        return self._lines[number - 1].rstrip("\r\n")
+        return self.lines[number - 1]
+
+    def line_span(self, number: int) -> Span:
+        """Without the line end."""
+        return Span(self._starts[number - 1], self._starts[number - 1] + len(self.line(number)))
+
+    def line_at(self, offset: int) -> int:
+        return bisect_right(self._starts, offset)
 
     def column(self, line: int, offset: int) -> int:
         """The syntax tree counts UTF-8 bytes."""
-        return len(self._lines[line - 1].encode()[:offset].decode())
+        return len(self.line(line).encode()[:offset].decode())
+
+    def offset(self, line: int, column: int) -> int:
+        return self._starts[line - 1] + column
 
     def with_insertions(self, insertions: Iterable[Insertion]) -> bytes:
-        if "".join(self._lines).encode(self._encoding) != self.data:
-            raise SourceError(f"writing it as {self._encoding} would change other bytes")
-        lines = list(self._lines)
-        for number, column, text in sorted(insertions, reverse=True):
-            line = lines[number - 1]
-            line_end = (
-                self._lines[number - 1][len(self.line(number)) :] or self._lines[0][len(self.line(1)) :] or "\n"
-            )
-            lines[number - 1] = line[:column] + text.replace("\n", line_end) + line[column:]
-        return "".join(lines).encode(self._encoding)
+        places = ((self.offset(line, column), text) for line, column, text in insertions)
+        return self.with_edits(Edit(offset, offset, text) for offset, text in places)
+
+    def with_edits(self, edits: Iterable[Edit]) -> bytes:
+        """Insertions at one place keep their order. New lines end as the line that they are put in."""
+        encoding, stored = encoding_of(self.data), decode(self.data)
+        if stored.encode(encoding) != self.data:
+            raise SourceError(f"writing it as {encoding} would change other bytes")
+        line_ends = _LINE_END.findall(stored)
+        extra = [0, *accumulate(len(line_end) - 1 for line_end in line_ends)]
+        line_ends.append(line_ends[-1] if line_ends else "\n")
+        pieces: list[str] = []
+        position = 0
+        for start, end, text in sorted(edits, key=lambda edit: (edit.start, edit.end)):
+            row = self.line_at(start) - 1
+            if start + extra[row] < position:
+                raise SourceError(f"two changes overlap on line {row + 1}")
+            pieces += stored[position : start + extra[row]], text.replace("\n", line_ends[row])
+            position = end + extra[self.line_at(end) - 1]
+        try:
+            return "".join([*pieces, stored[position:]]).encode(encoding)
+        except UnicodeEncodeError as error:
+            raise SourceError(f"{error.object[error.start]!r} cannot be written in {encoding}") from None
 
 
 def unified_diff(name: str, before: bytes, after: bytes) -> bytes:

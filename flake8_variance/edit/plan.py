@@ -1,0 +1,27 @@
+"""What a planner of fixes or of a migration hands to the code that writes and verifies."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    path: str  # absolute
+    scope: str  # a class or a member, such as "Box" or "Box.put"; or nothing, for the top of the module
+
+
+class Change(NamedTuple):
+    """What is made, or taken back, as one."""
+
+    key: Hashable  # the same in every plan for the same files, whatever else is excluded
+    label: str  # such as "shop/page.py:9: Page.items: declare it Final"
+    places: tuple[Place, ...]
+
+
+class Plan(NamedTuple):
+    contents: Mapping[str, bytes]  # by absolute path, of the files that change
+    changes: Sequence[Change]
+    notes: Sequence[str] = ()  # whole lines, such as "not fixed: shop/page.py:9: Page.items: ..."
+
+
+# Given the keys of changes to leave out, it plans afresh. The files on disk are unchanged when it is called.
+Planner = Callable[[frozenset[Hashable]], Plan]

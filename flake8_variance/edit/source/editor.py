@@ -1,0 +1,194 @@
+"""`ModuleEditor`: collect edits to one module by position, and get its new bytes.
+
+Positions and nodes are always those of the module as it was given. Every method may raise `SourceError`, whose
+message says why the edit cannot be made.
+"""
+
+import ast
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import chain, count
+
+from ...errors import SourceError
+from ...extract.source import DEFINITIONS
+from ...project.settings.options import Version
+from ..source_file import Edit, Span
+from .checks import check_edited
+from .imports import addition, indent_unit, needs_guard, removals
+from .layout import deletions, gap_around, lines_after, lines_before
+from .module import Located, ParsedModule
+from .names import declared_variable, imports_of, references
+from .spelling import Speller, module_name_of, package_of
+from .style import Style, line_length_for, style_of
+from .unused import without_unused
+from .wrapping import WRAPPED, Wrapper, rewrapping
+
+_ALWAYS_RUN = frozenset({"TypeVar", "ParamSpec", "TypeVarTuple", "Generic", "Protocol", "TYPE_CHECKING", "cast"})
+
+
+class ModuleEditor:
+    def __init__(
+        self, path: str, data: bytes, target: Version, name: str | None = None, line_length: int | None = None
+    ) -> None:
+        """The module's dotted `name` and the `line_length` are found from the path, unless they are given."""
+        self.module = ParsedModule(path, data)  # also has `header`, `indent`, `positions` and `trailing_comment`
+        self.tree = self.module.tree
+        self.outline = self.module.outline
+        self.target = target
+        self._package = package_of(path, module_name_of(path) if name is None else name)
+        self._width = line_length or line_length_for(path)
+        self._speller = Speller(self.module, target, self._package)
+        self._edits: dict[Edit, None] = {}
+        self._deleted: dict[ast.stmt, str] = {}
+
+    # Reading
+
+    @cached_property
+    def style(self) -> Style:
+        return style_of(self.module, self.target)
+
+    def span(self, node: Located) -> Span:
+        return self.module.span(node)
+
+    def text(self, node: Located | Span) -> str:
+        return self.module.text(node)
+
+    # Editing
+
+    def replace(self, place: Located | Span, text: str) -> None:
+        """The same edit twice is one. Edits that overlap are an error."""
+        edit = Edit(*self.module.span(place), text)
+        if edit not in self._edits and any(edit.start < end and start < edit.end for start, end, _ in self._edits):
+            raise SourceError(f"two changes overlap on line {self.module.file.line_at(edit.start)}")
+        self._edits[edit] = None
+
+    def insert_before(self, place: Located | Span, text: str) -> None:
+        """Insertions at one place appear in the order in which they were made."""
+        start = self.module.span(place).start
+        self.replace(Span(start, start), text)
+
+    def insert_after(self, place: Located | Span, text: str) -> None:
+        end = self.module.span(place).end
+        self.replace(Span(end, end), text)
+
+    def delete(self, statement: ast.stmt, keep_comment: bool = True) -> None:
+        """With its lines. A comment at its end stays, on a line of its own. An empty block gets `pass`."""
+        self._deleted[statement] = self.module.trailing_comment(statement) if keep_comment else ""
+
+    def add_statement(self, text: str, after: ast.stmt) -> None:
+        """In the block of `after`, following it and its docstring."""
+        gap = 0 if isinstance(after, ast.Assign | ast.AnnAssign) else gap_around(self.module, after)
+        self._add(lines_after(self.module, after, self._laid_out(text, after), gap))
+
+    def add_variable(self, text: str, user: ast.stmt, after_line: int = 0) -> None:
+        """Declare a type variable for `user`, beside the module's others, and below `after_line`."""
+        top = list(self.module.ancestors(user))[-1]
+        earlier = self.tree.body[: self.module.positions[top].number]
+        beside = [node for node in earlier if declared_variable(node) and (node.end_lineno or 0) >= after_line]
+        if beside:
+            self.add_statement(text, beside[-1])
+        elif earlier and not isinstance(earlier[-1], DEFINITIONS):
+            self._add(lines_after(self.module, earlier[-1], self._laid_out(text, top), 1))
+        else:
+            self._add(lines_before(self.module, top, self._laid_out(text, top), gap_around(self.module, top)))
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """If the block raises, the edits that it made are forgotten."""
+        speller = self._speller
+        saved = dict(self._edits), dict(self._deleted), dict(speller.wanted), set(speller.reserved)
+        try:
+            yield
+        except BaseException:
+            self._edits, self._deleted, speller.wanted, speller.reserved = saved
+            raise
+
+    # Names. An import is added only if the result uses it.
+
+    def typing_name(self, name: str, runtime: bool | None = None, at: Located | None = None) -> str:
+        """How to spell a name of `typing` here, such as `Final`, `t.Final` or `Set` for "AbstractSet".
+
+        `runtime` says whether it must be bound when `at` runs; `at` is by default the first definition. Left out,
+        that is so if the module evaluates its annotations, or the name is one like `TypeVar`.
+        """
+        if runtime is None:
+            runtime = self.style.evaluates_annotations or name in _ALWAYS_RUN
+        return self._speller.typing_name(name, runtime, self._line_of(at))
+
+    def import_name(self, module: str, name: str, runtime: bool = True, at: Located | None = None) -> str:
+        """How to spell `name` of the absolute `module`. Unless `runtime`, it goes under `if TYPE_CHECKING`."""
+        return self._speller.import_name(module, name, runtime, self._line_of(at))
+
+    def is_free(self, name: str) -> bool:
+        """Whether no scope of the module binds or uses it."""
+        return self._speller.is_free(name)
+
+    def free_name(self, *preferred: str) -> str:
+        """The first that is free, or else the first with a number. It is taken from then on."""
+        name = next(filter(self.is_free, chain(preferred, (f"{preferred[0]}{n}" for n in count(2)))))
+        self._speller.reserved.add(name)
+        return name
+
+    # The result
+
+    def result(self, may_be_imported: Callable[[str], bool] | None = None) -> bytes:
+        """The edited module, with imports added, long lines wrapped, and what is now unused dropped.
+
+        `may_be_imported` keeps a name that another module may take from this one. By default that is every public
+        name but those of `typing` and `collections.abc`. The result parses, and gives pyflakes nothing new.
+        """
+        edits = [*self._edits, *deletions(self.module, self._deleted)]
+        if not edits:
+            return self.module.file.data
+        module = self._with_imports(self._wrapped(self.module, edits))
+        module = without_unused(module, references([self.tree]), may_be_imported or self._is_public)
+        check_edited(self.module, module)
+        return module.file.data
+
+    def _add(self, edit: Edit) -> None:
+        self.replace(Span(edit.start, edit.end), edit.text)
+
+    def _laid_out(self, text: str, beside: ast.stmt) -> str:
+        indented = self.module.indent(beside) + text
+        node = ast.parse(text).body[0]
+        wrapper = Wrapper(self._width, indent_unit(self.module))
+        return (wrapper.statement(indented, node) if isinstance(node, ast.Assign) else None) or indented
+
+    def _line_of(self, node: Located | None) -> int:
+        users = (n for n in self.module.globals if isinstance(n, DEFINITIONS) or declared_variable(n))
+        first = node or next(users, None)
+        return first.lineno if first else len(self.module.file.lines)
+
+    def _is_public(self, name: str) -> bool:
+        sources = {entry.source or entry.alias.name for entry in imports_of(self.module) if entry.bound == name}
+        return not name.startswith("_") and not sources & {"typing", "typing_extensions", "collections.abc"}
+
+    def _wrapped(self, old: ParsedModule, edits: list[Edit]) -> ParsedModule:
+        new = old.edited(edits)
+        lines = {old.file.line_at(edit.start) for edit in edits}
+        by_start = {new.span(node).start: node for node in new.positions if isinstance(node, WRAPPED)}
+        wraps: list[Edit] = []
+        for node in old.positions:
+            if not isinstance(node, WRAPPED) or lines.isdisjoint(range(node.lineno, (node.end_lineno or 0) + 1)):
+                continue
+            start, end = old.header(node)
+            moved = start + sum(len(e.text) - (e.end - e.start) for e in edits if e.end <= start)
+            counterpart = by_start.get(moved)
+            if counterpart and new.text(new.header(counterpart)) != old.text(Span(start, end)):
+                wraps += rewrapping(old, node, new, counterpart, self._width)
+        return new.edited(wraps)
+
+    def _with_imports(self, module: ParsedModule) -> ParsedModule:
+        used = references([module.tree])
+        wanted = [new for new in self._speller.wanted.values() if new.bound in used]
+        guard_test = ""
+        if any(needs_guard(module, new) for new in wanted):
+            guard_test = self.typing_name("TYPE_CHECKING")
+            guard = self._speller.wanted.get(guard_test.partition(".")[0])
+            wanted = [guard, *(new for new in wanted if new != guard)] if guard else wanted
+        for new in wanted:
+            # An import under `if TYPE_CHECKING` that is now needed at run time moves out.
+            module = module.edited(removals(module, [i for i in imports_of(module) if i.bound == new.bound]))
+            module = self._wrapped(module, addition(module, new, self._package, guard_test))
+        return module

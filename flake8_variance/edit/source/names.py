@@ -1,0 +1,119 @@
+"""The names that a module binds, and those that it uses."""
+
+import ast
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ...extract.conditions import last_name
+from ...extract.source import DEFINITIONS
+from .module import ParsedModule, is_docstring
+
+VARIABLE_KINDS = ("TypeVar", "ParamSpec", "TypeVarTuple")
+_WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
+
+
+class Import(NamedTuple):
+    """One name of an import statement in the module's own scope."""
+
+    statement: ast.Import | ast.ImportFrom
+    alias: ast.alias
+
+    @property
+    def bound(self) -> str:
+        return self.alias.asname or self.alias.name.partition(".")[0]
+
+    @property
+    def source(self) -> str:
+        """What follows `from`, or nothing for a plain import."""
+        return source_of(self.statement) if isinstance(self.statement, ast.ImportFrom) else ""
+
+
+def source_of(node: ast.ImportFrom) -> str:
+    return "." * node.level + (node.module or "")
+
+
+def imports_of(module: ParsedModule) -> list[Import]:
+    nodes = (node for node in module.globals if isinstance(node, ast.Import | ast.ImportFrom))
+    return [Import(node, alias) for node in nodes for alias in node.names]
+
+
+def declared_variable(node: ast.stmt) -> str | None:
+    """The name of the type variable that the statement declares."""
+    match node:
+        case ast.Assign(targets=[ast.Name(id=name)], value=ast.Call(func=function)):
+            return name if (last_name(function) or "").lstrip("_") in VARIABLE_KINDS else None
+    return None
+
+
+def type_parameters(node: ast.AST) -> list[str]:
+    return [parameter.name for parameter in getattr(node, "type_params", ())]
+
+
+def bindings(tree: ast.AST) -> dict[str, list[ast.AST]]:
+    """What binds each name, in any scope."""
+    found: dict[str, list[ast.AST]] = {}
+    for node in ast.walk(tree):
+        for name in (*_bound_by(node), *type_parameters(node)):
+            found.setdefault(name, []).append(node)
+    return found
+
+
+def _bound_by(node: ast.AST) -> list[str]:
+    match node:
+        case ast.alias():
+            return [node.asname or node.name.partition(".")[0]]
+        case ast.Name(ctx=ast.Store() | ast.Del()):
+            return [node.id]
+        case ast.arg():
+            return [node.arg]
+    name = getattr(node, "name", None)  # a definition, a `type` statement, an `except` or a pattern
+    return [name] if isinstance(name, str) else []
+
+
+def references(nodes: Iterable[ast.AST]) -> set[str]:
+    """The names that may be read: in code, in a string that could be a type, or in a type comment.
+
+    A name that a PEP 695 parameter hides does not count.
+    """
+    found: set[str] = set()
+    pending: list[tuple[ast.AST, frozenset[str]]] = [(node, frozenset()) for node in nodes]
+    while pending:
+        node, hidden = pending.pop()
+        inner = hidden.union(type_parameters(node)) if getattr(node, "type_params", None) else hidden
+        found.update(name for name in _read_by(node) if name not in inner)
+        outside = node.decorator_list if isinstance(node, DEFINITIONS) else []
+        pending += [(child, hidden if child in outside else inner) for child in _children(node)]
+    return found
+
+
+def _read_by(node: ast.AST) -> list[str]:
+    match node:
+        case ast.Name(ctx=ast.Load() | ast.Del()):
+            return [node.id]
+        case ast.Constant(value=str(text)):
+            return _WORD.findall(text) if parse_annotation(text) else []
+    return _WORD.findall(getattr(node, "type_comment", None) or "")
+
+
+def parse_annotation(text: str) -> ast.expr | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(f"[{text}\n]", mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+def _children(node: ast.AST) -> Iterator[ast.AST]:
+    if is_docstring(node):
+        return
+    if isinstance(node, ast.Assign) and isinstance(node.value, ast.Call) and declared_variable(node):
+        yield from (node.value.func, *node.value.args[1:], *node.value.keywords)  # not its own name
+        return
+    yield from ast.iter_child_nodes(node)
+    if "type_params" not in node._fields:  # Python 3.11, where they were grafted on
+        for parameter in getattr(node, "type_params", ()):
+            yield from (part for part in (parameter.bound, parameter.default_value) if part)
+        if type(node).__name__ == "TypeAlias":
+            yield vars(node)["value"]
