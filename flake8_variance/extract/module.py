@@ -28,7 +28,7 @@ from .conditions import branches
 from .instances import InstanceCollector
 from .pins import pin_comments
 from .source import DEFINITIONS, FunctionNode, Source, blocks, statements
-from .terms import bind_targets, outline_term, value_term
+from .terms import bind_targets, decorator_term, outline_term, value_term
 
 VARIANCE_KEYWORDS = ("covariant", "contravariant", "infer_variance")
 
@@ -154,7 +154,9 @@ class _Visitor:
     def _assign(
         self, pattern: ast.expr, annotation: Annotation | None, node: ast.expr | None, scope: _Scope
     ) -> None:
-        value = None if node is None else value_term(node) if scope.may_be_generic else outline_term(node)
+        value = None
+        if node is not None:
+            value = value_term(node) if scope.may_be_generic else outline_term(node, getattr(pattern, "id", ""))
         shares: list[tuple[ast.expr, Term | None]] = [(pattern, value)]
         if isinstance(pattern, ast.Tuple | ast.List) and value is not None:
             if isinstance(node, ast.Tuple | ast.List) and len(node.elts) == len(pattern.elts):
@@ -221,7 +223,7 @@ class _Visitor:
         header = ClassHeader(
             node.lineno,
             source.column(node),
-            tuple([outline_term(decorator) for decorator in node.decorator_list]),
+            tuple([decorator_term(decorator) for decorator in node.decorator_list]),
             tuple([signatures.annotation(base, source) for base in node.bases]),
             tuple([(keyword.arg or "", signatures.annotation(keyword.value, source)) for keyword in node.keywords]),
             pin_comments(node, source),

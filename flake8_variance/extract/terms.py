@@ -8,11 +8,17 @@ from functools import lru_cache
 
 from ..errors import SourceError
 from ..summary import Attribute, Call, Constant, Element, Narrowed, Operation, Subscript, Term
-from .conditions import narrowings
+from .conditions import last_name, narrowings
 
 MAX_DEPTH = 100
 UNINTERESTING = Constant("")
 NONE = Constant("None", "None")
+NO_FLAGS = Constant("dict")  # a dict display in which no entry switches anything on or off
+_MAX_SETTINGS = 8  # a longer dict is data
+_COMPUTED_FLAG = (ast.Name, ast.Compare, ast.UnaryOp, ast.BoolOp)
+_CLASS_MAKERS = frozenset(
+    {"NamedTuple", "namedtuple", "TypedDict", "Enum", "IntEnum", "StrEnum", "Flag", "IntFlag"}
+)
 _BOOL, _STR = Constant("bool"), Constant("str")
 _DOTTED = re.compile(r"[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*", re.ASCII)
 _MAY_BE_TYPE = re.compile(r"\s*[*(]?\s*[^\W\d][\w.]*\s*(?:[\[|)#]|$)")
@@ -63,21 +69,43 @@ def value_term(node: ast.expr, local: Locals = _no_locals) -> Term:
     return _Reader(local, strict=False).read(node, 0)
 
 
-def outline_term(node: ast.expr) -> Term:
-    """A value that no class parameter can reach. Only what may be a type, a decorator or a setting is kept."""
+def outline_term(node: ast.expr, name: str = "") -> Term:
+    """A value that no class parameter can reach. Only what may be a type, a decorator or a setting is kept.
+
+    `name` is what the value is assigned to.
+    """
     match node:
         case ast.Subscript() | ast.BinOp(op=ast.BitOr()) | ast.Name() | ast.Attribute() | ast.Constant():
             return value_term(node)
+        case ast.Call(func, [ast.Constant(str(given)), *_]) if given == name or last_name(func) in _CLASS_MAKERS:
+            return value_term(node)  # it may define a class, as `Point = NamedTuple("Point", ...)` does
         case ast.Call(func, arguments, keywords):
             named = tuple([(keyword.arg or "", _outline_argument(keyword.value)) for keyword in keywords])
             return Call(outline_term(func), tuple(map(_outline_argument, arguments)), named)
-        case ast.Dict(values=values) if any(
-            isinstance(v, ast.Constant) and isinstance(v.value, bool) for v in values
-        ):
-            return value_term(node)
+        case ast.Dict():
+            return value_term(node) if _may_hold_flags(node) else NO_FLAGS
+        case ast.IfExp(_, ast.Dict() as first, ast.Dict() as second):
+            return Operation("either", (outline_term(first), outline_term(second)))
         case ast.Lambda():
             return Operation("lambda", (UNINTERESTING,))
     return UNINTERESTING
+
+
+def decorator_term(node: ast.expr) -> Term:
+    """A class's decorator. Its keywords are settings, and are kept whole."""
+    if not isinstance(node, ast.Call):
+        return outline_term(node)
+    named = tuple([(keyword.arg or "", value_term(keyword.value)) for keyword in node.keywords])
+    return Call(outline_term(node.func), tuple(map(_outline_argument, node.args)), named)
+
+
+def _may_hold_flags(node: ast.Dict) -> bool:
+    for key, value in zip(node.keys, node.values, strict=True):
+        if key is None or (isinstance(value, ast.Constant) and isinstance(value.value, bool)):
+            return True
+        if len(node.keys) <= _MAX_SETTINGS and isinstance(key, ast.Constant) and isinstance(value, _COMPUTED_FLAG):
+            return True
+    return False
 
 
 def _outline_argument(node: ast.expr) -> Term:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...summary import Annotation, Assignment, Call, Constant, spell
-from ..names.definitions import AliasDef, ClassDef, Definition, Missing, Special
+from ..names.definitions import AliasDef, ClassDef, Definition, Missing, Special, full_name
 from ..names.parameters import mentions
 from ..types.annotations import MAX_SIZE, Annotations
 from ..types.model import (
@@ -66,7 +66,7 @@ class Hierarchy:
             classes, markers = [], set()
             for written in cls.header.bases:
                 found = (
-                    None
+                    self._resolver.class_made_by(cls.outer, written.term, cls.header.line)
                     if isinstance(written.term, Call)
                     else self._resolver.head(cls.outer, written.term, cls.header.line)
                 )
@@ -86,6 +86,19 @@ class Hierarchy:
         spellings = self._annotations.parameters.new_names(cls.outer, {"Protocol"})
         named = any(mentions(base.term, spellings) for base in cls.header.bases)  # if not, no base need be loaded
         return named and "Protocol" in self.bases(cls).markers
+
+    def metaclass(self, cls: ClassDef) -> Definition | None:
+        """The nearest one that the class or an ancestor names. `ABCMeta` gives way to any other."""
+        found = None
+        for ancestor in self.lineage(cls):
+            if written := dict(ancestor.header.keywords).get("metaclass"):
+                found = self._resolver.head(ancestor.outer, written.term, ancestor.header.line)
+                if found and full_name(found) != "abc.ABCMeta":
+                    break
+        return found
+
+    def is_enum(self, cls: ClassDef) -> bool:
+        return any(ancestor.full_name == "enum.Enum" for ancestor in self.lineage(cls))
 
     def lineage(self, cls: ClassDef) -> list[ClassDef]:
         """The class and its ancestors but `object`, each before its own bases."""
@@ -111,6 +124,8 @@ class Hierarchy:
         if not inherited and (cls, name) in self._owners:
             return self._owners[cls, name]
         lineage = self.lineage(cls)[inherited:]
+        if is_mangled(name):
+            return next((ancestor for ancestor in lineage if name in member_names(ancestor)), None)
         found = next((ancestor for ancestor in lineage if _declares(ancestor, name)), None)
         found = found or next((ancestor for ancestor in reversed(lineage) if _assigns(ancestor, name)), None)
         found = found or next((ancestor for ancestor in lineage if assignments(ancestor, name)), None)
@@ -120,6 +135,8 @@ class Hierarchy:
 
     def inherits(self, cls: ClassDef, name: str) -> bool:
         """Whether a base has a member that the class itself has too. A `None` placeholder does not count."""
+        if is_mangled(name):
+            return False
         for ancestor in self.unseen_ancestors_first(cls, self._indexed):
             self._indexed.add(ancestor)
             self._declarers.update(member_names(ancestor))
@@ -138,7 +155,12 @@ class Hierarchy:
         """The direct bases, in terms of the class's own parameters."""
         if cls not in self._base_types:
             context = self._annotations.header_context(cls)
-            types = [self._annotations.convert(base.written.term, context) for base in self.bases(cls).classes]
+            types = [
+                Instance(base.definition)
+                if isinstance(base.written.term, Call) and isinstance(base.definition, ClassDef)
+                else self._annotations.convert(base.written.term, context)
+                for base in self.bases(cls).classes
+            ]
             if "NamedTuple" in self.bases(cls).markers:
                 body = self._annotations.context(cls)
                 types.append(Tuple(self._annotations.convert(written.term, body) for _, _, written in fields(cls)))
@@ -198,6 +220,11 @@ class Hierarchy:
             case ClassObject():
                 return annotations.standard("builtins.type")
         return None
+
+
+def is_mangled(name: str) -> bool:
+    """Whether each class that uses the name has an attribute of its own by it."""
+    return name.startswith("__") and not name.endswith("__")
 
 
 def _capped(type_: Type) -> Type:

@@ -4,9 +4,10 @@ They are recognised by package and last name, so it does not matter whether they
 which of their modules a name was imported. To add a library, add its names here.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..names.definitions import Definition, full_name
+from ..names.definitions import ClassDef, Definition, full_name
 
 
 class Library(NamedTuple):
@@ -14,32 +15,58 @@ class Library(NamedTuple):
     how_to_freeze: str
     inherits_frozen: bool = False  # a subclass of a frozen class is frozen without saying so
     configurable: bool = False  # by `model_config`, or by a nested `Config` class
+    marker: str = "__dataclass_fields__"  # the class attribute by which type checkers know its classes
+    options: frozenset[str] = frozenset({"init", "eq", "match_args"})  # the `OPTIONS` that are on by default
+    last_base_wins: bool = False  # where bases differ on being frozen
+    stays_frozen: bool = False  # a subclass of a frozen class is frozen even if it says otherwise
+    private_fields: str = "kept"  # what the constructor makes of `_x`: "kept", "stripped" or "skipped"
 
+
+OPTIONS = frozenset({"init", "eq", "order", "unsafe_hash", "kw_only", "match_args", "slots"})
+OPTION_SYNONYMS = {"cmp": ("eq", "order"), "hash": ("unsafe_hash",)}
 
 DATACLASSES = Library("dataclass", "frozen=True")
-ATTRS = Library("attrs class", "frozen=True", inherits_frozen=True)
-PYDANTIC = Library("pydantic model", "frozen=True in its config", inherits_frozen=True, configurable=True)
+ATTRS = Library(
+    "attrs class",
+    "frozen=True",
+    inherits_frozen=True,
+    marker="__attrs_attrs__",
+    stays_frozen=True,
+    private_fields="stripped",
+)
+PYDANTIC = Library(
+    "pydantic model",
+    "frozen=True in its config",
+    inherits_frozen=True,
+    configurable=True,
+    options=frozenset({"init", "eq", "kw_only"}),
+    last_base_wins=True,
+    private_fields="skipped",
+)
+PYDANTIC_1 = PYDANTIC._replace(last_base_wins=False)
 MSGSPEC = Library("msgspec struct", "frozen=True", inherits_frozen=True)
 
-_ATTRS_DECORATORS = {
-    "s": False,
-    "attrs": False,
-    "attributes": False,
-    "dataclass": False,
-    "define": False,
-    "mutable": False,
-    "frozen": True,
-}
 
-# Each with whether it freezes by default.
+class Maker(NamedTuple):
+    """A decorator, base or metaclass that makes records, with its defaults."""
+
+    library: Library
+    frozen: bool
+    options: frozenset[str]
+    takes_config: bool = False
+
+
+_OLD_ATTRS = Maker(ATTRS, False, ATTRS.options | {"order"})
+_NEW_ATTRS = Maker(ATTRS, False, ATTRS.options | {"slots"})
+_ATTRS_DECORATORS = {
+    **dict.fromkeys(("s", "attrs", "attributes", "dataclass"), _OLD_ATTRS),
+    **dict.fromkeys(("define", "mutable"), _NEW_ATTRS),
+    "frozen": _NEW_ATTRS._replace(frozen=True),
+}
 _DECORATORS = {
-    ("dataclasses", "dataclass"): (DATACLASSES, False),
-    ("pydantic", "dataclass"): (DATACLASSES, False),
-    **{
-        (package, name): (ATTRS, frozen)
-        for package in ("attr", "attrs")
-        for name, frozen in _ATTRS_DECORATORS.items()
-    },
+    ("dataclasses", "dataclass"): Maker(DATACLASSES, False, DATACLASSES.options),
+    ("pydantic", "dataclass"): Maker(DATACLASSES, False, DATACLASSES.options, takes_config=True),
+    **{(package, name): maker for package in ("attr", "attrs") for name, maker in _ATTRS_DECORATORS.items()},
 }
 _BASES = {
     ("pydantic", "BaseModel"): PYDANTIC,
@@ -58,9 +85,11 @@ _FIELDS = {
     ("msgspec", "field"),
 }
 
-CONFIG_VARIABLE, CONFIG_CLASS, CONFIG_KEYWORD = "model_config", "Config", "config"
+CONFIG_VARIABLE, CONFIG_CLASS = "model_config", "Config"
+CONFIG_KEYWORD, CONFIG_ATTRIBUTE = "config", "__pydantic_config__"  # of a decorator that takes one
 FREEZING_SETTINGS = {"frozen": True, "allow_mutation": False}  # each with the value that freezes
-FREEZING_HOOK = "on_setattr", "frozen"  # `attrs.field(on_setattr=attrs.setters.frozen)`
+HOOK_KEYWORD = "on_setattr"  # `attrs.field(on_setattr=attrs.setters.frozen)`
+DEFAULT_KEYWORDS = ("default", "default_factory", "factory")
 
 
 def _key(definition: Definition | None) -> tuple[str, str]:
@@ -68,12 +97,43 @@ def _key(definition: Definition | None) -> tuple[str, str]:
     return (parts[0], parts[-1]) if len(parts) > 1 else ("", "")
 
 
-def record_decorator(definition: Definition | None) -> tuple[Library, bool] | None:
+def record_decorator(definition: Definition | None) -> Maker | None:
     return _DECORATORS.get(_key(definition))
 
 
 def record_base(definition: Definition | None) -> Library | None:
-    return _BASES.get(_key(definition))
+    library = _BASES.get(_key(definition))
+    if library is not PYDANTIC or definition is None:
+        return library
+    is_root = isinstance(definition, ClassDef) and definition.name == "BaseModel"
+    is_old = (
+        isinstance(definition, ClassDef) and is_root and CONFIG_VARIABLE not in definition.scope.namespace.symbols
+    )
+    return PYDANTIC_1 if is_old or ".v1." in full_name(definition) else PYDANTIC
+
+
+def ignores_setting(library: Library, name: str, lineage: Iterable[ClassDef]) -> bool:
+    """pydantic 2 only warns of `allow_mutation`. If pydantic is not installed, the word speaks for version 1."""
+    return name == "allow_mutation" and library is PYDANTIC and any(map(record_base, lineage))
+
+
+def is_of_attrs(definition: Definition | None) -> bool:
+    return _key(definition)[0] in ("attr", "attrs")
+
+
+def is_freezing_hook(definition: Definition | None) -> bool:
+    return is_of_attrs(definition) and _key(definition)[1] == "frozen"
+
+
+def is_hook_list(definition: Definition | None) -> bool:
+    return is_of_attrs(definition) and _key(definition)[1] == "pipe"
+
+
+def freezes_fields_of(specifier: Definition | None, library: Library | None) -> bool:
+    """Whether a field specifier can freeze a field. `Field(frozen=True)` does nothing in a dataclass."""
+    if _key(specifier) in _ATTRS_FIELDS:
+        return library is ATTRS
+    return _key(specifier) == ("pydantic", "Field") and library in (PYDANTIC, PYDANTIC_1)
 
 
 def is_field(definition: Definition | None) -> bool:

@@ -1,17 +1,18 @@
-"""Whether a class is a record (a dataclass or the like, a NamedTuple, a TypedDict), and whether it is frozen."""
+"""Whether a class is a record (a dataclass or the like, a NamedTuple, a TypedDict), and whether it is frozen.
 
-from collections.abc import Iterable, Iterator
+Being frozen follows what each library does at run time.
+"""
+
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from ...summary import Assignment, Call, ClassStatement, Constant, Operation, Term, spell, truth
-from ..names.definitions import END, ClassDef, Definition, FunctionDef, Missing, Scope, Special, VariableDef
+from ...summary import Assignment, Call, Term, spell, truth
+from ..names.definitions import ClassDef, Definition, FunctionDef, Missing, Scope, Special, VariableDef
 from ..names.resolver import Resolver
 from . import libraries
 from .hierarchy import Hierarchy, problem_with
-from .libraries import Library
-
-Keywords = Iterable[tuple[str, Term]]
-_MAX_HOPS = 20  # through variables that hold a decorator or a configuration
+from .libraries import Library, Maker
+from .settings import MAX_HOPS, Entries, Freezing, Settings, freezing, options
 
 
 class Record(NamedTuple):
@@ -20,20 +21,35 @@ class Record(NamedTuple):
     doubt: str = ""  # why it may be frozen after all
     typed_dict: bool = False
     named_tuple: bool = False
-    transforms: bool | None = None  # if it makes records of its subclasses: whether they are frozen by default
+    transforms: Maker | None = None  # if it makes records of its subclasses
     mutable_base: bool = False  # a base is a record that is not frozen, which a dataclass may not differ from
     open_base: str = ""  # the doubt that an unresolved ancestor passes on
+    stated: Freezing | None = None  # the setting that subclasses inherit, if the class or an ancestor has one
+    hooked: bool = False  # frozen only by a hook, which a field may override and no subclass inherits
+    generates: bool = False  # the library processes this very class, and not only a base of it
+    options: frozenset[str] = frozenset()  # those of `libraries.OPTIONS` that are on
+    computed: frozenset[str] = frozenset()  # those that may be
+    total_ordering: bool = False
+    thaws: bool = False  # a base is frozen, and the class is not
 
 
 class Field(NamedTuple):
+    """What a field's specifier says."""
+
     frozen: bool = False
     init: bool = True
+    doubt: str = ""  # why it may be frozen after all
+    own_hook: bool = False  # it takes the place of the class's
+
+    def is_frozen_in(self, record: Record) -> bool:
+        return self.frozen or (record.frozen and not (record.hooked and self.own_hook))
 
 
 class Records:
     def __init__(self, resolver: Resolver, hierarchy: Hierarchy) -> None:
         self._resolver = resolver
         self._hierarchy = hierarchy
+        self._settings = Settings(resolver, hierarchy)
         self._known: dict[ClassDef, Record] = {}
 
     def of(self, cls: ClassDef) -> Record:
@@ -41,18 +57,23 @@ class Records:
             self._known[ancestor] = self._classify(ancestor)
         return self._known[cls]
 
-    def field(self, cls: ClassDef, assignment: Assignment, metadata: Iterable[Term] = ()) -> Field:
-        """What a field's specifier says, as its default value or inside `Annotated`."""
-        field = Field()
-        for call in (assignment.value, *metadata):
-            if isinstance(call, Call) and call.keywords:
-                frozen = any(_freezes(*keyword) for keyword in call.keywords)
-                if frozen and libraries.is_field(
-                    self._resolver.head(cls.scope, call, assignment.line, as_value=True)
-                ):
-                    field = field._replace(frozen=True)
-                if truth(call.keyword("init")) is False:
-                    field = field._replace(init=False)
+    def field(self, cls: ClassDef, assignment: Assignment, metadata: Iterable[tuple[Scope, Term]] = ()) -> Field:
+        """A specifier is the field's default value, or is among the `metadata` of `Annotated`."""
+        field, library = Field(), self.of(cls).library
+        if library is None:
+            return field
+        for scope, term in (*metadata, *([(cls.scope, assignment.value)] if assignment.value else [])):
+            scope, call, line = self._settings.behind_variables(scope, term, assignment.line)
+            if not isinstance(call, Call) or not call.keywords:
+                continue
+            if truth(call.keyword("init")) is False:
+                field = field._replace(init=False)
+            if not libraries.freezes_fields_of(self._resolver.head(scope, call, line, as_value=True), library):
+                continue
+            if stated := freezing(self._settings.keywords(scope, call.keywords), "a field"):
+                field = field._replace(frozen=stated.frozen, doubt=stated.doubt)
+            if hook := self._settings.hook(scope, call.keyword(libraries.HOOK_KEYWORD), line):
+                field = field._replace(frozen=hook.frozen, doubt=hook.doubt, own_hook=True)
         return field
 
     def _classify(self, cls: ClassDef) -> Record:
@@ -61,16 +82,23 @@ class Records:
         if "TypedDict" in bases.markers or any(parent.typed_dict for parent in parents):
             return Record(typed_dict=True)
         if "NamedTuple" in bases.markers:
-            return Record(frozen=True, named_tuple=True)
-        keywords = [(name, value.term) for name, value in cls.header.keywords]
+            return Record(frozen=True, named_tuple=True, generates=True, options=frozenset({"match_args"}))
         record = self._inherited(cls, parents)
-        if record.library:
-            configuration = self._configuration(cls) if record.library.configurable else ()
-            record = _set_by(record, [*configuration, *keywords], cls)
+        if record.generates:
+            keywords = self._settings.keywords(
+                cls.outer, [(name, value.term) for name, value in cls.header.keywords]
+            )
+            record = _set_by(record, record.options, [*self._configuration(cls, record), *keywords], cls)
+        elif libraries.CONFIG_VARIABLE in cls.scope.namespace.symbols:  # a plain mixin of a model
+            configuration = self._settings.in_variable(cls, libraries.CONFIG_VARIABLE)
+            record = record._replace(stated=freezing(configuration, f"'{cls.name}'"))
         for decorator in cls.header.decorators:
             record = self._decorated(record, cls, decorator)
+        if not parents:
+            return record
         return record._replace(
-            mutable_base=any(p.library is libraries.DATACLASSES and not p.frozen for p in parents)
+            mutable_base=any(p.library is libraries.DATACLASSES and not p.frozen for p in parents),
+            thaws=record.generates and any(p.frozen and p.library for p in parents) and not record.frozen,
         )
 
     def _inherited(self, cls: ClassDef, parents: list[Record]) -> Record:
@@ -82,63 +110,99 @@ class Records:
             metaclass_doubt,
         ]
         open_base = next(filter(None, doubts), "")
-        heirs = [parent for parent in parents if parent.library and parent.library.inherits_frozen]
-        if heirs:
-            doubt = open_base or next(filter(None, (parent.doubt for parent in heirs)), "")
-            return Record(heirs[0].library, any(parent.frozen for parent in heirs), doubt, open_base=open_base)
-        for definition in (cls, *(base.definition for base in bases.classes)):
-            if library := libraries.record_base(definition):
-                return Record(library, doubt=open_base, open_base=open_base)
-        inherited = next((parent.transforms for parent in parents if parent.transforms is not None), None)
-        inherited = inherited if metaclass is None else metaclass
-        own = self._transform(cls.outer, cls.header.decorators)
-        library = None if inherited is None else libraries.DATACLASSES
-        return Record(
-            library, bool(inherited), open_base, transforms=inherited if own is None else own, open_base=open_base
+        known = [
+            *(parent.library for parent in parents if parent.library and parent.library.inherits_frozen),
+            *map(libraries.record_base, (cls, *(base.definition for base in bases.classes))),
+        ]
+        if library := next(filter(None, known), None):
+            stated = _stated_by(parents, library)
+            frozen, doubt = stated or Freezing(False)
+            record = Record(library, frozen, open_base or doubt, open_base=open_base, stated=stated)
+            # attrs leaves a subclass alone until it is decorated.
+            return (
+                record if library is libraries.ATTRS else record._replace(generates=True, options=library.options)
+            )
+        maker = metaclass or next(filter(None, (parent.transforms for parent in parents)), None)
+        record = Record(
+            doubt=open_base,
+            transforms=self._transform(cls.outer, cls.header.decorators) or maker,
+            open_base=open_base,
+            stated=next(filter(None, (parent.stated for parent in parents if not parent.library)), None),
         )
+        if maker is None:
+            return record
+        return record._replace(library=maker.library, frozen=maker.frozen, generates=True, options=maker.options)
 
-    def _metaclass(self, cls: ClassDef) -> tuple[bool | None, str]:
+    def _metaclass(self, cls: ClassDef) -> tuple[Maker | None, str]:
         for name, value in cls.header.keywords:
             found = self._resolver.head(cls.outer, value.term, cls.header.line) if name == "metaclass" else None
             if isinstance(found, Missing):
                 return None, found.problem
             for ancestor in self._hierarchy.lineage(found) if isinstance(found, ClassDef) else ():
-                if (frozen := self._transform(ancestor.outer, ancestor.header.decorators)) is not None:
-                    return frozen, ""
+                if maker := self._transform(ancestor.outer, ancestor.header.decorators):
+                    return maker, ""
         return None, ""
 
-    def _transform(self, scope: Scope, decorators: Iterable[Term]) -> bool | None:
+    def _transform(self, scope: Scope, decorators: Iterable[Term]) -> Maker | None:
         for decorator in decorators:
             if isinstance(decorator, Call) and self._resolver.head(scope, decorator) == Special(
                 "dataclass_transform"
             ):
-                return bool(truth(decorator.keyword("frozen_default")))
+                defaults = [(name.removesuffix("_default"), value) for name, value in decorator.keywords if name]
+                frozen = bool(truth(decorator.keyword("frozen_default")))
+                return Maker(libraries.DATACLASSES, frozen, options(libraries.DATACLASSES.options, defaults)[0])
         return None
+
+    def _configuration(self, cls: ClassDef, record: Record) -> list[tuple[str, Term]]:
+        library = record.library
+        if library is None or not library.configurable:
+            return []
+        entries = [
+            *self._settings.in_nested_class(cls, libraries.CONFIG_CLASS),
+            *self._settings.in_variable(cls, libraries.CONFIG_VARIABLE),
+        ]
+        lineage = self._hierarchy.unseen_ancestors_first(cls, ())
+        return [entry for entry in entries if not libraries.ignores_setting(library, entry[0], lineage)]
 
     def _decorated(self, record: Record, cls: ClassDef, decorator: Term) -> Record:
         found, keywords = self._decorator(cls.outer, decorator, cls.header.line)
-        known = libraries.record_decorator(found)
-        if known is None and isinstance(found, FunctionDef):
-            frozen = self._transform(
-                found.scope, [d for function in found.definitions for d in function.decorators]
-            )
-            known = None if frozen is None else (libraries.DATACLASSES, frozen)
-        if known is not None:
-            library, frozen = known
-            frozen = frozen or (record.frozen and library.inherits_frozen)
-            settings = self._settings(cls.outer, dict(keywords).get(libraries.CONFIG_KEYWORD))
-            return _set_by(record._replace(library=library, frozen=frozen), [*settings, *keywords], cls)
+        maker = libraries.record_decorator(found)
+        if maker is None and isinstance(found, FunctionDef):
+            if found.scope.qualify(found.name) == "functools.total_ordering":
+                return record._replace(total_ordering=True)
+            maker = self._transform(found.scope, [d for function in found.definitions for d in function.decorators])
+        if maker is not None:
+            return self._made(record, cls, maker, keywords)
         if isinstance(found, FunctionDef | ClassDef | Special):
             return record
         problem = f"decorator '{spell(decorator)}' of '{cls.name}' cannot be read; mark it with dataclass_transform"
         return record._replace(doubt=record.doubt or (found.problem if isinstance(found, Missing) else problem))
 
+    def _made(self, record: Record, cls: ClassDef, maker: Maker, keywords: list[tuple[str, Term]]) -> Record:
+        library, given = maker.library, dict(keywords)
+        inherited = record.stated if library.stays_frozen and record.library is library else None
+        configuration: Entries = ()
+        if maker.takes_config and libraries.CONFIG_KEYWORD in given:
+            configuration = self._settings.entries(cls.outer, given[libraries.CONFIG_KEYWORD])
+        elif maker.takes_config and (owner := self._hierarchy.owner(cls, libraries.CONFIG_ATTRIBUTE)):
+            configuration = self._settings.in_variable(owner, libraries.CONFIG_ATTRIBUTE)
+        record = record._replace(library=library, frozen=maker.frozen, generates=True)
+        record = _set_by(record, maker.options, [*configuration, *keywords], cls)
+        if record.frozen or (inherited and inherited.frozen):
+            return record._replace(frozen=True, stated=Freezing(True))
+        if inherited and inherited.doubt:
+            record = record._replace(doubt=inherited.doubt, stated=inherited)
+        hook = self._settings.hook(cls.outer, given.get(libraries.HOOK_KEYWORD), cls.header.line)
+        if hook is None or library is not libraries.ATTRS:
+            return record
+        return record._replace(frozen=hook.frozen, hooked=hook.frozen, doubt=record.doubt or hook.doubt)
+
     def _decorator(self, scope: Scope, term: Term, line: int) -> tuple[Definition | None, list[tuple[str, Term]]]:
         """The function behind a decorator, through `frozen = dataclass(frozen=True)` and `functools.partial`."""
         keywords: list[tuple[str, Term]] = []
-        for _ in range(_MAX_HOPS):
+        for _ in range(MAX_HOPS):
             found = self._resolver.head(scope, term, line, as_value=True)
-            keywords[:0] = term.keywords if isinstance(term, Call) else ()
+            keywords[:0] = self._settings.keywords(scope, term.keywords) if isinstance(term, Call) else ()
             if (
                 isinstance(found, ClassDef)
                 and found.full_name == "functools.partial"
@@ -154,53 +218,20 @@ class Records:
                 return found, keywords
         return None, keywords
 
-    def _configuration(self, cls: ClassDef) -> Iterator[tuple[str, Term]]:
-        symbols = cls.scope.namespace.symbols
-        for binding in symbols.get(libraries.CONFIG_VARIABLE, ()):
-            if isinstance(binding, Assignment):
-                yield from self._settings(cls.outer, binding.value)
-        for binding in symbols.get(libraries.CONFIG_CLASS, ()):
-            if isinstance(binding, ClassStatement):
-                for name, settings in self._resolver.scope(cls.module, binding.namespace).namespace.symbols.items():
-                    yield from ((name, s.value) for s in settings if isinstance(s, Assignment) and s.value)
 
-    def _settings(self, scope: Scope, term: Term | None, hops: int = 0) -> Iterator[tuple[str, Term]]:
-        """The entries of a configuration. An empty name stands for entries that cannot be read."""
-        match term:
-            case None:
-                return
-            case Call(_, (), keywords) if hops < _MAX_HOPS:
-                for name, value in keywords:
-                    yield from [(name, value)] if name else self._settings(scope, value, hops + 1)
-            case Operation("dict" | "**" | "|", entries) if hops < _MAX_HOPS:
-                for entry in entries:
-                    yield from self._settings(scope, entry, hops + 1)
-            case Operation("tuple", (Constant("str", name), value)):
-                yield name, value
-            case Constant():
-                return
-            case str() if hops < _MAX_HOPS and isinstance(
-                found := self._resolver.resolve(scope, term, END), VariableDef
-            ):
-                yield from self._settings(found.scope, found.assignment.value, hops + 1)
-            case _:
-                yield "", term
+def _stated_by(parents: list[Record], library: Library) -> Freezing | None:
+    """The setting that a class takes from its bases."""
+    speaking = [p for p in parents if p.library is library or (library is libraries.PYDANTIC and not p.library)]
+    stated = [parent.stated for parent in speaking if parent.stated]
+    if library.stays_frozen:
+        return max(stated, default=None)  # frozen beats a doubt, and that beats not frozen
+    return next(reversed(stated) if library.last_base_wins else iter(stated), None)
 
 
-def _freezes(name: str, value: Term) -> bool | None:
-    """What a keyword says about being frozen, or None if it says nothing certain."""
-    if (name, spell(value).rpartition(".")[2]) == libraries.FREEZING_HOOK:
-        return True
-    if name in libraries.FREEZING_SETTINGS and truth(value) is not None:
-        return truth(value) is libraries.FREEZING_SETTINGS[name]
-    return None
-
-
-def _set_by(record: Record, keywords: Keywords, cls: ClassDef) -> Record:
-    for name, value in keywords:
-        if (frozen := _freezes(name, value)) is not None:
-            record = record._replace(frozen=frozen, doubt=record.open_base)
-        elif name in libraries.FREEZING_SETTINGS or not name:
-            doubt = f"whether '{cls.name}' is frozen is computed; write frozen=True or frozen=False"
-            record = record._replace(frozen=False, doubt=doubt)
-    return record
+def _set_by(record: Record, defaults: frozenset[str], entries: list[tuple[str, Term]], cls: ClassDef) -> Record:
+    on, computed = options(defaults, entries)
+    record = record._replace(options=on, computed=computed)
+    stated = freezing(entries, f"'{cls.name}'")
+    if stated is None:
+        return record
+    return record._replace(frozen=stated.frozen, doubt=stated.doubt or record.open_base, stated=stated)

@@ -1,4 +1,5 @@
 """What a name stands for.
 
-Read `definitions`, `forms`, `bindings`, `resolver`, then `parameters` for the variables of a class or an alias.
+Read `definitions`, `forms`, `bindings`, `functional`, `resolver`, then `parameters`
+for a class's or alias's variables.
 """

@@ -6,6 +6,7 @@ from ...summary import Annotation, Assignment, Binding, Call, Function, Operatio
 from .definitions import AliasDef, Definition, NewTypeDef, TypeVariable, VariableDef
 from .forms import VARIABLE_KINDS
 
+_TYPE_MAKERS = (*VARIABLE_KINDS, "TypeAliasType", "NamedTuple", "namedtuple", "TypedDict", "Enum", "Flag")
 _DECLARED_BY = {"covariant": "covariant", "contravariant": "contravariant", "infer_variance": "auto"}
 
 
@@ -41,7 +42,7 @@ def in_sight(bindings: Sequence[Binding], line: int, as_value: bool) -> bool:
         case Assignment(annotation=Annotation(term=declared)):
             return isinstance(declared, str) and declared.endswith("TypeAlias")
         case Assignment(value=Call(callee=callee)):
-            return isinstance(callee, str) and callee.endswith((*VARIABLE_KINDS, "TypeAliasType"))
+            return isinstance(callee, str) and callee.endswith(_TYPE_MAKERS)
         case Assignment(value=value):
             return isinstance(value, str | Subscript) or (isinstance(value, Operation) and value.operator == "|")
     return True

@@ -41,10 +41,12 @@ from .definitions import (
     VariableDef,
 )
 from .forms import FORM_MODULES, OLD_SPELLINGS, is_form
+from .functional import functional_class
 
 # A name that a module offers to others, or the bindings of a name in a scope from the given one on.
 _Request = tuple[Module, str, int] | tuple[Scope, str, int]
 _Lookup = Generator[_Request, Definition | None, Definition | None]
+_MAX_SEARCHES = 20  # bases that are themselves inherited nested classes, one inside the other
 _Steps = Generator[_Request, Definition | None, Definition]
 
 
@@ -56,6 +58,7 @@ class Resolver:
         self._type_variables: dict[tuple[Scope, str], TypeVariable] = {}
         self._module_names: dict[tuple[Scope, str], Definition] = {}
         self._exports: dict[Module, frozenset[str]] = {}
+        self._searching: list[ClassDef] = []  # the classes whose bases are being searched for a name
 
     def scope(self, module: Module, index: int = 0) -> Scope:
         """Raises `SourceError` if the module is broken."""
@@ -106,6 +109,17 @@ class Resolver:
 
     def attribute(self, owner: Definition, name: str) -> Definition:
         return self._run(self._attribute(owner, name))
+
+    def class_made_by(self, scope: Scope, call: Call, line: int) -> ClassDef | None:
+        """The base in `class Point(namedtuple("Point", "x y"))`. It is a new one each time."""
+        maker, name = self.head(scope, call, line, as_value=True), next(iter(call.arguments), None)
+        if maker is None or not isinstance(name, Constant):
+            return None
+        return functional_class(maker, call, scope, name.text, line)
+
+    def standard_name(self, dotted: str) -> Definition:
+        module, _, name = dotted.rpartition(".")
+        return self.attribute(self._importer.standard(module), name)
 
     def standard_class(self, name: str) -> ClassDef:
         module, _, short = name.rpartition(".")
@@ -235,6 +249,9 @@ class Resolver:
             case ClassDef() if bindings := owner.scope.namespace.symbols.get(name):
                 if found := (yield owner.scope, name, choose(bindings, END)):
                     return found
+            case ClassDef() if owner.header.bases:
+                if found := (yield from self._inherited_type(owner, name)):
+                    return found
             case TypeVariable(kind="ParamSpec") if name in ("args", "kwargs"):
                 return owner
         if isinstance(owner, ClassDef | VariableDef):
@@ -244,6 +261,35 @@ class Resolver:
         return Missing(
             f"{owner.name}.{name}", f"'{owner.name}.{name}' is not a type that can be read; name a class or alias"
         )
+
+    def _inherited_type(self, cls: ClassDef, name: str) -> _Lookup:
+        """A nested class or an alias that one of the bases defines."""
+        if cls in self._searching or len(self._searching) > _MAX_SEARCHES:
+            return None
+        self._searching.append(cls)
+        try:
+            pending: list[Definition] = [cls]
+            seen = set()
+            while pending:
+                if (current := pending.pop()) in seen:
+                    continue
+                seen.add(current)
+                if isinstance(current, AliasDef):
+                    scope, bases = current.scope, [current.value]
+                elif not isinstance(current, ClassDef):
+                    continue
+                elif bindings := current.scope.namespace.symbols.get(name):
+                    found = yield current.scope, name, choose(bindings, END)
+                    return found if isinstance(found, ClassDef | AliasDef) else None
+                else:
+                    scope, bases = current.outer, list(current.header.bases)
+                for base in reversed(bases):
+                    term = base.term.base if isinstance(base.term, Subscript) else base.term
+                    if isinstance(term, str):
+                        pending.append((yield from self._dotted(scope, term, base.line)))
+            return None
+        finally:
+            self._searching.remove(cls)
 
     def _problem(self, module: Module) -> str:
         try:
@@ -356,8 +402,8 @@ class Resolver:
             given = value.arguments[0] if value.arguments else value.keyword("name")
             if isinstance(given, Constant) and given.kind == "str" and isinstance(value.callee, str):
                 callee = yield from self._dotted(scope, value.callee, line, True)
-                if isinstance(callee, Special):
-                    return constructed(callee.name, value, variable) or variable
+                made = constructed(callee.name, value, variable) if isinstance(callee, Special) else None
+                return made or functional_class(callee, value, scope, name, line) or variable
             return variable
         explicit = False
         if assignment.annotation and value is not None:

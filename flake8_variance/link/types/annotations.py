@@ -173,6 +173,20 @@ class Annotations:
             term, *rest = term.arguments
             metadata += rest
 
+    def metadata(self, declaration: Declaration, scope: Scope) -> list[tuple[Scope, Term]]:
+        """What `Annotated` adds, also behind aliases, each with its scope. The innermost comes first."""
+        found = [(scope, term) for term in declaration.metadata]
+        seen = set()
+        while declaration.term is not None:
+            alias = self.resolver.head(scope, declaration.term)
+            # At run time, a `type` statement hides its value from whoever reads the annotation.
+            if not isinstance(alias, AliasDef) or alias.listed is not None or alias in seen:
+                break
+            seen.add(alias)
+            scope, declaration = alias.scope, self.declaration(alias.value.term, self.context(alias))
+            found[:0] = [(scope, term) for term in declaration.metadata]
+        return found
+
     def function(self, function: Function, context: Context) -> Callable:
         if function.type_parameters:
             context = context._replace(

@@ -8,7 +8,7 @@ from ...summary import Annotation, Assignment, Call, Constant, Local, Operation,
 from ..classes import libraries
 from ..classes.hierarchy import assignments as assignments_of
 from ..classes.hierarchy import fields, member_names
-from ..classes.records import Record
+from ..classes.records import Field, Record
 from ..names.definitions import AliasDef, ClassDef, Parameter, Special, TypeVariable, is_private
 from ..names.parameters import mentions
 from ..types.annotations import Declaration
@@ -25,10 +25,11 @@ class _Attribute(NamedTuple):
     type: Type
     written: Annotation | None = None
     declaration: Declaration = Declaration(None, frozenset(), ())
+    inherited: bool = False
 
     @property
     def is_field(self) -> bool:
-        return self.written is not None and not self.assignment.method
+        return (self.written is not None or self.inherited) and not self.assignment.method
 
 
 def may_have_public_attribute(cls: ClassDef, focus: frozenset[str]) -> bool:
@@ -72,8 +73,8 @@ class AttributeUses:
             return
         assignment, written = attribute.assignment, attribute.written
         record = self._evaluator.records.of(self._cls)
-        field = self._evaluator.records.field(self._cls, assignment, attribute.declaration.metadata)
-        frozen = attribute.is_field and (record.frozen or field.frozen)
+        field = self._field(self._cls, assignment, attribute.declaration)
+        frozen = attribute.is_field and field.is_frozen_in(record)
         read_only = frozen or not attribute.declaration.qualifiers.isdisjoint(("Final", "ReadOnly"))
         at = written or assignment
         plain = []
@@ -89,16 +90,48 @@ class AttributeUses:
             for types, position in zip(described, (COVARIANT, CONTRAVARIANT), strict=True):
                 for type_ in types if position is COVARIANT or not read_only else ():
                     yield from self._finder.uses(type_, Site(member, position, at.line, at.column, written))
-        yield from self._stored(name, attribute, plain, read_only)
+        yield from self._stored(name, attribute, plain, read_only, record.doubt or field.doubt)
         if self._replaces(record) and frozen and field.init:
             member = Member(self._cls, "__replace__", "replace", assignment.line, assignment.column)
             yield from self._finder.uses(attribute.type, Site(member, CONTRAVARIANT, at.line, at.column, written))
+
+    def _field(self, cls: ClassDef, assignment: Assignment, declaration: Declaration) -> Field:
+        if not self._evaluator.records.of(cls).library:
+            return Field()
+        return self._evaluator.records.field(cls, assignment, self._annotations.metadata(declaration, cls.scope))
 
     def _replaces(self, record: Record) -> bool:
         generated = "__replace__" not in self._cls.scope.namespace.symbols
         return self._replace and record.frozen and record.library is not None and generated
 
     def inherited(self) -> Iterator[Use]:
+        """The uses that the class gives to the fields of its bases."""
+        bases = [base.term for base in self._cls.header.bases if mentions(base.term, self._focus)]
+        if any(
+            isinstance(
+                self._annotations.resolver.head(self._cls.outer, base, self._cls.header.line), ClassDef | AliasDef
+            )
+            for base in bases
+        ):
+            yield from self._thawed()
+            yield from self._replaced()
+
+    def _thawed(self) -> Iterator[Use]:
+        """A class that is not frozen can write the fields of a base that is."""
+        records, at = self._evaluator.records, self._cls.header
+        record = records.of(self._cls)
+        if not record.thaws:
+            return
+        for field in self._evaluator.fields.of(self._annotations.own_instance(self._cls)):
+            is_fixed = self._field(field.owner, field.assignment, field.declaration).frozen or (
+                field.declaration.qualifiers & {"Final", *_EXEMPT}
+            )
+            if field.owner is not self._cls and records.of(field.owner).frozen and not is_fixed:
+                attribute = _Attribute(Assignment(at.line, at.column, None, None), field.type, inherited=True)
+                options = self._annotations.alternatives(field.type)
+                yield from self._stored(field.name, attribute, options, False, record.doubt)
+
+    def _replaced(self) -> Iterator[Use]:
         """`__replace__` also takes the fields of the bases."""
         records, hierarchy = self._evaluator.records, self._evaluator.hierarchy
         if not self._replace or not self._replaces(records.of(self._cls)):
@@ -125,12 +158,14 @@ class AttributeUses:
                         substitute(self._annotations.convert(written.term, context), arguments), site
                     )
 
-    def _stored(self, name: str, attribute: _Attribute, options: list[Type], read_only: bool) -> list[Use]:
+    def _stored(
+        self, name: str, attribute: _Attribute, options: list[Type], read_only: bool, doubt: str
+    ) -> list[Use]:
         assignment, written = attribute.assignment, attribute.written
         record = self._evaluator.records.of(self._cls)
         in_protocol = self._evaluator.hierarchy.is_protocol(self._cls)
         private = is_private(name) and not in_protocol and not record.typed_dict
-        doubt = record.doubt if attribute.is_field and not read_only and not private else ""
+        doubt = doubt if attribute.is_field and not read_only and not private else ""
         changed = name in self._instances.changed_in_place
         containers = [
             o for o in options if isinstance(o, Instance) and o.cls.full_name in COUNTERPARTS and o.symbols
@@ -148,6 +183,7 @@ class AttributeUses:
             in_init=assignment.method == "__init__",
             rebound=name in self._instances.rebound
             or bool(assignment.method and name in self._cls.scope.namespace.symbols),
+            inherited=attribute.inherited,
         )
         member = Member(self._cls, name, "attribute", assignment.line, assignment.column, storage=storage)
         at = written or assignment

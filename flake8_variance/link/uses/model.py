@@ -36,6 +36,7 @@ class Storage(NamedTuple):
     in_protocol: bool
     in_init: bool  # it is first assigned or declared in `__init__`
     rebound: bool  # it is assigned elsewhere too, or more than once
+    inherited: bool = False  # a base declares it, so its annotation is not in this class
 
 
 @dataclass(frozen=True, slots=True, eq=False)

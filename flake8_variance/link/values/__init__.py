@@ -1,4 +1,5 @@
 """The type of a value, or of a decorated method.
 
-Read `matching`, `calls`, `decorators`, `access`, `descriptors`, `narrowing`, then `evaluator`, which drives them.
+Read `matching`, `calls`, `decorators`, `generated`, `access`, `descriptors`,
+`narrowing`, then `evaluator`, which drives them.
 """

@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from ...summary import Assignment, Function, Term
+from ...summary import Assignment, Call, Function, Operation, Term, spell
+from ..classes.fields import Fields
 from ..classes.hierarchy import Hierarchy, assignments, problem_with
 from ..classes.records import Records
-from ..names.definitions import ClassDef, Definition, Scope
+from ..names.definitions import ClassDef, Definition, Missing, Scope
 from ..types.annotations import Annotations
 from ..types.model import (
     ANY,
@@ -19,8 +20,8 @@ from ..types.model import (
     Instance,
     ModuleObject,
     Overloaded,
+    Refined,
     Signature,
-    Slot,
     Symbol,
     Type,
     Union,
@@ -37,8 +38,10 @@ from ..types.model import (
 from ..types.showing import show
 from .calls import Passed, bind, call
 from .decorators import Decorators, Defined
+from .generated import GENERATED, ORDERINGS, generated_member
 from .matching import bound_of
 
+_FALLBACKS = "_typeshed._type_checker_internals"
 _MAX_NESTING = 30  # members that are being worked out, each for the one before
 
 
@@ -49,6 +52,7 @@ class Access(ABC):
         self.annotations = annotations
         self.hierarchy = hierarchy
         self.records = records
+        self.fields = Fields(annotations, hierarchy, records)
         self.decorators = Decorators(self)
         self._defined: dict[tuple[Scope, Sequence[Function]], list[Defined]] = {}
         self._nesting = 0
@@ -116,8 +120,12 @@ class Access(ABC):
             return self.member(subject, name)
         instance = self.hierarchy.as_instance(subject or ANY) or self.annotations.standard("builtins.object")
         owner = self.hierarchy.owner(instance.cls, name, inherited)
+        if name in GENERATED and (made := self._generated(self_type, instance, name, owner, inherited)):
+            return made if on_class else bind(self, made, self_type)
         if owner is None:
             return self._absent(receiver, instance, name)
+        if self._is_enum_member(owner, name):
+            return Refined(f"{owner.name}.{name}", Instance(owner))
         ancestor = self.hierarchy.upcast(instance, owner)
         if ancestor is None:
             return unresolved(f"the bases of '{instance.cls.name}' cannot be followed; simplify them", receiver)
@@ -125,16 +133,68 @@ class Access(ABC):
             owner, name, {**self.annotations.arguments(ancestor), owner: self_type}, self_type, on_class
         )
 
+    def _generated(
+        self, self_type: Type, instance: Instance, name: str, declarer: ClassDef | None, inherited: bool
+    ) -> Type | None:
+        """The member as the class has it, if it is generated for a class that is nearer than its `declarer`."""
+        for cls in self.hierarchy.lineage(instance.cls)[inherited:]:
+            if cls is declarer:
+                break
+            record = self.records.of(cls)
+            found = generated_member(self.annotations, self.fields, cls, record, name)
+            if found is None and record.total_ordering and name in ORDERINGS:
+                given = next((other for other in ORDERINGS if self.hierarchy.owner(cls, other)), None)
+                found = self.member(ClassObject(self.annotations.own_instance(cls)), given) if given else None
+            if found and (ancestor := self.hierarchy.upcast(instance, cls)):
+                return substitute(found, {**self.annotations.arguments(ancestor), cls: self_type})
+        return None
+
+    def _is_enum_member(self, owner: ClassDef, name: str) -> bool:
+        first = next(iter(owner.scope.namespace.symbols.get(name, ())), None)
+        if not isinstance(first, Assignment) or first.value is None or name.startswith("_"):
+            return False
+        is_plain = not isinstance(first.value, str | Operation | Call) or spell(first.value).endswith("auto(...)")
+        return is_plain and self.hierarchy.is_enum(owner)
+
+    def _on_metaclass(self, receiver: ClassObject, name: str) -> Type | None:
+        """A member that a class has from a metaclass other than `type`."""
+        subject = receiver.args[0]
+        bound = bound_of(subject, self.annotations) if isinstance(subject, Variable) else subject
+        instance = self.hierarchy.as_instance(bound or ANY)
+        metaclass = self.hierarchy.metaclass(instance.cls) if instance else None
+        if isinstance(metaclass, Missing):
+            return unresolved(metaclass.problem, receiver)
+        owner = self.hierarchy.owner(metaclass, name) if isinstance(metaclass, ClassDef) else None
+        if owner is None or owner.full_name == "builtins.type":
+            return None
+        return self._declared(owner, name, {owner: receiver}, receiver, False)
+
+    def _on_fallback(self, fallback: str, receiver: Type, name: str) -> Type | None:
+        """A member that typeshed gives to every NamedTuple or TypedDict."""
+        owner = self.annotations.resolver.standard_class(f"{_FALLBACKS}.{fallback}")
+        if name not in owner.scope.namespace.symbols:
+            return None
+        self_type = receiver.args[0] if isinstance(receiver, ClassObject) else receiver
+        return self._declared(owner, name, {owner: self_type}, self_type, self_type is not receiver)
+
     def _absent(self, receiver: Type, instance: Instance, name: str) -> Type | None:
         if base := self.hierarchy.open_base(instance.cls):
             return unresolved(problem_with(base), receiver)
         if self.records.of(instance.cls).typed_dict:
-            items = union(self.hierarchy.items(instance).values())
-            return self.member(
-                self.annotations.standard("typing.Mapping", self.annotations.standard("builtins.str"), items), name
-            )
-        if self.records.of(instance.cls).named_tuple and (items_ := self.hierarchy.as_tuple(instance)):
-            return self.member(items_, name)
+            # Its values are `object`, since a subclass may have more. `Evaluator` knows the items by their keys.
+            mapping = self.annotations.standard(f"{_FALLBACKS}.TypedDictFallback")
+            return self._on_fallback("TypedDictFallback", receiver, name) or self.member(mapping, name)
+        items = self.hierarchy.as_tuple(instance)
+        if items and any(self.records.of(cls).named_tuple for cls in self.hierarchy.lineage(instance.cls)):
+            return self._on_fallback("NamedTupleFallback", receiver, name) or self.member(items, name)
+        if items and instance.cls.full_name != "builtins.tuple" and (found := self.member(items, name)):
+            return found
+        if (
+            isinstance(receiver, ClassObject)
+            and name != "__call__"
+            and (found := self._on_metaclass(receiver, name))
+        ):
+            return found
         fallback = "builtins.type" if isinstance(receiver, ClassObject) else "builtins.object"
         if instance.cls.full_name != fallback and (found := self.member(self.annotations.standard(fallback), name)):
             return found
@@ -195,7 +255,9 @@ class Access(ABC):
         return self.call_method(descriptor, "__get__", [Passed(instance or NONE), Passed(ClassObject(ANY))])
 
     def call_method(self, receiver: Type, name: str, arguments: Sequence[Passed] = ()) -> Type:
-        method = self.member(receiver, name)
+        """As an operator or a statement calls it, so on a class it is the metaclass's."""
+        method = self._on_metaclass(receiver, name) if isinstance(receiver, ClassObject) else None
+        method = method or self.member(receiver, name)
         if method is None:
             problem = f"'{show(receiver)}' has no '{name}'; annotate the result"
             return unresolved(problem, receiver, *(argument.type for argument in arguments))
@@ -235,14 +297,13 @@ class Access(ABC):
             return [Callable(ANY_SIGNATURE, result)]
         for cls in self.hierarchy.lineage(instance.cls):
             record, symbols = self.records.of(cls), cls.scope.namespace.symbols
-            if "__init__" in symbols:
-                return self._initialisers(instance)
-            if record.library or record.named_tuple or record.typed_dict:
-                slots = (
-                    Slot(type_, "either", name.lstrip("_"), True)
-                    for name, type_ in self.hierarchy.items(instance).items()
-                )
-                return [Callable(Signature(slots), result)]
+            if record.typed_dict:
+                return [Callable(self.fields.constructor(instance), result)]
+            if "__init__" in symbols or "init" in record.options or record.named_tuple:
+                found = self._initialisers(instance)
+                # An `__init__` that takes anything leaves it to `__new__` to say what the arguments mean.
+                if "__new__" not in symbols or not instance.args or any(s.signature.symbols for s in found):
+                    return found
             if "__new__" in symbols:
                 method = self.member(ClassObject(instance), "__new__")
                 found = [s for s in overloads_of(method or ANY) if isinstance(s, Callable)]
