@@ -1,17 +1,26 @@
-"""What `check` found, as text, JSON, GitHub annotations or SARIF."""
+"""What `check` found, as text, JSON or GitHub annotations, and the choice among all its formats."""
 
-import json
 import os
 import sys
 from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING
 
-from flake8_variance import codes
 from flake8_variance.front.checking import Finding, Results
-from flake8_variance.front.request import VERSION
 
 from .escaping import json_document, terminal_lines, workflow_command
 
-_SARIF_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+if TYPE_CHECKING:
+    from .sarif import Patches
+
+
+def render(results: Results, format_: str, to_file: bool = False, patches: "Patches | None" = None) -> str:
+    """Only SARIF has a use for `patches`."""
+    if format_ == "sarif":
+        return _sarif(results, patches)
+    if format_ == "full":
+        return _full(results, to_file)
+    return RENDERERS[format_](results)
 
 
 def _text(results: Results) -> str:
@@ -19,10 +28,10 @@ def _text(results: Results) -> str:
 
 
 def _full(results: Results, to_file: bool = False) -> str:
-    from .full import render
+    from . import full
 
     wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    return render(results, colour=wanted and sys.stdout.isatty() and not to_file)
+    return full.render(results, colour=wanted and sys.stdout.isatty() and not to_file)
 
 
 def _json(results: Results) -> str:
@@ -48,57 +57,33 @@ def _diagnostic(finding: Finding) -> dict[str, object]:
 
 
 def _github(results: Results) -> str:
+    rooted = cache(_from_repository_root)
     return "".join(
-        f"::error file={workflow_command(f.path, True)},line={f.line},col={f.column},title={f.code}"
+        f"::error file={workflow_command(rooted(f.path), True)},line={f.line},col={f.column},title={f.code}"
         f"::{f.code} {workflow_command(f.message)}\n"
         for f in results.findings
     )
 
 
-def _sarif(results: Results) -> str:
-    rules = [{"id": code, "shortDescription": {"text": title}} for code, title in codes.TITLES.items()]
-    notifications = [
-        {
-            "level": "error" if named else "warning",
-            "message": _message(reason),
-            "locations": [_location(path, 1, 1)],
-        }
-        for path, reason, named in results.skipped
-    ]
-    successful = not any(named for _, _, named in results.skipped)
-    run = {
-        "tool": {"driver": {"name": "flake8-variance", "version": VERSION, "rules": rules}},
-        "invocations": [{"executionSuccessful": successful, "toolExecutionNotifications": notifications}],
-        "columnKind": "unicodeCodePoints",
-        "results": list(map(_sarif_result, results.findings)),
-    }
-    return json.dumps({"$schema": _SARIF_SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
+def _sarif(results: Results, patches: "Patches | None" = None) -> str:
+    from .sarif import document
+
+    return document(results, patches or {}, cache(_from_repository_root))
 
 
-def _sarif_result(finding: Finding) -> dict[str, object]:
-    return {
-        "ruleId": finding.code,
-        "ruleIndex": list(codes.TITLES).index(finding.code),
-        "level": "note" if finding.code in codes.OPT_IN else "error",
-        "message": _message(finding.message),
-        "locations": [_location(finding.path, finding.line, finding.column)],
-    }
-
-
-def _message(text: str) -> dict[str, str]:
-    """In SARIF, braces make a placeholder and `[text](target)` makes a link."""
-    text = text.replace("{", "{{").replace("}", "}}")
-    return {"text": text.replace("\\", "\\\\").replace("[", "\\[").replace("]", "\\]") if "](" in text else text}
-
-
-def _location(path: str, line: int, column: int) -> dict[str, object]:
+def _from_repository_root(path: str) -> str:
+    """Where GitHub looks for a file. One that is in no repository stays as it is."""
     from pathlib import Path
-    from urllib.parse import quote
 
-    uri = Path(path).as_uri() if os.path.isabs(path) else quote(os.fsencode(path.replace(os.sep, "/")))
-    return {
-        "physicalLocation": {"artifactLocation": {"uri": uri}, "region": {"startLine": line, "startColumn": column}}
-    }
+    here, given = Path.cwd(), Path(os.path.abspath(path))
+    workspace = [Path(folder).resolve()] if (folder := os.environ.get("GITHUB_WORKSPACE")) else []
+    # The workspace comes first, since we may be in a submodule, and last, since a checkout may have no `.git`.
+    candidates = [*workspace, here, *here.parents, *given.parents]
+    for root in [*(folder for folder in candidates if os.path.exists(folder / ".git")), *workspace]:
+        for file in (given, Path(os.path.realpath(given.parent), given.name)):
+            if file.is_relative_to(root):
+                return file.relative_to(root).as_posix()
+    return path
 
 
 RENDERERS: dict[str, Callable[[Results], str]] = {

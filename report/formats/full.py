@@ -67,6 +67,14 @@ def _by_verdict(findings: Iterable[Finding]) -> list[tuple[str, int]]:
     return [(verdict, tally[verdict]) for verdict in MEANINGS if tally[verdict]]
 
 
+def _fixable(safe: int, unsafe: int) -> str:
+    if safe and unsafe:
+        return f"--fix can take {safe:,}, and --fix --unsafe-fixes {unsafe:,} more."
+    if unsafe:
+        return f"--fix --unsafe-fixes can take {unsafe:,}."
+    return f"--fix can take {safe:,}." if safe else "--fix can take none, even with --unsafe-fixes."
+
+
 def _cells(text: str) -> int:
     """How many columns a terminal gives it."""
     visible = (character for character in text if not unicodedata.combining(character))
@@ -130,8 +138,7 @@ class _Screen(NamedTuple):
             listed = ", ".join(f"{number:,} {code}" for code, number in sorted(others.items()))
             lines += self._wrapped(f"{others.total():,} without a verdict: {listed}.", "")
         fixes = Counter(finding.facts.fix for finding in findings)
-        more = " more" if fixes["safe"] else ""
-        lines.append(f"--fix can take {fixes['safe']:,}, and --fix --unsafe-fixes {fixes['unsafe']:,}{more}.")
+        lines.append(_fixable(fixes["safe"], fixes["unsafe"]))
         if folded:
             lines.append(f"{count(folded, 'finding')} folded; --format text lists each with its remedy.")
         return lines

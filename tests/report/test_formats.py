@@ -6,9 +6,7 @@ import pty
 import re
 import subprocess
 import sys
-from pathlib import Path
 
-import jsonschema
 import pytest
 from support import BIN, FIXTURES, SINK, UNSOUND, Sandbox
 
@@ -125,31 +123,6 @@ def test_a_github_annotation_is_one_command(box):
         r"::error file==cmd|<b>%2Cx%3A%3Ay%0A\x1b[31m%250A.py,line=4,col=25,title=VAR001::VAR001 'T_co'"
     )
     assert workflow_command("a\n::warning::100%") == "a%0A::warning::100%25"
-
-
-@pytest.fixture
-def sarif(box):
-    box.write({"a b.py": UNSOUND, "broken.py": "class A[T]: {"})
-    return json.loads(box.report("check", "--format=sarif").stdout)
-
-
-def test_sarif_results(sarif):
-    [run] = sarif["runs"]
-    first, second = run["results"]
-    assert run["tool"]["driver"]["rules"][first["ruleIndex"]]["id"] == first["ruleId"] == "VAR001"
-    assert first["locations"][0]["physicalLocation"] == {
-        "artifactLocation": {"uri": "a%20b.py"},
-        "region": {"startLine": 4, "startColumn": 25},
-    }
-    assert "'{{'" in second["message"]["text"]
-    assert run["invocations"][0]["executionSuccessful"] is False
-
-
-@pytest.mark.skipif("SARIF_SCHEMA" not in os.environ, reason="SARIF_SCHEMA does not name a copy of the schema")
-def test_sarif_is_valid_against_its_schema(sarif):
-    schema = json.loads(Path(os.environ["SARIF_SCHEMA"]).read_text(encoding="utf-8-sig"))
-    assert list(jsonschema.Draft7Validator(schema).iter_errors(sarif)) == []
-    assert list(jsonschema.Draft7Validator(schema).iter_errors({**sarif, "runs": [{}]})) != []
 
 
 def test_help_version_and_usage(box):
