@@ -1,11 +1,17 @@
 """`--add-noqa`: the insertions that silence diagnostics."""
 
-from collections.abc import Iterable
+import os
+import re
+from collections.abc import Callable, Iterable
 
 from ..errors import SourceError
+from ..project.files import Files, ancestors
 from ..syntax.lexer import tokens
 from ..syntax.noqa import INLINE, Noqa
 from .source_file import Insertion, SourceFile
+
+_RUFF_TABLE = re.compile(r"^\s*\[+\s*tool\.ruff\b", re.MULTILINE)
+_EXTERNAL = re.compile(r"""\bexternal\s*=\s*\[[^\]]*["'](?:V|VA|VAR)["']""")
 
 
 def with_noqa(file: SourceFile, findings: Iterable[tuple[int, str]]) -> bytes:
@@ -26,3 +32,23 @@ def _insertion(file: SourceFile, first: int, last: int, codes: str) -> Insertion
     if not any(token.kind == "comment" and token.start <= present.start() for token in tokens(text)):
         raise SourceError(f"line {first} has '# noqa' in a string, which hides any comment after it")
     return Insertion(last, present.end() - text.rfind("\n") - 1, f", {codes}")
+
+
+def ruff_advice(paths: Iterable[str], display: Callable[[str], str]) -> list[str]:
+    """Ruff deletes a `# noqa` for a code that it does not know. One note for each settings file that lets it."""
+    files = Files()
+    found = {_ruff_settings(files, os.path.dirname(path)) for path in paths}
+    return [
+        f'note: Ruff\'s RUF102 fix would delete these comments; add "VAR" to lint.external in {display(settings)}'
+        for settings in sorted(filter(None, found))
+        if not _EXTERNAL.search(files.text(settings))
+    ]
+
+
+def _ruff_settings(files: Files, start: str) -> str | None:
+    for folder in ancestors(start):
+        for name in (".ruff.toml", "ruff.toml", "pyproject.toml"):
+            path = os.path.join(folder, name)
+            if files.kind(path) and (name != "pyproject.toml" or _RUFF_TABLE.search(files.text(path))):
+                return path
+    return None

@@ -23,5 +23,5 @@ class Plan(NamedTuple):
     notes: Sequence[str] = ()  # whole lines, such as "not fixed: shop/page.py:9: Page.items: ..."
 
 
-# Given the keys of changes to leave out, it plans afresh. The files on disk are unchanged when it is called.
+# Given the keys of changes to leave out, it plans afresh. It reads through `Originals`, not from the disk.
 Planner = Callable[[frozenset[Hashable]], Plan]

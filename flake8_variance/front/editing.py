@@ -1,83 +1,107 @@
-"""The changes that `check` can make to source files."""
+"""The changes that `check` and `migrate` can make to source files."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from itertools import groupby
+from typing import NamedTuple
 
 from .. import codes
+from ..edit.applying import carry_out
 from ..edit.fix import plan_fixes
-from ..edit.noqa import with_noqa
+from ..edit.noqa import ruff_advice, with_noqa
+from ..edit.plan import Change, Place, Plan, Planner
 from ..edit.source_file import SourceFile, unified_diff
+from ..edit.verify.checkers import Checker
+from ..edit.verify.verifier import Examiner, Verifier
+from ..edit.writing import Originals
 from ..errors import SourceError
-from ..project.files import Files, digest, write_atomically
 from ..workspace import Workspace
-from .checking import Results
+from .checking import Finding, Results
 from .findings import check_workspace
 from .request import Request
 
 
+class Edited(NamedTuple):
+    """What was changed, or would be."""
+
+    labels: list[str]  # one for each change
+    files: int
+    notes: list[str]  # what was refused or taken back, and what else to know
+    taken_back: int = 0
+    patch: bytes = b""  # if nothing was written
+
+
 class Editing:
-    """Plan with `fix` or `silence`, then ask for the `patch`, or `write`."""
-
-    def __init__(self, request: Request, select: Sequence[str]) -> None:
+    def __init__(
+        self,
+        request: Request,
+        write: bool,
+        checkers: Sequence[str] = (),
+        progress: Callable[[str], None] = lambda line: None,
+    ) -> None:
+        """Raises `VarianceError` if one of the `checkers` is unknown or missing."""
+        found = [Checker(name, request.flags.python) for name in dict.fromkeys(checkers)]
         self._request = request
-        self._select = select
-        self._workspace, self.results = self._check({})
-        self.contents: dict[str, bytes] = {}
-        self.notes: list[str] = []
+        self._write = write
+        self._originals: dict[str, bytes] = {}
+        self._workspace = self._open({})
+        self._verifier = Verifier(found, request.paths, self._workspace.display, progress) if found else None
 
-    def fix(self) -> int:
-        """Return how many attributes it changes."""
+    def findings(self, select: Sequence[str]) -> Results:
+        """Before any change, with those that the lock accepts."""
+        return check_workspace(self._workspace, select, self._request.progress)
 
-        def recheck(overlay: Mapping[str, bytes]) -> tuple[Workspace, set[tuple[str, int, int]]]:
-            workspace, results = self._check(overlay)
-            return workspace, _mutable_attributes(results)
+    def fix(self, select: Sequence[str], unsafe: bool) -> Edited:
+        return self._carry_out(partial(self._old_plan, select))
 
-        self.contents, fixed, self.notes = plan_fixes(self._workspace, _mutable_attributes(self.results), recheck)
-        return fixed
+    def silence(self, findings: Sequence[Finding]) -> Edited:
+        edited = self._carry_out(partial(self._plan_silence, findings))
+        paths = sorted({os.path.abspath(finding.path) for finding in findings}) if edited.files else []
+        return edited._replace(notes=[*edited.notes, *ruff_advice(paths, self._workspace.display)])
 
-    def silence(self) -> None:
-        findings = (finding for finding in self.results.findings if finding.code != codes.FAILURE)
-        for name, group in groupby(findings, lambda finding: finding.path):
+    def _open(self, overlay: Mapping[str, bytes]) -> Workspace:
+        return self._request.open(Originals(self._originals, overlay))
+
+    def _carry_out(self, planner: Planner, examiner: Examiner | None = None) -> Edited:
+        display = self._workspace.display
+        if not self._write:
+            plan = planner(frozenset())
+            diffs = (
+                unified_diff(display(p), self._originals[p], data) for p, data in sorted(plan.contents.items())
+            )
+            return Edited(_labels(plan), len(plan.contents), list(plan.notes), patch=b"".join(diffs))
+        plan, taken_back, notes = carry_out(planner, self._originals, display, self._verifier, examiner)
+        return Edited(
+            _labels(plan), len(plan.contents), [*plan.notes, *taken_back.values(), *notes], len(taken_back)
+        )
+
+    def _plan_silence(self, findings: Sequence[Finding], excluded: frozenset[Hashable]) -> Plan:
+        contents, changes, notes = {}, [], []
+        for name, group in groupby((f for f in findings if f.code != codes.FAILURE), lambda finding: finding.path):
             path = os.path.abspath(name)
             try:
-                file = SourceFile(path, self._workspace.projects.files.read(path))
-                self.contents[path] = with_noqa(file, [(finding.line, finding.code) for finding in group])
+                if path not in excluded:
+                    file = SourceFile(path, self._workspace.projects.files.read(path))
+                    contents[path] = with_noqa(file, [(finding.line, finding.code) for finding in group])
+                    changes.append(Change(path, name, (Place(path, ""),)))
             except SourceError as error:
-                self.notes.append(f"not changed: {name}: {error}")
+                notes.append(f"not changed: {name}: {error}")
+        return Plan(contents, changes, notes)
 
-    def patch(self) -> bytes:
-        read, display = self._workspace.projects.files.read, self._workspace.display
-        return b"".join(unified_diff(display(path), read(path), data) for path, data in self.contents.items())
+    def _old_plan(self, select: Sequence[str], excluded: frozenset[Hashable]) -> Plan:
+        def recheck(overlay: Mapping[str, bytes]) -> tuple[Workspace, set[tuple[str, int, int]]]:
+            workspace = self._open(overlay)
+            findings = check_workspace(workspace, select, self._request.progress).findings
+            places = {(f.path, f.line, f.column - 1) for f in findings if f.code == "VAR002"}
+            return workspace, places
 
-    def write(self) -> tuple[int, Results]:
-        """Return how many files were written, and what is left to report."""
-        written = 0
-        for path, data in self.contents.items():
-            try:
-                self._write(path, data)
-                written += 1
-            except SourceError as error:
-                self.notes.append(f"not changed: {self._workspace.display(path)}: {error}")
-        return written, self._check({})[1] if self.contents else self.results
-
-    def _check(self, overlay: Mapping[str, bytes]) -> tuple[Workspace, Results]:
-        workspace = self._request.open(Files(overlay))
-        return workspace, check_workspace(workspace, self._select, self._request.progress)
-
-    def _write(self, path: str, data: bytes) -> None:
-        present = Files().read(path)
-        if present == data:  # it was written through a link to it
-            return
-        if digest(present) != self._workspace.projects.files.observed["read"][path]:
-            raise SourceError("it changed during the run")
-        if not os.access(path, os.W_OK):
-            raise SourceError("it is read-only")
-        try:
-            write_atomically(os.path.realpath(path), data)
-        except OSError as error:
-            raise SourceError(f"it cannot be written: {error.strerror}") from None
+        workspace, places = recheck({})
+        contents, _, notes = plan_fixes(
+            workspace, {p for p in places if os.path.abspath(p[0]) not in excluded}, recheck
+        )
+        return Plan(contents, [Change(p, workspace.display(p), (Place(p, ""),)) for p in contents], notes)
 
 
-def _mutable_attributes(results: Results) -> set[tuple[str, int, int]]:
-    return {(found.path, found.line, found.column - 1) for found in results.findings if found.code == "VAR002"}
+def _labels(plan: Plan) -> list[str]:
+    return [change.label for change in plan.changes]

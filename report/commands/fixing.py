@@ -3,6 +3,8 @@
 import argparse
 import sys
 
+from flake8_variance.errors import VarianceError, printable
+from flake8_variance.front.checking import Results, check
 from flake8_variance.front.editing import Editing
 
 from ..formats.escaping import terminal_lines
@@ -12,24 +14,46 @@ from .reporting import findings_outcome
 
 
 def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
-    editing = Editing(request_of(arguments), select)
-    if arguments.add_noqa:
-        editing.silence()
-    else:
-        fixed = editing.fix()
-    if arguments.diff:
-        summary = f"would fix {count(fixed, 'attribute')} in {count(len(editing.contents), 'file')}"
-        outcome = findings_outcome(arguments, editing.results, [*editing.notes, summary])
-        return outcome._replace(output=_shown(editing.patch(), arguments))
-    written, remaining = editing.write()
-    resolved = count(max(len(editing.results.findings) - len(remaining.findings), 0), "diagnostic")
-    verb = "silenced" if arguments.add_noqa else "fixed"
-    return findings_outcome(
-        arguments, remaining, [*editing.notes, f"{verb} {resolved} in {count(written, 'file')}"]
+    editing = editing_of(arguments, write=not arguments.diff)
+    before = editing.findings(select)
+    edited = editing.silence(before.findings) if arguments.add_noqa else editing.fix(select, arguments.unsafe_fixes)
+    after = check(request_of(arguments), select) if edited.files and not arguments.diff else before
+    resolved, files = (
+        count(max(len(before.findings) - len(after.findings), 0), "diagnostic"),
+        count(edited.files, "file"),
     )
+    if arguments.add_noqa:
+        return findings_outcome(arguments, after, [*edited.notes, f"silenced {resolved} in {files}"])
+    if arguments.diff:
+        notes = [*edited.notes, f"would make {count(len(edited.labels), 'change')} in {files}"]
+    else:
+        notes = [*(f"fixed: {label}" for label in edited.labels), *edited.notes, f"fixed {resolved} in {files}"]
+    if edited.taken_back:
+        notes[-1] += f"; took back {count(edited.taken_back, 'change')}"
+    if not arguments.unsafe_fixes:
+        notes[-1] += _offer(after)
+    outcome = findings_outcome(arguments, after, notes)
+    return outcome._replace(output=shown_patch(edited.patch, arguments)) if arguments.diff else outcome
 
 
-def _shown(patch: bytes, arguments: argparse.Namespace) -> str | bytes:
+def _offer(results: Results) -> str:
+    more = sum(finding.facts.fix == "unsafe" for finding in results.findings)
+    return f"; --unsafe-fixes has a fix for {more:,} more" if more else ""
+
+
+def editing_of(arguments: argparse.Namespace, write: bool) -> Editing:
+    checkers = [name for given in arguments.verify_with or () for name in given.replace(",", " ").split()]
+    if arguments.verify_with and not checkers:
+        raise VarianceError("--verify-with: name a type checker, such as mypy")
+    return Editing(request_of(arguments), write, checkers, _show_progress)
+
+
+def _show_progress(line: str) -> None:
+    """In a log too, since each line may stand for minutes."""
+    print(printable(line), file=sys.stderr, flush=True)
+
+
+def shown_patch(patch: bytes, arguments: argparse.Namespace) -> str | bytes:
     if arguments.output or not sys.stdout.isatty():
         return patch
     return terminal_lines(patch.decode(errors="replace").expandtabs().splitlines())
