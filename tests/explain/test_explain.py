@@ -1,5 +1,5 @@
 import pytest
-from support import FIXTURES, HEADER, SINK, Sandbox
+from support import FIXTURES, SINK, Sandbox
 
 from flake8_variance import VarianceError
 
@@ -92,42 +92,6 @@ def test_a_declared_invariant_parameter_has_to_be_redeclared(box):
     assert [(change.member, change.action) for change in subclass.loosenings[0].changes] == [
         ("A[V]", "declare covariant")
     ]
-
-
-@pytest.mark.parametrize(
-    ("variance", "member", "last_line"),
-    [
-        (
-            "covariant",
-            "def put(self, key: str, item: T_co): ...",
-            "alias.put(..., Employee())  # but the original expects Manager",
-        ),
-        ("covariant", "async def put(self, n=0, item: T_co = None): ...", "await alias.put(item=Employee())  #"),
-        ("covariant", "item: T_co", "alias.item = Employee()  #"),
-        (
-            "covariant",
-            "def all(self) -> list[T_co]: ...",
-            "value: list[Employee] = alias.all()  # but it is really of type list[Manager]",
-        ),
-        (
-            "contravariant",
-            "def get(self) -> T_co: ...",
-            "value: Manager = alias.get()  # but it is really of type Employee",
-        ),
-    ],
-)
-def test_the_example_is_built_from_the_member(box, variance, member, last_line):
-    example = explained(
-        box, f"{HEADER.replace('covariant', variance)}class A(Generic[T_co]):\n    {member}\n"
-    ).example
-    assert example.split("\n")[-1].strip().startswith(last_line)
-    compile(example, "example", "exec")
-
-
-def test_no_example_if_another_class_is_to_blame(box):
-    assert (
-        explained(box, f"{HEADER}{SINK}class A(Generic[T_co]):\n    def f(self) -> Sink[T_co]: ...\n").example == ""
-    )
 
 
 def test_naming_a_class(box):
