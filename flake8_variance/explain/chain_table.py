@@ -1,20 +1,39 @@
 """The chains of many parameters. Each step is stored once with the number of the next, so chains share tails."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
-from ..lattice import READ, WRITTEN, Variance
-from ..link.names.definitions import Parameter
+from ..lattice import INVARIANT, READ, WRITTEN, Variance
+from ..link.names.definitions import Parameter, full_name
 from ..solve.solution import LOWER, UPPER
 from .chains import Chains, Link, Passage
 from .records import Step
+from .wording import member_name
 
 NO_STEP = -1
 Describe = Callable[[Link, Passage | None], Step]
 
 
+class Holder(NamedTuple):
+    """A parameter of a class or an alias, by name."""
+
+    owner: str  # the full dotted name
+    parameter: str
+    declared: str
+
+
+class Place(NamedTuple):
+    """Where a step stands among the classes."""
+
+    holder: Holder
+    member: str
+    beyond: Holder | None  # another class, outside the standard library, whose declaration decides the step
+
+
 class ChainTable:
     def __init__(self) -> None:
         self.steps: list[Step] = []
+        self.places: list[Place] = []  # one for each step
         self.following: list[int] = []  # for each step, the number of the next
         self.starts: list[list[list[int]]] = []  # by class and parameter, what `add` gave
         self._numbers: dict[tuple[Parameter, Variance, int], int] = {}
@@ -39,5 +58,20 @@ class ChainTable:
             if not is_new:
                 break
             self.steps.append(describe(link, onward))
+            self.places.append(Place(_holder(link.use.parameter), member_name(link.use.site.member), _beyond(link)))
             self.following.append(NO_STEP)
         return numbers[0] if numbers else NO_STEP
+
+
+def _holder(parameter: Parameter) -> Holder:
+    return Holder(full_name(parameter.owner), parameter.name, parameter.declared)
+
+
+def _beyond(link: Link) -> Holder | None:
+    if link.use.site.position is INVARIANT:
+        return None
+    deciding = (p.step for p in link.passages if not p.depth and (p.invariant or p.bit is WRITTEN))
+    others = (
+        step for step in deciding if isinstance(step, Parameter) and step.owner is not link.use.parameter.owner
+    )
+    return next((_holder(step) for step in others if not step.owner.module.is_standard), None)

@@ -4,6 +4,7 @@ import argparse
 from dataclasses import asdict, replace
 
 from flake8_variance.explain.records import GenericClass
+from flake8_variance.front.checking import check
 from flake8_variance.front.overview import Overview
 
 from ..formats import table
@@ -13,7 +14,8 @@ from ..outcome import Outcome, outcome
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    overview = Overview(request_of(arguments).open())
+    request = request_of(arguments)
+    overview = Overview(request.open())
     classes = [kept for cls in overview.classes() if (kept := _filtered(cls, arguments)).parameters]
     skipped = overview.skipped()
     output: str | bytes
@@ -22,7 +24,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     elif arguments.format == "html":
         from ..formats.html import page
 
-        output = page(overview, classes, arguments.paths or ["."])
+        output = page(request, overview, classes, check(request, ()).findings)
     else:
         output = table.RENDERERS[arguments.format](classes)
     return outcome(output, skipped)

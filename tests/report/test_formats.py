@@ -125,6 +125,21 @@ def test_a_github_annotation_is_one_command(box):
     assert workflow_command("a\n::warning::100%") == "a%0A::warning::100%25"
 
 
+@pytest.mark.parametrize(
+    ("pyproject", "name"),
+    [('[project]\nname = "shop"', "shop"), ('[tool.poetry]\nname = "verse"', "verse"), ("", "a, b")],
+)
+def test_the_html_report_names_the_project_and_holds_the_findings_of_its_classes(box, pyproject, name):
+    box.write({"pyproject.toml": pyproject, "a.py": UNSOUND + UNSOUND, "b.py": SINK})
+    data = json.loads(re.search(r'application/json">(.*?)</script>', box.report("--format=html").stdout)[1])
+    assert data["project"] == name
+    assert [[finding[:2] for finding in cls[-1]] for cls in data["classes"]] == [
+        [["VAR001", 4]],
+        [["VAR001", 8]],
+        [],
+    ]
+
+
 def test_help_version_and_usage(box):
     assert "variance-report explain Box src" in box.report("--help").stdout
     assert "--add-noqa" in box.report("check", "--help").stdout
