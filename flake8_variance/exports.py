@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator
 
 from .errors import SourceError
-from .link.names.definitions import ClassDef, Importer, Module, is_private
+from .link.names.definitions import AliasDef, ClassDef, Definition, Importer, Module, TypeVariable, is_private
 from .link.names.resolver import Resolver
-from .summary import Assignment, Binding, Import, Namespace
+from .summary import Assignment, Binding, Import, Namespace, Operation, Subscript, Term, TypeStatement, unquoted
 
 _TEST_FOLDERS = frozenset({"tests"})
 
@@ -35,8 +35,43 @@ class Exports:
             if any(map(is_private, module.name.split("."))):
                 continue
             for name in sorted(spellings):
-                if not is_private(name) and self._resolver.attribute(module, name) is top:
+                if not is_private(name) and self.lookup(module, name) is top:
                     yield ".".join(filter(None, (module.name, name, nested)))
+
+    def lookup(self, module: Module, dotted: str) -> Definition:
+        """What a name in a module stands for. An alias that only hands its parameters to a class is that class."""
+        found: Definition = module
+        for name in dotted.split("."):
+            found = self._resolver.attribute(found, name)
+        seen = set()
+        while isinstance(found, AliasDef) and (place := (found.scope, found.name)) not in seen:
+            seen.add(place)
+            found = self._renamed_by(found) or found
+        return found
+
+    def offered_names(self, module: Module, spellings: set[str]) -> list[str]:
+        """The names in a module that may stand for something that goes by one of the spellings."""
+        namespace = self._namespace(module)
+        if namespace is None:
+            return []
+        names = _other_spellings(namespace, spellings)
+        return sorted(names if self._modules.summary(module).star_imports else names & namespace.symbols.keys())
+
+    def _renamed_by(self, alias: AliasDef) -> Definition | None:
+        """The `Crate` of `type Box[K, V] = Crate[K, V]`."""
+        scope = self._resolver.with_type_parameters(alias.scope, alias.type_parameters)
+        value = unquoted(alias.value.term)
+        arguments = [_unstarred(argument) for argument in value.arguments] if isinstance(value, Subscript) else []
+        listed: list[Term] = [*(parameter.name for parameter in alias.type_parameters), *(alias.listed or ())]
+        are_variables = all(
+            isinstance(argument, str) and isinstance(self._resolver.head(scope, argument), TypeVariable)
+            for argument in arguments
+        )
+        # An alias that lists no parameters has those of its value, in order.
+        if are_variables and len(set(arguments)) == len(arguments) and listed in ([], arguments):
+            target = self._resolver.head(scope, value, alias.value.line)
+            return target if isinstance(target, ClassDef | AliasDef) else None
+        return None
 
     def _module_and_packages(self, module: Module) -> Iterator[Module]:
         yield module
@@ -54,7 +89,7 @@ class Exports:
 
 
 def _other_spellings(namespace: Namespace, known: set[str]) -> set[str]:
-    """The names that a module binds to one of the known ones, by `import a as b` or `b = a`."""
+    """The names that a module binds to one of the known ones, by `import a as b`, `b = a` or an alias."""
     found = set(known)
     for name, bindings in namespace.symbols.items():
         if any(_source_name(binding) in found for binding in bindings):
@@ -66,9 +101,20 @@ def _source_name(binding: Binding) -> str | None:
     match binding:
         case Import(name=name):
             return name
-        case Assignment(value=str(dotted)):
-            return dotted.rpartition(".")[2]
+        case Assignment(value=value) if value is not None:
+            return _head_name(value)
+        case TypeStatement(value=annotation):
+            return _head_name(annotation.term)
     return None
+
+
+def _head_name(term: Term) -> str | None:
+    head = term.base if isinstance(term, Subscript) else term
+    return head.rpartition(".")[2] if isinstance(head, str) else None
+
+
+def _unstarred(term: Term) -> Term:
+    return term.operands[0] if isinstance(term, Operation) and term.operator == "*" else term
 
 
 def is_test(path: str, root: str) -> bool:
