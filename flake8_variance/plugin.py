@@ -5,27 +5,36 @@ from __future__ import annotations
 import argparse
 import ast
 import os
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from flake8.style_guide import Decision, DecisionEngine
+from flake8.utils import fnmatch, normalize_path, parse_files_to_codes_mapping
 
 from . import codes
-from .errors import VarianceError, printable, reason_for
+from .errors import SourceError, VarianceError, printable, reason_for
 from .project.files import Files
 from .project.limits import Tenure, analysis_limits
-from .project.modules.discovery import is_excluded
+from .project.modules.discovery import is_excluded, is_excluded_by_name
 from .project.modules.layout import Projects
-from .project.settings.options import SETTINGS, read_options
+from .project.settings.options import SETTINGS, Options, read_options
 from .syntax.prefilter import may_declare_generics
 from .version import VERSION
 
 if TYPE_CHECKING:
+    from .guard.accepted import Accepted
     from .rules.checker import Checker
     from .workspace import Workspace
 
 # `--select VAR` would hide these, and a file that flake8 cannot read or parse would then pass in silence.
 _NEVER_SILENT = ("E902", "E999", codes.FAILURE)
+
+
+class _Configured(NamedTuple):
+    """A value from flake8's config file."""
+
+    value: object
+    folder: str
 
 
 class Plugin:
@@ -45,6 +54,8 @@ class Plugin:
             manager.add_option(
                 f"--variance-{name}", default=None, parse_from_config=True, help=setting.help, **shape
             )
+            # flake8 tells its config's folder to this method alone, and calls it only for values from there.
+            manager.config_options_dict[f"variance-{name}"].normalize = _Configured
 
     @classmethod
     def parse_options(cls, options: argparse.Namespace) -> None:
@@ -73,8 +84,8 @@ class _Run:
     """What one process keeps from file to file."""
 
     def __init__(self, options: argparse.Namespace) -> None:
-        given = {name: getattr(options, f"variance_{name.replace('-', '_')}") for name in SETTINGS}
-        self._flags = read_options(given, os.getcwd(), "--variance-")
+        self._flags = _flags(options)
+        self._named_files = {os.path.abspath(name) for name in options.filenames or ()}
         self._options = options
         engine = DecisionEngine(options)
         self._selected = frozenset(code for code in codes.TITLES if engine.decision_for(code) is Decision.Selected)
@@ -85,33 +96,61 @@ class _Run:
         self._projects = Projects(files, self._flags)
         self._checked: set[str] = set()
         self._analysers: tuple[Workspace, Checker] | None = None
+        self._accepted: Accepted | None = None
 
     def check(self, filename: str, lines: list[str], tree: ast.Module) -> list[codes.Diagnostic]:
+        path = os.path.abspath(filename)
+        named = self._options.filenames or ["."]
+        is_buffer = "-" in named and filename == (self._options.stdin_display_name or "stdin")
+        if is_buffer:
+            self._start(Files({path: _as_utf8(lines)}))
+        elif path in self._checked:  # flake8's API is being used again, and files may have changed
+            self._start(Files())
+        self._checked.add(path)
         wanted = self._selected
         try:
-            path = os.path.abspath(filename)
-            named = self._options.filenames or ["."]
-            if "-" in named and filename == (self._options.stdin_display_name or "stdin"):
-                self._start(Files({path: _as_utf8(lines)}))
-            elif path in self._checked:  # flake8's API is being used again, and files may have changed
-                self._start(Files())
-            elif is_excluded(self._projects, path, named):
+            # This comes first, so that most files cost no more, and no fault in the settings can fail them.
+            if not self._may_declare_generics(path):
                 return []
-            self._checked.add(path)
-            settings = self._projects.settings(os.path.dirname(path)).options
-            chosen = [*(self._options.select or ()), *(self._options.extend_select or ())]
-            wanted &= codes.active(settings.enable or (), settings.ignore or (), chosen)
+            is_named = is_buffer or path in self._named_files
+            if is_excluded_by_name(self._projects, path) if is_named else is_excluded(self._projects, path, named):
+                return []
+            wanted &= self._active_codes(path)
             data = self._projects.files.read(path)
-            if not may_declare_generics(data):
-                return []
             with analysis_limits():
-                found = self._analyse(
-                    path, tree if data == "".join(lines).encode(errors="replace") else None, wanted
-                )
+                is_as_parsed = data == "".join(lines).encode(errors="replace")
+                found = self._analyse(path, tree if is_as_parsed else None, wanted)
                 self._tenure.grant(len(data))
-            return found
+            return self._unsilenced(path, lines, found, wanted) if found else []
         except Exception as error:  # flake8 would drop the results of every file
             return [codes.failure(reason_for(error))] if codes.FAILURE in wanted else []
+
+    def _may_declare_generics(self, path: str) -> bool:
+        try:
+            return may_declare_generics(self._projects.files.read(path))
+        except SourceError:
+            return True
+
+    def _active_codes(self, path: str) -> frozenset[str]:
+        settings = self._projects.settings(os.path.dirname(path)).options
+        chosen = [*(self._options.select or ()), *(self._options.extend_select or ())]
+        return codes.active(settings.enable or (), settings.ignore or (), chosen)
+
+    def _unsilenced(
+        self, path: str, lines: list[str], found: list[codes.Diagnostic], wanted: frozenset[str]
+    ) -> list[codes.Diagnostic]:
+        """Without what the lock accepts. flake8 itself applies `# noqa` and its ignores."""
+        from .guard.accepted import Accepted
+
+        accepted = self._accepted = self._accepted or Accepted(self._projects)
+        found = [diagnostic for diagnostic in found if not accepted.covers(path, diagnostic.code, diagnostic.facts)]
+        if any(diagnostic.code == "VAR104" for diagnostic in found):
+            is_silent = _silence_of_var003(self._options, path, lines)
+            found = [d for d in found if d.code != "VAR104" or not is_silent(d.line)]
+        problem = accepted.problem_for(path)
+        if problem and codes.FAILURE in wanted:
+            found.insert(0, codes.Diagnostic(1, 0, codes.FAILURE, f"accepted findings may be missing: {problem}"))
+        return found
 
     def _analyse(self, path: str, tree: ast.Module | None, wanted: frozenset[str]) -> list[codes.Diagnostic]:
         from .rules.checker import Checker
@@ -121,6 +160,38 @@ class _Run:
         unit = workspace.unit(path)
         unit.analysis.summaries.get(path, tree)
         return checker.check(unit, wanted)
+
+
+def _flags(options: argparse.Namespace) -> Options:
+    """A path in flake8's config starts at that file's folder, and falls back to the current one."""
+    flags, here = Options(), os.getcwd()
+    for name in SETTINGS:
+        field = name.replace("-", "_")
+        given = getattr(options, f"variance_{field}")
+        value, folder = given if isinstance(given, _Configured) else (given, here)
+        read = read_options({name: value}, os.path.abspath(folder), "--variance-", fallback=here)
+        flags = flags._replace(**{field: getattr(read, field)})
+    return flags
+
+
+def _silence_of_var003(options: argparse.Namespace, path: str, lines: list[str]) -> Callable[[int], bool]:
+    """Whether flake8 would hide a VAR003 on a line. That hides a VAR104 too, which flake8 cannot know."""
+    from .syntax.noqa import Noqa
+
+    ignored = [*(options.ignore or ()), *(options.extend_ignore or ())]
+    for pattern, listed in parse_files_to_codes_mapping(options.per_file_ignores):
+        if any(fnmatch(name, [normalize_path(pattern)]) for name in (path, os.path.basename(path))):
+            ignored += listed
+    # As in flake8, the longest prefix decides.
+    selected = [*(options.select or ()), *(options.extend_select or ())]
+    longest_ignored, longest_selected = (
+        max((len(prefix) for prefix in prefixes if "VAR003".startswith(prefix)), default=0)
+        for prefixes in (ignored, selected)
+    )
+    # A prefix that covers both codes is flake8's to weigh.
+    is_ignored = longest_ignored > len("VAR") and longest_ignored >= longest_selected
+    noqa = Noqa("" if options.disable_noqa else "".join(lines))
+    return lambda line: is_ignored or noqa.silences(line, "VAR003")
 
 
 def _as_utf8(lines: list[str]) -> bytes:

@@ -2,7 +2,7 @@ import shutil
 import sys
 
 import pytest
-from support import FIXTURES, HEADER, SINK, UNSOUND, needs_pep_695, printed, run
+from support import FIXTURES, HEADER, SINK, SOURCE, UNSOUND, Sandbox, needs_pep_695, printed, run
 
 EXAMPLE = [("shop/box.py", 9, "VAR001"), ("shop/delivery.py", 19, "VAR001"), ("shop/page.py", 9, "VAR002")]
 LOOSE = (
@@ -102,13 +102,51 @@ def test_opt_in_codes(box, arguments, files, enabled):
     assert printed(box.flake8(*arguments).stdout) == [("a.py", 3, "VAR101")] * enabled
 
 
-def test_exclusions_apply_unless_a_file_is_named(box):
+def test_exclude_holds_for_named_files_and_standard_input(box):
     box.write({"pyproject.toml": "[tool.variance]\nexclude = ['old']", "old/a.py": UNSOUND, "build/b.py": UNSOUND})
     assert box.flake8("--select=VAR").stdout == ""
-    assert printed(box.flake8("--select=VAR", "old/a.py", "build").stdout) == [
-        ("build/b.py", 4, "VAR001"),
-        ("old/a.py", 4, "VAR001"),
-    ]
+    assert printed(box.flake8("--select=VAR", "old/a.py", "build/b.py").stdout) == [("build/b.py", 4, "VAR001")]
+    assert box.flake8("--select=VAR", "--stdin-display-name=old/new.py", "-", input=UNSOUND).stdout == ""
+    assert printed(box.flake8("--select=VAR", "old").stdout) == [("old/a.py", 4, "VAR001")]
+
+
+@pytest.mark.parametrize(
+    ("config", "folder", "arguments"),
+    [(".flake8", ".", []), (".flake8", "pkg", []), ("tools/flake8.ini", ".", ["--config=tools/flake8.ini"])],
+    ids=["beside it", "from a subfolder", "falling back to the current folder"],
+)
+def test_paths_in_the_config_of_flake8(box, config, folder, arguments):
+    settings = "[flake8]\nselect = VAR\nvariance-search-path = libs\nvariance-exclude = pkg/old/*\n"
+    user = HEADER + "from sink import Sink\nclass A(Sink[T_co]): ...\n"
+    box.write({config: settings, "libs/sink.pyi": SINK, "pkg/a.py": user, "pkg/old/b.py": UNSOUND})
+    found = printed(Sandbox(box.root / folder).flake8(*arguments).stdout)
+    assert [(path.removeprefix("pkg/"), code) for path, _, code in found] == [("a.py", "VAR001")]
+
+
+def test_a_path_on_the_command_line_starts_at_the_current_folder(box):
+    user = HEADER + "from sink import Sink\nclass A(Sink[T_co]): ...\n"
+    box.write({".flake8": "[flake8]\n", "libs/sink.pyi": SOURCE, "pkg/libs/sink.pyi": SINK, "pkg/a.py": user})
+    done = Sandbox(box.root / "pkg").flake8("--select=VAR", "--variance-search-path=libs")
+    assert printed(done.stdout) == [("a.py", 4, "VAR001")]
+
+
+def test_broken_settings_fail_only_files_with_generics(box):
+    box.write({"template/pyproject.toml": "name = {{ name }}", "template/plain.py": "x = 1\n"})
+    assert box.flake8("--select=VAR").stdout == ""
+    box.write({"template/generic.py": UNSOUND})
+    assert printed(box.flake8("--select=VAR").stdout) == [("template/generic.py", 1, "VAR900")]
+
+
+def test_a_file_without_findings_needs_no_lock_and_one_without_generics_no_analysis(box):
+    script = """
+        import sys
+        from flake8.main.cli import main
+        main(["--select=VAR", "--jobs=1", sys.argv[1]])
+        print(*(f"flake8_variance.{name}" in sys.modules for name in ("link", "guard")))
+        """
+    box.write({"probe.py": script, "plain.py": "x = 1\n", "sound.py": LOOSE, "unsound.py": UNSOUND})
+    loaded = [run(sys.executable, "probe.py", f"{name}.py", cwd=box.root) for name in ("plain", "sound", "unsound")]
+    assert [done.stdout.splitlines()[-1] for done in loaded] == ["False False", "True False", "True True"]
 
 
 def test_bad_settings_are_clear(box):

@@ -4,55 +4,87 @@ import argparse
 import os
 from dataclasses import asdict
 
+from flake8_variance.errors import VarianceError
 from flake8_variance.front.request import Request, show_version
-from flake8_variance.front.snapshot import Snapshot
+from flake8_variance.front.snapshot import Earlier, Guard, Lock, at_revision
 
-from ..formats import changes as formats
+from ..formats.changes import RENDERERS, Report
 from ..formats.escaping import json_document
-from ..guard import lockfile
-from ..guard.changes import BREAKING, compare
+from ..guard.baseline import baseline_of
+from ..guard.checkout import absent_under, untracked_under
+from ..guard.git import top_of
 from ..guard.revision import RevisionFiles
+from ..guard.stored import StoredLock, changed_lines, extent
 from ..loading import request_of
 from ..outcome import CLEAN, FINDINGS, Outcome, outcome
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     request = request_of(arguments)
-    notes: list[str] = []
-    if arguments.against is None:
-        path = arguments.lock_file or lockfile.locate(request.paths[0])
-        lock = lockfile.read(path)
-        workspace = request._replace(fallback_version=lock.target).open()
-        now = Snapshot(workspace, os.path.dirname(os.path.abspath(path)))
-    else:
-        # git knows a file by its real place.
-        request = request._replace(paths=[os.path.relpath(os.path.realpath(path)) for path in request.paths])
-        workspace = request.open()
-        with RevisionFiles(arguments.against, request.paths[0]) as files:
-            now = Snapshot(workspace, files.top)
-            lock, notes = _at_revision(request._replace(fallback_version=now.target()), files, arguments.against)
-    changes, warnings = compare(lock.variances, now)
-    target = now.target()
-    if lock.target != target and changes:
-        warnings.append(f"the target version was {show_version(lock.target)} and is now {show_version(target)}")
-    notes += [f"warning: {warning}" for warning in warnings]
-    breaks = any(change.kind in BREAKING for change in changes)
-    if breaks and arguments.against is None:
-        notes.append("If this is intended, run 'variance-report lock' and commit the result.")
-    skipped = now.skipped()
+    report = _with_lock(request, arguments) if arguments.against is None else _with_git(request, arguments.against)
     output: str | bytes
     if arguments.format == "json":
-        output = json_document(skipped, changes=list(map(asdict, changes)))
+        changes = list(map(asdict, report.changes))
+        output = json_document(report.skipped, changes=changes, warnings=report.warnings, behind=report.behind)
     else:
-        output = formats.RENDERERS[arguments.format](changes)
-    return outcome(output, skipped, notes, FINDINGS if breaks else CLEAN)
+        output = RENDERERS[arguments.format](report)
+    notes = [*(f"warning: {warning}" for warning in report.warnings), *filter(None, [report.next_step])]
+    return outcome(output, report.skipped, notes, FINDINGS if report.breaks else CLEAN)
 
 
-def _at_revision(request: Request, files: RevisionFiles, revision: str) -> tuple[lockfile.Lock, list[str]]:
-    """The lock that the revision would have had, and warnings."""
-    if not all(files.kind(os.path.abspath(path)) for path in request.paths):
-        request = request._replace(paths=[files.top])  # the classes may have been moved here from anywhere
-    # History cannot be corrected, so settings that were wrong there are passed over.
-    then = Snapshot(request._replace(forgiving=True).open(files), files.top)
-    notes = [f"warning: skipped {path} at {revision}: {reason}" for path, reason, _ in then.skipped()]
-    return lockfile.Lock(then.target(), then.variances), notes
+def _with_lock(request: Request, arguments: argparse.Namespace) -> Report:
+    stored = StoredLock(arguments)
+    lock = stored.whole()
+    absent = absent_under(stored.folder)
+    guard = Guard(request._replace(fallback_version=lock.target), Earlier(lock), stored.folder, absent.paths)
+    report = _report(guard, lock, absent.warnings())
+    if report.breaks:
+        advice = "If this is intended, run 'variance-report lock' and commit the result."
+        return report._replace(behind=True, next_step=advice)
+    # pre-commit puts unstaged changes aside but not untracked files, and those are no part of the commit.
+    left_out = untracked_under(stored.folder) if arguments.update and os.environ.get("PRE_COMMIT") else set()
+    updated = guard.record(cautious=True, left_out=left_out).lock
+    if not changed_lines(lock, updated):
+        return report
+    if arguments.update:
+        stored.write(updated)
+        return report._replace(next_step=f"Updated {stored.path} ({extent(lock, updated)}); commit it.")
+    # With something unknown, `lock` would stop guarding it.
+    is_all_known = all(change.kind != "unknown" for change in report.changes)
+    command = "variance-report lock" if is_all_known else "variance-report diff --update"
+    advice = f"{stored.path} is behind ({extent(lock, updated)}), and guards only what it records. Run '{command}'."
+    return report._replace(behind=True, next_step=advice)
+
+
+def _with_git(request: Request, revision: str) -> Report:
+    for path in request.paths:
+        if not os.path.lexists(path):
+            raise VarianceError(f"{path}: no such file or folder")
+    # git knows a file by its real place.
+    request = request._replace(paths=[os.path.relpath(os.path.realpath(path)) for path in request.paths])
+    top = top_of(request.paths[0])
+    tree, warning = baseline_of(top, revision)
+    warnings = [warning] if warning else []
+    target = request.projects().settings_for(request.paths[0]).target
+    earlier = Earlier(Lock(target, {}))
+    if tree is not None:
+        with RevisionFiles(top, tree) as files:
+            # History cannot be corrected, so settings that were wrong there are passed over.
+            then = request._replace(fallback_version=target, forgiving=True)
+            if not all(files.kind(os.path.abspath(path)) for path in request.paths):
+                then = then._replace(paths=[top])  # the classes may have been moved here from anywhere
+            earlier = at_revision(then, files, top)
+        warnings += files.warnings
+        warnings += [f"skipped {path} at {revision}: {reason}" for path, reason, _ in earlier.skipped]
+    absent = absent_under(top)
+    return _report(Guard(request, earlier, top, absent.paths), earlier.lock, warnings + absent.warnings())
+
+
+def _report(guard: Guard, lock: Lock, warnings: list[str]) -> Report:
+    comparison = guard.compare()
+    warnings = warnings + comparison.warnings
+    if lock.target != guard.target and comparison.changes:
+        warnings.append(
+            f"the target version was {show_version(lock.target)} and is now {show_version(guard.target)}"
+        )
+    return Report(comparison.changes, guard.skipped, warnings)

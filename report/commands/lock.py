@@ -2,48 +2,81 @@
 
 import argparse
 import os
+import sys
+from collections.abc import Sequence
 
-from flake8_variance.errors import VarianceError
-from flake8_variance.front.snapshot import Key, Snapshot
-from flake8_variance.lattice import Bounds
+from flake8_variance.front.checking import Finding
+from flake8_variance.front.snapshot import BREAKING, FILE_NAME, Earlier, Guard, Lock
 
-from ..guard import lockfile
+from ..formats.escaping import terminal_lines
+from ..guard.checkout import absent_under
+from ..guard.stored import StoredLock, changed_lines, extent
 from ..loading import request_of
-from ..outcome import Outcome, count, outcome, write_file
+from ..outcome import FINDINGS, Outcome, count, outcome
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    paths = arguments.paths or ["."]
-    path = arguments.lock_file or lockfile.locate(paths[0])
-    earlier, notes = _earlier(path)
-    now = Snapshot(request_of(arguments).open(), os.path.dirname(os.path.abspath(path)))
-    skipped = now.skipped()
-    # Neither a broken file nor naming only some paths may wipe out what is known of other classes.
-    kept = {
-        key: variance for key, variance in earlier.items() if key not in now.variances and not now.speaks_for(key)
-    }
-    for key, variance in now.variances.items():
-        if not variance.known and key in earlier and earlier[key].known:
-            if skipped:
-                kept[key] = earlier[key]
-            else:
-                notes.append(
-                    f"warning: {key[0]}[{key[1]}] was {earlier[key]} and is now unknown, so it is not guarded"
-                )
-    variances = now.variances | kept
-    write_file(path, lockfile.render(lockfile.Lock(now.target(), variances)).encode())
-    unknown = sum(not variance.known for variance in variances.values())
-    if kept:
-        notes.append(f"kept {count(len(kept), 'line')} for files that were not analysed")
-    notes.append(f"wrote {path}: {count(len(variances), 'parameter')}, {unknown:,} of them unknown")
-    return outcome("", skipped, notes)
+    stored = StoredLock(arguments)
+    reading = stored.reading
+    if arguments.check and stored.exists:
+        stored.whole()
+    earlier = Lock(reading.target or sys.version_info[:2], reading.classes, reading.accepted, reading.format or 0)
+    # The lock must not depend on whose Python wrote it last. But what is accepted must be what `check` finds.
+    request = request_of(arguments)._replace(fallback_version=None if arguments.accept else reading.target)
+    absent = absent_under(stored.folder)
+    guard = Guard(request, Earlier(earlier), stored.folder, absent.paths)
+    recording = guard.record(cautious=False)
+    lock = recording.lock
+    notes = [f"warning: {warning}" for warning in (*absent.warnings(), *recording.unguarded)]
+    if arguments.check:
+        return _check(stored, lock, guard, notes)
+    if reading.damage:
+        notes.append(f"warning: {stored.path} was damaged ({reading.damage}); all that could be read of it is kept")
+    notes += _breaks(guard)
+    if len(lock.accepted) < len(earlier.accepted):
+        notes.append(f"dropped {count(len(earlier.accepted) - len(lock.accepted), 'accepted finding')}, now gone")
+    if recording.kept:
+        notes.append(f"kept the lines of {count(len(recording.kept), 'class')} in files that were not analysed")
+    if arguments.accept:
+        lock, findings = guard.accept(lock)
+        notes += _accepted(findings, stored.path)
+    stored.write(lock)
+    return outcome("", guard.skipped, [*notes, f"wrote {stored.path}: {_contents(lock)}"])
 
 
-def _earlier(path: str) -> tuple[dict[Key, Bounds], list[str]]:
-    """A damaged lock file is replaced, but not one that a newer release wrote."""
-    try:
-        return lockfile.read(path).variances if os.path.isfile(path) else {}, []
-    except lockfile.NewerFormat:
-        raise
-    except VarianceError as error:
-        return {}, [f"warning: starting afresh: {str(error).partition('; ')[0]}"]
+def _check(stored: StoredLock, lock: Lock, guard: Guard, notes: list[str]) -> Outcome:
+    advice = "run 'variance-report lock' and commit the result"
+    if not stored.exists:
+        notes.append(f"{stored.path} does not exist; {advice}")
+        return outcome("", guard.skipped, notes, FINDINGS)
+    lines = changed_lines(stored.whole(), lock)
+    if not lines:
+        return outcome("", guard.skipped, [*notes, f"{stored.path} is up to date"])
+    notes.append(f"{stored.path} is behind ({extent(stored.whole(), lock)}); {advice}")
+    return outcome(terminal_lines(lines), guard.skipped, notes, FINDINGS)
+
+
+def _breaks(guard: Guard) -> list[str]:
+    """After a merge, nobody may have seen these fail."""
+    return [
+        f"recorded as {change.kind}: {change.name}[{change.parameter}], from {change.before} to {change.after}"
+        for change in guard.compare().changes
+        if change.kind in BREAKING
+    ]
+
+
+def _accepted(findings: Sequence[Finding], path: str) -> list[str]:
+    if not findings:
+        return ["no new finding to accept"]
+    summary = f"accepted {count(len(findings), 'finding')}"
+    if unsafe := sum(finding.facts.verdict == "unsafe" for finding in findings):
+        summary += f", {unsafe:,} of them unsafe"
+    if os.path.basename(path) != FILE_NAME:
+        return [summary, f"warning: check and flake8 read accepted findings only from a file named {FILE_NAME}"]
+    return [f"{summary}; 'variance-report check --show-accepted' lists them"]
+
+
+def _contents(lock: Lock) -> str:
+    parameters = [parameter for cls in lock.classes.values() for parameter in cls.parameters.values()]
+    unknown = sum(not parameter.variance.known for parameter in parameters)
+    return f"{count(len(parameters), 'parameter')}, {unknown:,} of them unknown"

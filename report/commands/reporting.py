@@ -3,19 +3,53 @@
 import argparse
 
 from flake8_variance import codes
-from flake8_variance.front.checking import Results
+from flake8_variance.front.checking import Finding, Results
+from flake8_variance.guard.accepted import Accepted
 
-from ..formats.findings import RENDERERS
+from ..formats.findings import render
+from ..loading import request_of
 from ..outcome import CLEAN, FINDINGS, Outcome, count, exit_status, skipped_warnings
+
+_ACCEPTED_MARK = "(accepted)"
 
 
 def findings_outcome(arguments: argparse.Namespace, results: Results, notes: list[str]) -> Outcome:
-    shown = {finding.path for finding in results.findings if finding.code == codes.FAILURE}
-    on_screen = arguments.format == "text" and not arguments.diff and not arguments.output
+    lock = Accepted(request_of(arguments).projects())
+    listed, accepted = [], 0
+    for finding in results.findings:
+        if not lock.covers(finding.path, finding.code, finding.facts):
+            listed.append(finding)
+            continue
+        accepted += 1
+        if arguments.show_accepted:
+            listed.append(_marked(finding))
+    failing = len(results.findings) - accepted
+    damaged = [(path, problem, True) for path, problem in lock.problems.items()]
+    results = results._replace(findings=listed, skipped=[*results.skipped, *damaged])
+
+    shown = {finding.path for finding in listed if finding.code == codes.FAILURE}
+    on_screen = arguments.format in ("text", "full") and not arguments.diff and not arguments.output
     warnings = skipped_warnings(entry for entry in results.skipped if not (on_screen and entry[0] in shown))
+    summary = _summary(results, failing, accepted, arguments.show_accepted)
+    status = exit_status(results.skipped, FINDINGS if failing else CLEAN)
+    output = render(results, arguments.format, to_file=arguments.output not in (None, "-"))
+    return Outcome(output, [*warnings, *notes, summary], status)
+
+
+def _marked(finding: Finding) -> Finding:
+    facts = finding.facts
+    statement = facts.statement and f"{_ACCEPTED_MARK} {facts.statement}"
+    return finding._replace(
+        message=f"{_ACCEPTED_MARK} {finding.message}", facts=facts._replace(statement=statement)
+    )
+
+
+def _summary(results: Results, failing: int, accepted: int, are_shown: bool) -> str:
+    parts = [f"{count(failing, 'diagnostic')} in {count(results.files, 'file')}"]
+    if accepted:
+        parts.append(
+            f"{accepted:,} accepted" if are_shown else f"{accepted:,} accepted (--show-accepted lists them)"
+        )
     unknown = f"{count(results.unknown, 'parameter')} unknown"
-    if results.unknown:
-        unknown += " (--select VAR103 says why)"
-    summary = f"{count(len(results.findings), 'diagnostic')} in {count(results.files, 'file')}; {unknown}"
-    status = exit_status(results.skipped, FINDINGS if results.findings else CLEAN)
-    return Outcome(RENDERERS[arguments.format](results), [*warnings, *notes, summary], status)
+    parts.append(f"{unknown} (--select VAR103 says why)" if results.unknown else unknown)
+    return "; ".join(parts)

@@ -1,4 +1,5 @@
-"""Comparing today's variances with earlier ones.
+"""What `lock` and `diff` need of the world around the library.
 
-Read `lockfile`, `changes`, then `revision` for git.
+Read `stored` for the lock file on disk. For git, read `git`, then `checkout` for the work tree, `baseline` for what
+`--against` names, and `revision` for the files there.
 """

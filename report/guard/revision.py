@@ -3,70 +3,69 @@
 import os
 import subprocess
 
-from flake8_variance.errors import SourceError, VarianceError
+from flake8_variance.errors import SourceError
 from flake8_variance.project.files import Files, Listing, ancestors, is_environment, is_listed, is_within
 
-_LINK, _SUBMODULE = b"120000", b"160000"
+from .git import answer, environment, records
+
+_LINK, _SUBMODULE = "120000", "160000"
 _MAX_LINKS = 40
 
 
 class RevisionFiles(Files):
-    """What git does not track comes from the disk: environments, ignored files, submodules, and all outside."""
+    """What git does not track comes from the disk: environments, ignored files, and all outside the repository."""
 
-    def __init__(self, revision: str, near: str) -> None:
+    def __init__(self, top: str, tree: str) -> None:
         super().__init__()
-        near = os.path.abspath(near)
-        folder = near if os.path.isdir(near) else os.path.dirname(near)
-        up = _git(folder, f"{near} is not in a git repository", "rev-parse", "--show-cdup")
-        self.top = os.path.normpath(os.path.join(folder, os.fsdecode(up).strip()))
-        unknown = (
-            f"--against: {revision!r} is not a revision of this repository; in a shallow clone, fetch it first"
-        )
-        if not revision or revision.startswith("-"):
-            raise VarianceError(unknown)
-        tree = _git(self.top, unknown, "rev-parse", "--verify", "--quiet", f"{revision}^{{tree}}").strip()
-        ignored = _git(
-            self.top, unknown, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory"
-        )
-        self._on_disk = {self._path(name) for name in ignored.split(b"\0") if name}
-        self._blobs: dict[str, bytes] = {}
+        self.top = top
+        self.warnings: list[str] = []
+        self._on_disk: set[str] = set()
+        self._blobs: dict[str, tuple[str, str]] = {}  # the repository that has it, and its identifier
         self._links: set[str] = set()
-        self._children: dict[str, set[str]] = {self.top: set()}
-        for row in filter(
-            None, _git(self.top, unknown, "ls-tree", "-r", "-z", "--full-tree", tree.decode()).split(b"\0")
-        ):
-            self._add(*row.split(b"\t", 1))
+        self._children: dict[str, set[str]] = {top: set()}
+        self._add_repository(top, tree)
         self._on_disk -= {*self._blobs, *self._children}
         self._disk = Files()
-        self._reader = subprocess.Popen(
-            ["git", "cat-file", "--batch"],
-            cwd=self.top,
-            env=_environment(),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-        )
+        self._readers: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> "RevisionFiles":
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._reader.communicate()
+        for reader in self._readers.values():
+            reader.communicate()
 
-    def _path(self, name: bytes) -> str:
-        return os.path.normpath(os.path.join(self.top, os.fsdecode(name)))
+    def _add_repository(self, root: str, tree: str) -> None:
+        ignored = records(root, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory")
+        self._on_disk.update(os.path.normpath(os.path.join(root, name)) for name in ignored)
+        for row in records(root, "ls-tree", "-r", "-z", "--full-tree", tree):
+            details, _, name = row.partition("\t")
+            mode, _, identifier = details.split()
+            path = os.path.normpath(os.path.join(root, name))
+            if mode == _SUBMODULE:
+                self._add_submodule(path, identifier)
+            else:
+                self._blobs[path] = root, identifier
+            if mode == _LINK:
+                self._links.add(path)
+            while path != self.top:
+                path, child = os.path.split(path)
+                self._children.setdefault(path, set()).add(child)
 
-    def _add(self, details: bytes, name: bytes) -> None:
-        mode, _, identifier = details.split()
-        path = self._path(name)
-        if mode == _SUBMODULE:
-            self._on_disk.add(path)
-        else:
-            self._blobs[path] = identifier
-        if mode == _LINK:
-            self._links.add(path)
-        while path != self.top:
-            path, child = os.path.split(path)
-            self._children.setdefault(path, set()).add(child)
+    def _add_submodule(self, path: str, commit: str) -> None:
+        is_checked_out = os.path.exists(os.path.join(path, ".git"))
+        if is_checked_out and answer(path, "rev-parse", "--verify", "--quiet", f"{commit}^{{tree}}"):
+            self._add_repository(path, commit)
+            return
+        self._on_disk.add(path)
+        name = os.path.relpath(path)
+        if is_checked_out:
+            advice = f"run 'git -C {name} fetch origin {commit}'"
+            self.warnings.append(
+                f"submodule {name} lacks its earlier commit, so its changes are not seen; {advice}"
+            )
+        elif not os.path.isdir(path) or os.listdir(path):  # an empty one is reported with the checkout
+            self.warnings.append(f"{name} is no longer a submodule, so what it held is not compared")
 
     def _followed(self, path: str) -> str:
         for _ in range(_MAX_LINKS):
@@ -87,13 +86,23 @@ class RevisionFiles(Files):
         )
 
     def _blob(self, path: str) -> bytes:
-        assert self._reader.stdin is not None and self._reader.stdout is not None
-        self._reader.stdin.write(self._blobs[path] + b"\n")
-        self._reader.stdin.flush()
-        header = self._reader.stdout.readline().split()
+        root, identifier = self._blobs[path]
+        if root not in self._readers:
+            self._readers[root] = subprocess.Popen(
+                ["git", "cat-file", "--batch"],
+                cwd=root,
+                env=environment(),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+            )
+        reader = self._readers[root]
+        assert reader.stdin is not None and reader.stdout is not None
+        reader.stdin.write(f"{identifier}\n".encode())
+        reader.stdin.flush()
+        header = reader.stdout.readline().split()
         if len(header) != 3:
             raise SourceError("git does not have its contents")
-        return self._reader.stdout.read(int(header[2]) + 1)[:-1]
+        return reader.stdout.read(int(header[2]) + 1)[:-1]
 
     def fetch_bytes(self, path: str) -> bytes:
         path = self._followed(path)
@@ -121,23 +130,3 @@ class RevisionFiles(Files):
         )
         links = {name for name in folders if os.path.join(folder, name) in self._links}
         return Listing(frozenset(files), frozenset(folders), frozenset(links | (on_disk.links & folders)))
-
-
-def _environment() -> dict[str, str]:
-    """In a hook, git sets these for the top folder, and they would mislead a command that runs in another."""
-    return {
-        name: value
-        for name, value in os.environ.items()
-        if name not in ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE")
-    }
-
-
-def _git(folder: str, failure: str, *arguments: str) -> bytes:
-    try:
-        done = subprocess.run(["git", *arguments], cwd=folder, env=_environment(), capture_output=True, check=False)
-    except OSError as error:
-        raise VarianceError(f"--against needs git, which cannot be run: {error.strerror}") from None
-    if done.returncode:
-        detail = os.fsdecode(done.stderr).strip().partition("\n")[0]
-        raise VarianceError(f"{failure}{f' (git: {detail})' if detail else ''}")
-    return done.stdout

@@ -1,0 +1,67 @@
+"""Which findings a lock accepts. Both front ends ask only once they have a finding, and after any cache."""
+
+import os
+
+from ..codes import FAILURE, Facts
+from ..errors import VarianceError
+from ..project.modules.layout import Projects
+from . import lockfile
+from .facts import Acceptance, silencers
+from .location import FILE_NAME, locate, project_prefix, relative_path, up_to_repository
+
+
+def acceptance(projects: Projects, lock_folder: str, path: str, code: str, facts: Facts) -> Acceptance:
+    """A finding as the lock in that folder would record it. `path` is absolute."""
+    if facts.cls:
+        owner = project_prefix(projects.home(os.path.dirname(path)), lock_folder) + facts.cls
+    else:
+        owner = relative_path(path, lock_folder)
+    return Acceptance(owner, code, facts.parameter, facts.member)
+
+
+class Accepted:
+    """Every lock above a file has a say, since a monorepo may have one at its top and one in each project."""
+
+    def __init__(self, projects: Projects) -> None:
+        self._projects = projects
+        self._locks: dict[str, list[str]] = {}
+        self._entries: dict[str, frozenset[Acceptance]] = {}
+        # What is wrong with each lock that was consulted. What can be read of such a lock still counts.
+        self.problems: dict[str, str] = {}
+
+    def covers(self, path: str, code: str, facts: Facts) -> bool:
+        if code == FAILURE:
+            return False
+        path = os.path.abspath(path)
+        for lock in self._locks_for(path):
+            finding = acceptance(self._projects, os.path.dirname(lock), path, code, facts)
+            if not self._entries[lock].isdisjoint(silencers(finding)):
+                return True
+        return False
+
+    def problem_for(self, path: str) -> str:
+        """What is wrong with a lock that has a say about the file."""
+        names = (os.path.relpath(lock) for lock in self._locks_for(os.path.abspath(path)))
+        return next((f"{name}: {self.problems[name]}" for name in names if name in self.problems), "")
+
+    def _locks_for(self, path: str) -> list[str]:
+        folder = os.path.dirname(path)
+        if folder not in self._locks:
+            places = [os.path.join(above, FILE_NAME) for above in up_to_repository(folder)]
+            # `lock` also records a submodule's classes, and those of a path outside its folder.
+            places.append(os.path.abspath(locate(os.curdir)))
+            self._locks[folder] = [place for place in dict.fromkeys(places) if os.path.isfile(place)]
+            for lock in self._locks[folder]:
+                if lock not in self._entries:
+                    self._entries[lock] = self._read(lock)
+        return self._locks[folder]
+
+    def _read(self, lock: str) -> frozenset[Acceptance]:
+        try:
+            reading = lockfile.read(lock)
+        except VarianceError as error:
+            self.problems[os.path.relpath(lock)] = str(error)
+            return frozenset()
+        if reading.damage and reading.format != 1:  # format 1 accepts nothing, so nothing is lost
+            self.problems[os.path.relpath(lock)] = reading.problem
+        return reading.accepted

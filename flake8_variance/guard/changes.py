@@ -1,0 +1,161 @@
+"""How today's variances differ from a lock's."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+
+from ..explain.records import Step
+from ..lattice import INVARIANT, Bounds, excess
+from ..link.names.definitions import ClassDef, is_private
+from .causes import UNUSED, Causes, rearrangement
+from .facts import LockedParameter
+from .pairing import Pair, Pairing
+from .snapshot import Current
+
+KINDS = ("tightened", "flipped", "unknown", "loosened", "resolved", "added", "removed")
+BREAKING = ("tightened", "flipped")
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """Its fields are those of the JSON."""
+
+    kind: str
+    name: str
+    position: int
+    parameter: str  # for one that is removed from a format 1 lock, its position
+    before: str | None
+    after: str | None
+    path: str | None = None
+    line: int | None = None
+    cause: str = ""
+    culprit: Step | None = None  # the member, declaration or class header at the root of the cause
+    root: str = ""  # of a break: the edit in words, the same for all that it has broken
+    fails: bool = False
+    formerly: str | None = None  # its name in the lock, if that was another
+
+
+def kind_of(before: Bounds, after: Bounds) -> str:
+    """Empty if nothing has changed."""
+    if not before.known:
+        return "resolved" if after.known else ""
+    if excess(after.lower, before.lower):  # whatever is unknown, this bit is new
+        return "flipped" if excess(before.lower, after.upper) else "tightened"
+    if not after.known:
+        return "unknown"
+    return "loosened" if after != before else ""
+
+
+class Comparison:
+    def __init__(self, pairing: Pairing, declared: Collection[tuple[str, str]]) -> None:
+        """`declared` is as for `Causes`."""
+        self._pairing = pairing
+        self._now = pairing.now
+        self._causes = Causes(pairing, declared)
+        self.warnings: list[str] = []
+        found = [change for pairs in pairing.by_locked.values() for pair in pairs for change in self._of_pair(pair)]
+        found += [
+            self._added(current, index) for current in pairing.added for index in range(len(current.parameters))
+        ]
+        found += [change for name in pairing.gone for change in self._of_gone(name)]
+        # Classes that were merged may show the same change, and the one that stayed in place says it best.
+        found.sort(key=lambda c: (KINDS.index(c.kind), c.name, c.position, c.formerly or ""))
+        distinct: dict[object, Change] = {}
+        for change in found:
+            distinct.setdefault((change.kind, change.name, change.position, change.before), change)
+        self.changes = list(distinct.values())
+        self.warnings += self._possible_moves()
+
+    def _of_pair(self, pair: Pair) -> Iterator[Change]:
+        today = pair.now.locked_parameters()
+        may_be_hidden = len(today) < len(pair.before.parameters) and pair.now.may_lack_parameters()
+        for index in sorted({*pair.before.parameters, *today}):
+            before = pair.before.parameters.get(index)
+            change: Change | None
+            if before is not None and may_be_hidden:
+                change = self._hidden(pair, index, before)
+            elif before is None:
+                change = replace(self._added(pair.now, index), cause=rearrangement(pair.before, pair.now, index))
+            elif index not in today:
+                change = self._located(pair.now, _removed(pair.now.name, index, before))
+                change = replace(change, cause=rearrangement(pair.before, pair.now, index))
+            else:
+                change = self._changed(pair, index, before, today[index])
+            if change is not None:
+                yield replace(change, formerly=pair.name if pair.through and pair.name != change.name else None)
+
+    def _changed(self, pair: Pair, index: int, before: LockedParameter, after: LockedParameter) -> Change | None:
+        current, kind = pair.now, kind_of(before.variance, after.variance)
+        subject = f"{current.name}[{after.name}]"
+        rearranged = rearrangement(pair.before, current, index)
+        if not kind:
+            if after.unused and before.name and not before.unused and not rearranged:
+                self.warnings.append(
+                    f"{subject} has become unused; it counts as covariant, but type checkers differ"
+                )
+            return None
+        change = Change(kind, current.name, index, after.name, str(before.variance), str(after.variance))
+        change = self._located(current, change)
+        if kind in BREAKING:
+            cause, root, culprit = self._causes.why_tighter(pair, index)
+            shown = str(after.variance) if after.variance.known else f"at least {after.variance.lower}"
+            fails = self._is_guarded(pair)
+            return replace(change, after=shown, cause=cause, root=root, culprit=culprit, fails=fails)
+        if kind == "unknown":
+            self.warnings.append(f"{subject} was {before.variance} and is now unknown")
+            return replace(change, cause=self._causes.why_unknown(current, index))
+        if kind == "resolved" and after.variance.lower is INVARIANT:
+            self.warnings.append(f"{subject} was unknown and is now invariant, so it may have tightened")
+        return replace(change, cause=rearranged or (f"'{after.name}' {UNUSED}" if after.unused else ""))
+
+    def _hidden(self, pair: Pair, index: int, before: LockedParameter) -> Change | None:
+        if not before.variance.known:
+            return None
+        name = before.name or str(index)
+        self.warnings.append(f"{pair.now.name}[{name}] was {before.variance} and is now unknown")
+        cause = "a name in its bases cannot be resolved, so its parameters are not known; install what it imports"
+        change = Change("unknown", pair.now.name, index, name, str(before.variance), "unknown", cause=cause)
+        return self._located(pair.now, change)
+
+    def _added(self, current: Current, index: int) -> Change:
+        parameter = current.locked_parameters()[index]
+        change = Change("added", current.name, index, parameter.name, None, str(parameter.variance))
+        return self._located(current, change)
+
+    def _of_gone(self, name: str) -> Iterator[Change]:
+        problem = self._pairing.unresolved.get(name)
+        cause = f"it is imported, but {problem}" if problem else ""
+        for index, before in self._pairing.lock.classes[name].parameters.items():
+            yield replace(_removed(name, index, before), cause=cause)
+
+    def _located(self, current: Current, change: Change) -> Change:
+        return replace(change, path=self._now.path(current), line=current.line)
+
+    def _is_guarded(self, pair: Pair) -> bool:
+        analysis, owner = pair.now.analysis, pair.now.owner
+        if not analysis.settings.options.public_only:
+            return True
+        if analysis.owns(owner.module) and analysis.is_test(owner.module):
+            return False
+        is_reached = pair.through and not any(map(is_private, pair.through.rpartition(":")[2].split(".")))
+        return bool(is_reached or (isinstance(owner, ClassDef) and self._now.public_names(pair.now)))
+
+    def _possible_moves(self) -> Iterator[str]:
+        """No name connects them, but one class has gone and one has come that are called the same."""
+        gone: dict[str, list[str]] = {}
+        added: dict[str, list[Current]] = {}
+        for name in self._pairing.gone:
+            gone.setdefault(name.rpartition(".")[2], []).append(name)
+        for current in self._pairing.added:
+            added.setdefault(current.name.rpartition(".")[2], []).append(current)
+        for short, [old, *others] in gone.items():
+            if others or len(added.get(short, ())) != 1:
+                continue
+            [new] = added[short]
+            for index, after in new.locked_parameters().items():
+                before = self._pairing.lock.classes[old].parameters.get(index)
+                if before and kind_of(before.variance, after.variance) in BREAKING:
+                    yield f"if {old} has moved to {new.name}, it went from {before.variance} to {after.variance}"
+
+
+def _removed(name: str, index: int, before: LockedParameter) -> Change:
+    return Change("removed", name, index, before.name or str(index), str(before.variance), None)

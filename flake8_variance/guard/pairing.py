@@ -1,0 +1,60 @@
+"""Which of today's classes each locked class has become. Users import names, so it is any that a name leads to."""
+
+from typing import NamedTuple
+
+from ..link.names.definitions import Missing
+from .facts import Lock, LockedClass
+from .snapshot import Current, Snapshot
+
+
+class Pair(NamedTuple):
+    name: str  # in the lock
+    before: LockedClass
+    now: Current
+    through: str = ""  # the name that leads from one to the other, if the class is not simply where it was
+
+
+class Pairing:
+    def __init__(self, lock: Lock, now: Snapshot) -> None:
+        self.lock = lock
+        self.now = now
+        self.unseen: list[str] = []  # the locked classes that this run says nothing of
+        self.gone: list[str] = []
+        self.unresolved: dict[str, str] = {}  # those of the gone whose name is a broken import, with the problem
+        self.by_locked: dict[str, list[Pair]] = {}
+        self.by_current: dict[Current, list[Pair]] = {}
+        for name, before in lock.classes.items():
+            self._follow(name, before)
+        self.added = [current for current in now.classes.values() if current not in self.by_current]
+
+    def earlier(self, current: Current) -> list[LockedClass]:
+        """What the lock has for a class, even one outside the paths that were named."""
+        found = [pair.before for pair in self.by_current.get(current, ())]
+        if current.name in self.lock.classes and current.name not in self.by_locked:
+            found.append(self.lock.classes[current.name])
+        return found
+
+    def _follow(self, name: str, before: LockedClass) -> None:
+        in_place = None if before.names else self.now.first_release_names.get(name)
+        in_place = in_place or self.now.classes.get(name)
+        if in_place is None and not self.now.sources.speaks_for(name):
+            self.unseen.append(name)
+            return
+        prefix = name[: name.rfind(":") + 1]
+        reached = {in_place: ""} if in_place else {}
+        others = [prefix + public for public in sorted(before.public, key=lambda public: (len(public), public))]
+        problem = ""
+        for other in others if in_place else [*others, name]:
+            found = self.now.leads_to(other)
+            if isinstance(found, Missing):
+                problem = found.problem
+            elif found is not None:
+                reached.setdefault(found, "" if found.name == name else other)
+        for current, through in reached.items():
+            pair = Pair(name, before, current, through)
+            self.by_locked.setdefault(name, []).append(pair)
+            self.by_current.setdefault(current, []).append(pair)
+        if not reached:
+            self.gone.append(name)
+            if problem:
+                self.unresolved[name] = problem

@@ -1,0 +1,159 @@
+"""The next lock. What a run could not see, it leaves as it was."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from functools import cached_property
+
+from ..analysis import Analysis
+from ..codes import TITLES
+from ..errors import VarianceError
+from ..explain.wording import member_name
+from ..link.names.definitions import ClassDef
+from .facts import Acceptance, Lock, LockedClass, LockedParameter, silencers
+from .pairing import Pairing
+from .snapshot import Current
+
+# These rest on one member alone. The others rest on the whole class.
+_OF_ONE_MEMBER = frozenset({"VAR001", "VAR003", "VAR006", "VAR104"})
+
+
+class Recording:
+    def __init__(
+        self, pairing: Pairing, findings: Collection[Acceptance], cautious: bool, left_out: Collection[str] = ()
+    ) -> None:
+        """`findings` has today's, for at least the codes that the lock accepts.
+
+        A `cautious` recording is one that nobody looks at, so it never stops guarding something that it cannot
+        resolve. No class of the files that are `left_out` is added.
+        """
+        self._pairing = pairing
+        self._earlier, self._now = pairing.lock, pairing.now
+        self._cautious = cautious
+        self._keeps_the_known = cautious or not self._now.is_complete
+        self._found = {entry for finding in findings for entry in silencers(finding)}
+        self.unguarded: list[str] = []  # a sentence for each variance that was known and is recorded as unknown
+        self.kept = self._kept_classes()
+        classes = {name: self._earlier.classes[name] for name in self.kept}
+        for current in pairing.added:
+            if current.owner.module.path not in left_out:
+                classes[current.name] = self._now.locked(current)
+        for current in filter(self._is_ours, pairing.by_current):
+            if (locked := self._locked(current)).parameters:
+                classes[current.name] = locked
+        accepted = frozenset(kept for entry in self._earlier.accepted for kept in self._carried(entry))
+        # One project of a monorepo does not speak for the target version of the others.
+        is_part = pairing.unseen and any(":" in name for name in self._earlier.classes)
+        self.lock = Lock(self._earlier.target if is_part else self._now.target, classes, accepted)
+
+    def _kept_classes(self) -> set[str]:
+        pairing = self._pairing
+        kept = set(pairing.unseen)
+        if self._keeps_the_known:
+            kept.update(pairing.unresolved)
+        if self._cautious and any(named for _, _, named in self._now.skipped):
+            kept.update(pairing.gone)  # it may have moved into a skipped file
+        return kept
+
+    def _is_ours(self, current: Current) -> bool:
+        """A class that has moved out of the named paths is still recorded, unless it has left the project."""
+        if current.name in self._now.classes:
+            return True
+        is_near = current.owner.module.path in self._now.sources.paths
+        return is_near and isinstance(current.owner, ClassDef) and current.name not in self.kept
+
+    def _locked(self, current: Current) -> LockedClass:
+        pairs = self._pairing.by_current[current]
+        before = min(pairs, key=lambda pair: pair.through).before
+        today = self._now.locked(current)
+        if len(today.parameters) < len(before.parameters) and current.may_lack_parameters():
+            if self._keeps_the_known:
+                return before
+            self.unguarded.append(f"the parameters of {current.name} are now unknown, so it is not guarded")
+        parameters = {i: self._parameter(current, i, before, after) for i, after in today.parameters.items()}
+        return LockedClass(parameters, today.public.union(self._unverified_names(current)))
+
+    def _parameter(self, current: Current, index: int, cls: LockedClass, after: LockedParameter) -> LockedParameter:
+        namesakes = (parameter for parameter in cls.parameters.values() if parameter.name == after.name)
+        before = next(namesakes, cls.parameters.get(index))
+        if after.variance.known or before is None or not before.variance.known:
+            return after
+        if self._keeps_the_known:
+            return before._replace(name=after.name)
+        self.unguarded.append(
+            f"{current.name}[{index}] was {before.variance} and is now unknown, so it is not guarded"
+        )
+        return after
+
+    def _unverified_names(self, current: Current) -> Iterator[str]:
+        """The earlier public names that may only seem gone, because a file on their way is broken or absent."""
+        now = self._now
+        prefix = current.name[: current.name.rfind(":") + 1]
+        for pair in self._pairing.by_current[current]:
+            for name in pair.before.public - now.public_names(current):
+                is_unseen = not now.is_complete or now.sources.is_broken(prefix + name)
+                if (
+                    is_unseen
+                    and prefix + name != current.name
+                    and not isinstance(now.leads_to(prefix + name), Current)
+                ):
+                    yield name
+
+    def _carried(self, entry: Acceptance) -> Iterator[Acceptance]:
+        """An accepted finding as it is called now, unless it is known to be gone."""
+        if entry in self._found or entry.code not in TITLES:  # a later release may have written it
+            yield entry
+            return
+        successors = self._successors(entry)
+        remaining = [other for other in successors if other in self._found or self._may_be_hidden(other)]
+        if remaining:
+            yield from remaining
+        elif entry.owner in self.kept or not self._now.sources.speaks_for_findings(entry.owner):
+            yield entry
+
+    def _successors(self, entry: Acceptance) -> list[Acceptance]:
+        """Its class may have moved, and its parameter may have been renamed."""
+        found = []
+        for pair in self._pairing.by_locked.get(entry.owner, ()):
+            old, new = pair.before.names, [parameter.name for parameter in pair.now.parameters]
+            renamed = (
+                dict(zip(old, new, strict=True)) if len(old) == len(new) and entry.parameter not in new else {}
+            )
+            owner = pair.now.name.partition("#")[0] if pair.through else entry.owner
+            found.append(entry._replace(owner=owner, parameter=renamed.get(entry.parameter, entry.parameter)))
+        return found or [entry]
+
+    def _may_be_hidden(self, entry: Acceptance) -> bool:
+        """Whether it could be missing only because of a setting, or of something that could not be resolved."""
+        if entry.owner not in self._every_class:
+            return not self._now.sources.speaks_for_findings(entry.owner)
+        return any(_is_in_doubt(analysis, cls, entry) for analysis, cls in self._every_class[entry.owner])
+
+    @cached_property
+    def _every_class(self) -> dict[str, list[tuple[Analysis, ClassDef]]]:
+        """With those that the lock has no variance for: in functions, behind stubs, or not known to be generic."""
+        found: dict[str, list[tuple[Analysis, ClassDef]]] = {}
+        for unit in self._now.workspace.units:
+            with suppress(VarianceError):
+                for cls in unit.analysis.classes(unit.module):
+                    found.setdefault(self._now.sources.prefix(unit) + cls.full_name, []).append(
+                        (unit.analysis, cls)
+                    )
+        return found
+
+
+def _is_in_doubt(analysis: Analysis, cls: ClassDef, entry: Acceptance) -> bool:
+    parameters = analysis.parameters(cls)
+    if entry.code in (analysis.settings.options.ignore or ()):
+        return True
+    if entry.parameter not in [parameter.name for parameter in parameters]:
+        return Current("", analysis, cls).may_lack_parameters()
+    if not all(analysis.inferred(p).known and analysis.solution.effective(p).known for p in parameters):
+        return True
+    [parameter, *_] = (parameter for parameter in parameters if parameter.name == entry.parameter)
+    uses = analysis.uses(parameter)
+    own = [use for use in uses if member_name(use.site.member) == entry.member]
+    if entry.member and not own:
+        return False
+    if not all(analysis.solution.demand(use).known for use in (own if entry.code in _OF_ONE_MEMBER else uses)):
+        return True
+    return entry.code == "VAR002" and not analysis.relaxed.inferred(parameter).known

@@ -1,0 +1,170 @@
+"""Today's classes, under the names that a lock gives them."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ..analysis import Analysis
+from ..lattice import BIVARIANT, COVARIANT, EXACTLY
+from ..link.names.definitions import AliasDef, ClassDef, Missing, Parameter, full_name
+from ..project.settings.options import Version
+from ..summary import Subscript, Term, parts
+from ..workspace import Unit, Workspace
+from .facts import LockedClass, LockedParameter
+from .location import project_prefix
+from .reexports import reexports
+from .sources import Sources
+
+
+class Current(NamedTuple):
+    """A class, or the generic alias that has taken its name."""
+
+    name: str
+    analysis: Analysis
+    owner: ClassDef | AliasDef
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return self.analysis.parameters(self.owner)
+
+    @property
+    def line(self) -> int:
+        return self.owner.header.line if isinstance(self.owner, ClassDef) else self.owner.value.line
+
+    def locked_parameters(self) -> dict[int, LockedParameter]:
+        return {position: _locked(self.analysis, parameter) for position, parameter in enumerate(self.parameters)}
+
+    def may_lack_parameters(self) -> bool:
+        """In `class Box(Base[T])`, a `T` from a missing module is not known to be a parameter."""
+        cls = self.owner
+        if not isinstance(cls, ClassDef) or cls.scope.namespace.type_parameters:
+            return False
+        pending: list[Term] = [
+            argument
+            for base in cls.header.bases
+            if isinstance(base.term, Subscript)
+            for argument in base.term.arguments
+        ]
+        listed = {parameter.variable.name for parameter in self.parameters}
+        while pending:
+            term = pending.pop()
+            if not isinstance(term, str):
+                pending += parts(term)
+            elif term not in listed and isinstance(self.analysis.types.head(cls.outer, term, self.line), Missing):
+                return True
+        return False
+
+
+def _locked(analysis: Analysis, parameter: Parameter) -> LockedParameter:
+    bounds = analysis.solution.effective(parameter)
+    variance = EXACTLY[COVARIANT] if bounds.upper <= COVARIANT else bounds  # as type checkers take an unused one
+    return LockedParameter(variance, parameter.name, unused=bounds.upper is BIVARIANT)
+
+
+class Snapshot:
+    def __init__(self, workspace: Workspace, folder: str, absent: Sequence[str] = ()) -> None:
+        """`folder` is the lock's. `absent` has what belongs to the repository but is not checked out."""
+        self.workspace = workspace
+        self.folder = folder
+        generic = workspace.classes()
+        # Taken now: a broken file that is later opened only in search of a name has cost no class.
+        self.skipped = workspace.skipped()
+        self.is_complete = not self.skipped and not absent
+        self.sources = Sources(workspace, folder, self.skipped, absent)
+        # A class inside a function is nobody's API, and a module's stub speaks for it.
+        self._entries = [
+            (analysis, cls) for analysis, cls in generic if not cls.is_local and not self._has_stub(cls.module.path)
+        ]
+        names = self._numbered(self._entries, lambda unit: unit.module.name)
+        self.classes = {name: Current(name, *entry) for entry, name in names.items()}
+        self._by_owner = {current.owner: current for current in self.classes.values()}
+        self._reexports: dict[Analysis, dict[ClassDef, set[str]]] = {}
+
+    @property
+    def target(self) -> Version:
+        return self.workspace.projects.settings_for(self.workspace.named[0]).target
+
+    def path(self, current: Current) -> str:
+        return self.workspace.display(current.owner.module.path)
+
+    def current(self, analysis: Analysis, owner: ClassDef | AliasDef) -> Current:
+        """It need not be under the paths that were named."""
+        if owner in self._by_owner:
+            return self._by_owner[owner]
+        home = self.workspace.projects.home(os.path.dirname(owner.module.path))
+        name = project_prefix(home, self.folder) + full_name(owner)
+        known = self.classes.get(name)  # as its own project sees it
+        return known if known and known.owner.module.path == owner.module.path else Current(name, analysis, owner)
+
+    def locked(self, current: Current) -> LockedClass:
+        own = full_name(current.owner)
+        return LockedClass(current.locked_parameters(), frozenset(self.public_names(current) - {own}))
+
+    def leads_to(self, name: str) -> Current | Missing | None:
+        """What importing a locked name gives now. `Missing` if that leads into a missing or broken module."""
+        place = self.sources.module_of(name)
+        if place is None:
+            return None
+        (analysis, module), rest = place
+        found = analysis.exports.lookup(module, rest)
+        if isinstance(found, ClassDef | AliasDef):
+            return self.current(analysis, found)
+        is_imported = isinstance(found, Missing) and found.import_name != f"{module.name}.{rest}"
+        return found if isinstance(found, Missing) and is_imported else None
+
+    def public_names(self, current: Current) -> set[str]:
+        cls, analysis = current.owner, current.analysis
+        if not isinstance(cls, ClassDef):
+            return set()
+        top = _outermost(cls)
+        nested = cls.full_name.removeprefix(top.full_name)
+        elsewhere = self._reexported(analysis).get(top, ()) if cls is top or cls.is_public else ()
+        return {*analysis.public_names(cls), *(name + nested for name in elsewhere)}
+
+    def _reexported(self, analysis: Analysis) -> dict[ClassDef, set[str]]:
+        if analysis not in self._reexports:
+            tops = {_outermost(cls) for owner, cls in self._entries if owner is analysis}
+            known = {top: {top.name, *(n.rpartition(".")[2] for n in analysis.public_names(top))} for top in tops}
+            paths = self._paths_by_project.get(analysis.home.root, []) if known else []
+            self._reexports[analysis] = reexports(self.workspace, paths, known)
+        return self._reexports[analysis]
+
+    def _has_stub(self, path: str) -> bool:
+        """One that is excluded, or that git ignores, does not count: other machines may not have it."""
+        return f"{path}i" in self.sources.paths
+
+    @cached_property
+    def _paths_by_project(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for path in sorted(self.sources.paths):
+            if not self._has_stub(path):
+                found.setdefault(self.workspace.projects.home(os.path.dirname(path)).root, []).append(path)
+        return found
+
+    @cached_property
+    def first_release_names(self) -> dict[str, Current]:
+        """The classes under the names that format 1 gave them."""
+        naming = self.sources.first_release_name
+        ordered = sorted(self._entries, key=lambda e: (naming(Unit(e[0], e[1].module)), e[1].module.path))
+        return {name: self._by_owner[cls] for (_, cls), name in self._numbered(ordered, naming).items()}
+
+    def _numbered(
+        self, entries: Iterable[tuple[Analysis, ClassDef]], module_name: Callable[[Unit], str]
+    ) -> dict[tuple[Analysis, ClassDef], str]:
+        """A second class of one name is `Name#2`."""
+        seen: Counter[str] = Counter()
+        names = {}
+        for analysis, cls in entries:
+            unit = Unit(analysis, cls.module)
+            name = f"{self.sources.prefix(unit)}{module_name(unit)}.{cls.scope.namespace.name}"
+            seen[name] += 1
+            names[analysis, cls] = name if seen[name] == 1 else f"{name}#{seen[name]}"
+        return names
+
+
+def _outermost(cls: ClassDef) -> ClassDef:
+    while cls.outer.cls is not None:
+        cls = cls.outer.cls
+    return cls

@@ -1,0 +1,199 @@
+"""Findings that the lock accepts, in both front ends."""
+
+import os
+import sys
+
+import pytest
+from support import HEADER, SINK, UNSOUND, Sandbox, printed, run
+
+from flake8_variance.guard import lockfile
+
+OFFER = "    def offer(self, item: T_co) -> None: ...\n"
+SOUND = HEADER + "class Box(Generic[T_co]):\n    def get(self) -> T_co: ...\n"
+CELL = "class Cell[T]:\n    def __init__(self, item: T) -> None:\n        self.item = item\n"
+SITE = ".venv/lib/python3.12/site-packages"
+
+
+def reported(box, *arguments):
+    done = box.report("check", *arguments)
+    found = printed(done.stdout)
+    assert printed(box.flake8("--select=VAR", *arguments).stdout) == found
+    assert done.returncode == (1 if found else 0)
+    return found
+
+
+def accepted(box):
+    return sorted(" ".join(entry).strip() for entry in lockfile.read(box.root / "variance.lock").accepted)
+
+
+@pytest.fixture
+def adopted(box):
+    assert box.write({"a.py": UNSOUND}).report("lock", "--accept").returncode == 0
+    assert accepted(box) == ["a.Box VAR001 T_co put"]
+    return box
+
+
+def test_they_are_silent_wherever_their_lines_move_and_a_new_member_fails(adopted):
+    assert adopted.read("a.py") == UNSOUND
+    assert reported(adopted) == []
+    assert reported(adopted.write({"a.py": "\n\n\n" + UNSOUND.replace("item: T_co", "\n other: T_co\n")})) == []
+    assert reported(adopted.write({"a.py": UNSOUND + OFFER})) == [("a.py", 5, "VAR001")]
+    assert adopted.flake8("--select=VAR", "--stdin-display-name=a.py", "-", input="\n" + UNSOUND).stdout == ""
+
+
+def test_a_namesake_in_another_module_is_not_accepted(adopted):
+    assert reported(adopted.write({"b.py": UNSOUND})) == [("b.py", 4, "VAR001")]
+
+
+@pytest.mark.parametrize("command", [["lock"], ["diff", "--update"]])
+def test_those_that_are_gone_are_dropped_and_none_is_added(adopted, command):
+    adopted.write({"a.py": UNSOUND + OFFER}).report(*command)
+    assert accepted(adopted) == ["a.Box VAR001 T_co put"]
+    adopted.write({"a.py": SOUND + OFFER}).report(*command)
+    assert accepted(adopted) == []
+
+
+def test_those_of_a_deleted_file_are_dropped(adopted):
+    os.unlink("a.py")
+    adopted.report("lock")
+    assert accepted(adopted) == []
+
+
+def test_a_cached_result_does_not_depend_on_the_lock(adopted):
+    assert reported(adopted) == []
+    os.unlink("variance.lock")
+    assert reported(adopted) == [("a.py", 4, "VAR001")]
+
+
+def test_a_warm_check_loads_no_analysis(adopted):
+    script = "import sys, variance_report.cli as c; print(c.main(['check']), 'flake8_variance.link' in sys.modules)"
+    runs = [run(sys.executable, "-c", script, cwd=adopted.root).stdout for _ in range(2)]
+    assert runs == ["0 True\n", "0 False\n"]
+
+
+def test_they_are_listed_on_request_without_failing(adopted):
+    done = adopted.report("check", "--show-accepted")
+    assert (done.returncode, printed(done.stdout)) == (0, [("a.py", 4, "VAR001")])
+    assert "(accepted)" in done.stdout and "1 accepted" in done.stderr
+    done = adopted.write({"a.py": UNSOUND + OFFER}).report("check", "--show-accepted")
+    assert done.returncode == 1
+    assert ["(accepted)" in line for line in done.stdout.splitlines()] == [True, False]
+
+
+def test_fix_still_takes_them(box):
+    box.write({"cell.py": CELL}).report("lock", "--accept")
+    assert accepted(box) == ["cell.Cell VAR002 T item"]
+    assert box.report("check", "--fix").returncode == 0
+    assert "Final" in box.read("cell.py")
+
+
+def test_findings_outside_locked_classes(box):
+    local = HEADER + "def make():\n    class Box(Generic[T_co]):\n        def put(self, item: T_co) -> None: ...\n"
+    files = {"v.py": "from typing import TypeVar\nK_co = TypeVar('K_co')\n", "local.py": local}
+    box.write({**files, "m.py": UNSOUND, "m.pyi": SOUND}).report("lock", "--accept")
+    expected = ["local.make.<locals>.Box VAR001 T_co put", "m.Box VAR001 T_co put", "v.py VAR008 K_co"]
+    assert accepted(box) == expected
+    assert reported(box) == []
+    for paths in ([], ["m.pyi"], ["v.py"]):
+        box.report("lock", *paths)
+        assert accepted(box) == expected
+    box.write({"v.py": "", "local.py": "", "m.py": ""}).report("lock")
+    assert accepted(box) == []
+
+
+@pytest.mark.parametrize("command", [["lock"], ["diff", "--update"]])
+@pytest.mark.parametrize(
+    "source",
+    [
+        HEADER + "from dependency import Sink\nclass A(Generic[T_co]):\n    def f(self) -> Sink[T_co]: ...\n",
+        HEADER + "from dependency import Sink\nclass A(Generic[T_co]):\n    def f(self) -> Sink[T_co]: ...\n"
+        "    def put(self, item: T_co) -> T_co: ...\n",
+        "from dependency import Source\nclass A[T]:\n    item: T\n    def f(self) -> Source[T]: ...\n",
+        "from dependency import V_co, Sink\nclass A(Sink[V_co]): ...\n",
+    ],
+    ids=["unknown", "invariant either way", "mutable attribute", "not known to be generic"],
+)
+def test_a_missing_dependency_drops_none(box, command, source):
+    dependency = (
+        f"{HEADER}V_co = TypeVar('V_co', covariant=True)\n{SINK}class Source[T]:\n    def get(self) -> T: ...\n"
+    )
+    box.write({"a.py": source, ".venv/pyvenv.cfg": "", f"{SITE}/dependency.py": dependency}).report(
+        "lock", "--accept"
+    )
+    before = accepted(box)
+    os.unlink(f"{SITE}/dependency.py")
+    assert box.report(*command).returncode == 0
+    assert accepted(box) == before != []
+
+
+@pytest.mark.parametrize("command", [["lock"], ["diff", "--update"]])
+def test_a_skipped_file_other_paths_and_other_settings_drop_none(adopted, command):
+    loose = "from typing import *\nT = TypeVar('T')\nclass Loose(Generic[T]):\n    def get(self) -> T: ...\n"
+    adopted.write({"b.py": loose}).report("lock", "--accept", "--enable=VAR101")
+    before = adopted.read("variance.lock")
+    assert len(accepted(adopted)) == 2
+    assert (
+        adopted.report(*command, "b.py").returncode == adopted.report(*command, "--ignore=VAR001").returncode == 0
+    )
+    assert adopted.write({"a.py": UNSOUND + "def ("}).report(*command).returncode == 2
+    assert adopted.read("variance.lock") == before
+
+
+def test_a_file_that_cannot_be_analysed_is_never_accepted(box):
+    assert box.write({"a.py": UNSOUND + "def ("}).report("lock", "--accept").returncode == 2
+    assert accepted(box) == []
+
+
+def test_one_with_a_code_of_a_later_release_is_kept(adopted):
+    adopted.write({"variance.lock": adopted.read("variance.lock").replace("VAR001", "VAR777")}).report("lock")
+    assert accepted(adopted) == ["a.Box VAR777 T_co put"]
+
+
+def test_they_follow_a_class_that_moves_and_a_parameter_that_is_renamed(adopted):
+    adopted.write({"b.py": UNSOUND.replace("T_co", "V_co"), "a.py": "from b import Box as Box\n"})
+    assert adopted.report("diff", "--update").returncode == 0
+    assert accepted(adopted) == ["b.Box VAR001 V_co put"]
+    assert reported(adopted) == []
+
+
+def test_in_a_monorepo_every_lock_above_a_file_counts(box):
+    box.write(
+        {
+            f"{project}/{name}": text
+            for project in "ab"
+            for name, text in (("pyproject.toml", ""), ("m.py", UNSOUND))
+        }
+    )
+    box.commit()
+    a, b = Sandbox(box.root / "a"), Sandbox(box.root / "b")
+    a.report("lock", "--accept")
+    assert accepted(a) == ["m.Box VAR001 T_co put"]
+    assert reported(box) == [("b/m.py", 4, "VAR001")]
+    box.report("lock", "--accept", "b")
+    assert accepted(box) == ["b:m.Box VAR001 T_co put"]
+    assert reported(box) == reported(a) == reported(b) == []
+
+
+def test_a_lock_of_another_name_says_that_it_silences_nothing(box):
+    assert (
+        "only from a file named" in box.write({"a.py": UNSOUND}).report("lock", "--accept", "--lock-file=x").stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause", "is_still_read"),
+    [("a.Box[0]", "<<<<<<< HEAD\na.Box[0]", "merge conflict", True), ("version 2", "version 3", "upgrade", False)],
+)
+def test_a_lock_that_cannot_be_trusted_is_named_by_both_front_ends(adopted, old, new, cause, is_still_read):
+    adopted.write({"variance.lock": adopted.read("variance.lock").replace(old, new), "b.py": SOUND})
+    findings = [] if is_still_read else [("a.py", 4, "VAR001")]
+    done = adopted.report("check")
+    assert (done.returncode, printed(done.stdout)) == (2, findings)
+    assert "variance.lock" in done.stderr and cause in done.stderr
+    output = adopted.flake8("--select=VAR").stdout
+    assert printed(output) == [("a.py", 1, "VAR900"), *findings]
+    assert "variance.lock" in output and cause in output
+
+
+def test_a_damaged_format_1_lock_is_no_concern_of_check(box):
+    assert reported(box.write({"a.py": UNSOUND, "variance.lock": "version 1\n<<<<<<<"})) == [("a.py", 4, "VAR001")]

@@ -1,0 +1,251 @@
+"""A class is the same class while any name that users could import leads to it."""
+
+import os
+import shutil
+
+import pytest
+
+from flake8_variance.guard import lockfile
+
+BASELINES = pytest.mark.parametrize("baseline", [[], ["--against", "HEAD"]], ids=["lock", "git"])
+SITE = ".venv/lib/python3.12/site-packages"
+
+
+def covariant(name):
+    return f"class {name}[T]:\n    def get(self) -> T: ...\n"
+
+
+def invariant(name):
+    return covariant(name) + "    def put(self, item: T) -> None: ...\n"
+
+
+def package(box, files):
+    shutil.rmtree(box.root / "p", ignore_errors=True)
+    return box.write({f"p/{name}": text for name, text in {"__init__.py": "", **files}.items()})
+
+
+def changes(box, *arguments):
+    return [(change["kind"], change["name"]) for change in box.json("diff", *arguments)["changes"]]
+
+
+def public(box):
+    return {name: sorted(cls.public) for name, cls in lockfile.read("variance.lock").classes.items()}
+
+
+MOVES = {
+    "behind a re-export": (
+        {"__init__.py": "from ._a import Box as Box", "_a.py": covariant("Box")},
+        lambda cls: {"__init__.py": "from ._b import Box as Box", "_b.py": cls("Box")},
+        "p._b.Box",
+    ),
+    "behind a sibling module": (
+        {"api.py": "from ._a import Box", "_a.py": covariant("Box")},
+        lambda cls: {"api.py": "from ._b import Crate as Box", "_b.py": cls("Crate")},
+        "p._b.Crate",
+    ),
+    "behind a star": (
+        {"__init__.py": "from ._a import *", "_a.py": covariant("Box")},
+        lambda cls: {"__init__.py": "from ._b import *", "_b.py": cls("Box")},
+        "p._b.Box",
+    ),
+    "into its package": (
+        {"__init__.py": "from ._a import Box", "_a.py": covariant("Box")},
+        lambda cls: {"__init__.py": cls("Box")},
+        "p.Box",
+    ),
+    "renamed with an alias": (
+        {"a.py": covariant("Box")},
+        lambda cls: {"a.py": cls("Crate") + "Box = Crate"},
+        "p.a.Crate",
+    ),
+    "renamed with a generic alias": (
+        {"a.py": covariant("Box")},
+        lambda cls: {"a.py": cls("Crate") + "type Box[V] = Crate[V]"},
+        "p.a.Crate",
+    ),
+    "left behind as an import": (
+        {"a.py": covariant("Box")},
+        lambda cls: {"a.py": "from .b import Crate as Box", "b.py": cls("Crate")},
+        "p.b.Crate",
+    ),
+    "nested": (
+        {
+            "__init__.py": "from ._a import Box",
+            "_a.py": "class Box:\n    class Lid[T]:\n        def get(self) -> T: ...",
+        },
+        lambda cls: {"__init__.py": "from ._b import Box", "_b.py": cls("Top") + "class Box:\n    Lid = Top"},
+        "p._b.Top",
+    ),
+}
+
+
+@BASELINES
+@pytest.mark.parametrize("move", MOVES)
+def test_a_move_is_no_change_but_hides_no_break(box, baseline, move):
+    before, after, name = MOVES[move]
+    package(box, before).report("lock")
+    box.commit()
+    assert changes(package(box, after(covariant)), *baseline) == []
+    assert changes(package(box, after(invariant)), *baseline) == [("tightened", name)]
+    assert box.report("diff", *baseline).returncode == 1
+
+
+@BASELINES
+def test_a_merge_into_a_tighter_class(box, baseline):
+    user = "from .a import Box\nclass User[T]:\n    def get(self) -> Box[T]: ...\n"
+    package(box, {"a.py": covariant("Box") + invariant("Cell"), "user.py": user}).report("lock")
+    box.commit()
+    package(box, {"a.py": invariant("Cell") + "Box = Cell", "user.py": user})
+    merged, dependent = box.json("diff", *baseline)["changes"]
+    assert (merged["kind"], merged["name"], merged["formerly"]) == ("tightened", "p.a.Cell", "p.a.Box")
+    assert merged["root"] == dependent["root"] == "'p.a.Box' now leads to 'p.a.Cell' at p/a.py:1"
+
+
+def test_a_public_name_that_turns_to_another_class_while_the_old_one_stays(box):
+    classes = {"_old.py": covariant("Box"), "_new.py": invariant("Box")}
+    package(box, {"__init__.py": "from ._old import Box", **classes}).report("lock")
+    assert changes(package(box, {"__init__.py": "from ._new import Box", **classes})) == [
+        ("tightened", "p._new.Box")
+    ]
+
+
+def test_an_alias_that_fixes_another_parameter(box):
+    package(box, {"a.py": covariant("Box")}).report("lock")
+    pair = "class Pair[K, V]:\n    def get(self, key: K) -> V: ...\n"
+    added = [("added", "p.a.Pair")] * 2
+    assert changes(package(box, {"a.py": pair + "type Box[T] = Pair[int, T]"})) == added
+    assert changes(package(box, {"a.py": pair + "type Box[T] = Pair[T, int]"})) == [("flipped", "p.a.Box"), *added]
+
+
+def test_a_move_into_a_dependency(box):
+    package(box, {"a.py": covariant("Box")}).report("lock")
+    before = box.read("variance.lock")
+    package(box, {"a.py": "from dependency import Box"})
+    assert box.report("diff", "--update").returncode == 0
+    assert box.read("variance.lock") == before
+    box.write({".venv/pyvenv.cfg": "", f"{SITE}/dependency.py": invariant("Box")})
+    assert changes(box) == [("tightened", "dependency.Box")]
+    box.report("lock")
+    assert public(box) == {}
+
+
+def test_a_move_out_of_the_named_paths_stays_guarded(box):
+    package(box, {"a.py": covariant("Box")}).report("lock")
+    assert changes(package(box, {"a.py": "from .b import Box", "b.py": invariant("Box")}), "p/a.py") == [
+        ("tightened", "p.b.Box")
+    ]
+    package(box, {"a.py": "from .b import Box", "b.py": covariant("Box")}).report("diff", "--update", "p/a.py")
+    assert changes(box.write({"p/b.py": invariant("Box")})) == [("tightened", "p.b.Box")]
+
+
+def test_a_move_to_another_project_of_the_repository(box):
+    settings = "[tool.variance]\nsearch-path = ['../core']"
+    box.write({"app/pyproject.toml": settings, "app/m.py": covariant("Box"), "core/pyproject.toml": ""}).report(
+        "lock"
+    )
+    box.write({"app/m.py": "from base import Box", "core/base.py": invariant("Box")})
+    assert changes(box) == [("tightened", "core:base.Box")]
+
+
+def test_only_names_that_are_meant_for_users_are_recorded(box):
+    use = "def use(box: Box[int]) -> None: ...\n"
+    files = {
+        "_a.py": covariant("Box"),
+        "listed.py": f"from ._a import Box\n__all__ = ['Box']\n{use}",
+        "redundant.py": f"from ._a import Box as Box\n{use}",
+        "unused.py": "from ._a import (\n    Box,\n)\ndef other() -> None: ...\n",
+        "aliased.py": f"from ._a import Box\nCase = Box\n{use}",
+        "star.py": "from ._a import *\n",
+        "_renaming.py": "from ._a import Box as Chest\n",
+        "onward.py": "from ._renaming import Chest\n",
+        "user.py": f"from ._a import Box\n{use}",
+        "star_user.py": f"from ._a import *\n{use}",
+        "table.py": "from ._a import Box\nempty = Box()\n",
+        "unlisted.py": "from ._a import Box\n__all__ = []\n",
+        "specialised.py": f"from ._a import Box\ntype Numbers = Box[int]\n{use}",
+        "test_a.py": "from ._a import Box\n",
+    }
+    names = ["aliased.Case", "listed.Box", "onward.Chest", "redundant.Box", "star.Box", "unused.Box"]
+    for paths in (["p/_a.py"], []):
+        package(box, files).report("lock", *paths)
+        assert public(box) == {"p._a.Box": [f"p.{name}" for name in names]}
+        os.unlink("variance.lock")
+
+
+@pytest.mark.parametrize("module", ["__init__.py", "api.py"])
+def test_a_broken_module_without_generics_fails_nothing_and_keeps_its_names(box, module):
+    package(box, {module: "from ._a import Box\n", "_a.py": covariant("Box")}).report("lock")
+    before = box.read("variance.lock")
+    box.write({f"p/{module}": "from ._a import Box\ndef ("})
+    assert box.report("lock").returncode == box.report("diff", "--update").returncode == 0
+    assert box.read("variance.lock") == before
+    box.write({f"p/{module}": ""}).report("lock")
+    assert public(box) == {"p._a.Box": []}
+
+
+@BASELINES
+@pytest.mark.parametrize("how", ["flag", "setting"])
+@pytest.mark.parametrize(
+    ("path", "name", "others", "fails"),
+    [
+        ("a.py", "Box", {}, True),
+        ("_a.py", "Box", {"__init__.py": "from ._a import Box"}, True),
+        ("_a.py", "Box", {"api.py": "from ._a import Box"}, True),
+        ("_a.py", "_Box", {"__init__.py": "from ._a import _Box\ntype Box[T] = _Box[T]"}, True),
+        ("_a.py", "Box", {"user.py": "from ._a import Box\ndef use(box: Box[int]): ..."}, False),
+        ("a.py", "_Box", {}, False),
+        ("test_a.py", "Box", {}, False),
+        ("tests/helpers.py", "Box", {}, False),
+    ],
+)
+def test_public_only(box, baseline, how, path, name, others, fails):
+    package(box, {path: covariant(name), **others}).report("lock")
+    box.commit()
+    assert box.write({f"p/{path}": invariant(name)}).report("diff", *baseline).returncode == 1
+    if how == "setting":
+        box.write({"pyproject.toml": box.read("pyproject.toml") + "[tool.variance]\npublic-only = true"})
+    done = box.report("diff", *baseline, *(["--public-only"] if how == "flag" else []))
+    assert done.stdout.startswith("tightened")
+    assert (done.returncode, "not public" in done.stdout) == ((1, False) if fails else (0, True))
+
+
+def test_update_records_what_public_only_lets_pass(box):
+    package(box, {"a.py": covariant("_Box")}).report("lock")
+    assert package(box, {"a.py": invariant("_Box")}).report("diff", "--update", "--public-only").returncode == 0
+    assert changes(box) == []
+
+
+MISNAMED = "version 1\ntarget-version 3.12\n__init__.Top[0] covariant\ncore.Box[0] covariant\nsub.deep.Deep[0] covariant\nend\n"
+
+
+@pytest.fixture
+def misnamed(box):
+    """The first release took a package that has a `builtins.pyi` for an import root."""
+    files = {"__init__.py": covariant("Top"), "core.py": covariant("Box"), "sub/deep.py": covariant("Deep")}
+    return package(box, {"builtins.pyi": "", "sub/__init__.py": "", **files}).write({"variance.lock": MISNAMED})
+
+
+def test_format_1_lines_under_a_wrong_name_go_on_guarding(misnamed):
+    assert changes(misnamed) == []
+    misnamed.write({"p/__init__.py": invariant("Top"), "p/sub/deep.py": invariant("Deep")})
+    misnamed.write({"p/core.py": "from ._core import Box", "p/_core.py": invariant("Box")})
+    assert changes(misnamed) == [("tightened", name) for name in ("p.Top", "p._core.Box", "p.sub.deep.Deep")]
+
+
+def test_wrong_names_are_corrected_as_their_files_are_locked(misnamed):
+    misnamed.report("lock", "p/core.py")
+    assert list(public(misnamed)) == ["__init__.Top", "p.core.Box", "sub.deep.Deep"]
+    assert changes(misnamed.write({"p/sub/deep.py": invariant("Deep")})) == [("tightened", "p.sub.deep.Deep")]
+    misnamed.report("lock")
+    assert list(public(misnamed)) == ["p.Top", "p.core.Box", "p.sub.deep.Deep"]
+
+
+def test_a_wrong_name_that_another_class_has_by_right(misnamed):
+    misnamed.write(
+        {
+            "core.py": invariant("Box"),
+            "variance.lock": MISNAMED.replace("core.Box[0]", "core.Box[0] invariant\ncore.Box#2[0]"),
+        }
+    )
+    assert changes(misnamed) == []
+    assert changes(misnamed.write({"p/core.py": invariant("Box")})) == [("tightened", "p.core.Box")]
