@@ -1,6 +1,7 @@
 """The package as users get it: built, installed from git, and as pre-commit hooks. These need the package index."""
 
 import os
+import re
 import shutil
 import sys
 
@@ -73,6 +74,42 @@ def test_the_hooks_name_a_class_that_the_only_staged_file_breaks(box, repository
     assert done.returncode == 1
     assert ("user.py", 5, "VAR001") in printed(done.stdout)
     assert "tightened  auto.Auto[T]: covariant -> invariant" in done.stdout
+
+
+def test_the_recommended_hooks_on_every_kind_of_commit(box, repository):
+    revision = Sandbox(repository).git("rev-parse", "HEAD").strip()
+    hooks = "[{id: variance-lock}, {id: variance-check}, {id: variance-diff}]"
+    frozen = "import dataclasses\n@dataclasses.dataclass(frozen=True)\nclass Frozen[T]:\n    item: T\n"
+    box.write({".pre-commit-config.yaml": f"repos: [{{repo: {repository}, rev: '{revision}', hooks: {hooks}}}]"})
+    box.write({"old.py": UNSOUND, "frozen.py": frozen, "lib.py": SINK, "lib.pyi": SOURCE}).report(
+        "lock", "--accept"
+    )
+    box.commit()
+
+    def failed():
+        box.git("add", "-A")
+        return re.findall(r"^variance-(\w+)\.+Failed", pre_commit(box, "run").stdout, re.MULTILINE)
+
+    box.write({"README": "no Python"})
+    assert failed() == []
+    box.write({"new.py": SOURCE})
+    assert failed() == ["lock"]  # it has changed the lock, which is now to be staged
+    assert failed() == [] and "new.Sink[0] covariant" in box.read("variance.lock")
+    box.commit()
+    commits = [
+        ({"new.py": SINK}, ["lock", "diff"]),
+        ({"more.py": UNSOUND, "lib.pyi": SINK}, ["lock", "check", "diff"]),
+        ({"pyproject.toml": "[project]\nrequires-python = '>=3.13'"}, ["lock", "check", "diff"]),
+        ({"variance.lock": "<<<<<<< HEAD\n" + box.read("variance.lock")}, ["lock", "check", "diff"]),
+    ]
+    for files, expected in commits:
+        box.write(files)
+        assert failed() == expected, files
+        assert box.git("diff", "--name-only") == ""
+        box.git("reset", "-q", "--hard")
+    os.unlink("lib.pyi")
+    assert failed() == ["lock", "diff"]
+    assert "variance" not in pre_commit(box, "run", "--hook-stage=post-commit").stdout
 
 
 def test_the_plugin_as_an_additional_dependency_of_a_flake8_hook(box, repository):
