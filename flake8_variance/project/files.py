@@ -2,13 +2,15 @@
 
 import os
 import stat
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from hashlib import sha256
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import SourceError
+from . import git_index
 
 MAX_FILE_BYTES = 10 * 1024 * 1024
 _SPARE_BYTES = 128 * 1024 * 1024
@@ -17,7 +19,7 @@ _LISTED_SUFFIXES = (*SOURCE_SUFFIXES, ".pth", ".toml", ".cfg")
 
 
 class Listing(NamedTuple):
-    """The entries of a folder that can matter. Hidden ones and `__pycache__` are left out."""
+    """The entries of a folder that can matter. `__pycache__` and hidden ones but `.gitignore` are left out."""
 
     files: frozenset[str] = frozenset()
     folders: frozenset[str] = frozenset()
@@ -34,7 +36,9 @@ def digest(data: bytes) -> str:
 
 
 def is_listed(name: str, is_folder: bool) -> bool:
-    return name[0] != "." and (name != "__pycache__" if is_folder else name.endswith(_LISTED_SUFFIXES))
+    if name[0] == ".":
+        return name == ".gitignore" and not is_folder
+    return name != "__pycache__" if is_folder else name.endswith(_LISTED_SUFFIXES)
 
 
 def is_within(path: str, folder: str) -> bool:
@@ -53,8 +57,10 @@ class Files:
 
     def __init__(self, overlay: Mapping[str, bytes] | None = None) -> None:
         self.overlay = overlay or {}
-        # What each read, listing and probe found, by path.
-        self.observed: dict[str, dict[str, str]] = {"read": {}, "listing": {}, "kind": {}}
+        # What each read, listing and probe found, by path, and each variable's value.
+        self.observed: dict[str, dict[str, str]] = {
+            way: {} for way in ("read", "listing", "kind", "variable", "tracked")
+        }
         self._listings: dict[str, Listing] = {}
         self._spare_listings: dict[str, Listing] = {}
         self._spare_contents: dict[str, tuple[bytes, str]] = {}
@@ -74,7 +80,7 @@ class Files:
     def text(self, path: str) -> str:
         """The text of a file that is only a hint, or nothing if it cannot be read."""
         try:
-            return self.read(path).decode("utf-8-sig", "surrogateescape")
+            return self.read(path).decode("utf-8-sig", "surrogateescape") if "\0" not in path else ""
         except SourceError:
             return ""
 
@@ -102,12 +108,27 @@ class Files:
             return name in listing.files or name in listing.folders
         return bool(self.kind(os.path.join(folder, name)))
 
+    def variable(self, name: str) -> str:
+        """The value of an environment variable, or nothing."""
+        return self.observed["variable"].setdefault(name, os.environ.get(name, ""))
+
+    def tracked(self, index: str, hash_bytes: int) -> list[str] | None:
+        """The source files and submodules in git's index, from the repository's top. None if it is unreadable."""
+        fingerprint = git_index.fingerprint(index)
+        names = self.fetch_tracked(index, hash_bytes)
+        self.observed["tracked"][index] = f"{hash_bytes} {fingerprint} {digest(ascii(names).encode())}"
+        return names
+
     def confirms(self, earlier: Mapping[str, Mapping[str, str]]) -> bool:
         """Whether an earlier run's observations would all come out the same now.
 
         They do not become this run's, but what was fetched for them is kept, since a run that goes on needs it.
         """
+        if any(os.environ.get(name, "") != value for name, value in earlier["variable"].items()):
+            return False
         if any(self.fetch_kind(path) != kind for path, kind in earlier["kind"].items()):
+            return False
+        if not all(self._tracks_the_same(index, outcome) for index, outcome in earlier["tracked"].items()):
             return False
         for folder, outcome in earlier["listing"].items():
             self._spare_listings[folder] = self.fetch_listing(folder)
@@ -124,6 +145,13 @@ class Files:
             if data is not None and (room := room - len(data)) > 0:
                 self._spare_contents[path] = data, found
         return True
+
+    def _tracks_the_same(self, index: str, outcome: str) -> bool:
+        """The index is written again by most git commands, but the names in it seldom change."""
+        hash_bytes, fingerprint, names = outcome.split()
+        if git_index.fingerprint(index) == fingerprint:
+            return True
+        return digest(ascii(self.fetch_tracked(index, int(hash_bytes))).encode()) == names
 
     def _fetch_checked(self, path: str) -> tuple[bytes, str]:
         data = self.overlay[path] if path in self.overlay else self.fetch_bytes(path)
@@ -171,9 +199,27 @@ class Files:
     def fetch_kind(self, path: str) -> str:
         return "folder" if os.path.isdir(path) else "file" if os.path.lexists(path) else ""
 
+    def fetch_tracked(self, index: str, hash_bytes: int) -> list[str] | None:
+        return git_index.tracked_sources(index, hash_bytes)
+
 
 def is_environment(files: Files, folder: str) -> bool:
     return any(files.kind(os.path.join(folder, marker)) for marker in ("pyvenv.cfg", "conda-meta"))
+
+
+def enclosing_folders(files: Files, folder: str) -> Iterator[str]:
+    """Those above a folder, up to the top of its repository. A submodule is part of the repository around it."""
+    for below, above in pairwise(ancestors(folder)):
+        marker = os.path.join(below, ".git")
+        if files.kind(marker) and not _is_submodule(files, marker):
+            return
+        yield above
+
+
+def _is_submodule(files: Files, marker: str) -> bool:
+    """Its `.git` is a file that points into `modules`. That of a linked work tree points to `worktrees/NAME`."""
+    steps = files.text(marker).replace("\\", "/").split("/") if files.kind(marker) == "file" else []
+    return "modules" in steps and steps[-2:-1] != ["worktrees"]
 
 
 def write_atomically(path: str, data: bytes) -> None:
