@@ -11,6 +11,7 @@ from .link.names.definitions import ClassDef, Module, Parameter
 from .project.files import is_within
 from .project.modules.discovery import discover
 from .project.modules.layout import Home, Projects, former_module_name
+from .project.settings.document import BrokenProjectError
 from .project.settings.options import Version
 from .project.store.cache import Cache
 from .project.store.summaries import Progress, Summaries
@@ -44,6 +45,7 @@ class Workspace:
         self._analyses: dict[Home, Analysis] = {}
         self._summaries: dict[tuple[Version, str | None], Summaries] = {}
         self._failures: dict[str, str] = {}
+        self._broken: dict[str, str] = {}  # the `pyproject.toml` of a named path, to what is wrong with it
         self._displayed: dict[str, str] = {}
 
     def analysis(self, path: str) -> Analysis:
@@ -68,8 +70,8 @@ class Workspace:
         self.named = list(paths)
         self.files, unlistable = discover(self.projects, paths)
         self._failures.update(unlistable)
-        for path in map(os.path.abspath, paths):  # wrong settings for what was named are an error
-            self.analysis(os.path.join(path, "") if self.projects.files.kind(path) == "folder" else path)
+        for path in map(os.path.abspath, paths):
+            self._check_settings(path)
         sources: dict[Summaries, dict[str, bytes]] = {}
         for path in self.files:
             try:
@@ -84,11 +86,20 @@ class Workspace:
             summaries.preload(contents, jobs, progress)
         return self
 
+    def _check_settings(self, named: str) -> None:
+        """Wrong settings for what was named are an error. A broken `pyproject.toml` is one only if it is needed."""
+        try:
+            self.analysis(os.path.join(named, "") if self.projects.files.kind(named) == "folder" else named)
+        except BrokenProjectError as error:
+            self._broken[error.path] = error.reason
+
     def _nested_unit(self, path: str) -> Unit | None:
         """A project further down, such as a template, may have wrong settings without costing us the rest."""
         try:
             return self.unit(path)
         except VarianceError as error:
+            if isinstance(error, BrokenProjectError) and error.path in self._broken:
+                raise
             pyproject = self.projects.home(os.path.dirname(path)).pyproject or path
             self._failures[pyproject] = str(error).removeprefix(f"{pyproject}: ")
             return None
@@ -119,7 +130,7 @@ class Workspace:
         return module and module + cls.full_name.removeprefix(cls.module.name)
 
     def skipped(self) -> list[Skipped]:
-        failures = dict(self._failures)
+        failures = {**self._broken, **self._failures}
         for summaries in self._summaries.values():
             failures.update(summaries.failures)
         named = {*self.files, *self._failures}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..project.files import Files
 from ..project.limits import analysis_limits
 from ..project.modules.layout import Projects
+from ..project.settings.document import BrokenProjectError
 from ..project.settings.options import SETTINGS, Options, Version, parse_version, read_options, show_version
 from ..version import VERSION
 
@@ -45,6 +46,13 @@ class Request(NamedTuple):
 
     def projects(self, files: Files | None = None) -> Projects:
         return Projects(files or Files(), self.flags, self.fallback_version, self.forgiving)
+
+    def cache_dir(self) -> str | None:
+        """That of the first path's project. Whether a broken `pyproject.toml` matters is for `open` to say."""
+        try:
+            return self.projects().settings_for(self.paths[0]).cache_dir
+        except BrokenProjectError:
+            return None
 
     def open(self, files: Files | None = None) -> Workspace:
         from ..project.store.workers import available_cores

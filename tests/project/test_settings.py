@@ -39,6 +39,110 @@ def test_target_version_from_requires_python(box, required, expected):
     assert sees_313(box, f"[project]\nrequires-python = '{required}'") is expected
 
 
+def target(box, folder="."):
+    return Request(["."], Options(), fallback_version=(3, 99)).projects().settings_for(box.root / folder).target[1]
+
+
+@pytest.mark.parametrize(
+    ("constraint", "minor"),
+    [
+        ("'^3.9'", 9),
+        ("'^3.10.4'", 10),
+        ("'~3.10'", 10),
+        ("'~=3.8'", 8),
+        ("'3.11.*'", 11),
+        ("'3.11'", 11),
+        ("'3.11.4'", 11),
+        ("'>= 3.9 < 3.11'", 9),
+        ("'>=3.9,!=3.9.*'", 10),
+        ("'~2.7 || ^3.7'", 7),
+        ("'^3.12 | ~3.8'", 8),
+        ("{version = '^3.9'}", 9),
+        ("'*'", 99),
+        ("'<3.12'", 99),
+        ("'>=3.x.y'", 99),
+    ],
+)
+def test_target_version_from_poetry(box, constraint, minor):
+    assert target(box.write({"pyproject.toml": f"[tool.poetry.dependencies]\npython = {constraint}"})) == minor
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "minor"),
+    [
+        ("setup.cfg", b"[options]\npython_requires = >=3.9,<3.11\n", 9),
+        ("setup.cfg", b"\xef\xbb\xbf[options]\r\npython-requires: >=3.8.*  # not 3.7\r\n", 8),
+        ("setup.cfg", b"[metadata]\nauthor = Ren\xe9 100%\n[options]\npython_requires =\n  >=3.7\n  !=3.7.*\n", 8),
+        ("setup.cfg", b"[options]\npython_requires = >=3.9\nnot a setting\n", 9),
+        ("setup.cfg", b"[other]\npython_requires = >=3.9\n", 99),
+        ("setup.cfg", b"python_requires = >=3.9\n", 99),
+        ("setup.py", b"# python_requires='>=3.6'\nsetup(name='a', python_requires='>=3.9')", 9),
+        ("setup.py", b"setup(python_requires='>=3.%d' % MINOR)", 99),
+    ],
+)
+@pytest.mark.parametrize("has_pyproject", [True, False])
+def test_target_version_from_setuptools(box, name, data, minor, has_pyproject):
+    box.write({"pyproject.toml": "", name: data})
+    if not has_pyproject:
+        (box.root / "pyproject.toml").unlink()
+    assert target(box) == minor
+
+
+def test_the_cached_result_follows_the_declared_version(box):
+    box.write({"pyproject.toml": "", "a.py": FROZEN.replace("[T]:", "[T]:  # variance: T=covariant")})
+    for name, text, status in [
+        (".venv/pyvenv.cfg", "version_info = 3.12.4", 0),
+        (".venv/pyvenv.cfg", "version = 3.13.1", 1),
+        ("setup.cfg", "[options]\npython_requires = >=3.12", 0),
+        ("setup.cfg", "[options]\npython_requires = >=3.13", 1),
+    ]:
+        assert box.write({name: text}).report("check").returncode == status
+
+
+def test_a_member_without_a_version_takes_the_workspaces(box):
+    box.write({"a/pyproject.toml": "", "b/pyproject.toml": "[project]\nrequires-python = '>=3.9'"})
+    assert (target(box, "a"), target(box, "b")) == (12, 9)
+
+
+ROOT_SETTINGS = "[tool.variance]\nexclude = ['libs/a/gen']\nsearch-path = ['libs']\ntarget-version = '3.13'"
+
+
+@pytest.mark.parametrize(
+    ("files", "inherits"),
+    [
+        ({}, True),
+        ({"libs/pyproject.toml": "[project]\nname = 'variance'"}, True),
+        ({"libs/pyproject.toml": "{{ variance }}"}, True),
+        ({"libs/a/.git": "gitdir: ../../.git/modules/a"}, True),
+        ({"libs/a/.git": "gitdir: ../../.git/worktrees/a"}, False),
+        ({"libs/a/.git/HEAD": ""}, False),
+        ({"libs/a/pyproject.toml": "[project]\nrequires-python = '>=3.9'\n[tool.variance]"}, False),
+    ],
+)
+def test_a_member_without_settings_takes_the_nearest_above(box, files, inherits):
+    member = {"libs/a/pyproject.toml": "[project]\nrequires-python = '>=3.9'", "libs/a/gen/m.py": SINK}
+    box.write({"pyproject.toml": ROOT_SETTINGS, **member, **files})
+    assert target(box, "libs/a") == (13 if inherits else 9)
+    assert len(box.load("libs/a").classes()) == len(box.load().classes()) == (0 if inherits else 1)
+
+
+@pytest.mark.parametrize("text", ["[tool.variance]\ncolour = 1", "[tool.variance]\n{{"])
+def test_wrong_inherited_settings_name_their_own_file(box, text):
+    done = box.write({"pyproject.toml": text, "a/pyproject.toml": "", "a/m.py": SINK}).report("check", "a")
+    assert done.returncode == 2 and f"{box.root}/pyproject.toml: " in done.stderr
+
+
+def test_toml_1_1(box):
+    assert sees_313(box, "[tool]\nvariance = {\n  target-version = '3.13',  # why\n}\n")
+
+
+@pytest.mark.parametrize("text", ["name = {{ name }}", "[project]\nrequires-python = '{{ python }}'"])
+@pytest.mark.parametrize("arguments", [["table"], ["table", "a.py"]])
+def test_a_broken_pyproject_is_only_a_warning_without_generics(box, text, arguments):
+    done = box.write({"pyproject.toml": text, "a.py": "x = 1"}).report(*arguments)
+    assert done.returncode == 0 and "warning: skipped pyproject.toml: " in done.stderr
+
+
 def test_target_version_precedence(box):
     assert sees_313(box, "") is (sys.version_info >= (3, 13))
     both = "[project]\nrequires-python = '>=3.9'\n[tool.variance]\ntarget-version = '3.13'"

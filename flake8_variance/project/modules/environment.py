@@ -3,25 +3,19 @@
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
-from itertools import pairwise
-from typing import NamedTuple
 
 from ...errors import VarianceError
-from ..files import Files, ancestors, is_environment
+from ..files import Files, is_environment
 from ..settings.options import Version
-from ..settings.pyproject import Settings
+from ..settings.pyproject import ENVIRONMENT_FOLDERS, Settings
+from .installs import Installs
 from .layout import SITE_FOLDERS
+from .managers import managed_environments
 
-_FINDER_ENTRY = re.compile(r"""(['"])([\w.]+)\1\s*[:,]\s*(['"])((?:\\.|(?!\3).)+)\3""")
-_FINDER_LINE = re.compile(r"^(?:MAPPING\b[^=\n]*=\s*\{[^}]*|.*\.map_module\(.*)", re.MULTILINE)
 _ASK_FOR_SITES = "import site; print(*site.getsitepackages(), site.getusersitepackages(), sep='\\n')"
-
-
-class Environment(NamedTuple):
-    roots: list[str]  # site folders, and the folders that their `.pth` files add
-    editable: dict[str, str]  # package name to its folder or file, from the finder of an editable install
+_INTERPRETERS = ("python", "python3", "python.exe")
 
 
 def typeshed_folder() -> str:
@@ -40,45 +34,80 @@ def absent_from_standard_library(files: Files, typeshed: str, target: Version) -
     return frozenset(name for name, first, last in ranges if not int(first) <= target[1] <= int(last or 999))
 
 
-def find_environment(files: Files, settings: Settings) -> Environment:
-    environment = Environment([], {})
-    for site in _sites(files, settings):
-        environment.roots.append(site)
-        for name in sorted(files.listing(site).files):
-            if name.endswith(".pth"):
-                _read_path_file(files, site, name, environment)
-    return environment
+def find_installs(files: Files, settings: Settings) -> Installs:
+    installs = Installs(files)
+    installs.roots += [os.path.abspath(path) for path in files.variable("PYTHONPATH").split(os.pathsep) if path]
+    python = settings.options.python
+    for site in _given_sites(files, python, settings.may_run_python) if python else _sites(files, settings):
+        installs.add_site(site)
+    return installs
 
 
 def _sites(files: Files, settings: Settings) -> list[str]:
-    if settings.options.python:
-        return _given_sites(files, settings.options.python, settings.may_run_python)
-    active = [os.environ.get("VIRTUAL_ENV"), os.environ.get("CONDA_PREFIX")]
-    if os.environ.get("PRE_COMMIT"):
-        # The hook's own environment has none of the project's packages. The user's is the next one on PATH.
-        bins = [folder for folder in os.environ.get("PATH", "").split(os.pathsep) if os.path.isabs(folder)]
-        active += [os.path.dirname(folder) for folder in bins if files.kind(os.path.join(folder, "python"))]
-        active = [
-            prefix for prefix in active if prefix and os.path.realpath(prefix) != os.path.realpath(sys.prefix)
-        ]
-    extra = [os.path.abspath(folder) for folder in os.environ.get("PYTHONPATH", "").split(os.pathsep) if folder]
-    for prefix in filter(None, [*_beside(settings.folder), *active, *_of_workspace(files, settings.folder)]):
-        if sites := _sites_of_prefix(files, os.path.abspath(prefix)):
-            return extra + sites
-    return extra + [folder for folder in sys.path if os.path.basename(folder) in SITE_FOLDERS]
+    if sites := _first_sites(files, _beside(settings.folder)):
+        return sites
+    ours = [folder for folder in sys.path if os.path.basename(folder) in SITE_FOLDERS]
+    active = [files.variable("VIRTUAL_ENV"), _named_conda_environment(files)]
+    chosen = _first_prefix(files, _candidates(files, settings, active))
+    if chosen and not (_is_ours(chosen) and files.variable("PRE_COMMIT")):
+        return _sites_of_prefix(files, chosen)
+    if not files.variable("PRE_COMMIT"):
+        return ours
+    # pre-commit puts a hook's environment in place of the active one, which is then the next on PATH.
+    on_path = [prefix for prefix in _prefixes_on_path(files) if not _is_ours(prefix)]
+    displaced = [prefix for prefix in on_path[:1] if chosen and files.has(prefix, "pyvenv.cfg")]
+    candidates = (*displaced, *_candidates(files, settings, active), *on_path)
+    theirs = _first_sites(files, (prefix for prefix in candidates if not _is_ours(prefix)))
+    if theirs and _is_made_by_pre_commit(files, sys.prefix):
+        return theirs
+    return ours + theirs  # a hook with `language: system` runs in the user's own environment
+
+
+def _candidates(files: Files, settings: Settings, active: list[str]) -> Iterator[str]:
+    yield from active
+    yield from managed_environments(files, settings.folder)
+    for folder in settings.outer_projects:
+        yield from _beside(folder)
+        yield from managed_environments(files, folder)
+    yield files.variable("CONDA_PREFIX")
 
 
 def _beside(folder: str) -> list[str]:
-    return [os.path.join(folder, name) for name in (".venv", "venv")]
+    return [os.path.join(folder, name) for name in ENVIRONMENT_FOLDERS]
 
 
-def _of_workspace(files: Files, project: str) -> Iterator[str]:
-    """The members of a workspace share the environment of a project further up in their repository."""
-    for below, folder in pairwise(ancestors(project)):
-        if files.has(below, ".git"):
-            return
-        if files.has(folder, "pyproject.toml") or files.has(folder, ".git"):
-            yield from _beside(folder)
+def _named_conda_environment(files: Files) -> str:
+    """The active one, unless it is conda's base, which a shell activates without being asked."""
+    prefix = files.variable("CONDA_PREFIX")
+    if not prefix or files.has(prefix, "condabin"):
+        return ""
+    is_in_envs = os.path.basename(os.path.dirname(os.path.normpath(prefix))) == "envs"
+    return prefix if is_in_envs or files.variable("CONDA_DEFAULT_ENV") not in ("", "base", "root") else ""
+
+
+def _prefixes_on_path(files: Files) -> Iterator[str]:
+    for folder in map(os.path.normpath, files.variable("PATH").split(os.pathsep)):
+        if os.path.isabs(folder) and any(files.has(folder, name) for name in _INTERPRETERS):
+            # On Windows, only a virtual environment keeps its interpreter in a subfolder.
+            yield os.path.dirname(folder) if os.path.basename(folder).lower() in ("bin", "scripts") else folder
+
+
+def _is_ours(prefix: str) -> bool:
+    return os.path.realpath(prefix) == os.path.realpath(sys.prefix)
+
+
+def _is_made_by_pre_commit(files: Files, prefix: str) -> bool:
+    return any(files.has(prefix, marker) for marker in (".install_state_v1", ".install_state_v2"))
+
+
+def _first_prefix(files: Files, prefixes: Iterable[str]) -> str | None:
+    absolute = (os.path.abspath(prefix) for prefix in prefixes if prefix)
+    return next((prefix for prefix in absolute if _sites_of_prefix(files, prefix)), None)
+
+
+def _first_sites(files: Files, prefixes: Iterable[str]) -> list[str]:
+    prefix = _first_prefix(files, prefixes)
+    return _sites_of_prefix(files, prefix) if prefix else []
 
 
 def _given_sites(files: Files, python: str, may_run: bool) -> list[str]:
@@ -126,7 +155,9 @@ def _sites_of_prefix(files: Files, prefix: str) -> list[str]:
 
 
 def _site_folders(files: Files, prefix: str) -> list[str]:
-    libraries = [os.path.join(prefix, "Lib")]
+    if os.path.basename(os.path.dirname(prefix)) == "__pypackages__":
+        return [os.path.join(prefix, "lib")]
+    libraries = [os.path.join(prefix, "Lib"), os.path.join(prefix, "lib")]
     for lib in (os.path.join(prefix, "lib"), os.path.join(prefix, "lib64")):
         versions = [name for name in files.listing(lib).folders if name.startswith(("python3", "pypy3"))]
         libraries += [os.path.join(lib, name) for name in sorted(versions, key=lambda name: (-len(name), name))]
@@ -136,13 +167,3 @@ def _site_folders(files: Files, prefix: str) -> list[str]:
         for name in SITE_FOLDERS
         if files.kind(site := os.path.join(lib, name)) == "folder"
     ]
-
-
-def _read_path_file(files: Files, site: str, name: str, environment: Environment) -> None:
-    for line in map(str.strip, files.text(os.path.join(site, name)).splitlines()):
-        if finder := re.match(r"import\s+(\w*editable\w*)", line):
-            for table in _FINDER_LINE.findall(files.text(os.path.join(site, finder[1] + ".py"))):
-                for _, package, _, path in _FINDER_ENTRY.findall(table):
-                    environment.editable[package] = re.sub(r"\\(.)", r"\1", path)
-        elif line and "\0" not in line and not line.startswith(("#", "import ", "import\t")):
-            environment.roots.append(os.path.normpath(os.path.join(site, line)))

@@ -1,16 +1,19 @@
 """Import names to files, in the order of the typing specification."""
 
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 
 from ...link.names.definitions import Module
 from ..files import ancestors, is_within
+from ..settings.packaging import renamed_packages, source_folders
 from ..settings.pyproject import Settings
-from .environment import absent_from_standard_library, find_environment, typeshed_folder
-from .layout import SITE_FOLDERS, SOURCE_FOLDERS, Home, Layout, Projects, is_package
+from .environment import absent_from_standard_library, find_installs, typeshed_folder
+from .layout import SITE_FOLDERS, Home, Layout, Projects, conventional_roots
 
 # Everything rests on these, so no file of a project replaces them.
 _NEVER_SHADOWED = frozenset({"builtins", "types", "typing", "typing_extensions"})
+_EXTENDS_PATH = re.compile(r"^[^#\n]*\b(?:extend_path|declare_namespace)\s*\(", re.MULTILINE)
 
 
 class Finder:
@@ -20,16 +23,21 @@ class Finder:
         self._files = files = projects.files
         self._typeshed = typeshed_folder()
         self._absent = absent_from_standard_library(files, self._typeshed, settings.target)
-        self._environment = find_environment(files, settings)
-        declared = [*(settings.options.search_path or ()), *settings.source_folders]
-        conventional = [] if home.installed else [os.path.join(home.root, name) for name in SOURCE_FOLDERS]
-        conventional = [folder for folder in conventional if not is_package(files, folder)]
-        self._own_roots = [*declared, *conventional, *([] if home.installed else [home.root])]
+        self._installs = find_installs(files, settings)
+        self._workspaces = [settings.folder, *settings.outer_projects]
+        declared = [*(settings.options.search_path or ()), *source_folders(settings.document, settings.folder)]
+        self._own_roots = [*declared, *([] if home.installed else conventional_roots(files, home.root))]
+        renamed = renamed_packages(settings.document, settings.folder)
+        self._packages = {name: [place] for name, place in renamed.items()}
         # The names in a project must not depend on how it happens to be installed on this machine.
-        foreign = [root for root in self._environment.roots if not is_within(root, home.root)]
-        self._packages = settings.renamed_packages
-        self.layout = Layout(projects, [*declared, *foreign, self._typeshed], self._packages)
+        foreign = [root for root in self._installs.roots if not is_within(root, home.root)]
+        for name, (place, *_) in self._installs.mapped.items():
+            if not (is_within(place, home.root) or is_within(home.root, place)) and files.kind(place) == "folder":
+                renamed.setdefault(name, place)
+        self.layout = Layout(projects, [*declared, *foreign, self._typeshed], renamed)
         self._modules: dict[str, Module] = {}
+        self._implied: dict[str, Module] = {}
+        self._hiding: dict[str, bool] = {}
         self._found: dict[tuple[str, str], Module | None] = {}
         self._candidates: dict[tuple[tuple[str, ...], str], list[str]] = {}
         self._search_orders: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}
@@ -65,19 +73,27 @@ class Finder:
         return self._found[key]
 
     def submodule(self, package: Module, name: str) -> Module | None:
+        if self._implied.get(package.name) is package:
+            return self._absolute(self._home.root, [*package.name.split("."), name])
         if package.is_folder:
             return self._relative(package.path, name, 1)
         return self.find(package, name, 1) if os.path.basename(package.path).startswith("__init__.") else None
 
     def _relative(self, folder: str, name: str, level: int) -> Module | None:
-        for _ in range(level - 1):
-            folder = os.path.dirname(folder)
+        start = ancestors(folder)[:level][-1]
         parts = name.split(".") if name else []
-        found = self._descend(folder, parts) if parts else self._at(folder) or self.module(folder, is_folder=True)
-        if found is None and self.layout.import_root(folder) != folder:
-            # The rest of a namespace package, or of a package with partial stubs, lies under another root.
-            return self._absolute(folder, [*self.layout.module_name(folder, is_folder=True).split("."), *parts])
-        return found
+        found = self._descend(start, parts) if parts else self._at(start)
+        if found and not found.is_folder:
+            return found
+        # The rest of a namespace package, or of a package with partial stubs, lies under another root.
+        package = self.layout.package_parts(folder)
+        above = package[: max(len(package) - level + 1, 0)]
+        elsewhere = self._absolute(folder, [*above, *parts]) if above else None
+        if not parts and self.layout.package_parts(start) == above:
+            found = self.module(start, is_folder=True)
+        elif elsewhere and not (found and elsewhere.is_folder):
+            found = elsewhere
+        return found or (None if parts else self.module(start, is_folder=True))
 
     def _absolute(self, folder: str, parts: list[str]) -> Module | None:
         own, others = self._search_order(folder)
@@ -86,14 +102,42 @@ class Finder:
         places = [] if top in _NEVER_SHADOWED else self._places(own, top)
         if self._home.installed and os.path.basename(self._home.root) == top and top not in _NEVER_SHADOWED:
             places.insert(0, self._home.root)  # an installed package that is being analysed, before its stubs
-        if not any(map(self._at, places)):  # the project's own package hides an installed one of that name
+        is_hidden = any(map(self._hides_others, places))
+        if not is_hidden:
             installed = self._places(others, top)
             places += installed + standard if top in self._absent else standard + installed
-        starts = [*_mapped(self._packages, parts), *((place, parts[1:]) for place in places)]
-        starts += _mapped(self._environment.editable, parts)
+        paths = [*_mapped(self._packages, parts), *(os.path.join(place, *parts[1:]) for place in places)]
+        paths += _mapped(self._installs.mapped, parts)
         # `import acme.shop` from inside a folder `acme` shows where a root is.
-        starts += [(above, parts[1:]) for above in ancestors(folder) if os.path.basename(above) == top]
-        return self._first([os.path.join(start, *rest) for start, rest in starts])
+        paths += [os.path.join(above, *parts[1:]) for above in ancestors(folder) if os.path.basename(above) == top]
+        found = self._first(paths)
+        if (found is None or found.is_folder) and not is_hidden:
+            found = self._first([*paths, *self._in_neighbours(parts)])
+        return found or self._implied_namespace(parts)
+
+    def _hides_others(self, place: str) -> bool:
+        """A project's own package hides an installed one, unless it makes itself a namespace in the older way."""
+        if place not in self._hiding:
+            module = self._at(place)
+            source = self._files.text(os.path.join(place, "__init__.py")) if module else ""
+            self._hiding[place] = module is not None and not _EXTENDS_PATH.search(source)
+        return self._hiding[place]
+
+    def _in_neighbours(self, parts: list[str]) -> Iterator[str]:
+        for neighbours in map(self._projects.neighbours, self._workspaces):
+            yield from _mapped(neighbours.mapped, parts)
+            yield from (os.path.join(p, *parts[1:]) for p in self._places(tuple(neighbours.roots), parts[0]))
+
+    def _implied_namespace(self, parts: list[str]) -> Module | None:
+        """`acme`, which has no folder, if `acme.core` is mapped to one."""
+        name = ".".join(parts)
+        tables = [self._packages, self._installs.mapped]
+        tables += [self._projects.neighbours(folder).mapped for folder in self._workspaces]
+        if not any(mapped.startswith(f"{name}.") for table in tables for mapped in table):
+            return None
+        return self._implied.setdefault(
+            name, Module(name, os.path.join(self._home.root, *parts), name, True, False)
+        )
 
     def _search_order(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """The roots that come before the standard library, and those that come after it."""
@@ -102,7 +146,7 @@ class Finder:
             installed = os.path.basename(root) in SITE_FOLDERS or root == self._typeshed
             own = [] if root == self._typeshed else [*self._own_roots, *([] if installed else [root])]
             beside = root if installed else os.path.dirname(package) if package else folder
-            others = [beside, *self._environment.roots]
+            others = [beside, *self._installs.roots]
             self._search_orders[folder] = tuple(dict.fromkeys(own)), tuple(dict.fromkeys(others))
         return self._search_orders[folder]
 
@@ -139,8 +183,7 @@ class Finder:
         return None
 
 
-def _mapped(places: Mapping[str, str], parts: list[str]) -> Iterator[tuple[str, list[str]]]:
-    """Where a table of package names puts the start of a name, each with the rest of the name."""
+def _mapped(places: Mapping[str, Sequence[str]], parts: list[str]) -> Iterator[str]:
+    """Where a table of package names puts a name, by its longest start first."""
     for count in range(len(parts), 0, -1) if places else ():
-        if place := places.get(".".join(parts[:count])):
-            yield place.removesuffix(".py").removesuffix(f"{os.sep}__init__"), parts[count:]
+        yield from (os.path.join(place, *parts[count:]) for place in places.get(".".join(parts[:count]), ()))

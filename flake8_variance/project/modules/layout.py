@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...errors import VarianceError
 from ..files import Files, ancestors, is_within
 from ..settings.options import Options, Version
 from ..settings.pyproject import Settings
+
+if TYPE_CHECKING:
+    from .installs import Installs
 
 SITE_FOLDERS = ("site-packages", "dist-packages")
 SOURCE_FOLDERS = ("src", "lib", "python")
@@ -37,6 +40,15 @@ class Projects:
         self._homes: dict[str, Home] = {}
         self._packages: dict[str, str | None] = {}
         self._settings: dict[Home, Settings] = {}
+        self._neighbours: dict[str, Installs] = {}
+
+    def neighbours(self, folder: str) -> "Installs":
+        """What the project at `folder` makes importable. All the members of a workspace share the answer."""
+        from .installs import neighbours
+
+        if folder not in self._neighbours:
+            self._neighbours[folder] = neighbours(self.files, folder)
+        return self._neighbours[folder]
 
     def home(self, folder: str) -> Home:
         if folder not in self._homes:
@@ -100,6 +112,11 @@ def is_package(files: Files, folder: str) -> bool:
     return files.has(folder, "__init__.py") or files.has(folder, "__init__.pyi")
 
 
+def conventional_roots(files: Files, project: str) -> list[str]:
+    folders = (os.path.join(project, name) for name in SOURCE_FOLDERS)
+    return [*(folder for folder in folders if not is_package(files, folder)), project]
+
+
 def is_installed(folder: str) -> bool:
     return any(name in SITE_FOLDERS for name in folder.split(os.sep))
 
@@ -143,11 +160,16 @@ class Layout:
 
     def module_name(self, path: str, is_folder: bool = False) -> str:
         folder, name = (path, "__init__") if is_folder else os.path.split(os.path.splitext(path)[0])
-        renamed = next((name for name, place in self._packages.items() if is_within(folder, place)), None)
-        root = self._packages[renamed] if renamed else self.import_root(folder)
-        parts = [part for part in (renamed, *folder[len(root) :].split(os.sep)) if part]
-        parts[:1] = [part.removesuffix("-stubs") for part in parts[:1]]
+        parts = self.package_parts(folder)
         return ".".join(parts if name == "__init__" and parts else [*parts, name])
+
+    def package_parts(self, folder: str) -> list[str]:
+        """The import name of a folder, which is empty for an import root."""
+        renamed = next((name for name, place in self._packages.items() if is_within(folder, place)), "")
+        root = self._packages[renamed] if renamed else self.import_root(folder)
+        parts = [part for part in (*renamed.split("."), *folder[len(root) :].split(os.sep)) if part]
+        parts[:1] = [part.removesuffix("-stubs") for part in parts[:1]]
+        return parts
 
     def _find_root(self, folder: str) -> str:
         home = self._projects.home(folder)

@@ -1,0 +1,53 @@
+"""A `pyproject.toml` as data. In other tools' tables, a value of the wrong shape counts as absent."""
+
+from typing import Any, NamedTuple
+
+from ...errors import SourceError, VarianceError
+from ..files import Files
+
+
+class BrokenProjectError(VarianceError):
+    """A `pyproject.toml` that is wrong outside `[tool.variance]`, such as a template's."""
+
+    def __init__(self, path: str, reason: str) -> None:
+        super().__init__(f"{path}: {reason}")
+        self.path = path
+        self.reason = reason
+
+
+class Document(NamedTuple):
+    data: dict[str, Any]
+
+    def get(self, *keys: str) -> object:
+        value: object = self.data
+        for key in keys:
+            value = value.get(key) if isinstance(value, dict) else None
+        return value
+
+    def table(self, *keys: str) -> dict[str, Any]:
+        value = self.get(*keys)
+        return value if isinstance(value, dict) else {}
+
+    def entries(self, *keys: str) -> list[Any]:
+        value = self.get(*keys)
+        return value if isinstance(value, list) else []
+
+
+def load(files: Files, path: str) -> Document:
+    import tomli  # unlike `tomllib` before Python 3.15, it reads TOML 1.1
+
+    try:
+        text = files.read(path).decode("utf-8-sig")
+        return Document(tomli.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
+    except UnicodeDecodeError:
+        raise BrokenProjectError(path, "it is not UTF-8; save it as UTF-8") from None
+    except (SourceError, ValueError, RecursionError) as error:
+        raise BrokenProjectError(path, str(error)) from None
+
+
+def load_hint(files: Files, path: str) -> Document:
+    """Another project's file, which is taken to be empty if it is absent or broken."""
+    try:
+        return load(files, path)
+    except BrokenProjectError:
+        return Document({})

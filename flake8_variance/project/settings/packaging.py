@@ -1,0 +1,81 @@
+"""What a `pyproject.toml` tells build tools about where code is."""
+
+import os
+import re
+from collections.abc import Iterator
+from fnmatch import fnmatch
+
+from ..files import Files
+from .document import Document
+
+_PDM_PATH = re.compile(r"file:///\$\{PROJECT_ROOT\}/([^#;\s]+)")
+
+
+def source_folders(document: Document, folder: str) -> list[str]:
+    """Where the build backend is told that packages live."""
+    declared = [
+        document.get("tool", "setuptools", "package-dir", ""),
+        *document.entries("tool", "setuptools", "packages", "find", "where"),
+        *(p.get("from") for p in document.entries("tool", "poetry", "packages") if isinstance(p, dict)),
+        *(
+            os.path.dirname(str(p))
+            for p in document.entries("tool", "hatch", "build", "targets", "wheel", "packages")
+        ),
+        document.get("tool", "pdm", "build", "package-dir"),
+        document.get("tool", "maturin", "python-source"),
+        document.get("tool", "uv", "build-backend", "module-root"),
+    ]
+    return _paths(folder, declared)
+
+
+def renamed_packages(document: Document, folder: str) -> dict[str, str]:
+    """The folder of each package that setuptools is told the place of."""
+    mapping = document.table("tool", "setuptools", "package-dir")
+    return {name: path for name, place in mapping.items() if name for path in _paths(folder, [place or "."])}
+
+
+def local_projects(files: Files, document: Document, folder: str) -> list[str]:
+    """The folders of a workspace's members, and of the dependencies that are given by path."""
+    members = _expand(files, folder, document.entries("tool", "uv", "workspace", "members"))
+    left_out = _expand(files, folder, document.entries("tool", "uv", "workspace", "exclude"))
+    if members:
+        members.add(folder)
+    by_path = _paths(folder, list(_dependency_paths(document)))
+    return [*sorted(members - left_out), *(path for path in by_path if files.kind(path) == "folder")]
+
+
+def _dependency_paths(document: Document) -> Iterator[object]:
+    tables = [document.table("tool", "uv", "sources"), document.table("tool", "poetry", "dependencies")]
+    for group in document.table("tool", "poetry", "group"):
+        tables.append(document.table("tool", "poetry", "group", group, "dependencies"))
+    for table in tables:
+        for source in table.values():
+            choices = source if isinstance(source, list) else [source]
+            yield from (choice.get("path") for choice in choices if isinstance(choice, dict))
+    requirement_lists = [
+        document.entries("project", "dependencies"),
+        *document.table("dependency-groups").values(),
+        *document.table("tool", "pdm", "dev-dependencies").values(),
+    ]
+    for requirements in requirement_lists:
+        for requirement in requirements if isinstance(requirements, list) else ():
+            yield from _PDM_PATH.findall(str(requirement))
+
+
+def _expand(files: Files, folder: str, globs: list[object]) -> set[str]:
+    found: set[str] = set()
+    for glob in globs:
+        matches = [folder]
+        for part in filter(None, str(glob).split("/")):
+            if part in (os.curdir, os.pardir):
+                matches = [os.path.normpath(os.path.join(match, part)) for match in matches]
+            else:
+                below = ((match, name) for match in matches for name in files.listing(match).folders)
+                matches = [os.path.join(match, name) for match, name in below if fnmatch(name, part)]
+        found.update(matches)
+    return found
+
+
+def _paths(folder: str, values: list[object]) -> list[str]:
+    usable = (value for value in values if isinstance(value, str) and value and "\0" not in value)
+    return [os.path.normpath(os.path.join(folder, value)) for value in usable]
