@@ -1,7 +1,7 @@
 """The source files under the paths that were named."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fnmatch import fnmatch
 from typing import NamedTuple
 
@@ -19,7 +19,10 @@ class Found(NamedTuple):
 
 
 def discover(projects: Projects, paths: Iterable[str], *, use_exclude: bool = True) -> Found:
-    """A path that is named is always taken. Links to folders are not followed below it."""
+    """A path that is named is always taken. Links to folders are not followed below it.
+
+    Without `use_exclude`, the files that `exclude` or git would leave out are found too.
+    """
     files = projects.files
     found: set[str] = set()
     unlistable = {}
@@ -35,12 +38,15 @@ def discover(projects: Projects, paths: Iterable[str], *, use_exclude: bool = Tr
             listing = files.listing(folder)
             if listing.problem:
                 unlistable[folder] = listing.problem
-            globs = _globs(projects, folder, path) if use_exclude else None
             prefix = folder.rstrip(os.sep) + os.sep
-            sources = (prefix + name for name in listing.files if name.endswith(SOURCE_SUFFIXES))
-            found.update(source for source in sources if not (globs and _matches(source, globs)))
-            below = (prefix + name for name in listing.folders - listing.links)
-            pending += [f for f in below if not (globs and _matches(f, globs)) and not _is_not_source(projects, f)]
+            sources = [prefix + name for name in listing.files if name.endswith(SOURCE_SUFFIXES)]
+            below = [prefix + name for name in listing.folders - listing.links]
+            if use_exclude and (sources or below):
+                is_left_out = _filter(projects, folder, path)
+                sources = [source for source in sources if not is_left_out(source, False)]
+                below = [inner for inner in below if not is_left_out(inner, True)]
+            found.update(sources)
+            pending += [inner for inner in below if not _is_not_source(projects, inner)]
     return Found(sorted(found), unlistable)
 
 
@@ -52,9 +58,10 @@ def is_excluded(projects: Projects, path: str, named: Iterable[str]) -> bool:
     start = max(starts, key=len)
     for step in reversed(ancestors(path)):
         if len(step) > len(start):
-            globs = _globs(projects, os.path.dirname(step), start)
-            hidden = os.path.basename(step).startswith(".")
-            if hidden or _matches(step, globs) or (step != path and _is_not_source(projects, step)):
+            is_folder = step != path
+            if os.path.basename(step).startswith(".") or (is_folder and _is_not_source(projects, step)):
+                return True
+            if _filter(projects, os.path.dirname(step), start)(step, is_folder):
                 return True
     return False
 
@@ -70,6 +77,13 @@ def is_excluded_by_name(projects: Projects, path: str) -> bool:
     return any(_matches(step, _globs(projects, os.path.dirname(step), start)) for step in steps)
 
 
+def _filter(projects: Projects, folder: str, named: str) -> Callable[[str, bool], bool]:
+    """Whether `exclude` or git leaves out an entry of a folder, given its path and whether it is a folder."""
+    globs, git = _globs(projects, folder, named), projects.git
+    heeds_git = git.top(folder) not in (None, git.ignored_repository(named))
+    return lambda path, is_folder: _matches(path, globs) or (heeds_git and git.ignores(path, is_folder))
+
+
 def _globs(projects: Projects, folder: str, named: str) -> list[str]:
     """Those that apply in a folder. One such as `tests/*` would leave nothing of the `named` one."""
     try:
@@ -81,11 +95,10 @@ def _globs(projects: Projects, folder: str, named: str) -> list[str]:
 
 def _matches(path: str, globs: Iterable[str]) -> bool:
     """A glob with a slash is for the whole path, and one without it for any name."""
-    name = os.path.basename(path)
     for glob in globs:
         # `**/` may stand for no folder at all.
         spellings = {glob, glob.replace(f"{os.sep}**{os.sep}", os.sep)}
-        if any(fnmatch(path if os.sep in glob else name, spelling) for spelling in spellings):
+        if any(fnmatch(path if os.sep in glob else os.path.basename(path), spelling) for spelling in spellings):
             return True
     return False
 

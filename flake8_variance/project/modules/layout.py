@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...errors import VarianceError
@@ -10,6 +11,7 @@ from ..settings.options import Options, Version
 from ..settings.pyproject import Settings
 
 if TYPE_CHECKING:
+    from .ignored import GitIgnores
     from .installs import Installs
 
 SITE_FOLDERS = ("site-packages", "dist-packages")
@@ -41,6 +43,12 @@ class Projects:
         self._packages: dict[str, str | None] = {}
         self._settings: dict[Home, Settings] = {}
         self._neighbours: dict[str, Installs] = {}
+
+    @cached_property
+    def git(self) -> "GitIgnores":
+        from .ignored import GitIgnores
+
+        return GitIgnores(self.files)
 
     def neighbours(self, folder: str) -> "Installs":
         """What the project at `folder` makes importable. All the members of a workspace share the answer."""
