@@ -21,34 +21,21 @@ from ..link.types.model import (
     Dynamic,
     Form,
     Instance,
-    Slot,
     Symbol,
     Tuple,
     Type,
-    Unpacked,
     Unresolved,
     Variable,
-    any_argument,
-    free_variables,
     is_variadic,
     overloads_of,
     substitute,
 )
 from ..link.uses.model import Member, Site
 from ..summary import Assignment, Call, Constant, Operation, Term, annotations_of
-from .spelling import is_mangled
+from .arguments import Arguments, Given, settled, takes_anything
 
 _MAX_VALUES = 200  # that one search follows
 _CONSTRUCTING = ("__init_subclass__", "__post_init__", "__class_getitem__")
-
-
-class Given(NamedTuple):
-    """An argument of a call, or the value of an assignment."""
-
-    name: str
-    type: Type
-    prefix: str = ""  # `name=` or `**`
-    is_wrong: bool = False
 
 
 class Action(NamedTuple):
@@ -72,7 +59,7 @@ class Misuses:
         self._types = analysis.types
         self._parameter = parameter
         self._declared = BY_NAME[parameter.declared]
-        self._object = self._types.standard("builtins.object")
+        self._arguments = Arguments(analysis)
         self._widest = self._types.bound_of(Variable(parameter))
 
     def is_wrong(self, type_: Type, direction: Variance) -> bool:
@@ -111,22 +98,20 @@ class Misuses:
             last = [Misuse((), base)] if base and self.is_wrong(base, COVARIANT) else []
         else:
             first, last = self._best_first(self._of_site(instance, site)), []
-        yield from (misuse for misuse in first if misuse.result is None)
-        results = [misuse for misuse in first if misuse.result is not None]
-        yield from self._followed(results)
-        yield from (misuse for misuse in results if self._can_be_assigned(misuse.result))
-        yield from last
+        # `TypeIs[T]` is the type of no variable.
+        first = [misuse for misuse in first if not isinstance(misuse.result, Form)]
+        if self._declared is COVARIANT:
+            yield from (misuse for misuse in first if misuse.result is None)
+            yield from self._followed(misuse for misuse in first if misuse.result is not None)
+        yield from map(_awaited, first + last)
 
     def _followed(self, results: Iterable[Misuse]) -> Iterator[Misuse]:
-        """Breadth first through what comes out. In a contravariant class, that is plainly wrong as it is."""
+        """Breadth first through what comes out, to where a wrong value goes in."""
         pending, seen = deque(results), set[Type]()
         while pending and len(seen) < _MAX_VALUES:
             actions, value = pending.popleft()
             assert value is not None
-            if self._declared is CONTRAVARIANT and not is_coroutine(value):
-                if self._can_be_assigned(value):
-                    yield Misuse(actions, value)
-            elif value not in seen:
+            if value not in seen:
                 seen.add(value)
                 for further in self._of_value(value):
                     longer = Misuse((*actions, *further.actions), further.result)
@@ -134,9 +119,6 @@ class Misuses:
                         yield longer
                     else:
                         pending.append(longer)
-
-    def _can_be_assigned(self, value: Type | None) -> bool:
-        return not isinstance(value, Form)  # `TypeIs[T]` is the type of no variable
 
     def _of_value(self, value: Type) -> list[Misuse]:
         match self._types.alternatives(value):
@@ -155,7 +137,7 @@ class Misuses:
         return []
 
     def _coming_out(self, action: Action, value: Type) -> list[Misuse]:
-        return [Misuse((action,), _settled(value))] if self.is_wrong(value, COVARIANT) else []
+        return [Misuse((action,), settled(value))] if self.is_wrong(value, COVARIANT) else []
 
     def _base(self, instance: Instance, site: Site) -> Instance | None:
         assert site.written is not None
@@ -171,19 +153,22 @@ class Misuses:
             parameters = zip(self._analysis.parameters(supertype.cls), supertype.args, strict=True)
             holding = [parameter for parameter, argument in parameters if self._parameter in argument.symbols]
             for site in dict.fromkeys(use.site for parameter in holding for use in self._analysis.uses(parameter)):
-                name = site.member.name
-                if name not in _CONSTRUCTING and self._types.owner(instance.cls, name) is supertype.cls:
+                if (
+                    _is_for_users(site.member)
+                    and self._types.owner(instance.cls, site.member.name) is supertype.cls
+                ):
                     found += self._of_site(instance, site)
         return self._best_first(found)
 
     def _best_first(self, misuses: Iterable[Misuse]) -> list[Misuse]:
-        """A public member that keeps a plain value tells most."""
+        """A public member that keeps a plain value tells most; in a contravariant class, one that hands it out."""
 
         def rank(misuse: Misuse) -> tuple[bool, bool, bool, int, int]:
             action = misuse.actions[-1]
             wrong = misuse.result or next(given.type for given in action.given if given.is_wrong)
+            is_usual_way = (misuse.result is None) == (self._declared is COVARIANT)
             gives_back = action.returns != NONE
-            return is_private(action.name), misuse.result is not None, gives_back, wrong.size, len(action.given)
+            return is_private(action.name), not is_usual_way, gives_back, wrong.size, len(action.given)
 
         return sorted(dict.fromkeys(misuses), key=rank)
 
@@ -242,70 +227,21 @@ class Misuses:
         blamed = [slot for slot in slots if site and slot.written is not None and slot.written == site.written]
         for slot in (blamed or slots) if site is None or site.position is CONTRAVARIANT else ():
             for wrong in self._wrong_inputs(slot.type) if slot.kind else ():
-                if (given := self._arguments(slots, earlier, slot, wrong)) is not None:
+                if (given := self._arguments.for_call(slots, earlier, slot, wrong)) is not None:
                     found.append(Misuse((action._replace(given=given),), None))
-        if (site is None or site.position is COVARIANT) and (given := self._arguments(slots, earlier)) is not None:
+        if (site is None or site.position is COVARIANT) and (
+            given := self._arguments.for_call(slots, earlier)
+        ) is not None:
             found += self._coming_out(action._replace(given=given), function.returns)
         return found
 
     def _wrong_inputs(self, expected: Type) -> list[Type]:
-        options = self._types.alternatives(_settled(expected))
-        if any(isinstance(option, Dynamic) or option == self._object for option in options):
+        options = self._types.alternatives(settled(expected))
+        if any(map(takes_anything, options)):
             return []
         if self._widest in options:  # `T | Bound` takes every `T`
             options = [option for option in options if not isinstance(option, Variable)]
         return [option for option in options if self.is_wrong(option, CONTRAVARIANT)]
-
-    def _arguments(
-        self, slots: Sequence[Slot], earlier: Sequence[Callable], culprit: Slot | None = None, wrong: Type = ANY
-    ) -> tuple[Given, ...] | None:
-        """As few as will do. None if an earlier overload would take them, and the optional ones too."""
-        for with_optional in (False, True):
-            given = tuple(self._passed(slots, culprit, wrong, with_optional))
-            if not any(self._would_take(other.signature.slots, given) for other in earlier):
-                return given
-        return None
-
-    def _passed(
-        self, slots: Sequence[Slot], culprit: Slot | None, wrong: Type, with_optional: bool
-    ) -> Iterator[Given]:
-        place = next((index for index, slot in enumerate(slots) if slot is culprit), 0)
-        by_position = culprit is not None and (culprit.kind in ("positional", "*") or is_mangled(culprit.name))
-        has_skipped = False
-        for index, slot in enumerate(slots):
-            is_open = slot.kind in (None, "*", "**")
-            is_wanted = with_optional or not slot.optional or (by_position and index < place)
-            if slot is not culprit and (is_open or not is_wanted):
-                has_skipped = True
-                continue
-            type_ = wrong if slot is culprit else self._types.alternatives(_settled(slot.type))[0]
-            name, prefix = slot.name, ""
-            if isinstance(type_, Unpacked):
-                type_, prefix = type_.args[0], str(slot.kind)
-            elif slot.kind == "**":
-                name, prefix = "value", f"{_unused_keyword(slots)}="
-            elif slot.kind == "keyword" or (slot.kind == "either" and has_skipped):
-                prefix = f"{slot.name}="
-            yield Given("value" if slot.kind == "*" else name, type_, prefix, slot is culprit)
-
-    def _would_take(self, slots: Sequence[Slot], given: Sequence[Given]) -> bool:
-        """Whether another overload takes the arguments for certain."""
-        positional = iter(slot for slot in slots if slot.is_positional)
-        named = {f"{slot.name}=": slot for slot in slots if slot.kind in ("either", "keyword")}
-        rest = {slot.kind: slot for slot in slots}
-        filled = []
-        for argument in given:
-            slot = (
-                named.get(argument.prefix, rest.get("**")) if argument.prefix else next(positional, rest.get("*"))
-            )
-            if slot is None:
-                return False
-            options = self._types.alternatives(_settled(slot.type))
-            is_open = any(isinstance(option, Dynamic) or option == self._object for option in options)
-            if not is_open and set(options).isdisjoint(self._types.supertypes(argument.type)):
-                return False
-            filled.append(slot)
-        return all(slot.optional or slot.kind in (None, "*", "**") or slot in filled for slot in slots)
 
     def _takes_receiver(self, member: Member, instance: Instance) -> bool:
         """False if `self` is annotated so that only some other instances have the member."""
@@ -348,16 +284,16 @@ def is_coroutine(type_: Type) -> bool:
     return isinstance(type_, Instance) and type_.cls.full_name in ("typing.Coroutine", "typing.Awaitable")
 
 
-def _settled(type_: Type) -> Type:
-    """With `Any` for a method's own variables."""
-    return substitute(type_, {variable: any_argument(variable.kind) for variable in free_variables(type_)})
+def _awaited(misuse: Misuse) -> Misuse:
+    if misuse.result is None or not is_coroutine(misuse.result):
+        return misuse
+    return Misuse((*misuse.actions, Action("await")), misuse.result.args[-1])
 
 
-def _unused_keyword(slots: Sequence[Slot]) -> str:
-    name = "extra"
-    while any(slot.name == name for slot in slots):
-        name += "_"
-    return name
+def _is_for_users(member: Member) -> bool:
+    """The attributes in the standard library's stubs are mostly its own workings, as `__wrapped__` is."""
+    is_inner = member.kind == "attribute" and member.owner.module.is_standard
+    return not is_inner and member.name not in _CONSTRUCTING
 
 
 def _descriptor_terms(member: Member) -> Iterator[Term]:

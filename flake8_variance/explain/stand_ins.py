@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ..analysis import Analysis
 from ..link.names.definitions import ClassDef, Parameter, full_name
-from ..link.types.model import NEVER, Dynamic, Instance, Type, Unresolved, Variable
+from ..link.types.model import NEVER, Instance, Type, Unresolved, Variable
+from .arguments import takes_anything
 from .spelling import Spelling, Unspellable
 
 _FINAL = ("typing.final", "typing_extensions.final")
@@ -23,7 +24,7 @@ def stand_ins(analysis: Analysis, parameter: Parameter, spelling: Spelling) -> S
     options = analysis.types.alternatives(bound) if bound else []
     if parameter.variable.constrained:
         return _related_constraints(analysis, options, spelling)
-    if not options or any(map(_allows_anything, options)):
+    if not options or any(map(takes_anything, options)):
         wide, narrow = spelling.fresh("Employee"), spelling.fresh("Manager")
         return StandIns(wide, narrow, [f"class {wide}:\n    pass", f"class {narrow}({wide}):\n    pass"])
     for option in options:
@@ -39,14 +40,9 @@ def stand_ins(analysis: Analysis, parameter: Parameter, spelling: Spelling) -> S
     return StandIns(spelling.exactly(known[0]), spelling.exactly(NEVER), [])
 
 
-def _allows_anything(option: Type) -> bool:
-    is_object = isinstance(option, Instance) and option.cls.full_name == "builtins.object"
-    return is_object or isinstance(option, Dynamic)
-
-
 def _related_constraints(analysis: Analysis, constraints: list[Type], spelling: Spelling) -> StandIns:
     for wide, narrow in permutations(constraints, 2):
-        if _allows_anything(wide) or wide in analysis.types.supertypes(narrow):
+        if takes_anything(wide) or wide in analysis.types.supertypes(narrow):
             return StandIns(spelling.exactly(wide), spelling.exactly(narrow), [])
     raise Unspellable
 

@@ -6,10 +6,11 @@ import sys
 import textwrap
 
 import pytest
-from support import BIN, Sandbox, run
+from support import BIN, HEADER, Sandbox, run
 
 from flake8_variance.explain.chains import Chains
 from flake8_variance.explain.example import example
+from flake8_variance.front.request import Options, Request
 
 OTHERS = """
 from collections.abc import Callable
@@ -124,6 +125,7 @@ PROVEN = {
     "mangled": case("def __put(self, item: T) -> None: ...", "class _Box:"),
     "result": case("def items(self, n: int) -> list[T]: ...", "alias.items(n).append(value)"),
     "awaited_result": case("async def items(self) -> list[T]: ...", "(await alias.items()).append(value)"),
+    "wrapped_result": case("@functools.lru_cache\ndef items(self) -> list[T]: ...", "alias.items().append(value)"),
     "nested_result": case("def rows(self) -> Iterator[tuple[int, list[T]]]: ...", "next(alias.rows())[1].append("),
     "generator": case("def feed(self) -> Generator[int, T, None]: ...", "alias.feed().send(value)"),
     "union_result": case("def items(self) -> list[T] | set[T]: ...", "result: list[Employee] | set[Employee] ="),
@@ -141,6 +143,7 @@ PROVEN = {
     "gives_later": contravariant(f"async {GET}", "result: Manager = await alias.get()"),
     "gives_attribute": contravariant("item: T", "result: Manager = alias.item"),
     "gives_to_callback": contravariant("def each(self, f: Callable[[T], None]) -> None: ...", "alias.each(f)"),
+    "gives_by_list": contravariant("pass", "result: Manager = alias.pop()", bases="list[T]"),
     "gives_by_base": contravariant("pass", "result: Manager = next(alias)", bases="Iterator[T]"),
     "siblings": case("def put(self, key: U, item: T) -> None: ...", "Box[Any, Employee]", bases="Generic[U, T]"),
     "param_spec": case("def put(self, item: T, *a: P.args, **k: P.kwargs) -> None: ...", "Box[[], Employee]", bases="Generic[P, T]"),
@@ -174,6 +177,10 @@ UNPROVEN = {
     "takes_the_bound": case("def put(self, item: T | str) -> None: ...", "", bound="bound=str"),
     "unrelated_constraints": case(PUT, "", bound="int, str"),
     "missing_bound": case(PUT, "", bound="bound='absent.Thing'"),
+    "unreachable_overload": case(
+        "@overload\ndef get(self, n: SupportsInt) -> T: ...\n@overload\ndef get(self, n: int) -> list[T]: ...\ndef get(self, n): ...",
+        "",
+    ),
     "other_receiver": case("def put(self: 'Box[int]', item: T) -> None: ...", ""),
     "no_slot": case("__slots__ = ('other',)\nitem: T", ""),
     "typed_dict": case("item: T", "", bases="TypedDict, Generic[T]"),
@@ -182,8 +189,18 @@ UNPROVEN = {
 }
 
 
-def proof_of(project, name):
-    return next(parameter.example for parameter in project.explain(name).parameters if parameter.name == "T")
+def classes_in(sandbox):
+    return Request([str(sandbox.root)], Options(no_cache=True)).open().classes()
+
+
+def proofs_in(sandbox):
+    """By module, the proof for `Box[T]` from any of its members, whatever their verdicts."""
+    return {
+        cls.module.name.removesuffix("_case"): example(analysis, Chains(analysis.solution), parameter)
+        for analysis, cls in classes_in(sandbox)
+        for parameter in analysis.parameters(cls)
+        if (cls.name, parameter.name) == ("Box", "T")
+    }
 
 
 @pytest.fixture(scope="module")
@@ -197,15 +214,7 @@ def library(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def proofs(library):
-    """Whatever the verdicts are, which a body of `...` has no bearing on."""
-    workspace = library.load()._overview.workspace
-    found = {}
-    for analysis, cls in workspace.classes():
-        for parameter in analysis.parameters(cls):
-            if (cls.name, parameter.name) == ("Box", "T"):
-                name = cls.module.name.removesuffix("_case")
-                found[name] = example(analysis, Chains(analysis.solution), parameter)
-    return found
+    return proofs_in(library)
 
 
 @pytest.mark.parametrize("name", PROVEN)
@@ -249,3 +258,63 @@ def test_type_checkers_accept_each_proof_until_the_class_is_invariant(tmp_path, 
     assert {
         name: found for name, found in errors.items() if any("(original" not in line for line, _ in found)
     } == {}
+
+
+def test_a_whole_proof(box):
+    source = (
+        f"{HEADER}class Box(Generic[T_co]):\n    def put(self, item: T_co) -> None:\n        self._item = item\n"
+    )
+    box.write({"shop/__init__.py": "from ._box import Box as Box", "shop/_box.py": source})
+    [parameter] = box.json("explain", "Box")["parameters"]
+    assert parameter["example"] == textwrap.dedent("""\
+        from __future__ import annotations
+
+        from shop import Box
+
+
+        class Employee:
+            pass
+
+
+        class Manager(Employee):
+            pass
+
+
+        def misuse(alias: Box[Employee], item: Employee) -> None:
+            alias.put(item)  # but put really expects Manager
+
+
+        def widen(original: Box[Manager], item: Employee) -> None:
+            misuse(original, item)  # allowed, since T_co is declared covariant
+        """)
+
+
+def test_only_the_given_members_are_used_and_in_their_order(box):
+    source, _ = case(f"{PUT}\ndef add(self, item: T) -> None: ...\n{GET}", "")
+    [(analysis, cls)] = classes_in(box.write({"a.py": source}))
+    [parameter] = analysis.parameters(cls)
+    put, add, get = (use.site.member for use in analysis.uses(parameter))
+    proofs = [example(analysis, Chains(analysis.solution), parameter, m) for m in (None, [add, put], [get], [])]
+    assert [re.findall(r"alias\.(\w+)", proof) for proof in proofs] == [["put"], ["add"], [], []]
+
+
+def test_a_mangled_member_is_reached_at_run_time(box):
+    source, _ = case("def __put(self, item: T) -> None:\n    print('kept', type(item).__name__)", "")
+    box.write({"a.py": source, "others.py": ""})
+    box.write({"proof.py": proofs_in(box)["a"] + "widen(Box(), Employee())\n"})
+    assert run(sys.executable, "proof.py", cwd=box.root).stdout == "kept Employee\n"
+
+
+def test_an_old_target_gets_names_that_it_has(box):
+    source, _ = case(
+        "def put(self, item: T, *, text: typing_extensions.LiteralString) -> None: ...", "", bound="bound=bool"
+    )
+    box.write(
+        {"a.py": f"import typing_extensions{source}", "pyproject.toml": '[project]\nrequires-python = ">=3.9"'}
+    )
+    assert "from typing import NoReturn\n" in proofs_in(box)["a"]
+    assert "from typing_extensions import LiteralString\n" in proofs_in(box)["a"]
+
+
+def test_no_proof_for_a_module_that_cannot_be_imported(box):
+    assert proofs_in(box.write({"a-script.py": case(PUT, "")[0]})) == {"a-script": ""}
