@@ -1,0 +1,513 @@
+"""One call of one function: its statements and expressions, turned into the machine's operations.
+
+Local names are followed in order. All else only grows, and the machine repeats all calls until it stops.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
+
+from ....link.names.definitions import ClassDef
+from ....summary import Import
+from ....syntax.outline import FunctionNode
+from .ledger import ITEMS, KEYS
+from .values import CONSTANT, Arguments, Code, Made, Shared, Super, Values, given, merged, only
+
+if TYPE_CHECKING:
+    from .machine import Machine
+
+Names = dict[str, Values]
+_Key = TypeVar("_Key")
+_Comprehension = ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp
+_OPERATORS: dict[type, str] = {
+    **{ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.MatMult: "matmul", ast.Div: "truediv"},
+    **{ast.FloorDiv: "floordiv", ast.Mod: "mod", ast.Pow: "pow", ast.LShift: "lshift", ast.RShift: "rshift"},
+    **{ast.BitOr: "or", ast.BitXor: "xor", ast.BitAnd: "and"},
+    **{ast.UAdd: "pos", ast.USub: "neg", ast.Invert: "invert"},
+}
+# Each with the method that the right operand answers with.
+_COMPARISONS = {
+    **{ast.Eq: ("eq", "eq"), ast.NotEq: ("ne", "eq"), ast.Lt: ("lt", "gt"), ast.Gt: ("gt", "lt")},
+    **{ast.LtE: ("le", "ge"), ast.GtE: ("ge", "le")},
+}
+
+
+class Frame:
+    def __init__(self, machine: Machine, code: Code, parameters: Names) -> None:
+        self._machine = machine
+        self._ledger = machine.ledger
+        self._code = code
+        self._parameters = parameters
+        own = list(_own_nodes(code.node))
+        self._globals = {name for node in own if isinstance(node, ast.Global) for name in node.names}
+        outer = {name for node in own if isinstance(node, ast.Nonlocal) for name in node.names}
+        self._locals = {*parameters, *(name for node in own for name in _bound_by(node))} - outer - self._globals
+        self.is_generator = any(isinstance(node, ast.Yield | ast.YieldFrom) for node in own)
+        self._now: Names = {}
+        self._ever: Names = dict(parameters)  # what a closure may see, whenever it runs
+        self._from_closures: Names = {}
+        self._assigned_in: dict[Hashable, Names] = {}
+        self._open_blocks: list[Names] = []
+        self._loop_targets: set[str] = set()  # of the comprehensions that are being read
+        self._is_lazy = False
+        self.returns: dict[int, Values] = {}  # by line; what is yielded too
+
+    def run(self) -> None:
+        node = self._code.node
+        self._now = dict(self._parameters)
+        if isinstance(node, ast.Lambda):
+            self._ledger.place = self._code.module, node.lineno
+            self._return(node, self._value(node.body))
+        else:
+            self._block(node.body)
+
+    def result(self) -> Values:
+        returned = merged(self.returns.values())
+        if self.is_generator or isinstance(self._code.node, ast.AsyncFunctionDef):
+            return self._machine.collection(self._code.node, returned)
+        return returned
+
+    def captured_by(self, closure: Code) -> Values:
+        names = {node.id for node in ast.walk(closure.node) if isinstance(node, ast.Name)}
+        names -= {node.arg for node in _parameters(closure.node)}
+        if "super" in names:
+            names.update(list(self._parameters)[:1])
+        defaults = self._machine.defaults.get(closure.node, {})
+        return merged((*(self._captured(name)[0] for name in names), *defaults.values()))
+
+    # Names
+
+    def _captured(self, name: str) -> tuple[Values, bool]:
+        """What a function inside this one sees, and whether the name is surely no global."""
+        found, outer = self._ever.get(name, CONSTANT), self._code.enclosing
+        if name in self._locals or name in self._globals or outer is None:
+            return found, name in self._locals
+        further, is_local = outer._captured(name)
+        return found | further, is_local
+
+    def _load(self, name: str) -> Values:
+        if name in self._loop_targets:
+            return self._now[name]
+        if name in self._locals and name in self._now and not self._is_lazy:
+            return self._now[name] | self._from_closures.get(name, CONSTANT)
+        found, is_local = self._captured(name)
+        return found if is_local else found | self._machine.global_name(self._code.module, name)
+
+    def _bind(self, name: str, values: Values) -> None:
+        if name in self._locals or name in self._loop_targets:
+            self._now[name] = values
+            for names in (self._ever, *self._open_blocks):
+                self._grow(names, name, values)
+            return
+        outer = None if name in self._globals else self._code.enclosing
+        while outer is not None and name not in outer._locals:
+            outer = outer._code.enclosing
+        if outer is None:
+            self._machine.keep(Shared(name), values)
+        else:
+            self._grow(outer._ever, name, values)
+            self._grow(outer._from_closures, name, values)
+
+    def _grow(self, names: dict[_Key, Values], key: _Key, values: Values) -> None:
+        if key not in names or not values <= names[key]:
+            names[key] = names.get(key, CONSTANT) | values
+            self._ledger.changed = True
+
+    def _return(self, node: ast.expr | ast.stmt, values: Values) -> None:
+        self._grow(self.returns, node.lineno, values)
+
+    def _assign(self, target: ast.expr, values: Values) -> None:
+        machine = self._machine
+        match target:
+            case ast.Name():
+                self._bind(target.id, values)
+            case ast.Attribute():
+                machine.set_attribute(target, self._value(target.value), target.attr, values)
+            case ast.Subscript():
+                items = machine.elements(target, values) if isinstance(target.slice, ast.Slice) else values
+                arguments = given(self._value(target.slice), items)
+                machine.call_method(target, self._value(target.value), "__setitem__", arguments)
+            case ast.Starred():
+                self._assign(target.value, machine.collection(target, values))
+            case ast.Tuple(elts=targets) | ast.List(elts=targets):
+                is_fixed = not any(isinstance(each, ast.Starred) for each in targets)
+                for index, each in enumerate(targets):
+                    self._assign(each, machine.unpacked(target, values, index if is_fixed else None))
+
+    # Statements
+
+    def _block(self, statements: Sequence[ast.stmt]) -> None:
+        for statement in statements:
+            self._ledger.place = self._code.module, statement.lineno
+            self._statement(statement)
+
+    def _statement(self, node: ast.stmt) -> None:
+        machine = self._machine
+        match node:
+            case ast.Expr():
+                self._value(node.value)
+            case ast.Return():
+                self._return(node, self._value(node.value))
+            case ast.Assign():
+                values = self._value(node.value)
+                for target in node.targets:
+                    self._assign(target, values)
+            case ast.AnnAssign():
+                if node.value:
+                    self._assign(node.target, self._value(node.value))
+            case ast.AugAssign():
+                left, right = self._value(node.target), self._value(node.value)
+                self._assign(node.target, machine.in_place(node, left, _OPERATORS[type(node.op)], right))
+            case ast.Delete():
+                for target in node.targets:
+                    self._delete(target)
+            case ast.Raise():
+                machine.throw(self._value(node.exc) | self._value(node.cause))
+            case ast.Assert():
+                self._value(node.test)
+                machine.throw(self._value(node.msg))
+            case ast.FunctionDef() | ast.AsyncFunctionDef():
+                function = self._closure(node)
+                for decorator in reversed(node.decorator_list):
+                    function = machine.call(decorator, self._value(decorator), given(function))
+                self._bind(node.name, function)
+            case ast.Import() | ast.ImportFrom():
+                self._import(node)
+            case ast.Pass() | ast.Break() | ast.Continue() | ast.Global() | ast.Nonlocal():
+                pass
+            case _:
+                self._compound(node)
+
+    def _compound(self, node: ast.stmt) -> None:
+        machine = self._machine
+        match node:
+            case ast.If():
+                self._value(node.test)
+                before = self._now
+                self._now = _joined([self._branch(before, node.body), self._branch(before, node.orelse)])
+            case ast.While():
+                with self._interruptible(node, repeats=True):
+                    self._value(node.test)
+                    self._block(node.body)
+                self._now = _joined([self._now, self._branch(self._now, node.orelse)])
+            case ast.For() | ast.AsyncFor():
+                elements = machine.elements(node, self._value(node.iter))
+                with self._interruptible(node, repeats=True):
+                    self._assign(node.target, elements)
+                    self._block(node.body)
+                self._now = _joined([self._now, self._branch(self._now, node.orelse)])
+            case ast.With() | ast.AsyncWith():
+                for item in node.items:
+                    entered = machine.enter(item, self._value(item.context_expr), isinstance(node, ast.AsyncWith))
+                    if item.optional_vars:
+                        self._assign(item.optional_vars, entered)
+                with self._interruptible(node):
+                    self._block(node.body)
+            case ast.Try() | ast.TryStar():
+                self._try(node)
+            case ast.Match():
+                subject = self._value(node.subject)
+                for case in node.cases:
+                    with self._interruptible(case):
+                        self._pattern(case.pattern, subject)
+                        self._value(case.guard)
+                        self._block(case.body)
+            case ast.ClassDef():
+                self._ledger.doubt("defines a class, which is not followed")
+            case _ if type(node).__name__ != "TypeAlias":
+                self._ledger.doubt("has a statement that is not understood")
+
+    def _branch(self, before: Names, statements: Sequence[ast.stmt]) -> Names:
+        """The names after it, for the statement that follows."""
+        self._now = dict(before)
+        self._block(statements)
+        return {} if statements and isinstance(statements[-1], ast.Return | ast.Raise) else self._now
+
+    @contextmanager
+    def _interruptible(self, block: Hashable, repeats: bool = False) -> Iterator[None]:
+        """After a block that may be left anywhere, a name has any value that it had on the way."""
+        assigned = self._assigned_in.setdefault(block, {})
+        before = self._now
+        self._now = _joined([before, assigned] if repeats else [before])
+        self._open_blocks.append(assigned)
+        yield
+        self._open_blocks.pop()
+        self._now = _joined([before, assigned])
+
+    def _try(self, node: ast.Try | ast.TryStar) -> None:
+        with self._interruptible(node):
+            with self._interruptible((node, "body")):
+                self._block(node.body)
+                self._block(node.orelse)
+            for handler in node.handlers:
+                with self._interruptible(handler):
+                    self._value(handler.type)
+                    if handler.name:
+                        self._bind(handler.name, self._machine.caught())
+                    self._block(handler.body)
+        self._block(node.finalbody)
+
+    def _delete(self, target: ast.expr) -> None:
+        if isinstance(target, ast.Subscript):
+            key = given(self._value(target.slice))
+            self._machine.call_method(target, self._value(target.value), "__delitem__", key)
+        elif isinstance(target, ast.Attribute):
+            self._value(target.value)
+        elif isinstance(target, ast.Tuple | ast.List):
+            for each in target.elts:
+                self._delete(each)
+
+    def _import(self, node: ast.Import | ast.ImportFrom) -> None:
+        for alias in node.names:
+            name = alias.asname or alias.name.partition(".")[0]
+            if isinstance(node, ast.ImportFrom):
+                statement = Import(0, node.module or "", node.level, alias.name)
+            else:
+                statement = Import(0, alias.name if alias.asname else name, 0, None)
+            self._bind(name, self._machine.imported(self._code.module, name, statement))
+
+    def _pattern(self, node: ast.pattern, subject: Values) -> None:
+        machine = self._machine
+        inner: list[tuple[ast.pattern, Values]] = []
+        match node:
+            case ast.MatchValue():
+                self._compare(node, subject, ast.Eq(), self._value(node.value))
+            case ast.MatchAs():
+                inner = [(node.pattern, subject)] if node.pattern else []
+                if node.name:
+                    self._bind(node.name, subject)
+            case ast.MatchStar(name=str(name)):
+                self._bind(name, machine.collection(node, subject))
+            case ast.MatchOr():
+                for option in node.patterns:
+                    with self._interruptible(option):
+                        self._pattern(option, subject)
+            case ast.MatchSequence(patterns=patterns):
+                is_fixed = not any(isinstance(each, ast.MatchStar) for each in patterns)
+                inner = [
+                    (each, machine.unpacked(node, subject, index if is_fixed else None))
+                    for index, each in enumerate(patterns)
+                ]
+            case ast.MatchMapping():
+                items = machine.call_method(node, subject, "__getitem__", given(CONSTANT))
+                inner = [(each, items) for each in node.patterns]
+                if node.rest:
+                    self._bind(node.rest, machine.dictionary(node, machine.elements(node, subject), items))
+            case ast.MatchClass():
+                inner = [(each, subject | machine.any_attribute(node, subject)) for each in node.patterns]
+                for name, each in zip(node.kwd_attrs, node.kwd_patterns, strict=True):
+                    inner.append((each, machine.attribute(node, subject, name)))
+        for pattern, values in inner:
+            self._pattern(pattern, values)
+
+    # Expressions
+
+    def _value(self, node: ast.expr | None) -> Values:
+        machine = self._machine
+        machine.step()
+        match node:
+            case None | ast.Constant():
+                return CONSTANT
+            case ast.Name():
+                return self._load(node.id)
+            case ast.Attribute():
+                return machine.attribute(node, self._value(node.value), node.attr)
+            case ast.Call():
+                return self._call(node)
+            case ast.Subscript(slice=ast.Slice()):
+                return machine.sliced(node, self._value(node.value), self._value(node.slice))
+            case ast.Subscript():
+                return machine.call_method(
+                    node, self._value(node.value), "__getitem__", given(self._value(node.slice))
+                )
+            case ast.Slice():
+                return self._all([node.lower, node.upper, node.step])
+            case ast.BoolOp():
+                return self._all(node.values)
+            case ast.IfExp():
+                self._value(node.test)
+                return self._all([node.body, node.orelse])
+            case ast.NamedExpr():
+                values = self._value(node.value)
+                self._bind(node.target.id, values | self._now.get(node.target.id, CONSTANT))  # it may be skipped
+                if self._is_lazy:
+                    self._grow(self._from_closures, node.target.id, values)
+                return values
+            case ast.Lambda():
+                return self._closure(node)
+            case ast.Await():
+                return machine.awaited(node, self._value(node.value))
+            case ast.Yield():
+                self._return(node, self._value(node.value))
+                return machine.sent
+            case ast.YieldFrom():
+                inner = self._value(node.value)
+                elements = machine.elements(node, inner)
+                self._return(node, elements)
+                machine.delegate(node, inner)
+                return elements | machine.sent
+            case ast.Starred():
+                return machine.elements(node, self._value(node.value))
+        return self._built(node)
+
+    def _built(self, node: ast.expr) -> Values:
+        machine = self._machine
+        match node:
+            case ast.Tuple(elts=items) if not any(isinstance(item, ast.Starred) for item in items):
+                return machine.record(node, [self._value(item) for item in items])
+            case ast.Tuple(elts=items) | ast.List(elts=items) | ast.Set(elts=items):
+                return machine.collection(node, self._all(items))
+            case ast.Dict():
+                made = machine.dictionary(node, self._all(node.keys), CONSTANT)
+                for key, value in zip(node.keys, node.values, strict=True):
+                    if key is None:
+                        machine.call_method(value, made, "update", given(self._value(value)))
+                    else:
+                        machine.dictionary(node, CONSTANT, self._value(value))
+                return made
+            case ast.ListComp() | ast.SetComp() | ast.GeneratorExp() | ast.DictComp():
+                return self._comprehension(node)
+            case ast.BinOp():
+                return machine.binary(
+                    node, self._value(node.left), _OPERATORS[type(node.op)], self._value(node.right)
+                )
+            case ast.UnaryOp(op=ast.Not()):
+                self._value(node.operand)
+                return CONSTANT
+            case ast.UnaryOp():
+                return machine.unary(node, _OPERATORS[type(node.op)], self._value(node.operand))
+            case ast.Compare():
+                operands = [self._value(operand) for operand in (node.left, *node.comparators)]
+                pairs = zip(operands, node.ops, operands[1:], strict=False)
+                return merged([self._compare(node, left, operator, right) for left, operator, right in pairs])
+            case ast.JoinedStr() | ast.FormattedValue():
+                self._all([child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)])
+                return CONSTANT
+        self._ledger.doubt("has an expression that is not understood")
+        return CONSTANT
+
+    def _all(self, nodes: Sequence[ast.expr | None]) -> Values:
+        return merged([self._value(node) for node in nodes])
+
+    def _compare(self, node: ast.AST, left: Values, operator: ast.cmpop, right: Values) -> Values:
+        machine = self._machine
+        if isinstance(operator, ast.In | ast.NotIn):
+            machine.overloaded(node, right, "__contains__", given(left))
+        if type(operator) not in _COMPARISONS:
+            return CONSTANT
+        name, reflected = _COMPARISONS[type(operator)]
+        forward = [machine.overloaded(node, left, f"__{each}__", given(right)) for each in {name, reflected}]
+        return merged(forward) | machine.overloaded(node, right, f"__{reflected}__", given(left))
+
+    def _comprehension(self, node: _Comprehension) -> Values:
+        machine, was_lazy, outer_targets = self._machine, self._is_lazy, self._loop_targets
+        targets = {name for each in node.generators for part in ast.walk(each.target) for name in _bound_by(part)}
+        shadowed = {name: self._now[name] for name in targets if name in self._now}
+        source = self._value(node.generators[0].iter)
+        self._is_lazy = was_lazy or isinstance(node, ast.GeneratorExp)
+        self._loop_targets = outer_targets | targets
+        self._now.update(dict.fromkeys(targets, CONSTANT))
+        with self._interruptible(node, repeats=True):
+            for index, each in enumerate(node.generators):
+                self._assign(each.target, machine.elements(each, self._value(each.iter) if index else source))
+                self._all(each.ifs)
+            if isinstance(node, ast.DictComp):
+                made = Made(node, "dict")
+                self._ledger.put(made, KEYS, self._value(node.key))
+                self._ledger.put(made, ITEMS, self._value(node.value))
+                result = only(made)
+            else:
+                result = machine.collection(node, self._value(node.elt))
+        self._now = {name: values for name, values in self._now.items() if name not in targets} | shadowed
+        self._is_lazy, self._loop_targets = was_lazy, outer_targets
+        return result
+
+    def _closure(self, node: FunctionNode | ast.Lambda) -> Values:
+        defaults = self._machine.defaults.setdefault(node, {})
+        for name, default in default_nodes(node).items():
+            self._grow(defaults, name, self._value(default))
+        return only(Code(node, self._code.module, self._code.owner, enclosing=self))
+
+    def _call(self, node: ast.Call) -> Values:
+        machine = self._machine
+        if isinstance(node.func, ast.Name) and node.func.id == "super" and self._code.owner:
+            return self._super(node, self._code.owner)
+        callee = self._value(node.func)
+        positional: list[Values] = []
+        spread, is_spreading = CONSTANT, False
+        for argument in node.args:
+            is_spreading = is_spreading or isinstance(argument, ast.Starred)
+            if is_spreading:
+                spread |= self._value(argument)
+            else:
+                positional.append(self._value(argument))
+        keywords = []
+        for keyword in node.keywords:
+            if keyword.arg is None:
+                spread |= machine.call_method(keyword, self._value(keyword.value), "__getitem__", given(CONSTANT))
+            else:
+                keywords.append((keyword.arg, self._value(keyword.value)))
+        return machine.call(node, callee, Arguments(tuple(positional), tuple(keywords), spread))
+
+    def _super(self, node: ast.Call, owner: ClassDef) -> Values:
+        method = self
+        while method._code.enclosing:
+            method = method._code.enclosing
+        if node.args and ast.unparse(node.args[0]) != owner.name:
+            self._ledger.doubt("calls super() for another class")
+        receivers = self._value(node.args[-1]) if node.args else next(iter(method._parameters.values()), CONSTANT)
+        return frozenset(Super(receiver, owner) for receiver in receivers)
+
+
+def default_nodes(function: FunctionNode | ast.Lambda) -> dict[str, ast.expr]:
+    arguments = function.args
+    positional = reversed([*arguments.posonlyargs, *arguments.args])
+    pairs = [
+        *zip(positional, reversed(arguments.defaults), strict=False),
+        *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
+    ]
+    return {parameter.arg: default for parameter, default in pairs if default is not None}
+
+
+def _parameters(function: FunctionNode | ast.Lambda) -> list[ast.arg]:
+    arguments = function.args
+    listed = (*arguments.posonlyargs, *arguments.args, arguments.vararg, *arguments.kwonlyargs, arguments.kwarg)
+    return [parameter for parameter in listed if parameter]
+
+
+def _joined(branches: list[Names]) -> Names:
+    joined: Names = {}
+    for names in branches:
+        for name, values in names.items():
+            joined[name] = joined.get(name, CONSTANT) | values
+    return joined
+
+
+def _own_nodes(function: FunctionNode | ast.Lambda) -> Iterator[ast.AST]:
+    """Those whose names belong to the function's own scope."""
+    pending: list[ast.AST] = [function.body] if isinstance(function, ast.Lambda) else list(function.body)
+    while pending:
+        node = pending.pop()
+        yield node
+        if isinstance(node, ast.comprehension):
+            pending += [node.iter, *node.ifs]
+        elif not isinstance(node, FunctionNode | ast.Lambda | ast.ClassDef):
+            pending += ast.iter_child_nodes(node)
+
+
+def _bound_by(node: ast.AST) -> list[str]:
+    match node:
+        case ast.Name(ctx=ast.Store()):
+            return [node.id]
+        case ast.alias():
+            return [node.asname or node.name.partition(".")[0]]
+        case ast.MatchMapping(rest=str(name)):
+            return [name]
+        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
+            return [node.name]
+        case ast.ExceptHandler(name=str(name)) | ast.MatchAs(name=str(name)) | ast.MatchStar(name=str(name)):
+            return [name]
+    return []

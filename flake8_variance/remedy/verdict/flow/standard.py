@@ -1,0 +1,203 @@
+"""What the functions of the standard library do with their arguments. Any other is unknown code."""
+
+from __future__ import annotations
+
+import ast
+from typing import TYPE_CHECKING
+
+from ....link.names.definitions import ClassDef
+from . import containers
+from .ledger import ANY_FIELD
+from .source import dotted
+from .values import CONSTANT, Arguments, Existing, Made, Named, Stored, Super, Value, Values, given, merged, only
+
+if TYPE_CHECKING:
+    from .machine import Machine
+
+
+def _in(module: str, names: str) -> frozenset[str]:
+    return frozenset(f"{module}.{name}" for name in names.split())
+
+
+_INSPECTING = (
+    _in("builtins", "all any ascii bool bytes callable chr complex float format hasattr hash id int isinstance")
+    | _in("builtins", "issubclass len ord print range repr str")
+    | _in("_operator", "eq ne is_ is_not not_ truth")
+    | _in("_warnings", "warn")
+)
+_COLLECTING = (
+    _in("builtins", "aiter frozenset iter list reversed set sorted tuple")
+    | _in("collections", "deque")
+    | _in("itertools", "chain compress cycle islice")
+    | _in("heapq", "merge nlargest nsmallest")
+)
+_MAPPINGS = _in("builtins", "dict") | _in("collections", "OrderedDict")
+_FILTERING = _in("builtins", "filter") | _in("itertools", "dropwhile filterfalse takewhile")
+_PAIRING = _in("builtins", "zip") | _in("itertools", "product zip_longest")
+_SEARCHING = _in("_bisect", "bisect_left bisect_right")
+_INSERTING = _in("_heapq", "heappush heappushpop heapreplace") | _in("_bisect", "insort_left insort_right")
+_OPERATORS = {
+    **{
+        f"_operator.{name}": f"__{name}__"
+        for name in ("setitem", "delitem", "getitem", "iadd", "ior", "iand", "ixor")
+    },
+    "_operator.iconcat": "__iadd__",
+    "_operator.call": "__call__",
+}
+_CONTAINER_CLASSES = _in("builtins", "dict list set tuple frozenset") | _in("collections", "deque OrderedDict")
+
+
+def call(machine: Machine, node: ast.AST, callee: Named, arguments: Arguments) -> Values | None:
+    """None if the function is not known."""
+    name, first = callee.standard, arguments.at(0)
+    holder, _, method = name.rpartition(".")
+    if name in _INSPECTING:
+        return CONSTANT
+    if name in _SEARCHING:
+        machine.call(node, arguments.keyword("key"), given(machine.elements(node, first)))
+        return CONSTANT
+    if name in _INSERTING:
+        machine.call_method(node, first, "append", given(arguments.at(1)))
+        return machine.elements(node, first)
+    if name in _OPERATORS:
+        return first | machine.call_method(node, first, _OPERATORS[name], arguments.after(1))
+    if holder in _CONTAINER_CLASSES and method in containers.METHODS:
+        receivers = frozenset(machine.state.whole(v) if isinstance(v, Existing) else v for v in first)
+        return machine.call_method(node, receivers, method, arguments.after(1))
+    known = _iterating(machine, node, name, arguments)
+    return _reflecting(machine, node, name, arguments) if known is None else known
+
+
+def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments) -> Values | None:
+    def elements(values: Values) -> Values:
+        return machine.elements(node, values)
+
+    first, second = arguments.at(0), arguments.at(1)
+    positional = merged((*arguments.positional, arguments.spread))
+    if name in _COLLECTING and not (name == "builtins.iter" and len(arguments.positional) > 1):
+        machine.call(node, arguments.keyword("key"), given(elements(positional)))
+        return machine.collection(node, elements(arguments.without("key").everything()))
+    if name in _MAPPINGS:
+        return machine.dictionary(node, *containers.entries(machine, node, arguments))
+    if name in _FILTERING:
+        machine.call(node, first, given(elements(second)))
+        return machine.collection(node, elements(second))
+    if name in _PAIRING and not arguments.spread:
+        columns = [elements(each) | arguments.keyword("fillvalue") for each in arguments.positional]
+        is_repeated = any(keyword == "repeat" for keyword, _ in arguments.keywords)
+        return None if is_repeated else machine.collection(node, machine.record(node, columns))
+    match name:
+        case "builtins.enumerate":
+            source = first | arguments.keyword("iterable")
+            return machine.collection(node, machine.record(node, [CONSTANT, elements(source)]))
+        case "builtins.map":
+            rows = Arguments(tuple(map(elements, arguments.positional[1:])), spread=elements(arguments.spread))
+            return machine.collection(node, machine.call(node, first, rows))
+        case "builtins.next":
+            return elements(first) | second
+        case "builtins.min" | "builtins.max":
+            candidates = positional if len(arguments.positional) > 1 else elements(first) | arguments.spread
+            machine.call(node, arguments.keyword("key"), given(candidates))
+            return candidates | arguments.keyword("default")
+        case "builtins.sum":
+            start = second | arguments.keyword("start")
+            return start | machine.binary(node, start | elements(first), "add", elements(first))
+        case "builtins.dict.fromkeys":
+            return machine.dictionary(node, elements(first), second)
+        case "itertools.chain.from_iterable":
+            return machine.collection(node, elements(elements(first)))
+        case "_functools.reduce" | "functools.reduce" | "itertools.accumulate":
+            return _folded(machine, node, name, arguments)
+    return None
+
+
+def _folded(machine: Machine, node: ast.AST, name: str, arguments: Arguments) -> Values:
+    accumulates = name == "itertools.accumulate"
+    function = arguments.at(1) | arguments.keyword("func") if accumulates else arguments.at(0)
+    items = machine.elements(
+        node, arguments.at(0) | arguments.keyword("iterable") if accumulates else arguments.at(1)
+    )
+    initial = arguments.at(2) | arguments.keyword("initial")
+    has_initial = len(arguments.positional) > 2
+    totals = machine.collection(node, initial if has_initial else initial | items)
+    so_far = machine.elements(node, totals)
+    combined = machine.call(node, function, given(so_far, items))
+    machine.collection(node, combined if function else machine.binary(node, so_far, "add", items))
+    return totals if accumulates else machine.elements(node, totals)
+
+
+def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: Arguments) -> Values | None:
+    first = arguments.at(0)
+    match name:
+        case "typing.cast" | "typing_extensions.cast":
+            target = _cast_target(machine, node)
+            values = arguments.at(1) | arguments.keyword("val")
+            return frozenset(machine.seen_as(value, target) for value in values) if target else values
+        case "builtins.type" if len(arguments.positional) == 1:
+            return machine.attribute(node, first, "__class__")
+        case "builtins.getattr" | "builtins.object.__getattribute__":
+            return get_by_name(machine, node, first, 1) | arguments.at(2)
+        case "builtins.vars":
+            return machine.attribute(node, first, "__dict__")
+        case "builtins.setattr":
+            set_by_name(machine, node, first, 1, arguments.at(2))
+            return CONSTANT
+        case "builtins.object.__setattr__":
+            set_by_name(machine, node, frozenset(_past_hooks(value) for value in first), 1, arguments.at(2))
+            return CONSTANT
+        case "builtins.object.__new__":
+            classes = [value.definition if isinstance(value, Named) else None for value in first]
+            made = [Made(node, "object", cls) for cls in classes if isinstance(cls, ClassDef)]
+            return frozenset(made) if len(made) == len(classes) else None
+        case "copy.copy" | "copy.replace" | "dataclasses.replace":
+            return merged([_copied(machine, node, value, arguments.after(1)) for value in first])
+        case "builtins.eval" | "builtins.exec" | "builtins.locals" | "builtins.globals" | "sys._getframe":
+            machine.ledger.doubt(f"calls {name.rpartition('.')[2]}(), which cannot be followed")
+    return None
+
+
+def _past_hooks(value: Value) -> Value:
+    if isinstance(value, Made) and value.kind == "object" and value.cls:
+        return Super(value, value.cls)
+    return value
+
+
+def _name_at(node: ast.AST, index: int) -> str:
+    argument = node.args[index] if isinstance(node, ast.Call) and index < len(node.args) else None
+    return argument.value if isinstance(argument, ast.Constant) and isinstance(argument.value, str) else ""
+
+
+def get_by_name(machine: Machine, node: ast.AST, holders: Values, index: int) -> Values:
+    """`index` is where the call has the name."""
+    name = _name_at(node, index)
+    return machine.attribute(node, holders, name) if name else machine.any_attribute(node, holders)
+
+
+def set_by_name(machine: Machine, node: ast.AST, holders: Values, index: int, values: Values) -> None:
+    machine.set_attribute(node, holders, _name_at(node, index) or ANY_FIELD, values)
+
+
+def _cast_target(machine: Machine, node: ast.AST) -> ClassDef | None:
+    if not isinstance(node, ast.Call) or not node.args:
+        return None
+    target = node.args[0]
+    spelled = _name_at(node, 0).partition("[")[0] or dotted(
+        target.value if isinstance(target, ast.Subscript) else target
+    )
+    is_name = all(part.isidentifier() for part in spelled.split("."))
+    found = machine.source.resolve(machine.ledger.place[0], spelled) if is_name else None
+    return found if isinstance(found, ClassDef) else None
+
+
+def _copied(machine: Machine, node: ast.AST, value: Value, changes: Arguments) -> Values:
+    if isinstance(value, Made | Stored) and machine.is_container(value):
+        return containers.call(machine, node, value, "copy", Arguments())
+    if not isinstance(value, Existing):
+        return only(value) | machine.unknown_call(
+            node, Made(node, "opaque"), given(only(value), changes.everything())
+        )
+    made = machine.members.copy(node, value)
+    machine.ledger.put(made, ANY_FIELD, changes.spread)
+    for name, values in changes.keywords:
+        machine.ledger.put(made, name, values)
+    return only(made) | machine.overloaded(node, only(value), "__copy__", Arguments())

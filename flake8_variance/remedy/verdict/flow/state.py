@@ -1,0 +1,262 @@
+"""What the type of a stored value says about it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+from ....analysis import Analysis
+from ....lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
+from ....link.names.definitions import ClassDef, Parameter
+from ....link.types.model import (
+    ANY,
+    Aliased,
+    Callable,
+    ClassObject,
+    Dynamic,
+    Form,
+    Instance,
+    Refined,
+    Tuple,
+    Type,
+    Unresolved,
+    Variable,
+    as_argument,
+    is_variadic,
+    overloads_of,
+    union,
+)
+from ....summary import spell
+from .values import Existing, Stored, Values, View, merged
+
+# sound: its type follows the variance, so a widened reference may have it. inert: its type lacks the parameter.
+Nature = Literal["inert", "sound", "unsound", "unknown"]
+
+_SCALARS = frozenset(f"builtins.{name}" for name in ("bool", "bytes", "complex", "float", "int", "range", "str"))
+_IMMUTABLE = frozenset({"builtins.tuple", "builtins.frozenset"})
+# What is typed as one of these may well be a list, a set or a dict.
+_READ_ONLY_FACES = frozenset(
+    f"typing.{name}"
+    for name in ("AbstractSet", "Collection", "Container", "Iterable", "Mapping", "Reversible", "Sequence")
+)
+_CONTAINER_MODULES = ("builtins", "collections", "_collections_abc", "typing")
+
+
+class State:
+    any = ANY
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._types = analysis.types
+        self._solution = analysis.solution
+        self._members: dict[tuple[Type, str], Type] = {}
+        self._natures: dict[tuple[View, Type], Nature] = {}
+
+    # From one stored value to another
+
+    def own_type(self, cls: ClassDef) -> Instance:
+        return Instance(cls, map(as_argument, self._types.parameters(cls)))
+
+    def member_type(self, type_: Type, name: str) -> Type:
+        if (type_, name) not in self._members:
+            self._members[type_, name] = self._types.member(type_, name) or ANY
+        return self._members[type_, name]
+
+    def attribute(self, holder: Existing, name: str, exact: bool = True) -> Values:
+        type_ = self.member_type(self.own_type(holder.view.cls), name)
+        return self.part(Stored(holder, name, type_, exact), type_)
+
+    def unknown(self, holder: Existing, name: str) -> Values:
+        return frozenset({Stored(holder, name, ANY, exact=False)})
+
+    def slot(self, holder: Existing, name: str) -> Stored:
+        return Stored(holder, name, self.member_type(self.own_type(holder.view.cls), name))
+
+    def whole(self, holder: Existing) -> Stored:
+        """An instance as a value of its type, for what it inherits from the standard library."""
+        return Stored(holder, "", self.own_type(holder.view.cls))
+
+    def part(self, stored: Stored, type_: Type, exact: bool = True) -> Values:
+        options = (option for option in self._types.alternatives(type_) if not _is_scalar(option))
+        return frozenset(replace(stored, type=option, exact=stored.exact and exact) for option in options)
+
+    def arguments(self, stored: Stored, ancestor: str) -> tuple[Type, ...] | None:
+        """Its type arguments as an instance of a standard class, if it is one."""
+        found = self._types.upcast(stored.type, self._types.standard(ancestor).cls)
+        return found.args if found else None
+
+    def contents(self, stored: Stored, *ancestors: str, index: int = 0) -> Values:
+        """What it holds as the first of these standard classes that it is. A `T` stands for its own parts."""
+        if isinstance(stored.type, Variable) and not isinstance(stored.type.symbol, ClassDef):
+            return frozenset({replace(stored, exact=False)})
+        for ancestor in ancestors:
+            if arguments := self.arguments(stored, ancestor):
+                return self.part(stored, arguments[index])
+        return self.part(stored, ANY)
+
+    def elements(self, stored: Stored) -> Values:
+        if self.arguments(stored, "typing.Iterable") or self.arguments(stored, "typing.AsyncIterable"):
+            return self.contents(stored, "typing.Iterable", "typing.AsyncIterable")
+        if isinstance(stored.type, Variable):
+            return self.contents(stored)
+        iterators = self.result(replace(stored, type=self.member_type(stored.type, "__iter__")))
+        return merged(self.contents(each, "typing.Iterable") for each in iterators if isinstance(each, Stored))
+
+    def awaited(self, stored: Stored) -> Values:
+        return self.contents(stored, "typing.Awaitable")
+
+    def fixed_items(self, stored: Stored) -> list[Values] | None:
+        items = self._types.as_tuple(stored.type)
+        if items is None or any(map(is_variadic, items.args)):
+            return None
+        return [self.part(stored, item) for item in items.args]
+
+    def result(self, stored: Stored) -> Values:
+        """What calling it gives."""
+        if isinstance(stored.type, Variable):
+            return frozenset({replace(stored, exact=False)})
+        returned = [each.returns if isinstance(each, Callable) else ANY for each in overloads_of(stored.type)]
+        return self.part(stored, union(returned), exact=False)
+
+    # What it is
+
+    def class_of(self, stored: Stored) -> ClassDef | None:
+        instance = self._types.as_instance(stored.type)
+        return instance.cls if instance else None
+
+    def is_container(self, stored: Stored) -> bool:
+        """Whether the standard library says what its methods do."""
+        cls = self.class_of(stored)
+        if cls is None or cls.full_name in ("builtins.object", "builtins.type"):
+            return False
+        return cls.module.is_standard and cls.module.name in _CONTAINER_MODULES
+
+    def is_class(self, stored: Stored) -> bool:
+        return isinstance(stored.type, ClassObject)
+
+    def is_logger(self, stored: Stored) -> bool:
+        cls = self.class_of(stored)
+        return cls is not None and cls.module.is_standard and cls.module.name == "logging"
+
+    def is_immutable(self, stored: Stored) -> bool:
+        cls = self.class_of(stored)
+        return cls.full_name in _IMMUTABLE if cls else isinstance(stored.type, Callable)
+
+    def may_hide_container(self, stored: Stored) -> bool:
+        cls = self.class_of(stored)
+        return cls is not None and cls.full_name in _READ_ONLY_FACES
+
+    def can_be_sent_to(self, stored: Stored) -> bool:
+        return self.nature(stored) == "unknown" or self.arguments(stored, "typing.Generator") is not None
+
+    def grows_on_lookup(self, stored: Stored) -> bool:
+        cls = self.class_of(stored)
+        if cls is not None and self._types.owner(cls, "default_factory"):
+            return True
+        namespaces = (ancestor.scope.namespace for ancestor in self._types.lineage(stored.holder.view.cls))
+        assignments = (a for n in namespaces if n.instances for a in n.instances.attributes.get(stored.name, ()))
+        return any("defaultdict" in spell(a.value) for a in assignments if a.value is not None)
+
+    def nature(self, stored: Stored) -> Nature:
+        view, type_ = stored.holder.view, stored.type
+        if (view, type_) not in self._natures:
+            if view.parameter in type_.symbols or view.cls in type_.symbols:
+                nature: Nature = "unsound" if excess(self.variance(type_, view), view.allowed) else "sound"
+            else:
+                nature = "unknown" if is_vague(type_) else "inert"
+            self._natures[view, type_] = nature
+        return self._natures[view, type_]
+
+    def is_surely_unsound(self, stored: Stored) -> bool:
+        """Not just because some class is declared stricter than it needs to be, or cannot be resolved."""
+        view = stored.holder.view
+        return stored.exact and bool(excess(self.variance(stored.type, view, surely=True), view.allowed))
+
+    def has_unsound_result(self, holder: Existing, name: str) -> bool:
+        type_ = self.slot(holder, name).type
+        results = [each.returns if isinstance(each, Callable) else each for each in overloads_of(type_)]
+        return self.is_surely_unsound(Stored(holder, name, union(results)))
+
+    def takes_parameter(self, stored: Stored) -> bool:
+        """Whether it is a callable with an input that the variance forbids."""
+        view = stored.holder.view
+        signatures = [each.signature for each in overloads_of(stored.type) if isinstance(each, Callable)]
+        return any(excess(flip(self.variance(signature, view)), view.allowed) for signature in signatures)
+
+    def variance(self, type_: Type, view: View, surely: bool = False) -> Variance:
+        """That of the view's parameter in a type: the most that it may be, or the least."""
+        if view.parameter not in type_.symbols:
+            return BIVARIANT
+        match type_:
+            case Variable():
+                return COVARIANT
+            case Instance() | Aliased():
+                owner = type_.cls if isinstance(type_, Instance) else type_.alias
+                slots = zip(self._types.parameters(owner), type_.args, strict=True)
+                parts = [(self.effect(slot, view, surely), arg) for slot, arg in slots if arg.symbols]
+            case Callable():
+                parts = [(CONTRAVARIANT, type_.signature), (COVARIANT, type_.returns)]
+            case Unresolved() | Form():
+                return BIVARIANT if surely else INVARIANT
+            case _:
+                parts = [(COVARIANT, arg) for arg in type_.args]
+        total = BIVARIANT
+        for effect, part in parts:
+            total = join(total, compose(effect, self.variance(part, view, surely)))
+        return total
+
+    def effect(self, slot: Parameter, view: View, surely: bool = False) -> Variance:
+        if slot is view.parameter:
+            return view.allowed
+        effective = self._solution.effective(slot)
+        if not surely:
+            return effective.upper
+        if slot.owner.module.is_standard:
+            return effective.lower
+        return Variance(effective.lower & self._solution.inferred(slot).lower)
+
+    # Other classes that the parameter is passed to
+
+    def views(self, type_: Type, view: View) -> Iterator[View]:
+        """What widening the view does to an instance of this type."""
+        instance = self._types.as_instance(type_)
+        if instance is None:
+            return
+        for slot, argument in zip(self._types.parameters(instance.cls), instance.args, strict=True):
+            if inner := self.variance(argument, view):
+                allowed = BIVARIANT if inner is INVARIANT else compose(inner, view.allowed)
+                yield View(instance.cls, slot, allowed)
+
+    def nested_views(self, type_: Type, view: View) -> Iterator[View]:
+        """The same for each class of a project that stands anywhere in the type."""
+        pending = [type_]
+        seen: set[Type] = set()
+        while pending and len(seen) < _MAX_NESTED:
+            for option in self._types.alternatives(pending.pop()):
+                if option not in seen and view.parameter in option.symbols:
+                    seen.add(option)
+                    pending += option.args
+                    yield from (inner for inner in self.views(option, view) if not inner.cls.module.is_standard)
+
+    def subclass_view(self, subclass: ClassDef, view: View) -> View | None:
+        """None unless the subclass passes a parameter of its own straight on, with no narrower bound."""
+        base = self._types.upcast(self.own_type(subclass), view.cls)
+        passed = base.args[self._types.parameters(view.cls).index(view.parameter)] if base else None
+        if not isinstance(passed, Variable) or not isinstance(passed.symbol, Parameter):
+            return None
+        if self._types.bound_of(passed) != self._types.bound_of(Variable(view.parameter)):
+            return None
+        return View(subclass, passed.symbol, view.allowed)
+
+
+_MAX_NESTED = 200  # a recursive alias may expand without end
+
+
+def _is_scalar(type_: Type) -> bool:
+    if isinstance(type_, Refined):
+        return _is_scalar(type_.args[0])
+    if isinstance(type_, Instance):
+        return type_.cls.full_name in _SCALARS
+    return isinstance(type_, Form) or (isinstance(type_, Tuple) and not type_.args)
+
+
+def is_vague(type_: Type) -> bool:
+    return isinstance(type_, Dynamic | Unresolved) or any(map(is_vague, type_.args))

@@ -1,0 +1,162 @@
+"""What an expression may stand for. The empty set is a constant: a number, a string, None."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+
+from ....lattice import Variance
+from ....link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
+from ....link.types.model import Type
+from ....syntax.outline import FunctionNode
+
+if TYPE_CHECKING:
+    from .frames import Frame
+
+
+class View(NamedTuple):
+    """A class, seen as if one of its parameters had a variance."""
+
+    cls: ClassDef
+    parameter: Parameter
+    allowed: Variance
+
+
+class Threat(IntEnum):
+    """How wrong a value may be for an instance that is seen through a widened reference."""
+
+    NONE = 0
+    TYPED = 1  # it involves the parameter, in a way that the variance allows
+    POSSIBLE = 2  # nothing says what it is
+    FOREIGN = 3  # it is an offending input, or comes from one
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """Something that the caller passes, or a part of it."""
+
+    threat: Threat
+    is_peer: bool = False  # it may be another instance of the class
+    holds_peer: bool = False
+
+    def part(self) -> Input:
+        return Input(self.threat, self.holds_peer, self.holds_peer)
+
+
+@dataclass(frozen=True, slots=True)
+class Existing:
+    """An instance from before the call: the receiver, one that it stores, or a peer that the caller passes."""
+
+    view: View
+    is_peer: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    """What an existing instance holds under a name, or a part of that."""
+
+    holder: Existing
+    name: str
+    type: Type  # never a union
+    exact: bool = True  # false if it may be a copy, as the result of a call may
+
+    def __str__(self) -> str:
+        if self.holder.is_peer:
+            return f"another instance's {self.name}" if self.name else "another instance"
+        return f"self.{self.name}" if self.name else "self"
+
+
+@dataclass(frozen=True, slots=True)
+class Made:
+    """Whatever one expression creates. The ledger has its contents. `opaque` is from code that is not read."""
+
+    node: ast.AST
+    kind: Literal["collection", "dict", "tuple", "object", "opaque"]
+    cls: ClassDef | None = None
+    length: int = 0  # of a tuple
+
+
+@dataclass(frozen=True, slots=True)
+class Shared:
+    """A variable that outlives the call: a global, a class attribute, a mutable default."""
+
+    name: str
+    is_container: bool = False  # surely a mutable one
+
+
+@dataclass(frozen=True, slots=True)
+class Named:
+    """A module, class or function."""
+
+    scope: Scope
+    name: str  # dotted, as that scope spells it
+    definition: Definition
+    standard: str = ""  # its full name, if it is of the standard library
+    or_subclass: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Code:
+    """A function whose body can be followed."""
+
+    node: FunctionNode | ast.Lambda
+    module: Module
+    owner: ClassDef | None = None  # the class whose body it stands in
+    receiver: Value | None = None
+    enclosing: Frame | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Method:
+    """A bound method that is known by its name and type."""
+
+    receiver: Value
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Super:
+    receiver: Value
+    after: ClassDef
+
+
+Value: TypeAlias = Input | Existing | Stored | Made | Shared | Named | Code | Method | Super
+Values: TypeAlias = frozenset[Value]
+CONSTANT: Values = frozenset()
+
+
+def only(value: Value) -> Values:
+    return frozenset((value,))
+
+
+def merged(groups: Iterable[Values]) -> Values:
+    return CONSTANT.union(*groups)
+
+
+class Arguments(NamedTuple):
+    positional: tuple[Values, ...] = ()
+    keywords: tuple[tuple[str, Values], ...] = ()
+    spread: Values = CONSTANT  # from `*` or `**`, and so for any parameter
+    may_omit: bool = False  # a parameter may have its default instead
+
+    def at(self, index: int) -> Values:
+        return self.positional[index] if index < len(self.positional) else self.spread
+
+    def keyword(self, name: str) -> Values:
+        return dict(self.keywords).get(name, self.spread)
+
+    def after(self, count: int) -> Arguments:
+        return self._replace(positional=self.positional[count:])
+
+    def without(self, name: str) -> Arguments:
+        return self._replace(keywords=tuple(pair for pair in self.keywords if pair[0] != name))
+
+    def everything(self) -> Values:
+        return merged((*self.positional, *(values for _, values in self.keywords), self.spread))
+
+
+def given(*positional: Values) -> Arguments:
+    return Arguments(positional)

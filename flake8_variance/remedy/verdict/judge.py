@@ -1,0 +1,236 @@
+"""The verdict on a member. In doubt it is `unproven`."""
+
+from collections.abc import Iterator
+
+from ...analysis import Analysis
+from ...errors import SourceError
+from ...lattice import CONTRAVARIANT, Variance, excess
+from ...link.names.definitions import ClassDef, Module, Parameter, is_private
+from ...link.types.model import Callable, Instance
+from ...link.uses.model import Member
+from .accesses import ANY_NAME, Accesses
+from .flow.ledger import HARMLESS, Handover, Judgement, unproven, unsafe
+from .flow.source import Source
+from .flow.state import State
+from .flow.values import Existing, Stored, View
+from .offenders import Offence, Offenders
+from .trial import Outcome, Trial
+
+__all__ = ["Judge", "Judgement"]
+
+_TAKING_INPUT = ("__setitem__", "add", "append", "put", "set", "set_result")
+
+
+class Judge:
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self._state = State(analysis)
+        self._source = Source(analysis)
+        self._offenders = Offenders(analysis, self._state)
+        self._verdicts: dict[tuple[Member, View], Judgement] = {}
+        self._outcomes: dict[tuple[Member, View, View], Outcome] = {}
+        self._class_outcomes: dict[View, list[tuple[Member, Outcome]]] = {}
+        self._objections: dict[tuple[View, bool, Module | None], str] = {}
+        self._accesses: dict[Module, Accesses] = {}
+
+    def member(self, member: Member, parameter: Parameter, allowed: Variance) -> Judgement:
+        """With the parameter taken as having the `allowed` variance, and its siblings as declared."""
+        if not isinstance(member.owner, ClassDef):
+            return unproven("it is an alias")
+        view = View(member.owner, parameter, allowed)
+        if (member, view) not in self._verdicts:
+            try:
+                verdict = self._verdict(self._offenders.of_member(member, view))
+            except SourceError as error:
+                verdict = unproven(f"code that it needs cannot be read ({error})")
+            self._verdicts[member, view] = verdict
+        return self._verdicts[member, view]
+
+    def is_instance_private(self, member: Member) -> bool:
+        """Whether it is private, and its module uses it, but only ever on `self`, `super()` or `cls`."""
+        owner = member.owner
+        if member.kind == "base" or not is_private(member.name) or not isinstance(owner, ClassDef):
+            return False
+        if owner.module.is_stub or self._analysis.types.is_protocol(owner):
+            return False
+        accesses = self._accesses_in(owner.module)
+        spellings = {member.name, f"_{owner.name.lstrip('_')}{member.name}"}
+        return member.name in accesses.on_self and spellings.isdisjoint(accesses.on_others)
+
+    def _verdict(self, offence: Offence) -> Judgement:
+        if offence.member.kind == "base":
+            return self._base(offence)
+        outcome = self._outcome(offence, offence.view)
+        if outcome.judgement.verdict == "harmless":
+            for handover in outcome.handovers:
+                if objection := self._objection(handover):
+                    return unproven(f"{handover.what}, and {objection}")
+        return outcome.judgement
+
+    # What a member does itself
+
+    def _outcome(self, offence: Offence, view: View) -> Outcome:
+        key = offence.member, offence.view, view
+        if key not in self._outcomes:
+            if judgement := self._by_declaration(offence):
+                self._outcomes[key] = Outcome(judgement)
+            else:
+                self._outcomes[key] = Trial(self._analysis, self._state, self._source, offence, view).outcome()
+        return self._outcomes[key]
+
+    def _by_declaration(self, offence: Offence) -> Judgement | None:
+        """None if it takes a look at the body."""
+        member = offence.member
+        is_written = any(use.site.position is CONTRAVARIANT for use in offence.uses)
+        match member.kind:
+            case "attribute":
+                return self._attribute(offence)
+            case "descriptor" if is_written:
+                return unsafe("writable", "it can be assigned")
+            case "property" if member.function and len(member.function.arguments) > 1:
+                return unsafe("writable", "it has a setter")
+            case "replace":
+                return self._replace(offence.view)
+            case "method" | "property" if member.function:
+                return None
+        return unproven("it has no body")
+
+    def _stored(self, view: View, name: str) -> list[Stored]:
+        values = self._state.attribute(Existing(view), name)
+        return [value for value in values if isinstance(value, Stored)]
+
+    def _attribute(self, offence: Offence) -> Judgement:
+        member, state = offence.member, self._state
+        if member.storage is None or member.storage.writable:
+            return unsafe("writable", "it can be assigned")
+        unsound = [stored for stored in self._stored(offence.view, member.name) if state.is_surely_unsound(stored)]
+        if not unsound:
+            return unproven("its type does not follow the variance")
+        if offence.view.allowed is CONTRAVARIANT:
+            return unsafe("handed out", "its values can be read")
+        if all(isinstance(stored.type, Callable) for stored in unsound):
+            return unsafe("passed", "it can be called with a value of the wrong type")
+        if any(state.is_container(stored) or self._has_unsafe_class(stored) for stored in unsound):
+            return unsafe("handed out", "it can be changed in place")
+        return unproven("its type does not follow the variance")
+
+    def _has_unsafe_class(self, stored: Stored) -> bool:
+        """By declarations alone, so that no verdict waits for another."""
+        for view in self._state.views(stored.type, stored.holder.view):
+            if self._takes_input(view.cls):
+                return True
+            if any(o.member.storage and o.member.storage.writable for o in self._offenders.of_lineage(view)):
+                return True
+        return False
+
+    def _takes_input(self, cls: ClassDef) -> bool:
+        owners = (self._analysis.types.owner(cls, name) for name in _TAKING_INPUT)
+        return any(owner and owner.module.is_standard for owner in owners)
+
+    def _replace(self, view: View) -> Judgement:
+        for name in self._source.attributes(view.cls):
+            if any(self._state.nature(stored) == "unsound" for stored in self._stored(view, name)):
+                return unproven(f"the copy shares '{name}'")
+        return HARMLESS
+
+    def _base(self, offence: Offence) -> Judgement:
+        view = offence.view
+        for base in self._offending_bases(offence):
+            if base.cls.module.is_standard:
+                if self._takes_input(base.cls) and view.allowed is not CONTRAVARIANT:
+                    return unsafe("base", f"{base.cls.name} is mutable")
+                continue
+            for inner in self._state.views(base, view):
+                for member, outcome in self._outcomes_of(inner):
+                    if outcome.judgement.verdict == "unsafe" and self._is_inherited(view.cls, member):
+                        what = "base" if member.kind == "base" else "inherited"
+                        return unsafe("base", f"its {what} '{member.name}' is unsafe")
+        return unproven("what it inherits cannot be shown to be harmless")
+
+    def _offending_bases(self, offence: Offence) -> Iterator[Instance]:
+        types, view = self._analysis.types, offence.view
+        written = next((use.site.written for use in offence.uses if use.site.written), None)
+        head = types.head(view.cls.outer, written.term, view.cls.header.line) if written else None
+        base = types.upcast(self._state.own_type(view.cls), head) if isinstance(head, ClassDef) else None
+        if base and excess(self._state.variance(base, view), view.allowed):
+            yield base
+
+    def _is_inherited(self, cls: ClassDef, member: Member) -> bool:
+        return member.kind == "base" or self._analysis.types.owner(cls, member.name) is member.owner
+
+    # What other code could do with an instance
+
+    def _outcomes_of(self, view: View) -> list[tuple[Member, Outcome]]:
+        """Those of each offending member that other code can reach, inherited ones too."""
+        if view not in self._class_outcomes:
+            outcomes = []
+            for offence in self._offenders.of_lineage(view):
+                member = offence.member
+                if member.kind == "base":
+                    outcome = self._standard_base(offence)
+                elif self._is_replaced(view.cls, member) or (member.storage and self.is_instance_private(member)):
+                    outcome = None
+                else:
+                    outcome = self._outcome(offence, view)
+                if outcome:
+                    outcomes.append((member, outcome))
+            self._class_outcomes[view] = outcomes
+        return self._class_outcomes[view]
+
+    def _standard_base(self, offence: Offence) -> Outcome | None:
+        """A project's own bases are judged by their members."""
+        is_standard = any(base.cls.module.is_standard for base in self._offending_bases(offence))
+        return Outcome(self._base(offence)) if is_standard else None
+
+    def _is_replaced(self, cls: ClassDef, member: Member) -> bool:
+        """Whether an override has a signature of its own, and so is judged as itself."""
+        found = self._source.find(cls, member.name) if member.function else None
+        return bool(found and found.owner is not member.owner and any(body.node.returns for body in found.bodies))
+
+    def _objection(self, handover: Handover) -> str:
+        """Why an instance is not safe in other hands, or "". Handing it on in a circle does no harm."""
+        key = handover.view, handover.is_direct, handover.to
+        if key not in self._objections:
+            self._objections[key] = next(filter(None, map(self._own_objection, self._handed_on(handover))), "")
+        return self._objections[key]
+
+    def _handed_on(self, first: Handover) -> Iterator[Handover]:
+        pending, seen = [first], {first[:3]}
+        for handover in pending:
+            yield handover
+            for _, outcome in self._outcomes_of(handover.view) if handover.is_direct else ():
+                for further in outcome.handovers:
+                    if further[:3] not in seen:
+                        seen.add(further[:3])
+                        pending.append(further)
+
+    def _own_objection(self, handover: Handover) -> str:
+        view = handover.view
+        outcomes = self._outcomes_of(view)
+        for verdict in ("unsafe", "unproven") if handover.is_direct else ("unsafe",):
+            for member, outcome in outcomes:
+                if outcome.judgement.verdict == verdict:
+                    return f"'{view.cls.name}.{member.name}' is {verdict}"
+        if handover.is_direct and self._analysis.types.open_base(view.cls):
+            return f"'{view.cls.name}' has a base that cannot be read"
+        for module in dict.fromkeys((view.cls.module, handover.to or view.cls.module)):
+            if name := self._reached_from_outside(view, module):
+                return f"{module.short_path} reaches '{name}' through other names than self"
+        return ""
+
+    def _reached_from_outside(self, view: View, module: Module) -> str:
+        """An attribute through which the module could get a value of the wrong type in or out."""
+        if module.is_stub:
+            return ""
+        accesses = self._accesses_in(module)
+        for name in self._source.attributes(view.cls):
+            natures = {self._state.nature(stored) for stored in self._stored(view, name)} - {"inert"}
+            is_changed = not accesses.changed_on_others.isdisjoint((name, ANY_NAME))
+            if natures and (is_changed or ("unsound" in natures and name in accesses.on_others)):
+                return name
+        return ""
+
+    def _accesses_in(self, module: Module) -> Accesses:
+        if module not in self._accesses:
+            self._accesses[module] = Accesses(self._analysis.outline(module).tree)
+        return self._accesses[module]

@@ -1,0 +1,188 @@
+"""Running one method with inputs of the wrong type."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...analysis import Analysis
+from ...lattice import CONTRAVARIANT
+from ...link.names.definitions import AliasDef, ClassDef, Special
+from ...link.types.model import Instance, Type
+from ...summary import Argument, Function, Operation, Subscript, Term, parts, unquoted
+from .flow.ledger import Handover, Judgement, unproven, unsafe
+from .flow.machine import Machine, TooComplexError
+from .flow.source import Body, Found, Source
+from .flow.state import State
+from .flow.values import CONSTANT, Arguments, Code, Existing, Input, Threat, Value, Values, View, only
+from .offenders import Offence
+
+_UNIONS = (Special("Optional"), Special("Union"), Special("Annotated"))
+
+
+class Outcome(NamedTuple):
+    """What a member does itself. It is harmless only if the instances that it hands over can come to no harm."""
+
+    judgement: Judgement
+    handovers: tuple[Handover, ...] = ()
+
+
+class Trial:
+    def __init__(self, analysis: Analysis, state: State, source: Source, offence: Offence, view: View) -> None:
+        """`view` is of the class that has the member, or of one that inherits it."""
+        self._analysis = analysis
+        self._state = state
+        self._source = source
+        self._offence = offence
+        self._view = view
+        self._name = offence.member.name
+        self._result = offence.result
+        sent = Threat.FOREIGN if self._result.takes_input else Threat.POSSIBLE
+        self._machine = Machine(analysis, state, source, view, sent)
+
+    def outcome(self) -> Outcome:
+        found = self._source.find(self._view.cls, self._name)
+        if obstacle := self._obstacle(found, "it"):
+            return Outcome(obstacle)
+        assert found is not None
+        versions, obstacles = [(self._view, found)], []
+        for subclass in self._machine.members.overriding(self._view.cls, self._name):
+            override = self._source.find(subclass, self._name)
+            view = self._state.subclass_view(subclass, self._view)
+            subject = f"its override in '{subclass.name}'"
+            if view is None:
+                obstacles.append(unproven(f"{subject} takes a narrower type"))
+            elif obstacle := self._obstacle(override, subject):
+                obstacles.append(obstacle)
+            elif override:
+                versions.append((view, override))
+        try:
+            self._machine.settle(lambda: self._run(versions))
+        except (TooComplexError, RecursionError):
+            return Outcome(unproven("it is too involved to follow"))
+        judgement = self._machine.ledger.judgement()
+        if obstacles and judgement.verdict != "unsafe":
+            return Outcome(min(obstacles, key=lambda each: each.verdict != "unsafe"))
+        return Outcome(judgement, tuple(sorted(self._machine.ledger.handovers, key=_in_order)))
+
+    def _obstacle(self, found: Found | None, subject: str) -> Judgement | None:
+        if found is not None and found.owner.module.is_stub:
+            return unproven(f"{subject} is in a stub")
+        if found is None or not found.is_function:
+            return unproven(f"{subject} is not a plain function")
+        if not found.bodies:
+            return unproven(f"{subject} has no body")
+        for body in found.bodies:
+            if body.obstacle:
+                return unproven(f"{subject} {body.obstacle}")
+            is_cached = body.roles & {"cached", "cached_property"}
+            if is_cached and self._result.offends and self._is_surely_shared():
+                return unsafe("cached", f"{subject} gives every caller the same cached result")
+            if is_cached:
+                return unproven(f"{subject} is cached")
+        if self._analysis.types.is_protocol(found.owner):
+            return unproven(f"{subject} is part of a protocol, which any class may implement")
+        return None
+
+    def _is_surely_shared(self) -> bool:
+        view = self._offence.view
+        return self._state.has_unsound_result(Existing(view), self._name) and view.allowed is not CONTRAVARIANT
+
+    def _run(self, versions: list[tuple[View, Found]]) -> None:
+        machine = self._machine
+        for view, found in versions:
+            for body in found.bodies:
+                code = Code(body.node, found.owner.module, found.owner, self._receiver(view, body))
+                frame = machine.enter_frame(code, self._arguments(body))
+                for line, values in list(frame.returns.items()):
+                    machine.ledger.place = code.module, line
+                    machine.escapes.give_back(values, self._result, is_whole=not frame.is_generator)
+
+    def _receiver(self, view: View, body: Body) -> Value | None:
+        if "staticmethod" in body.roles:
+            return None
+        if "classmethod" in body.roles or self._name in ("__class_getitem__", "__init_subclass__"):
+            return self._machine.members.class_value(view.cls, or_subclass=True)
+        return Existing(view)
+
+    def _arguments(self, body: Body) -> Arguments:
+        """A call as the offending signature allows it. The implementation or an override may have other names."""
+        function = self._offence.member.function
+        assert isinstance(function, Function)
+        listed = function.arguments
+        if "staticmethod" not in body.roles and listed and listed[0].kind in ("positional", "either"):
+            listed = listed[1:]
+        positional, keywords, spread = [], [], CONSTANT
+        for argument in listed:
+            values = self._input(argument)
+            if argument.kind in ("*", "**"):
+                spread |= values
+            elif argument.kind == "keyword":
+                keywords.append((argument.name, values))
+            else:
+                positional.append(values)
+        return Arguments(tuple(positional), tuple(keywords), spread, may_omit=True)
+
+    def _input(self, argument: Argument) -> Values:
+        offence, annotation = self._offence, argument.annotation
+        if annotation is None:
+            return only(Input(Threat.POSSIBLE))
+        if offence.offends(argument):
+            threat = Threat.FOREIGN
+        elif offence.mentions_parameter(argument):
+            threat = Threat.TYPED
+        else:
+            is_anything = any(map(self._is_anything, self._alternatives(annotation.term)))
+            threat = Threat.POSSIBLE if is_anything else Threat.NONE
+        alternatives = list(self._alternatives(annotation.term))
+        is_peer = any(map(self._names_class, alternatives))
+        inner = (part for term in alternatives for part in _inside(term))
+        holds_peer = any(map(self._names_class, inner)) or any(map(self._aliases_class, alternatives))
+        return only(Input(threat, is_peer or any(map(self._aliases_class, alternatives)), holds_peer))
+
+    def _head(self, term: Term) -> object:
+        return self._analysis.types.head(self._offence.view.cls.scope, term, self._offence.member.line)
+
+    def _alternatives(self, term: Term) -> Iterator[Term]:
+        term = unquoted(term)
+        if isinstance(term, Operation) and term.operator == "|":
+            options = term.operands
+        elif isinstance(term, Subscript) and self._head(term) in _UNIONS:
+            options = term.arguments
+        else:
+            yield term
+            return
+        for option in options:
+            yield from self._alternatives(option)
+
+    def _is_anything(self, term: Term) -> bool:
+        head = self._head(term)
+        return head == Special("Any") or (isinstance(head, ClassDef) and head.full_name in _ANYTHING)
+
+    def _names_class(self, term: Term) -> bool:
+        head = self._head(term)
+        return head == Special("Self") or (isinstance(head, ClassDef) and self._is_kin(head))
+
+    def _is_kin(self, other: ClassDef) -> bool:
+        cls, lineage = self._view.cls, self._source.lineage
+        return not other.module.is_standard and (other in lineage(cls) or cls in lineage(other))
+
+    def _aliases_class(self, term: Term) -> bool:
+        head = self._head(term)
+        return isinstance(head, AliasDef) and self._holds_class(self._analysis.types.alias_value(head))
+
+    def _holds_class(self, type_: Type) -> bool:
+        return (isinstance(type_, Instance) and self._is_kin(type_.cls)) or any(map(self._holds_class, type_.args))
+
+
+_ANYTHING = ("builtins.object", "typing.Any")
+
+
+def _inside(term: Term) -> Iterator[Term]:
+    term = unquoted(term)
+    for part in term.arguments if isinstance(term, Subscript) else parts(term):
+        yield part
+        yield from _inside(part)
+
+
+def _in_order(handover: Handover) -> tuple[object, ...]:
+    view = handover.view
+    return len(handover.what), handover.what, view.cls.full_name, view.parameter.name, view.allowed
