@@ -190,7 +190,7 @@ class Files:
                         (folders if is_folder else files).append(entry.name)
                         if is_link and is_folder:
                             links.append(entry.name)
-        except (FileNotFoundError, NotADirectoryError):
+        except (FileNotFoundError, NotADirectoryError, ValueError):  # the last for a null byte in the path
             return Listing()
         except OSError as error:
             return Listing(problem=f"it cannot be listed: {error.strerror}")

@@ -229,3 +229,15 @@ def test_a_namespace_package_however_it_is_made_or_installed(box, files):
 def test_a_regular_package_hides_the_installed_one(box):
     box.write({"acme/__init__.py": f"# {PKGUTIL}", f"{SITE}/acme/core.py": SINK})
     assert box.write({"a.py": user_of("from acme.core import Sink")}).variances() == {"a.User": "unknown"}
+
+
+@pytest.mark.parametrize("marker", ["pyproject.toml", "setup.py"])
+@pytest.mark.parametrize("init", [{}, {"acme/__init__.py": PKGUTIL}])
+def test_a_relative_import_reaches_another_portion(box, marker, init):
+    (box.root / "pyproject.toml").unlink()
+    users = {
+        "acme/web/a.py": user_of("from ..core import Sink"),
+        "acme/web/b.py": user_of("from .. import core", "core.Sink[T]"),
+    }
+    box.write({marker: "", "acme/web/__init__.py": "", f"{SITE}/acme/core.py": SINK, **users, **init})
+    assert list(box.variances().values()) == ["contravariant", "contravariant"]

@@ -87,7 +87,7 @@ class Finder:
             return found
         # The rest of a namespace package, or of a package with partial stubs, lies under another root.
         package = self.layout.package_parts(folder)
-        above = package[: max(len(package) - level + 1, 0)]
+        above = package[: max(len(package) - level + 1, 0)] or self.layout.package_parts(start)
         elsewhere = self._absolute(folder, [*above, *parts]) if above else None
         if not parts and self.layout.package_parts(start) == above:
             found = self.module(start, is_folder=True)
