@@ -115,9 +115,13 @@ class Files:
     def tracked(self, index: str, hash_bytes: int) -> list[str] | None:
         """The source files and submodules in git's index, from the repository's top. None if it is unreadable."""
         fingerprint = git_index.fingerprint(index)
-        names = self.fetch_tracked(index, hash_bytes)
+        names = git_index.tracked_sources(index, hash_bytes)
         self.observed["tracked"][index] = f"{hash_bytes} {fingerprint} {digest(ascii(names).encode())}"
         return names
+
+    def known_to_be_ignored(self, path: str) -> bool | None:
+        """None leaves it to git's patterns. A subclass that serves a revision knows better than those."""
+        return None
 
     def confirms(self, earlier: Mapping[str, Mapping[str, str]]) -> bool:
         """Whether an earlier run's observations would all come out the same now.
@@ -151,7 +155,7 @@ class Files:
         hash_bytes, fingerprint, names = outcome.split()
         if git_index.fingerprint(index) == fingerprint:
             return True
-        return digest(ascii(self.fetch_tracked(index, int(hash_bytes))).encode()) == names
+        return digest(ascii(git_index.tracked_sources(index, int(hash_bytes))).encode()) == names
 
     def _fetch_checked(self, path: str) -> tuple[bytes, str]:
         data = self.overlay[path] if path in self.overlay else self.fetch_bytes(path)
@@ -198,9 +202,6 @@ class Files:
 
     def fetch_kind(self, path: str) -> str:
         return "folder" if os.path.isdir(path) else "file" if os.path.lexists(path) else ""
-
-    def fetch_tracked(self, index: str, hash_bytes: int) -> list[str] | None:
-        return git_index.tracked_sources(index, hash_bytes)
 
 
 def is_environment(files: Files, folder: str) -> bool:

@@ -64,6 +64,9 @@ class GitIgnores:
 
     def ignores(self, path: str, is_folder: bool) -> bool:
         """A pattern does not touch a file that is tracked, nor the folders that lead to it."""
+        known = self._files.known_to_be_ignored(path)
+        if known is not None:
+            return known
         scope = self._scope(os.path.dirname(path))
         if scope.repository is None or not _matches(scope, path, is_folder):
             return False
@@ -75,7 +78,8 @@ class GitIgnores:
         if scope.repository is None or scope.repository.top == folder:
             return None
         is_emptied = _matches(scope, os.path.join(folder, _ANY_NAME + ".py"), is_folder=False)
-        if scope.is_ignored or (is_emptied and not scope.repository.tracks(folder)):
+        is_ignored = scope.is_ignored or self._files.known_to_be_ignored(folder)
+        if is_ignored or (is_emptied and not scope.repository.tracks(folder)):
             return scope.repository.top
         return None
 
