@@ -241,3 +241,12 @@ def test_a_relative_import_reaches_another_portion(box, marker, init):
     }
     box.write({marker: "", "acme/web/__init__.py": "", f"{SITE}/acme/core.py": SINK, **users, **init})
     assert list(box.variances().values()) == ["contravariant", "contravariant"]
+
+
+def test_the_cached_result_follows_an_interpreter_on_the_path(box, monkeypatch):
+    box.write({"a.py": UNSOUND.split("class")[0] + "from lib import Sink\nclass A(Sink[T_co]): ..."})
+    for name, lib, status in [("one", SOURCE, 0), ("two", SINK, 1)]:
+        _, scripts = environment(box, f"../{name}", lib)
+        os.chmod(f"{scripts}/python", 0o755)
+        monkeypatch.setenv("PATH", scripts)
+        assert box.report("check", "--python=python").returncode == status

@@ -113,7 +113,7 @@ def _first_sites(files: Files, prefixes: Iterable[str]) -> list[str]:
 def _given_sites(files: Files, python: str, may_run: bool) -> list[str]:
     import shutil
 
-    path = python if os.path.isabs(python) else shutil.which(python)
+    path = python if os.path.isabs(python) else shutil.which(python, path=files.variable("PATH"))
     if path is None or not files.kind(path := os.path.abspath(path)):
         raise VarianceError(f"python: '{python}' does not exist; name an interpreter or an environment's folder")
     if files.kind(path) == "folder":
