@@ -20,11 +20,12 @@ class RevisionFiles(Files):
         self.top = top
         self.warnings: list[str] = []
         self._on_disk: set[str] = set()
+        self._ignored: set[str] = set()
         self._blobs: dict[str, tuple[str, str]] = {}  # the repository that has it, and its identifier
         self._links: set[str] = set()
         self._children: dict[str, set[str]] = {top: set()}
         self._add_repository(top, tree)
-        self._on_disk -= {*self._blobs, *self._children}
+        self._on_disk = (self._on_disk | self._ignored) - {*self._blobs, *self._children}
         self._disk = Files()
         self._readers: dict[str, subprocess.Popen[bytes]] = {}
 
@@ -37,7 +38,7 @@ class RevisionFiles(Files):
 
     def _add_repository(self, root: str, tree: str) -> None:
         ignored = records(root, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory")
-        self._on_disk.update(os.path.normpath(os.path.join(root, name)) for name in ignored)
+        self._ignored.update(os.path.normpath(os.path.join(root, name)) for name in ignored)
         for row in records(root, "ls-tree", "-r", "-z", "--full-tree", tree):
             details, _, name = row.partition("\t")
             mode, _, identifier = details.split()
@@ -66,6 +67,11 @@ class RevisionFiles(Files):
             )
         elif not os.path.isdir(path) or os.listdir(path):  # an empty one is reported with the checkout
             self.warnings.append(f"{name} is no longer a submodule, so what it held is not compared")
+
+    def known_to_be_ignored(self, path: str) -> bool | None:
+        if path in self._blobs or path in self._children:
+            return False
+        return True if path in self._ignored else None
 
     def _followed(self, path: str) -> str:
         for _ in range(_MAX_LINKS):

@@ -134,3 +134,16 @@ def test_a_submodule_that_is_not_checked_out(bumped, command):
     done = bumped.report(*command)
     assert done.returncode == 0 and done.stderr.count("submodule vendor/core is not checked out") == 1
     assert "removed" not in done.stdout and bumped.read("variance.lock") == before
+
+
+def test_a_file_that_the_revision_tracked_in_spite_of_gitignore(box):
+    box.write({".gitignore": "*_pb2.py", "api_pb2.py": SOURCE}).git("init", "-q")
+    box.git("add", "--force", "api_pb2.py")
+    box.commit()
+    box.git("rm", "-q", "api_pb2.py")
+    assert changes(box, "--against=HEAD") == [("removed", "api_pb2.Sink")]
+
+
+def test_a_file_that_only_todays_gitignore_covers_is_not_in_the_revision(box):
+    box.write({"a.py": SOURCE}).commit()
+    assert changes(box.write({"scratch/a.py": SOURCE, ".gitignore": "scratch"}), "--against=HEAD") == []
