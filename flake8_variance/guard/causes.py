@@ -103,10 +103,14 @@ class Causes:
             kind = f"'{current.name}'" if is_old_class else "an alias"
             text = f"'{pair.through}' now leads to {kind} at {where}"
             return _Root(text, self._step(current, bit, text))
-        if text := rearrangement(pair.before, current, index):
+        # A parameter that has both moved and gained the bit would have broken where it stood, too.
+        has_gained = any(
+            p.name == parameter.name and not p.variance.upper & bit for p in pair.before.parameters.values()
+        )
+        if not has_gained and (text := rearrangement(pair.before, current, index)):
             return _Root(f"{text} at {where}", self._step(current, bit, text))
         if parameter.declared != "auto":
-            return self._declaration(current, parameter, was.name, bit)
+            return self._declaration(current, parameter, "" if has_gained else was.name, bit)
         link = self._chains_of(current.analysis).cause(parameter, bit)
         if link and (pair.name, was.name) in self._declared:
             text = f"'{parameter.name}' of '{current.owner.name}' is no longer declared {was.variance}"

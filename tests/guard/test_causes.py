@@ -128,3 +128,9 @@ def test_an_unknown_parameter_that_becomes_invariant(box, baseline):
     done = box.report("diff", *baseline)
     assert (change["kind"], done.returncode) == ("resolved", 0)
     assert "warning: m.User[T] was unknown and is now invariant" in done.stderr
+
+
+def test_a_reordering_does_not_take_the_blame_for_a_new_member(box):
+    body = "    def get(self) -> tuple[K, T]: ...\n"
+    changes = edit(box, {"m.py": f"class A[K, T]:\n{body}"}, {"m.py": f"class A[T, K]:\n{body}{PUT}"})
+    assert blamed(changes) == {"m.A": ("A.put", "m.py", 3)}
