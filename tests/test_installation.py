@@ -88,7 +88,10 @@ def test_the_recommended_hooks_on_every_kind_of_commit(box, repository):
 
     def failed():
         box.git("add", "-A")
-        return re.findall(r"^variance-(\w+)\.+Failed", pre_commit(box, "run").stdout, re.MULTILINE)
+        output = pre_commit(box, "run").stdout
+        results = re.findall(r"^variance-(\w+)\.+(Passed|Failed)$", output, re.MULTILINE)
+        assert len(results) == 3, output
+        return [hook for hook, result in results if result == "Failed"]
 
     box.write({"README": "no Python"})
     assert failed() == []

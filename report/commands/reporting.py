@@ -1,6 +1,7 @@
 """What `check` prints of its results, with or without edits."""
 
 import argparse
+from collections.abc import Iterable
 
 from flake8_variance import codes
 from flake8_variance.front.checking import Finding, Results
@@ -34,6 +35,11 @@ def findings_outcome(arguments: argparse.Namespace, results: Results, notes: lis
     status = exit_status(results.skipped, FINDINGS if failing else CLEAN)
     output = render(results, arguments.format, to_file=arguments.output not in (None, "-"))
     return Outcome(output, [*warnings, *notes, summary], status)
+
+
+def unaccepted(arguments: argparse.Namespace, findings: Iterable[Finding]) -> list[Finding]:
+    lock = Accepted(request_of(arguments).projects())
+    return [finding for finding in findings if not lock.covers(finding.path, finding.code, finding.facts)]
 
 
 def _marked(finding: Finding) -> Finding:
