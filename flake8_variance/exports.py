@@ -15,6 +15,7 @@ class Exports:
     def __init__(self, modules: Importer, resolver: Resolver) -> None:
         self._modules = modules
         self._resolver = resolver
+        self._renamings: dict[Module, dict[str, set[str]]] = {}
 
     def public_names(self, cls: ClassDef) -> Iterator[str]:
         """Dotted, with no private part. The class's own module comes first, and costs least."""
@@ -28,10 +29,7 @@ class Exports:
             top = top.outer.cls
         spellings = {outermost}
         for module in self._module_and_packages(cls.module):
-            namespace = self._namespace(module)
-            if namespace is None:
-                continue
-            spellings |= _other_spellings(namespace, spellings)
+            spellings = self._with_other_spellings(module, spellings)
             if any(map(is_private, module.name.split("."))):
                 continue
             for name in sorted(spellings):
@@ -54,7 +52,7 @@ class Exports:
         namespace = self._namespace(module)
         if namespace is None:
             return []
-        names = _other_spellings(namespace, spellings)
+        names = self._with_other_spellings(module, spellings)
         return sorted(names if self._modules.summary(module).star_imports else names & namespace.symbols.keys())
 
     def _renamed_by(self, alias: AliasDef) -> Definition | None:
@@ -73,6 +71,18 @@ class Exports:
             return target if isinstance(target, ClassDef | AliasDef) else None
         return None
 
+    def _with_other_spellings(self, module: Module, known: set[str]) -> set[str]:
+        """With the names that a module binds to a known one, by `import a as b`, `b = a` or an alias."""
+        if module not in self._renamings:
+            namespace = self._namespace(module)
+            self._renamings[module] = _renamings(namespace) if namespace else {}
+        found, pending = set(known), list(known)
+        while pending:
+            new = self._renamings[module].get(pending.pop(), set()) - found
+            found |= new
+            pending += new
+        return found
+
     def _module_and_packages(self, module: Module) -> Iterator[Module]:
         yield module
         name = module.name.rpartition(".")[0]
@@ -88,12 +98,13 @@ class Exports:
             return None
 
 
-def _other_spellings(namespace: Namespace, known: set[str]) -> set[str]:
-    """The names that a module binds to one of the known ones, by `import a as b`, `b = a` or an alias."""
-    found = set(known)
+def _renamings(namespace: Namespace) -> dict[str, set[str]]:
+    """The new names for each old one."""
+    found: dict[str, set[str]] = {}
     for name, bindings in namespace.symbols.items():
-        if any(_source_name(binding) in found for binding in bindings):
-            found.add(name)
+        for source in map(_source_name, bindings):
+            if source and source != name:
+                found.setdefault(source, set()).add(name)
     return found
 
 

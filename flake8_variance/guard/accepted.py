@@ -1,6 +1,7 @@
 """Which findings a lock accepts. Both front ends ask only once they have a finding, and after any cache."""
 
 import os
+from functools import cached_property
 
 from ..codes import FAILURE, Facts
 from ..errors import VarianceError
@@ -49,12 +50,16 @@ class Accepted:
         if folder not in self._locks:
             places = [os.path.join(above, FILE_NAME) for above in up_to_repository(folder)]
             # `lock` also records a submodule's classes, and those of a path outside its folder.
-            places.append(os.path.abspath(locate(os.curdir)))
+            places.append(self._lock_here)
             self._locks[folder] = [place for place in dict.fromkeys(places) if os.path.isfile(place)]
             for lock in self._locks[folder]:
                 if lock not in self._entries:
                     self._entries[lock] = self._read(lock)
         return self._locks[folder]
+
+    @cached_property
+    def _lock_here(self) -> str:
+        return os.path.abspath(locate(os.curdir))
 
     def _read(self, lock: str) -> frozenset[Acceptance]:
         try:

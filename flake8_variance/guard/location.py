@@ -35,5 +35,9 @@ def project_prefix(home: Home, lock_folder: str) -> str:
     return f"{relative_path(home.root, lock_folder)}:"
 
 
+def prefix_of(name: str) -> str:
+    return name[: name.rfind(":") + 1]
+
+
 def relative_path(path: str, lock_folder: str) -> str:
     return os.path.relpath(path, lock_folder).replace(os.sep, "/")

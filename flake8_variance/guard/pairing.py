@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ..link.names.definitions import Missing
 from .facts import Lock, LockedClass
+from .location import prefix_of
 from .snapshot import Current, Snapshot
 
 
@@ -34,21 +35,26 @@ class Pairing:
             found.append(self.lock.classes[current.name])
         return found
 
+    def _is_left_out(self, name: str, found: Current) -> bool:
+        """It is where it was, but in a file that is now excluded."""
+        return found.name == name and not self.now.sources.has(found.owner.module.path)
+
     def _follow(self, name: str, before: LockedClass) -> None:
         in_place = None if before.names else self.now.first_release_names.get(name)
         in_place = in_place or self.now.classes.get(name)
         if in_place is None and not self.now.sources.speaks_for(name):
             self.unseen.append(name)
             return
-        prefix = name[: name.rfind(":") + 1]
+        prefix = prefix_of(name)
         reached = {in_place: ""} if in_place else {}
-        others = [prefix + public for public in sorted(before.public, key=lambda public: (len(public), public))]
+        doubtful = before.public.difference(self.now.public_names(in_place) if in_place and before.public else ())
+        others = [prefix + public for public in sorted(doubtful, key=lambda public: (len(public), public))]
         problem = ""
         for other in others if in_place else [*others, name]:
             found = self.now.leads_to(other)
             if isinstance(found, Missing):
                 problem = found.problem
-            elif found is not None:
+            elif found is not None and not self._is_left_out(name, found):
                 reached.setdefault(found, "" if found.name == name else other)
         for current, through in reached.items():
             pair = Pair(name, before, current, through)

@@ -10,6 +10,7 @@ from ..errors import VarianceError
 from ..explain.wording import member_name
 from ..link.names.definitions import ClassDef
 from .facts import Acceptance, Lock, LockedClass, LockedParameter, silencers
+from .location import prefix_of
 from .pairing import Pairing
 from .snapshot import Current
 
@@ -58,7 +59,7 @@ class Recording:
         """A class that has moved out of the named paths is still recorded, unless it has left the project."""
         if current.name in self._now.classes:
             return True
-        is_near = current.owner.module.path in self._now.sources.paths
+        is_near = self._now.sources.has(current.owner.module.path)
         return is_near and isinstance(current.owner, ClassDef) and current.name not in self.kept
 
     def _locked(self, current: Current) -> LockedClass:
@@ -70,7 +71,7 @@ class Recording:
                 return before
             self.unguarded.append(f"the parameters of {current.name} are now unknown, so it is not guarded")
         parameters = {i: self._parameter(current, i, before, after) for i, after in today.parameters.items()}
-        return LockedClass(parameters, today.public.union(self._unverified_names(current)))
+        return LockedClass(parameters, today.public.union(self._unverified_names(current, today.public)))
 
     def _parameter(self, current: Current, index: int, cls: LockedClass, after: LockedParameter) -> LockedParameter:
         namesakes = (parameter for parameter in cls.parameters.values() if parameter.name == after.name)
@@ -84,12 +85,12 @@ class Recording:
         )
         return after
 
-    def _unverified_names(self, current: Current) -> Iterator[str]:
+    def _unverified_names(self, current: Current, verified: frozenset[str]) -> Iterator[str]:
         """The earlier public names that may only seem gone, because a file on their way is broken or absent."""
         now = self._now
-        prefix = current.name[: current.name.rfind(":") + 1]
+        prefix = prefix_of(current.name)
         for pair in self._pairing.by_current[current]:
-            for name in pair.before.public - now.public_names(current):
+            for name in pair.before.public - verified:
                 is_unseen = not now.is_complete or now.sources.is_broken(prefix + name)
                 if (
                     is_unseen

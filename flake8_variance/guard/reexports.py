@@ -13,44 +13,79 @@ from ..link.names.definitions import ClassDef, is_private
 from ..summary import Import
 from ..workspace import Unit, Workspace
 
-_IMPORTED = re.compile(r"from[ \t]+[\w.]+[ \t]+import\b[ \t]*(\([^)]*|(?:\\\r?\n|[^\r\n#])*)")
+_IMPORT = re.compile(
+    r"from[ \t]+(?=[\w.])(\w*)[\w.]*[ \t]+import\b[ \t]*(\([^)]*|[^\r\n#\\]*(?:\\\s+[^\r\n#\\]*)*)"
+)
 _WORD = re.compile(r"\w+|\*")
 _DEFINITION = re.compile(r"^(?:class|def|async def) ", re.MULTILINE)
 # The right side of `Box = Crate` or `type Box[T] = Crate[T]`.
 _ALIASED = re.compile(r"\n(?:type \w+\[.*\] *= *|\w+(?:: *[\w.]+)? *= *(?=\w+\s))(\w+)")
 
+_Spellings = dict[str, set[str]]  # by top-level package, the short names under which it has a class that matters
+
 
 def reexports(
     workspace: Workspace, paths: Iterable[str], known: Mapping[ClassDef, Iterable[str]]
 ) -> dict[ClassDef, set[str]]:
-    """More dotted names for top-level classes of one project. `known` has the short names that they go by."""
+    """More public names for top-level classes of one project. `known` has the dotted names that they go by."""
     files = workspace.projects.files
-    imported = {path: set(_WORD.findall(" ".join(_IMPORTED.findall(files.text(path))))) for path in paths}
+    imports = {path: _imports(files.text(path)) for path in paths}
     found: dict[ClassDef, set[str]] = {}
-    spellings = {name for names in known.values() for name in names}
-    fresh = {*spellings, "*"}
+    spellings: _Spellings = {}
+    fresh = _add(spellings, (name for names in known.values() for name in names))
     while fresh:  # a module may rename a class, and another pass that name on
-        searched, fresh = fresh, set()
-        for path, words in imported.items():
-            wanted = words & searched
-            if not wanted or not _may_reexport(files.text(path), wanted):
+        offered = []
+        anywhere = {"*"}.union(*fresh.values())
+        for path, imported in imports.items():
+            if all(anywhere.isdisjoint(words) for words in imported.values()):
                 continue
             with suppress(VarianceError):
                 unit = workspace.unit(path)
-                for name, cls in _offered(unit, files.text(path), spellings):
+                for name, cls in _offered(unit, files.text(path), _candidates(unit, imported, fresh)):
                     if cls in known:
-                        fresh.add(name)
+                        offered.append(f"{unit.module.name}.{name}")
                         found.setdefault(cls, set()).update(_if_public(unit, name))
-        fresh -= spellings
-        spellings |= fresh
+        fresh = _add(spellings, offered)
+    return found
+
+
+def _imports(text: str) -> dict[str, set[str]]:
+    """The words after each `from ... import`, by top-level package. That of a relative import is empty."""
+    found: dict[str, set[str]] = {}
+    for package, names in _IMPORT.findall(text):
+        found.setdefault(package, set()).update(_WORD.findall(names))
+    return found
+
+
+def _add(spellings: _Spellings, dotted_names: Iterable[str]) -> _Spellings:
+    """Return those that were new."""
+    new: _Spellings = {}
+    for dotted in dotted_names:
+        package, name = dotted.partition(".")[0], dotted.rpartition(".")[2]
+        if name not in spellings.setdefault(package, set()):
+            spellings[package].add(name)
+            new.setdefault(package, set()).add(name)
+    return new
+
+
+def _candidates(unit: Unit, imported: Mapping[str, set[str]], spellings: _Spellings) -> set[str]:
+    """The spellings that a module imports, with `*` if it imports them all."""
+    found: set[str] = set()
+    for package, words in imported.items():
+        offered = spellings.get(package or unit.module.name.partition(".")[0], set())
+        found |= {"*", *offered} if offered and "*" in words else offered & words
     return found
 
 
 def _may_reexport(text: str, names: set[str]) -> bool:
-    if "__all__" in text or not _DEFINITION.search(text):
+    if not _DEFINITION.search(text):
+        return True
+    has_list = "__all__" in text
+    if "*" in names and has_list:
         return True
     for name in names - {"*"}:
-        if f"{name} as " in text or _is_mentioned_once(text, name):
+        is_listed = has_list and (f'"{name}"' in text or f"'{name}'" in text)
+        if is_listed or f"{name} as " in text or _is_mentioned_once(text, name):
             return True
     return not names.isdisjoint(_ALIASED.findall(text))
 
@@ -62,13 +97,15 @@ def _is_mentioned_once(text: str, name: str) -> bool:
 
 def _offered(unit: Unit, text: str, spellings: set[str]) -> Iterator[tuple[str, ClassDef]]:
     """The classes that a module passes on by design."""
+    if not spellings or not _may_reexport(text, spellings):
+        return
     analysis, module = unit
     summary = analysis.summaries.get(module.path)
     symbols = summary.namespaces[0].symbols
     only_gathers = all(
         isinstance(bindings[0], Import) or name.startswith("__") for name, bindings in symbols.items()
     )
-    for name in analysis.exports.offered_names(module, spellings):
+    for name in analysis.exports.offered_names(module, spellings - {"*"}):
         bindings = symbols.get(name, ())
         is_plain_import = all(isinstance(b, Import) and not b.reexported for b in bindings)
         is_meant = only_gathers or not is_plain_import or (bool(bindings) and _is_mentioned_once(text, name))

@@ -75,7 +75,9 @@ class Snapshot:
         self.sources = Sources(workspace, folder, self.skipped, absent)
         # A class inside a function is nobody's API, and a module's stub speaks for it.
         self._entries = [
-            (analysis, cls) for analysis, cls in generic if not cls.is_local and not self._has_stub(cls.module.path)
+            (analysis, cls)
+            for analysis, cls in generic
+            if not cls.is_local and not self._has_stub(analysis, cls.module.path)
         ]
         names = self._numbered(self._entries, lambda unit: unit.module.name)
         self.classes = {name: Current(name, *entry) for entry, name in names.items()}
@@ -125,23 +127,20 @@ class Snapshot:
 
     def _reexported(self, analysis: Analysis) -> dict[ClassDef, set[str]]:
         if analysis not in self._reexports:
+            # All the project's classes that matter at once, since one search reads all its files.
             tops = {_outermost(cls) for owner, cls in self._entries if owner is analysis}
-            known = {top: {top.name, *(n.rpartition(".")[2] for n in analysis.public_names(top))} for top in tops}
-            paths = self._paths_by_project.get(analysis.home.root, []) if known else []
+            known = {top: [top.full_name, *analysis.public_names(top)] for top in tops}
+            sources = self.sources.paths_of(analysis.home)
+            paths = [path for path in sorted(sources) if f"{path}i" not in sources]
             self._reexports[analysis] = reexports(self.workspace, paths, known)
         return self._reexports[analysis]
 
-    def _has_stub(self, path: str) -> bool:
+    def _has_stub(self, analysis: Analysis, path: str) -> bool:
         """One that is excluded, or that git ignores, does not count: other machines may not have it."""
-        return f"{path}i" in self.sources.paths
-
-    @cached_property
-    def _paths_by_project(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {}
-        for path in sorted(self.sources.paths):
-            if not self._has_stub(path):
-                found.setdefault(self.workspace.projects.home(os.path.dirname(path)).root, []).append(path)
-        return found
+        stub = f"{path}i"
+        return self.workspace.projects.files.has(*os.path.split(stub)) and stub in self.sources.paths_of(
+            analysis.home
+        )
 
     @cached_property
     def first_release_names(self) -> dict[str, Current]:

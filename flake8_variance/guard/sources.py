@@ -1,16 +1,16 @@
 """The modules near a lock, by the names that it gives them, and which of them this run has seen."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
 from ..errors import VarianceError
 from ..project.files import is_within
 from ..project.modules.discovery import discover
-from ..project.modules.layout import former_module_name
+from ..project.modules.layout import Home, former_module_name
 from ..workspace import Skipped, Unit, Workspace
-from .location import project_prefix, relative_path
+from .location import prefix_of, project_prefix, relative_path
 
 
 class Sources:
@@ -24,18 +24,43 @@ class Sources:
         self._absent = absent
         self._unread = {os.path.abspath(path) for path, _, named in skipped if named}
         self._analysed = set(workspace.files) - self._unread
+        self._project_paths: dict[Home, set[str]] = {}
 
     def prefix(self, unit: Unit) -> str:
         return project_prefix(unit.analysis.home, self._folder)
 
+    def paths_of(self, home: Home) -> set[str]:
+        """The source files of one project, whichever of them were named."""
+        if home not in self._project_paths:
+            projects = self._workspace.projects
+            named = self._named_by_project.get(home, [])
+            # The folder around a package that is installed, or that has no project, may hold anything.
+            is_a_project = not home.installed and (home.pyproject or is_within(projects.cwd, home.root))
+            packages = {projects.outermost_package(os.path.dirname(path)) for path in named}
+            found = self._discover([home.root] if is_a_project else filter(None, packages))
+            self._project_paths[home] = {path for path in found if self._home(path) == home}.union(named)
+        return self._project_paths[home]
+
+    def has(self, path: str) -> bool:
+        """Whether a run on the lock's whole folder would take the file, or this run does."""
+        return path in self._paths
+
     @cached_property
-    def paths(self) -> set[str]:
-        """Whichever paths were named: all that is under the lock's folder, and the whole of a package elsewhere."""
-        projects = self._workspace.projects
-        outside = {os.path.dirname(path) for path in self._workspace.files if not is_within(path, self._folder)}
-        roots = {self._folder, *filter(None, map(projects.outermost_package, outside))}
-        nearby = discover(projects, [root for root in roots if self._files.kind(root)]).files
-        return {*nearby, *self._workspace.files}
+    def _paths(self) -> set[str]:
+        return set(self._discover([self._folder])).union(*map(self.paths_of, self._named_by_project))
+
+    @cached_property
+    def _named_by_project(self) -> dict[Home, list[str]]:
+        found: dict[Home, list[str]] = {}
+        for path in self._workspace.files:
+            found.setdefault(self._home(path), []).append(path)
+        return found
+
+    def _home(self, path: str) -> Home:
+        return self._workspace.projects.home(os.path.dirname(path))
+
+    def _discover(self, roots: Iterable[str]) -> list[str]:
+        return discover(self._workspace.projects, [root for root in roots if self._files.kind(root)]).files
 
     def module_of(self, name: str) -> tuple[Unit, str] | None:
         """The module that a locked name starts with, and the rest of the name."""
@@ -69,7 +94,7 @@ class Sources:
 
     def _has_seen(self, name: str, every_file: bool) -> bool:
         """A stub speaks for its module's classes, but each of the two files has findings of its own."""
-        project = name[: name.rfind(":") + 1]
+        project = prefix_of(name)
         for start in _starts(name):
             if paths := self._modules.get(start):
                 deciding = paths if every_file else [path for path in paths if f"{path}i" not in paths]
@@ -84,7 +109,7 @@ class Sources:
     def _modules(self) -> dict[str, list[str]]:
         """The files of each module. A stub comes after its source."""
         modules: dict[str, list[str]] = {}
-        for path in sorted(self.paths):
+        for path in sorted(self._paths):
             with suppress(VarianceError):
                 unit = self._workspace.unit(path)
                 for name in {unit.module.name, self.first_release_name(unit)}:
@@ -108,7 +133,7 @@ class Sources:
 
 def _starts(name: str) -> Iterator[str]:
     """The dotted names that a name starts with, longest first."""
-    while "." in name:
+    while "." in name.rpartition(":")[2]:
         name = name.rpartition(".")[0]
         yield name
 

@@ -147,6 +147,18 @@ def test_a_move_to_another_project_of_the_repository(box):
     assert changes(box) == [("tightened", "core:base.Box")]
 
 
+def test_a_class_in_a_file_that_is_now_excluded_is_removed(box):
+    package(box, {"__init__.py": "from .old import Box", "old.py": covariant("Box")}).report("lock")
+    assert changes(box.write({"p/old.py": invariant("Box")}), "--exclude=old.py") == [("removed", "p.old.Box")]
+
+
+def test_a_stub_that_git_ignores_does_not_speak_for_its_module(box):
+    package(box, {"a.py": covariant("Box")}).write({".gitignore": "*.pyi"}).commit()
+    box.write({"p/a.pyi": invariant("Box")}).report("lock")
+    os.unlink("p/a.pyi")
+    assert box.report("lock", "--check").returncode == 0
+
+
 def test_only_names_that_are_meant_for_users_are_recorded(box):
     use = "def use(box: Box[int]) -> None: ...\n"
     files = {
