@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 
-from ..summary import Constant, Term
+from ..summary import Constant, Instances, Term
 from .classes.hierarchy import Base, Hierarchy
 from .classes.records import Record, Records
 from .names.definitions import END, AliasDef, ClassDef, Definition, Parameter, Scope
 from .types.annotations import Annotations, Context
-from .types.model import Instance, Tuple, Type, Variable
+from .types.model import ClassObject, Instance, Tuple, Type, Variable
 from .values.evaluator import Evaluator
+from .values.interface import Interface, Offer
+from .values.items import Item, Items, typed_dict_items
 from .values.matching import bound_of
+
+__all__ = ["Item", "Items", "Offer", "TypeSystem"]
 
 
 class TypeSystem:
@@ -52,6 +56,20 @@ class TypeSystem:
         """The type of `receiver.name`, or None if there is no such member."""
         return self._evaluator().member(receiver, name)
 
+    def offer(self, instance: Instance, name: str, receiver: Type) -> Offer | None:
+        """How a member is read and written. `receiver` is the instance as it is spelled, and stands for `Self`."""
+        return Interface(self._evaluator()).offer(instance, name, receiver)
+
+    def offer_of_metaclass(self, metaclass: Instance, name: str, receiver: ClassObject) -> Offer | None:
+        return Interface(self._evaluator()).offer_of_metaclass(metaclass, name, receiver)
+
+    def attribute_given(self, cls: ClassDef, instances: Instances, name: str, receiver: Type) -> Type:
+        """The type of an unannotated attribute of a class without parameters, if its methods did `instances`."""
+        return Interface(self._evaluator()).attribute_given(cls, instances, name, receiver)
+
+    def items(self, typed_dict: Instance) -> Items:
+        return typed_dict_items(self._evaluator(), typed_dict)
+
     def supertypes(self, type_: Type) -> Iterator[Type]:
         return self._hierarchy.supertypes(type_)
 
@@ -86,6 +104,9 @@ class TypeSystem:
 
     def protocol_members(self, cls: ClassDef) -> list[str]:
         return self._hierarchy.protocol_members(cls)
+
+    def metaclass(self, cls: ClassDef) -> Type:
+        return Interface(self._evaluator()).metaclass(cls)
 
     def record(self, cls: ClassDef) -> Record:
         return self._records.of(cls)
