@@ -1,4 +1,5 @@
 """Subtyping, assignability and equivalence of two types, from the effective variances.
 
-Read `questions`, `verdict`, `subtyping`, then `atoms` with `tuples` and `values`.
+Read `questions` with `reading`, `verdict`, `subtyping`, then `atoms` with `arguments`, `tuples`, `values` and
+`structural/`. After a no come `nearest`, `advice` and `blockers`.
 """

@@ -1,19 +1,17 @@
 """Two types that are neither unions, intersections nor negations."""
 
-from collections.abc import Iterator
-
 from ..analysis import Analysis
-from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, excess
-from ..link.names.definitions import Parameter
+from ..lattice import COVARIANT, INVARIANT
 from ..link.types.model import (
     LITERAL_STRING,
+    NONE,
     PROMOTIONS,
-    Aliased,
     Callable,
     ClassObject,
     Dynamic,
     Form,
     Instance,
+    Overloaded,
     Refined,
     Signature,
     Tuple,
@@ -22,18 +20,26 @@ from ..link.types.model import (
     Variable,
 )
 from ..link.types.showing import show
-from .tuples import Compare, compare_items
+from ..solve.solution import Solution
+from .arguments import Arguments
+from .structural.callables import Callables
+from .structural.protocols import Protocols
+from .structural.typed_dicts import TypedDicts, is_typed_dict
+from .tuples import compare_items
 from .values import class_of, is_single_value
-from .verdict import Mode, Verdict, every
+from .verdict import Compare, Mode, Verdict, article
 
 
 class Atoms:
-    def __init__(self, analysis: Analysis, mode: Mode, compare: Compare) -> None:
+    def __init__(self, analysis: Analysis, solution: Solution, mode: Mode, compare: Compare) -> None:
         """`compare` relates any two types, and is used for their parts."""
         self._types = analysis.types
-        self._solution = analysis.solution
         self._mode = mode
         self._compare = compare
+        self._callables = Callables(self._types, mode, compare)
+        self._protocols = Protocols(analysis, compare)
+        self._typed_dicts = TypedDicts(self._types, compare)
+        self.arguments = Arguments(analysis, solution, mode, compare)
         self.top = self._types.standard("builtins.object")
 
     def compare(self, source: Type, target: Type) -> Verdict:
@@ -56,19 +62,17 @@ class Atoms:
                 return Verdict(True, f"{show(source)} is a literal string")
             case Refined(args=(base,)), _ if not is_single_value(source) or not isinstance(target, Refined):
                 verdict = self._compare(base, target)
-                own = f"{show(source)} is {_article(show(base))}"
-                return Verdict(verdict.holds, own) if base == target else verdict.because(own)
+                own = f"{show(source)} is {article(show(base))}"
+                return verdict.saying(own) if base == target else verdict.because(own)
             case (Signature() | Tuple() as given, Signature() | Tuple() as wanted):
                 return compare_items(given, wanted, self._mode, self._compare, self.top)
             case Instance(), Tuple() if items := self._types.as_tuple(source):
                 return self._compare(items, target).because(f"{show(source)} is a {show(items)}")
             case ClassObject(), ClassObject():
                 return self._compare(source.args[0], target.args[0]).because("'type' is covariant")
-            case Callable(), Callable():
-                return every(self._callables(source, target), "")
             case Form(), Form() if source.name == target.name:
-                variance = Variance.INVARIANT if source.name == "TypeIs" else COVARIANT
-                return self._by_variance(variance, source.args[0], target.args[0]).because(
+                variance = INVARIANT if source.name == "TypeIs" else COVARIANT
+                return self.arguments.by_variance(variance, source.args[0], target.args[0]).because(
                     f"'{source.name}' is {variance}"
                 )
             case Form(name="TypeGuard" | "TypeIs"), _:
@@ -77,107 +81,62 @@ class Atoms:
                 )
             case _, Instance():
                 return self._to_instance(source, target)
-            case _, Callable() if self._types.member(source, "__call__"):
-                return Verdict(None, f"{show(source)} can be called, and its signature is not compared")
+            case _, Callable() | Overloaded():
+                return self._callables.match(source, target)
             case Instance(), ClassObject() if self._types.upcast(source, self._types.standard("builtins.type").cls):
-                return Verdict(None, f"{show(source)} is a metaclass, and those are not compared")
+                if target.args[0] == self.top:
+                    return Verdict(True, f"{show(source)} is a metaclass")
+                if isinstance(target.args[0], Dynamic):
+                    return self._compare(self.top, target.args[0]).because(f"{show(source)} is a metaclass")
+                return Verdict(False, f"an instance of metaclass {show(source)} may be any class")
         return self._unrelated(source, target)
 
-    def _callables(self, source: Callable, target: Callable) -> Iterator[Verdict]:
-        yield self._compare(target.signature, source.signature).because(
-            "'Callable' is contravariant in its parameters"
-        )
-        yield self._compare(source.returns, target.returns).because("'Callable' is covariant in its result")
-
     def _to_instance(self, source: Type, target: Instance) -> Verdict:
+        is_protocol = self._types.is_protocol(target.cls)
+        if isinstance(source, ClassObject) and not is_protocol:
+            return self._class_to_instance(source, target)
         subject = source if isinstance(source, Tuple) else class_of(self._types, source)
-        ancestor = subject and self._types.upcast(subject, target.cls)
-        if ancestor:
-            verdict = every(self._arguments(ancestor, target), f"{show(source)} is a subclass of {show(target)}")
-            return (
-                verdict
-                if ancestor == source or not target.args
-                else verdict.because(f"{show(source)} is {_article(show(ancestor))}")
-            )
+        if isinstance(source, Instance) and is_typed_dict(self._types, source) and source.cls is not target.cls:
+            if is_typed_dict(self._types, target):
+                return self._typed_dicts.match(source, target)
+            if not is_protocol:
+                return self._typed_dicts.to_class(source, target)
+        if ancestor := subject and self._types.upcast(subject, target.cls):
+            verdict = self._by_descent(source, ancestor, target)
+            if verdict.holds is False and is_protocol and self._protocols.match(source, target).holds:
+                return verdict.disputed("its members alone would match, and some type checkers go by those")
+            return verdict
         lineage = [s.cls for s in self._types.supertypes(subject) if isinstance(s, Instance)] if subject else []
         if any(cls.full_name in PROMOTIONS.get(target.cls.full_name, ()) for cls in lineage):
             return Verdict(True, f"{show(source)} may stand in for {show(target)}")
-        if self._types.is_protocol(target.cls):
-            if isinstance(source, ClassObject) and self._has_metaclass(source.args[0]):
-                return Verdict(None, f"{show(source)} has a metaclass, and those are not compared")
-            for name in self._types.protocol_members(target.cls):
-                if self._types.member(subject if isinstance(source, Form) and subject else source, name) is None:
-                    return Verdict(
-                        False, f"{show(source)} lacks '{name}', which protocol '{target.cls.name}' requires"
-                    )
-            return Verdict(None, f"'{target.cls.name}' is a protocol, and a structural match is not checked")
-        if lineage and self._types.record(lineage[0]).typed_dict:
-            if self._types.record(target.cls).typed_dict:
-                return Verdict(None, "TypedDicts match by their items, and a structural match is not checked")
-            mapping = self._types.standard("typing.Mapping", self._types.standard("builtins.str"), self.top)
-            return self._compare(mapping, target).because(f"a TypedDict is a {show(mapping)}")
-        if isinstance(source, ClassObject) and lineage[0] in self._types.lineage(target.cls):
-            return Verdict(None, f"{show(target)} is a metaclass, and those are not compared")
+        if is_protocol:
+            return self._protocols.match(source, target)
+        if is_typed_dict(self._types, target) and any(cls.full_name == "typing.Mapping" for cls in lineage):
+            return Verdict(False, f"{show(source)} may have any keys, and {show(target)} is a TypedDict")
         return self._unrelated(source, target)
 
-    def _has_metaclass(self, instance: Type) -> bool:
-        ancestors = (s.cls for s in self._types.supertypes(instance) if isinstance(s, Instance))
-        return any("metaclass" in dict(cls.header.keywords) for cls in ancestors)
+    def _by_descent(self, source: Type, ancestor: Instance, target: Instance) -> Verdict:
+        if not target.args:
+            return Verdict(True, f"{show(source)} is a subclass of {show(target)}")
+        verdict = self.arguments.match(ancestor, target)
+        return verdict if ancestor == source else verdict.because(f"{show(source)} is {article(show(ancestor))}")
+
+    def _class_to_instance(self, source: ClassObject, target: Instance) -> Verdict:
+        if not self._types.upcast(target, self._types.standard("builtins.type").cls):
+            return Verdict(False, f"{show(source)} is a class, not an instance of {show(target)}")
+        inner = source.args[0]
+        instance = class_of(self._types, (isinstance(inner, Variable) and self._types.bound_of(inner)) or inner)
+        if instance is None or self._types.open_base(instance.cls):
+            return Verdict(None, f"the metaclass of {show(inner)} is not known")
+        metaclass = self._types.metaclass(instance.cls)
+        return self._compare(metaclass, target).because(f"the metaclass of {show(inner)} is {show(metaclass)}")
 
     def _unrelated(self, source: Type, target: Type) -> Verdict:
         for supertype in self._types.supertypes(source):
-            if isinstance(supertype, Unresolved | Dynamic):
-                problem = f": {supertype.name}" if isinstance(supertype, Unresolved) else ""
-                return Verdict(None, f"a base of {show(source)} is not known{problem}")
+            if isinstance(supertype, Unresolved):
+                return Verdict(None, f"a base of {show(source)} is not known: {supertype.name}")
+            if isinstance(supertype, Dynamic):
+                return self._compare(supertype, target).because(f"{show(source)} derives from Any")
         if isinstance(source, Instance) and isinstance(target, Instance):
             return Verdict(False, f"{show(source)} is not a subclass of {show(target)}")
-        return Verdict(False, f"{show(source)} is not {show(target)}")
-
-    def _arguments(self, source: Instance, target: Instance) -> Iterator[Verdict]:
-        for parameter, given, wanted in zip(
-            self._types.parameters(target.cls), source.args, target.args, strict=True
-        ):
-            yield self._argument(parameter, given, wanted)
-
-    def _argument(self, parameter: Parameter, given: Type, wanted: Type) -> Verdict:
-        bounds = self._solution.effective(parameter)
-        possible = [v for v in Variance if not excess(bounds.lower, v) and not excess(v, bounds.upper)]
-        verdicts = [self._by_variance(variance, given, wanted) for variance in possible]
-        if bounds.known:
-            return verdicts[0].because(f"'{parameter.owner.name}' is {bounds} in '{parameter.name}'")
-        unknown = f"the variance of '{parameter.name}' in '{parameter.owner.name}' is unknown"
-        if len({verdict.holds for verdict in verdicts}) > 1:
-            return Verdict(None, f"{unknown}, and the answer depends on it; 'explain' says what is missing")
-        return verdicts[-1].because(f"{unknown} but does not matter")
-
-    def _by_variance(self, variance: Variance, given: Type, wanted: Type) -> Verdict:
-        if variance is COVARIANT:
-            return self._compare(given, wanted)
-        if variance is CONTRAVARIANT:
-            return self._compare(wanted, given)
-        gradual = self._mode is Mode.SUBTYPE and next((t for t in (given, wanted) if self._has_any(t)), None)
-        if gradual:
-            return Verdict(False, f"{show(gradual)} is not a static type, so it is never a subtype or a supertype")
-        if variance is BIVARIANT:
-            return Verdict(True, "so its argument does not matter")
-        verdict = every((self._compare(*pair) for pair in ((given, wanted), (wanted, given))), "")
-        if verdict.holds is None:
-            return verdict
-        word = "is not" if not verdict.holds else "is" if given == wanted else "matches"
-        return Verdict(verdict.holds, f"{show(given)} {word} {show(wanted)}")
-
-    def _has_any(self, type_: Type) -> bool:
-        pending, seen = [type_], set()
-        while pending:
-            current = pending.pop()
-            if isinstance(current, Dynamic):
-                return True
-            if isinstance(current, Aliased) and current.alias not in seen:
-                seen.add(current.alias)
-                pending.append(self._types.alias_value(current.alias))
-            pending += current.args
-        return False
-
-
-def _article(name: str) -> str:
-    return f"{'an' if name[0] in 'AEIOaeio' else 'a'} {name}"
+        return Verdict(False, f"{show(source)} is not {show(target) if target is NONE else article(show(target))}")

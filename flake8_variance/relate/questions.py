@@ -1,21 +1,34 @@
-"""Two types as text, to how they relate."""
+"""Two types as text, to how they relate, and to what to write if the first does not fit the second."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ..analysis import Analysis
-from ..errors import SourceError, VarianceError, did_you_mean
-from ..extract.terms import parse_type
-from ..link.names.definitions import Scope
-from ..link.types.model import Type, Unpacked, Variable
+from ..link.names.definitions import full_name
 from ..workspace import Workspace
+from .advice import Advice
+from .blockers import Needs, needed_variances
+from .reading import Reader
+from .structural.solving import Rigids
 from .subtyping import Subtyping
-from .verdict import Mode, every
+from .verdict import Mode, Verdict, same
+
+_WORDS_KEPT = 40
+
+
+@dataclass(frozen=True, slots=True)
+class Blocker:
+    """A parameter of one of the project's classes, and the variance with which the source would be assignable."""
+
+    name: str  # the class's
+    parameter: str
+    needs: str
 
 
 @dataclass(frozen=True, slots=True)
 class Relation:
-    """None stands for "cannot tell"."""
+    """None stands for "cannot tell". The last four fields are filled only where `assignable` is false."""
 
     source: str
     target: str
@@ -23,42 +36,62 @@ class Relation:
     assignable: bool | None
     equivalent: bool | None
     reason: str
+    nearest: str | None = None  # a target that works
+    blockers: tuple[Blocker, ...] = ()
+    causes: tuple[str, ...] = ()  # why the variance in the way is what it is
+    advice: tuple[str, ...] = ()
+
+
+class Answer(NamedTuple):
+    """With what a later stage needs to say how the blockers can be loosened."""
+
+    relation: Relation
+    analysis: Analysis
+    needs: Needs
 
 
 def relate(workspace: Workspace, file: str, source: str, target: str) -> Relation:
+    return answer(workspace, file, source, target).relation
+
+
+def answer(workspace: Workspace, file: str, source: str, target: str) -> Answer:
     analysis, module = workspace.unit(os.path.abspath(file))
-    try:
-        scope = analysis.scope(module)
-    except SourceError as error:
-        raise VarianceError(f"{file}: {error}") from None
-    first, second = (_read_type(analysis, scope, text, file) for text in (source, target))
+    reader, rigids = Reader(analysis, module, file), Rigids()
+    first, second = (rigids.fixed(reader.read(text)) for text in (source, target))
     subtype = Subtyping(analysis, Mode.SUBTYPE).compare(first, second)
-    assignable = subtype if subtype.holds else Subtyping(analysis, Mode.ASSIGNABLE).compare(first, second)
-    within = Subtyping(analysis, Mode.WITHIN)
-    equivalent = every((within.compare(*pair) for pair in ((first, second), (second, first))), "")
-    reason = subtype.reason if assignable.holds else assignable.reason
-    if equivalent.holds is None and equivalent.reason != reason and None not in (subtype.holds, assignable.holds):
-        reason += f"; the other way round, {equivalent.reason}"
-    return Relation(source, target, subtype.holds, assignable.holds, equivalent.holds, reason)
+    is_assignable = Subtyping(analysis, Mode.ASSIGNABLE).compare
+    assignable = subtype if subtype.holds else is_assignable(first, second)
+    equivalent = same(Subtyping(analysis, Mode.WITHIN).compare, first, second)
+    reason = _reason(subtype, assignable, equivalent)
+    relation = Relation(source, target, subtype.holds, assignable.holds, equivalent.holds, reason)
+    if assignable.holds is not False:
+        return Answer(relation, analysis, {})
+    advice = Advice(analysis, reader, is_assignable, first, second)
+    needs = needed_variances(analysis, first, second)
+    relation = replace(
+        relation,
+        nearest=advice.nearest,
+        blockers=tuple(Blocker(full_name(p.owner), p.name, str(variance)) for p, variance in needs.items()),
+        causes=tuple(advice.dangers()),
+        advice=tuple(filter(None, (*advice.ways_out(), assignable.hint))),
+    )
+    return Answer(relation, analysis, needs)
 
 
-def _read_type(analysis: Analysis, scope: Scope, text: str, file: str) -> Type:
-    faults: list[str] = []
-    try:
-        term = parse_type(text.strip())
-    except SourceError as error:
-        raise VarianceError(f"{text[:60]!r}: {error}") from None
-    if term is None:
-        raise VarianceError(f"{text!r} is not a type: it is not a single Python expression")
-    type_ = analysis.types.read(term, scope, faults)
-    if not faults and _is_misplaced(type_):
-        faults.append("it stands for a list of types, not for one")
-    if faults:
-        undefined = faults[0].split("'")[1] if " is not defined in " in faults[0] else ""
-        hint = did_you_mean(undefined, list(scope.namespace.symbols)) if undefined else ""
-        raise VarianceError(f"{text!r} is not a type in {file}: {faults[0]}{hint}")
-    return type_
+def _reason(subtype: Verdict, assignable: Verdict, equivalent: Verdict) -> str:
+    parts = [assignable.reason]
+    if assignable.holds and subtype.holds is False and "Any is assignable" not in assignable.reason:
+        parts.append("it is no subtype, since that rests on Any")
+    elif assignable.holds and subtype.holds is None:
+        parts.append(f"as for being a subtype, {subtype.reason}")
+    elif equivalent.holds is None and None not in (subtype.holds, assignable.holds):
+        parts.append(f"the other way round, {equivalent.reason}")
+    return "; ".join((*map(_shortened, parts), *assignable.caveats))
 
 
-def _is_misplaced(type_: Type) -> bool:
-    return isinstance(type_, Unpacked) or (isinstance(type_, Variable) and type_.kind != "TypeVar")
+def _shortened(reason: str) -> str:
+    """The way to a deep cause loses its middle."""
+    words = reason.split(" ")
+    if len(words) <= 3 * _WORDS_KEPT:
+        return reason
+    return " ".join((*words[:_WORDS_KEPT], "...", *words[-_WORDS_KEPT:]))

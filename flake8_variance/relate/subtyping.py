@@ -24,7 +24,9 @@ from ..link.types.model import (
     union,
 )
 from ..link.types.showing import show
+from ..solve.solution import Solution
 from .atoms import Atoms
+from .structural.solving import as_open
 from .tuples import split_tuple
 from .values import all_values, class_of, classes_are_disjoint, is_single_value
 from .verdict import Mode, Verdict, every, some
@@ -32,32 +34,39 @@ from .verdict import Mode, Verdict, every, some
 MAX_TUPLE_CASES, _MAX_TUPLE_NESTING = 1024, 6
 _MAX_STEPS, _MAX_DEPTH = 2_000_000, 120
 _Types = tuple[Type, ...]
+_Pair = tuple[Type, Type]
 
 
 class Subtyping:
-    def __init__(self, analysis: Analysis, mode: Mode) -> None:
+    def __init__(self, analysis: Analysis, mode: Mode, solution: Solution | None = None) -> None:
+        """Another `solution` asks what would hold under other variances."""
         self._types = analysis.types
         self._mode = mode
-        self._atoms = Atoms(analysis, mode, self.compare)
-        self._known: dict[tuple[Type, Type], Verdict] = {}
-        self._open: set[tuple[Type, Type]] = set()
-        self._assumptions = self._steps = self._tuple_cases = 0
+        self._atoms = Atoms(analysis, solution or analysis.solution, mode, self.compare)
+        self._known: dict[_Pair, Verdict] = {}
+        self._open: set[_Pair] = set()
+        self._assumed: set[_Pair] = set()
+        self._steps = self._tuple_cases = 0
+        self.blockers = self._atoms.arguments.blockers
 
     def compare(self, source: Type, target: Type) -> Verdict:
         pair = source, target
         if pair in self._known:
             return self._known[pair]
-        if pair in self._open:  # a recursive alias has come back to the question that is being answered
-            self._assumptions += 1
+        if pair in self._open:  # a recursive type has come back to the question that is being answered
+            self._assumed.add(pair)
             return Verdict(True, "the rest repeats")
         if len(self._open) > _MAX_DEPTH:
             return Verdict(None, f"the types unfold more than {_MAX_DEPTH} levels deep")
-        assumptions = self._assumptions
+        earlier = len(self._known)
         self._open.add(pair)
         verdict = self._within((source,), (target,))
         self._open.remove(pair)
-        if verdict.holds is False or assumptions == self._assumptions:
-            self._known[pair] = verdict
+        if pair in self._assumed and not verdict.holds:  # what was found meanwhile may rest on that assumption
+            for later in list(self._known)[earlier:]:
+                if self._known[later].holds is not False:
+                    del self._known[later]
+        self._known[pair] = verdict
         return verdict
 
     def _within(self, left: _Types, right: _Types) -> Verdict:
@@ -73,6 +82,8 @@ class Subtyping:
             if _is_form(type_, "Intersection"):
                 others = (*right[:index], *right[index + 1 :])
                 return every((self._within(left, (member, *others)) for member in type_.args), "")
+        if met := self._meet_variable(left, right):
+            return met
         if self._mode is Mode.ASSIGNABLE and any(isinstance(type_, Dynamic) for type_ in (*left, *right)):
             return Verdict(True, "Any is assignable to and from everything")
         if NEVER in left and not (
@@ -80,6 +91,20 @@ class Subtyping:
         ):
             return Verdict(True, "Never has no values")
         return self._between_atoms(left or (self._atoms.top,), right)
+
+    def _meet_variable(self, left: _Types, right: _Types) -> Verdict | None:
+        """A variable that is being solved fits, and is told what it met."""
+        if len(left) != 1:
+            return None
+        if variable := as_open(left[0]):
+            variable.upper.append(union(right))
+            return Verdict(True, f"{variable.name} is yet to be chosen")
+        for variable in filter(None, map(as_open, right)):
+            others = tuple(type_ for type_ in right if not as_open(type_))
+            if isinstance(left[0], Dynamic) or not (others and self._within(left, others).holds):
+                variable.lower.append(left[0])
+            return Verdict(True, f"{variable.name} is yet to be chosen")
+        return None
 
     def _flattened(self, left: _Types, right: _Types) -> tuple[_Types, _Types]:
         sides: tuple[list[Type], list[Type]] = ([], [])
@@ -121,7 +146,7 @@ class Subtyping:
                 False, f"{' and '.join(map(show, left))} {'may share' if len(left) > 1 else 'has'} values"
             )
         elif len(right) > 1 and verdict.holds is False:
-            verdict = Verdict(False, f"{sources} fits no member of {targets}: {verdict.reason}")
+            verdict = verdict.within(f"{sources} fits no member of {targets}")
         for other in self._other_ways(left, right):
             if other.holds:
                 return other
@@ -149,11 +174,9 @@ class Subtyping:
             if cases:
                 others = (*left[:index], *left[index + 1 :])
                 verdict = every((self._within((case, *others), right) for case in cases), "")
-                yield (
-                    Verdict(True, f"each case of {show(source)} fits a member of the union")
-                    if verdict.holds
-                    else verdict
-                )
+                if verdict.holds:
+                    verdict = verdict.saying(f"each case of {show(source)} fits a member of the union")
+                yield verdict.disputed("type checkers differ on splitting a tuple into cases") if items else verdict
 
     def _cases(self, type_: Type, depth: int = 0) -> list[Type]:
         options = self._types.alternatives(self._normal(type_))

@@ -4,9 +4,7 @@ from collections.abc import Callable, Sequence
 
 from ..link.types.model import Dynamic, Repeated, Signature, Tuple, Type, Unpacked, is_variadic
 from ..link.types.showing import show
-from .verdict import Mode, Verdict, every, some
-
-Compare = Callable[[Type, Type], Verdict]
+from .verdict import Compare, Mode, Verdict, every, some
 
 
 def as_items(type_: Tuple | Signature) -> Tuple:

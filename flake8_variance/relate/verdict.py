@@ -1,8 +1,10 @@
 """Yes, no or "cannot tell", each with its reason."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+from ..link.types.model import Type
 
 
 class Mode(Enum):
@@ -16,30 +18,50 @@ class Mode(Enum):
 class Verdict(NamedTuple):
     holds: bool | None
     reason: str
+    caveats: tuple[str, ...] = ()  # where type checkers differ on something that the answer rests on
+    hint: str = ""  # after a no: a change to a declaration that would mend the part that failed
 
     def because(self, context: str) -> "Verdict":
-        return Verdict(self.holds, f"{context}, and {self.reason}")
+        return self.saying(f"{context}, and {self.reason}")
+
+    def within(self, place: str) -> "Verdict":
+        return self.saying(f"{place}: {self.reason}")
+
+    def saying(self, reason: str) -> "Verdict":
+        return self._replace(reason=reason)
+
+    def disputed(self, *caveats: str) -> "Verdict":
+        return self._replace(caveats=tuple(dict.fromkeys((*self.caveats, *caveats))))
 
 
-def every(verdicts: Iterable[Verdict], otherwise: str) -> Verdict:
+Compare: TypeAlias = Callable[[Type, Type], Verdict]
+
+
+def every(verdicts: Iterable[Verdict], otherwise: str = "") -> Verdict:
     """The first no, else the first doubt, else the yes that says most."""
-    found = []
-    for verdict in verdicts:
-        if verdict.holds is False:
-            return verdict
-        found.append(verdict)
-    return max(
-        found, key=lambda verdict: (verdict.holds is None, len(verdict.reason)), default=Verdict(True, otherwise)
-    )
+    return _combined(verdicts, False, otherwise)
 
 
-def some(verdicts: Iterable[Verdict], otherwise: str) -> Verdict:
+def some(verdicts: Iterable[Verdict], otherwise: str = "") -> Verdict:
     """The first yes, else the first doubt, else the no that says most."""
+    return _combined(verdicts, True, otherwise)
+
+
+def _combined(verdicts: Iterable[Verdict], decisive: bool, otherwise: str) -> Verdict:
     found = []
     for verdict in verdicts:
-        if verdict.holds:
+        if verdict.holds is decisive:
             return verdict
         found.append(verdict)
-    return max(
-        found, key=lambda verdict: (verdict.holds is None, len(verdict.reason)), default=Verdict(False, otherwise)
-    )
+    if not found:
+        return Verdict(not decisive, otherwise)
+    chosen = max(found, key=lambda verdict: (verdict.holds is None, len(verdict.reason)))
+    return chosen.disputed(*(caveat for verdict in found for caveat in verdict.caveats))
+
+
+def same(compare: Compare, given: Type, wanted: Type) -> Verdict:
+    return every(compare(*pair) for pair in ((given, wanted), (wanted, given)))
+
+
+def article(name: str) -> str:
+    return f"{'an' if name[0] in 'AEIOaeio' else 'a'} {name}"

@@ -24,6 +24,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 def _text(relation: Relation) -> str:
     answers = (f"{name}: {_ANSWERS[getattr(relation, name)]}" for name in ("subtype", "assignable", "equivalent"))
-    return terminal_lines(
-        [f"{relation.source} to {relation.target}", f"  {', '.join(answers)}", f"  {relation.reason}"]
-    )
+    details = [", ".join(answers), relation.reason]
+    details += [f"why: {cause}" for cause in relation.causes]
+    details += [f"help: {advice}" for advice in relation.advice]
+    return terminal_lines([f"{relation.source} to {relation.target}", *(f"  {line}" for line in details)])

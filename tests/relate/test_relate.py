@@ -43,7 +43,7 @@ TABLE = """
     Colour                              Literal[Colour.RED, Colour.BLUE]     yyy
     Colour                              Literal[Colour.RED]                  nnn
     Literal[Colour.CRIMSON]             Literal[Colour.RED]                  yyy
-    type[Colour]                        Iterable[Colour]                     ??n
+    type[Colour]                        Iterable[Colour]                     yyn
     Callable[[], TypeGuard[int]]        Callable[[], bool]                   yyn
     tuple[tuple[int | str]]             tuple[tuple[int]] | tuple[tuple[str]]  yyy
     tuple[int | str]                    tuple[int] | Sequence[str]           yyn
@@ -96,8 +96,8 @@ TABLE = """
     Tree[Employee]                      Tree[Manager]                        nnn
     Options                             Mapping[str, object]                 yyn
     Options                             dict[str, int]                       nnn
-    Options                             Same                                 ???
-    Team                                Gets                                 ??n
+    Options                             Same                                 yyy
+    Team                                Gets                                 yyn
     Robot                               Gets                                 nnn
     Stranger                            Employee                             ??n
     Vague[Manager]                      Vague[Employee]                      ??n
@@ -128,9 +128,13 @@ def test_relations(relate, source, target, expected):
 @pytest.mark.parametrize(
     ("source", "target", "reason"),
     [
-        ("list[Manager]", "list[Employee]", "'list' is invariant in '_T', and Manager is not Employee"),
+        (
+            "list[Manager]",
+            "list[Employee]",
+            "'list' is invariant in '_T', and Manager is not the same type as Employee",
+        ),
         ("In[Employee]", "In[Manager]", "'In' is contravariant in 'T', and Manager is a subclass of Employee"),
-        ("Team", "Gets", "'Gets' is a protocol, and a structural match is not checked"),
+        ("Team", "Gets", "Team has 'get' as protocol Gets requires"),
     ],
 )
 def test_reasons(relate, source, target, reason):
@@ -169,7 +173,7 @@ def test_the_command(box):
     box.write({"a.py": TYPES})
     assert (
         "subtype: cannot tell, assignable: cannot tell, equivalent: no"
-        in box.report("relate", "a.py", "Team", "Gets").stdout
+        in box.report("relate", "a.py", "Stranger", "Employee").stdout
     )
     relations = box.json("relate", "a.py", "Manager", "Employee", "int", "str")["relations"]
     assert [(r["source"], r["subtype"]) for r in relations] == [("Manager", True), ("int", False)]
@@ -227,3 +231,19 @@ def test_subtyping_is_a_preorder_that_implies_assignability(relate, seed):
             assert relation.assignable
             assert relation.equivalent is relations[b, a].subtype
             assert [c for c in types if relations[b, c].subtype and relations[a, c].subtype is False] == [], (a, b)
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "disputed"),
+    [
+        ("Tag[int]", "Tag[str]", True),
+        ("tuple[Tag[int], list[Manager]]", "tuple[Tag[str], Sequence[Employee]]", True),
+        ("tuple[int | str]", "tuple[int] | tuple[str]", True),
+        ("Tag[int]", "Tag[int]", False),
+        ("bool", "Literal[True, False]", False),
+    ],
+)
+def test_the_reason_says_where_checkers_differ(relate, source, target, disputed):
+    found = relate(source, target)
+    assert found.assignable
+    assert ("type checkers differ" in found.reason) is disputed

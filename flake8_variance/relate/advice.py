@@ -1,0 +1,67 @@
+"""After a no, in words: what invariance guards against here, and what to write instead."""
+
+from collections.abc import Iterator
+
+from ..analysis import Analysis
+from ..link.types.model import NONE, Instance, Type
+from ..link.types.showing import show
+from .nearest import Nearest
+from .reading import Reader
+from .verdict import Compare, article
+
+_MUTABLE = frozenset({"typing.MutableSequence", "typing.MutableSet", "typing.MutableMapping"})
+# A copy that takes its wider type from the place where it is passed.
+_COPIES = {
+    "builtins.list": "list(value)",
+    "builtins.set": "set(value)",
+    "builtins.dict": "{k: v for k, v in value.items()}",
+}
+
+
+class Advice:
+    def __init__(self, analysis: Analysis, reader: Reader, assignable: Compare, source: Type, target: Type) -> None:
+        self._types = analysis.types
+        self._reader = reader
+        self._assignable = assignable
+        self._source, self._target = source, target
+        self._search = Nearest(analysis, assignable)
+        found = self._search.target(source, target)
+        self.nearest = reader.spell(found) if found else None
+
+    def dangers(self) -> Iterator[str]:
+        """What could go wrong, where a mutable container is passed as one with wider items."""
+        for given, wanted in self._widenings():
+            if _MUTABLE.isdisjoint(cls.full_name for cls in self._types.lineage(wanted.cls)):
+                continue
+            for mine, theirs in zip(given.args, wanted.args, strict=True):
+                strangers = (
+                    t for t in self._types.alternatives(theirs) if self._assignable(t, mine).holds is False
+                )
+                if stranger := next(strangers, None):
+                    value = "None" if stranger is NONE else f"any {show(stranger)}"
+                    danger = f"whoever has it as {article(show(wanted))} may put in {value}"
+                    yield f"{danger}, while others still use it as {article(show(given))}"
+                    return
+
+    def ways_out(self) -> Iterator[str]:
+        if self.nearest and self._search.wanted_keys:
+            keys = self._reader.spell(self._search.wanted_keys[0])
+            yield "a Mapping's keys are invariant too, since a lookup takes a key"
+            yield f"{self.nearest} works: have the receiver take that, or give its keys a TypeVar bound to {keys}"
+        elif self.nearest:
+            yield f"{self.nearest} works: have the receiver take that, if it only reads"
+        for _, wanted in self._widenings():
+            if not isinstance(self._source, Instance) or self._source.cls is not wanted.cls:
+                continue
+            if copy := _COPIES.get(wanted.cls.full_name):
+                yield f"or annotate the value as {self._reader.spell(wanted)} where it is made, or copy it: {copy}"
+                return
+
+    def _widenings(self) -> Iterator[tuple[Instance, Instance]]:
+        """The source as each member of the target that it would fit, were that covariant."""
+        for member in self._types.alternatives(self._target):
+            if not isinstance(member, Instance) or not member.args:
+                continue
+            given = self._types.upcast(self._source, member.cls)
+            if given and all(self._assignable(*pair).holds for pair in zip(given.args, member.args, strict=True)):
+                yield given, member
