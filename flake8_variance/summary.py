@@ -47,13 +47,19 @@ class Operation:
 
     `list` `tuple` `set` `dict` `generator`   a display or comprehension; a dict's operands are 2-tuples
     `|` `either`                              a union; one of the operands (`or`, `and`, `if`, branches)
-    `*` `**` `slice` `await` `lambda`         as in Python; a lambda's operand is its body
+    `*` `**` `slice` `await`                  as in Python
+    `lambda`                                  its body, then a key for each parameter that is given by position
+    `lambda parameter`                        the parameter whose key is the operand
     `item` `async item`                       what iterating over the operand gives
     `guard`                                   a test by the function that is the operand
-    `self` `cls` `lambda parameter`           those names
+    `sequence pattern` `mapping pattern`      the test that such a pattern makes
+    `matched argument`                        what the class pattern `C(a, b)` takes from an object at an index
+    `filled`                                  an empty container, the name of a method, and that method's arguments
+    `self` `cls`                              those names
     `declared`                                a name whose annotation is the operand; a second is `*` or `**`
     `reassigned`                              a declared name, and the value that it was given since
     `__add__`, ...                            that method of the first operand, called with the others
+    `__add__=`, ...                           the same in an augmented assignment
     `opaque`                                  something else, built from the operands
     """
 
@@ -76,7 +82,7 @@ class Narrowed:
     """A value where a test has held, or failed."""
 
     value: Term
-    tested: Term | None  # the class of an `isinstance`, None itself, or a `guard`; None for any other test
+    tested: Term | None  # the class of an `isinstance`, None itself, a `guard` or a pattern; else None
     holds: bool
 
 

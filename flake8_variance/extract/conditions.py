@@ -1,8 +1,8 @@
-"""What a test says: whether a type checker takes its branch, and which names it narrows."""
+"""Whether a type checker takes a branch."""
 
 import ast
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 _COMPARISONS: dict[type[ast.cmpop], Callable[[Any, Any], bool]] = {
@@ -75,28 +75,6 @@ def _version(node: ast.expr, version: tuple[int, ...]) -> tuple[int, ...] | int 
         case ast.Subscript(base, ast.Slice(None | ast.Constant(0), ast.Constant(int(end)), None)):
             return version[:end] if last_name(base) == "version_info" else None
     return None
-
-
-def narrowings(test: ast.expr, holds: bool) -> Iterator[tuple[str, ast.expr | None, bool]]:
-    """Each name with its own test and outcome. That test is a class, `None`, a call, or None if it is unclear."""
-    match test:
-        case ast.UnaryOp(ast.Not(), operand):
-            yield from narrowings(operand, not holds)
-        case ast.BoolOp(op, values):
-            certain = holds == isinstance(op, ast.And)
-            for value in values:
-                for name, tested, outcome in narrowings(value, holds):
-                    # Where one part alone decides nothing, a name is narrowed only if every part is about it.
-                    if certain or all(name in [found[0] for found in narrowings(v, holds)] for v in values):
-                        yield name, tested if certain else None, outcome
-        case ast.Call(ast.Name("isinstance"), [ast.Name(name), tested]):
-            yield name, None if isinstance(tested, ast.Call) else tested, holds
-        case ast.Compare(ast.Name(name), [ast.Is() | ast.IsNot() as op], [ast.Constant(None) as none]):
-            yield name, none, holds == isinstance(op, ast.Is)
-        case ast.Call(callee, [ast.Name(name), *_]):
-            yield name, None if last_name(callee) in ("hasattr", "issubclass") else test, holds
-        case ast.Compare(ast.Call(ast.Name("type"), [ast.Name(name)])):
-            yield name, None, holds
 
 
 def branches(node: ast.If, target: tuple[int, int]) -> list[list[ast.stmt]]:

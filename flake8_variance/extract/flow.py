@@ -1,23 +1,44 @@
 """One pass over a method, which keeps the current term of each local variable.
 
-Variables are followed through branches, loops and `isinstance` tests, so that `self.x = x` gets the term that
+Variables are followed through branches, loops, tests and patterns, so that `self.x = x` gets the term that
 `x` has at that point.
 """
 
 import ast
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from ..summary import Annotation, Function, Local, Narrowed, Operation, Subscript, Term
+from ..summary import Annotation, Call, Constant, Function, Local, Narrowed, Operation, Subscript, Term
 from . import signatures
 from .conditions import decide
 from .mutation import own_attribute
-from .source import Source, blocks
-from .terms import OPERATORS, UNINTERESTING, bind_targets, narrow, parse_type, type_term, value_term
+from .narrowing import Patterns, narrow, path_of
+from .source import Source
+from .terms import OPERATORS, UNINTERESTING, bind_targets, parse_type, type_term, value_term
 
-Variables = dict[str, Term]
+Variables = dict[str, Term]  # by name, and by a path such as `spec.source` while a test narrows it
 # Called with the name, the target, the annotation and the value of each assignment to an attribute of `self`.
 Listener = Callable[[str, ast.expr, Annotation | None, Term], None]
+_FILLING = frozenset({"add", "append", "appendleft", "extend", "insert", "setdefault", "update"})
 _MAX_REPEATED_LOOPS = 3  # one inside the other
+
+
+class _Jumps(NamedTuple):
+    """The states in which the body of a loop is left early."""
+
+    breaks: list[Variables]
+    continues: list[Variables]
+
+
+@dataclass(slots=True)
+class _Branches:
+    """Those of one `if` or `match`, as far as they have been followed."""
+
+    untested: dict[str, Term | None] = field(default_factory=dict)  # what the tests narrow, as it was before them
+    changed: set[str] = field(default_factory=set)  # what the body of a branch assigns or narrows
+    outcomes: list[Variables] = field(default_factory=list)
+    all_end: bool = True
 
 
 class Flow:
@@ -31,7 +52,9 @@ class Flow:
         self._listener = listener
         self._declared: Variables = {}
         self._aliases: Variables = {}
-        self._loops: list[list[Variables]] = []  # for each one that we are in, the states at its jumps
+        self._empty: dict[str, tuple[ast.expr, Term]] = {}  # where a container without items was assigned
+        self._narrowed_paths: set[str] = set()
+        self._loops: list[_Jumps] = []  # for each one that we are in
         self._variables: Variables = {}
         for argument in function.arguments[1:]:
             self._variables[argument.name] = UNINTERESTING
@@ -48,16 +71,23 @@ class Flow:
         """Return whether the end of the block can be reached."""
         for node in body:
             if isinstance(node, ast.Break | ast.Continue) and self._loops:
-                self._loops[-1].append(dict(self._variables))
+                jumps = self._loops[-1]
+                (jumps.breaks if isinstance(node, ast.Break) else jumps.continues).append(dict(self._variables))
             if isinstance(node, ast.Return | ast.Raise | ast.Break | ast.Continue):
                 return False
-            self._statement(node)
+            if not self._statement(node):
+                return False
         return True
 
-    def _statement(self, node: ast.stmt) -> None:
+    def _statement(self, node: ast.stmt) -> bool:
+        """Return whether the next one can be reached."""
         match node:
             case ast.Assign():
                 self._assignment(node)
+            case ast.Expr(ast.Call(ast.Attribute(container, method), arguments)) if (
+                self._empty and method in _FILLING
+            ):
+                self._fill(container, method, arguments)
             case ast.AnnAssign():
                 value = self._read(node.value) if node.value else UNINTERESTING
                 term = type_term(node.annotation, self._aliases.get)
@@ -67,12 +97,15 @@ class Flow:
                     Annotation(term, node.annotation.lineno, self._source.column(node.annotation)),
                 )
             case ast.AugAssign(ast.Name() as target, operator):
+                if isinstance(operator, ast.Add | ast.BitOr):
+                    self._fill(target, "extend" if isinstance(operator, ast.Add) else "update", [node.value])
                 self._assign(
-                    target, Operation(OPERATORS[type(operator)], (self._read(target), self._read(node.value)))
+                    target, Operation(OPERATORS[type(operator)] + "=", (self._read(target), self._read(node.value)))
                 )
             case ast.If():
-                self._if(node)
+                return self._if(node)
             case ast.Assert():
+                self._bind_walruses(node.test)
                 self._narrow(node.test, True)
             case ast.With() | ast.AsyncWith():
                 for item in node.items:
@@ -89,9 +122,22 @@ class Flow:
             case ast.Try() | ast.TryStar():
                 self._try(node)
             case ast.Match():
-                self._match(node)
+                return self._match(node)
             case ast.FunctionDef() | ast.AsyncFunctionDef():
                 self._variables[node.name] = self._share(signatures.function(node, self._source))
+        return True
+
+    def _fill(self, container: ast.expr, method: str, arguments: list[ast.expr]) -> None:
+        """A container that began empty in this method takes its type from what is put into it."""
+        path = path_of(container)
+        if path not in self._empty:
+            return
+        target, empty = self._empty[path]
+        filled = Operation("filled", (empty, Constant("str", method), *map(self._read, arguments)))
+        if name := own_attribute(target, self._receiver):
+            self._listener(name, target, None, filled)
+        elif path in self._variables:
+            self._variables[path] = self._share(Operation("either", (self._variables[path], filled)))
 
     def _assignment(self, node: ast.Assign) -> None:
         value = self._read(node.value)
@@ -99,7 +145,12 @@ class Flow:
             if isinstance(target, ast.Name) and isinstance(value, Subscript):
                 self._aliases[target.id] = value
             if not isinstance(target, ast.Tuple | ast.List):
-                self._assign(target, value, signatures.comment_annotation(node, self._source))
+                annotation = signatures.comment_annotation(node, self._source)
+                self._assign(target, value, annotation)
+                if isinstance(target, ast.Subscript):
+                    self._fill(target.value, "__setitem__", [target.slice, node.value])
+                elif _is_empty(value) and not annotation and path_of(target) not in ("", *self._declared):
+                    self._empty[path_of(target)] = target, value
                 continue
             commented = parse_type(f"({node.type_comment}\n)") if node.type_comment else None
             if isinstance(commented, Operation) and len(commented.operands) == len(target.elts):
@@ -109,12 +160,21 @@ class Flow:
                 self._assign(target, value)
 
     def _loop(self, node: ast.For | ast.AsyncFor | ast.While) -> None:
+        test = node.test if isinstance(node, ast.While) else None
+        breaks: list[Variables] = []
         # A second pass sees what the first one assigned.
         for _ in range(2 if len(self._loops) < _MAX_REPEATED_LOOPS else 1):
-            self._loops.append([dict(self._variables)])
+            self._loops.append(_Jumps([], [dict(self._variables)]))
+            if test:
+                self._narrow(test, True)
             reached = self._block(node.body)
-            self._merge([*self._loops.pop(), *([self._variables] if reached else [])])
-        self._one_of([node.orelse, []])
+            breaks, continues = self._loops.pop()
+            self._merge([*continues, *([self._variables] if reached else [])])
+        if test:
+            self._narrow(test, False)
+        is_endless = isinstance(test, ast.Constant) and bool(test.value)
+        ends = not is_endless and self._block(node.orelse)
+        self._merge([*breaks, *([self._variables] if ends else [])])
 
     def _try(self, node: ast.Try | ast.TryStar) -> None:
         before = dict(self._variables)
@@ -129,8 +189,8 @@ class Flow:
         self._merge(outcomes)
         self._block(node.finalbody)
 
-    def _if(self, node: ast.If) -> None:
-        outcomes = []
+    def _if(self, node: ast.If) -> bool:
+        branches = _Branches()
         rest: list[ast.stmt] = [node]
         # In a loop, since a long `elif` chain is as deep as it is long.
         while len(rest) == 1 and isinstance(branch := rest[0], ast.If):
@@ -140,32 +200,54 @@ class Flow:
                 continue
             self._bind_walruses(branch.test)
             before = dict(self._variables)
-            self._narrow(branch.test, True)
-            if self._block(branch.body):
-                outcomes.append(self._variables)
+            branches.untested = self._narrow(branch.test, True) | branches.untested
+            self._branch(branch.body, branches)
             self._variables = before
-            self._narrow(branch.test, False)
-        if self._block(rest):
-            outcomes.append(self._variables)
-        self._merge(outcomes)
+            branches.untested = self._narrow(branch.test, False) | branches.untested
+        self._branch(rest, branches)
+        return self._join(branches)
 
-    def _match(self, node: ast.Match) -> None:
-        subject = self._read(node.subject)
-        for case in node.cases:
-            for pattern in ast.walk(case.pattern):
-                if name := getattr(pattern, "name", None) or getattr(pattern, "rest", None):
-                    self._variables[name] = self._share(Operation("opaque", (subject,)))
-        if isinstance(node.subject, ast.Name) and node.subject.id in self._variables:
-            self._variables[node.subject.id] = self._share(Narrowed(subject, None, True))
-        self._one_of([*blocks(node), []])
-
-    def _one_of(self, bodies: list[list[ast.stmt]]) -> None:
-        before, outcomes = self._variables, []
-        for body in bodies:
+    def _match(self, node: ast.Match) -> bool:
+        path = path_of(node.subject)
+        rest: Term | None = self._share(self._read(node.subject))
+        narrows = path.partition(".")[0] in self._variables and path != self._receiver
+        before, branches = self._variables, _Branches({path: self._variables.get(path)} if narrows else {})
+        for case in [*node.cases, None]:
+            if rest is None:
+                break
             self._variables = dict(before)
-            if self._block(body):
-                outcomes.append(self._variables)
-        self._merge(outcomes)
+            patterns = Patterns(self._read, self._share)
+            matched, unmatched = patterns.match(case.pattern, rest) if case else (rest, None)
+            if narrows:
+                self._set_narrowed(path, matched)
+            for name, term in patterns.captured.items():
+                self._assign(ast.Name(name), term)
+                branches.untested.pop(name, None)
+            if case and case.guard:
+                self._bind_walruses(case.guard)
+                self._narrow(case.guard, True)
+            else:
+                rest = unmatched and self._share(unmatched)
+            self._branch(case.body if case else [], branches)
+        return self._join(branches)
+
+    def _branch(self, body: list[ast.stmt], branches: _Branches) -> None:
+        entry = dict(self._variables)
+        reached = self._block(body)
+        branches.changed.update(path for path, term in self._variables.items() if entry.get(path) is not term)
+        branches.changed.update(entry.keys() - self._variables.keys())
+        branches.all_end &= reached
+        if reached:
+            branches.outcomes.append(self._variables)
+
+    def _join(self, branches: _Branches) -> bool:
+        """Branches that only narrowed a value in different ways give that value back."""
+        for path, term in branches.untested.items() if branches.all_end else ():
+            for outcome in branches.outcomes if path not in branches.changed else ():
+                outcome.pop(path, None)
+                outcome.update({path: term} if term else {})
+        self._merge(branches.outcomes)
+        return bool(branches.outcomes)
 
     def _merge(self, outcomes: list[Variables]) -> None:
         if not outcomes:
@@ -173,23 +255,25 @@ class Flow:
         self._variables = dict(outcomes[0])
         for name in dict.fromkeys(name for outcome in outcomes[1:] for name in outcome):
             terms = list({id(outcome[name]): outcome[name] for outcome in outcomes if name in outcome}.values())
-            if len(terms) > 1:
-                # Branches that only narrowed a value in different ways give that value back.
-                origins = {id(origin): origin for origin in map(self._before_narrowing, terms)}
-                terms = list(origins.values()) if len(origins) == 1 else terms
             self._variables[name] = terms[0] if len(terms) == 1 else self._share(Operation("either", tuple(terms)))
+        for path in self._narrowed_paths:
+            if not all(path in outcome for outcome in outcomes):
+                self._variables.pop(path, None)
 
-    def _before_narrowing(self, term: Term) -> Term:
-        while True:
-            stored = self._locals[term.index] if isinstance(term, Local) else term
-            if not isinstance(stored, Narrowed):
-                return term
-            term = stored.value
+    def _narrow(self, test: ast.expr, holds: bool) -> dict[str, Term | None]:
+        """Return the earlier term of all that it narrows."""
+        narrowed = narrow(test, holds, self._variables.get, value_term)
+        earlier = {path: self._variables.get(path) for path in narrowed if path != self._receiver}
+        for path in earlier:
+            self._set_narrowed(path, narrowed[path])
+        return earlier
 
-    def _narrow(self, test: ast.expr, holds: bool) -> None:
-        for name, term in narrow(test, holds, self._variables.get).items():
-            if name != self._receiver:
-                self._variables[name] = self._share(term)
+    def _set_narrowed(self, path: str, term: Term) -> None:
+        if "." in path:
+            self._narrowed_paths.add(path)
+        # Most tests lead to no attribute, so a term is put into the summary only once it begins to nest.
+        is_flat = isinstance(term, Narrowed) and not isinstance(term.value, Narrowed)
+        self._variables[path] = term if is_flat else self._share(term)
 
     def _bind_walruses(self, node: ast.expr) -> None:
         if any(":=" in line for line in self._source.lines[node.lineno - 1 : node.end_lineno]):
@@ -208,8 +292,16 @@ class Flow:
         self._locals.append(term)
         return Local(len(self._locals) - 1)
 
+    def _forget(self, assigned: str) -> None:
+        self._empty.pop(assigned, None)
+        for path in self._narrowed_paths:
+            if path == assigned or path.startswith(f"{assigned}."):
+                self._variables.pop(path, None)
+
     def _assign(self, pattern: ast.expr, whole: Term, annotation: Annotation | None = None) -> None:
         for target, value in bind_targets(pattern, whole):
+            if self._empty or self._narrowed_paths:
+                self._forget(path_of(target))
             if name := own_attribute(target, self._receiver):
                 self._listener(name, target, annotation, value)
             elif isinstance(target, ast.Name) and target.id != self._receiver:
@@ -227,6 +319,12 @@ class Flow:
 
 def is_bare_final(annotation: Annotation) -> bool:
     return isinstance(annotation.term, str) and annotation.term.rpartition(".")[2] == "Final"
+
+
+def _is_empty(value: Term) -> bool:
+    if isinstance(value, Call):
+        return isinstance(value.callee, str) and not value.arguments and not value.keywords
+    return isinstance(value, Operation) and value.operator in ("list", "dict") and not value.operands
 
 
 def _entered(manager: Term, node: ast.With | ast.AsyncWith) -> Term:

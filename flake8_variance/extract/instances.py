@@ -20,8 +20,9 @@ from . import signatures
 from .conditions import last_name
 from .flow import Flow, is_bare_final
 from .mutation import ASSIGNING, changed_in_place, own_attribute, targets_of
+from .narrowing import NONE
 from .source import FunctionNode, Source, statements
-from .terms import NONE, UNINTERESTING
+from .terms import UNINTERESTING
 
 _PRIVATE_ATTRIBUTE = re.compile(r"\.(_\w+)")
 _REPEATING = (ast.For, ast.AsyncFor, ast.While, ast.FunctionDef, ast.AsyncFunctionDef)

@@ -3,16 +3,16 @@
 import ast
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 
 from ..errors import SourceError
-from ..summary import Attribute, Call, Constant, Element, Narrowed, Operation, Subscript, Term
-from .conditions import last_name, narrowings
+from ..summary import Attribute, Call, Constant, Element, Operation, Subscript, Term
+from .conditions import last_name
+from .narrowing import NONE, Locals, narrow, path_of
 
 MAX_DEPTH = 100
 UNINTERESTING = Constant("")
-NONE = Constant("None", "None")
 NO_FLAGS = Constant("dict")  # a dict display in which no entry switches anything on or off
 _MAX_SETTINGS = 8  # a longer dict is data
 _COMPUTED_FLAG = (ast.Name, ast.Compare, ast.UnaryOp, ast.BoolOp)
@@ -50,8 +50,6 @@ OPERATORS: dict[type[ast.AST], str] = {
     ast.Invert: "__invert__",
 }
 
-Locals = Callable[[str], Term | None]
-
 
 def _no_locals(name: str) -> None:
     return None
@@ -76,6 +74,8 @@ def outline_term(node: ast.expr, name: str = "") -> Term:
     """
     match node:
         case ast.Subscript() | ast.BinOp(op=ast.BitOr()) | ast.Name() | ast.Attribute() | ast.Constant():
+            return value_term(node)
+        case ast.UnaryOp(ast.USub(), ast.Constant()):
             return value_term(node)
         case ast.Call(func, [ast.Constant(str(given)), *_]) if given == name or last_name(func) in _CLASS_MAKERS:
             return value_term(node)  # it may define a class, as `Point = NamedTuple("Point", ...)` does
@@ -146,22 +146,6 @@ def bind_targets(target: ast.expr, value: Term) -> Iterator[tuple[ast.expr, Term
         yield from bind_targets(item.value if isinstance(item, ast.Starred) else item, share)
 
 
-def narrow(test: ast.expr, holds: bool, local: Locals) -> dict[str, Term]:
-    """The new term of each local variable that a test says something about."""
-    narrowed: dict[str, Term] = {}
-    for name, tested, outcome in narrowings(test, holds):
-        value = narrowed.get(name) or local(name)
-        if value is not None:
-            narrowed[name] = Narrowed(value, None if tested is None else _test_term(tested, local), outcome)
-    return narrowed
-
-
-def _test_term(tested: ast.expr, local: Locals) -> Term:
-    if isinstance(tested, ast.Call):
-        return Operation("guard", (value_term(tested.func, local),))
-    return value_term(tested, local)
-
-
 class _Reader:
     def __init__(self, local: Locals, strict: bool) -> None:
         self._local = local
@@ -183,7 +167,9 @@ class _Reader:
                 )
             case ast.Attribute():
                 base = self.read(node.value, depth)
-                return f"{base}.{node.attr}" if isinstance(base, str) else Attribute(base, node.attr)
+                if isinstance(base, str):
+                    return f"{base}.{node.attr}"
+                return self._local(path_of(node)) or Attribute(base, node.attr)
             case ast.Subscript(value, index):
                 items = index.elts if isinstance(index, ast.Tuple) and index.elts else [index]
                 return Subscript(self.read(value, depth), self._all(items, depth))
@@ -210,8 +196,8 @@ class _Reader:
                 return Operation(OPERATORS[type(operator)], self._all([operand], depth))
             case ast.BinOp(left, operator, right):
                 return Operation(OPERATORS[type(operator)], self._all([left, right], depth))
-            case ast.BoolOp():
-                return Operation("either", self._all(node.values, depth))
+            case ast.BoolOp(op, values):
+                return self._either(values, isinstance(op, ast.And), depth)
             case ast.IfExp(test, body, orelse):
                 return Operation(
                     "either", (self._if(test, True).read(body, depth), self._if(test, False).read(orelse, depth))
@@ -226,21 +212,40 @@ class _Reader:
                 return Operation("dict", tuple(entries))
             case ast.ListComp() | ast.SetComp() | ast.GeneratorExp() | ast.DictComp():
                 return self._comprehension(node, depth)
-            case ast.Lambda(arguments, body):
-                names = [argument.arg for argument in ast.walk(arguments) if isinstance(argument, ast.arg)]
-                inner = self._with(dict.fromkeys(names, Operation("lambda parameter")))
-                return Operation("lambda", (inner.read(body, depth),))
+            case ast.Lambda():
+                return self._lambda(node, depth)
             case ast.NamedExpr():
                 return self.read(node.value, depth)
             case ast.Await():
                 return Operation("await", self._all([node.value], depth))
-            case ast.Slice():
-                return Operation("slice")
+            case ast.Slice(lower, upper, step):
+                return Operation("slice", tuple([self.read(n, depth) if n else NONE for n in (lower, upper, step)]))
         if type(node).__name__ in ("JoinedStr", "TemplateStr"):
             return _STR
         return Operation(
             "opaque", self._all([n for n in ast.iter_child_nodes(node) if isinstance(n, ast.expr)], depth)
         )
+
+    def _either(self, values: list[ast.expr], go_on_if: bool, depth: int) -> Term:
+        """Each operand is reached only if the one before it came out as `go_on_if`."""
+        readers = [self, *(self._if(value, go_on_if) for value in values[:-1])]
+        return Operation("either", tuple([r.read(value, depth) for r, value in zip(readers, values, strict=True)]))
+
+    def _lambda(self, node: ast.Lambda, depth: int) -> Term:
+        spec = node.args
+        positional = [*spec.posonlyargs, *spec.args]
+        listed = [(arg, "positional") for arg in positional] + ([(spec.vararg, "*")] if spec.vararg else [])
+        keys = {arg.arg: Constant(kind, f"{arg.lineno}:{arg.col_offset}") for arg, kind in listed}
+        names: dict[str, Term] = {arg.arg: UNINTERESTING for arg in (*spec.kwonlyargs, spec.kwarg) if arg}
+        names |= {name: Operation("lambda parameter", (key,)) for name, key in keys.items()}
+        defaults = [
+            *zip(positional[::-1], spec.defaults[::-1], strict=False),
+            *zip(spec.kwonlyargs, spec.kw_defaults, strict=True),
+        ]
+        for arg, default in defaults:
+            if default:
+                names[arg.arg] = Operation("either", (names[arg.arg], self.read(default, depth)))
+        return Operation("lambda", (self._with(names).read(node.body, depth), *keys.values()))
 
     def _comprehension(
         self, node: ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp, depth: int
@@ -267,7 +272,7 @@ class _Reader:
         return _Reader(lambda name: names.get(name) or self._local(name), self._strict) if names else self
 
     def _if(self, test: ast.expr, holds: bool) -> "_Reader":
-        return self._with(narrow(test, holds, self._local))
+        return self._with(narrow(test, holds, self._local, value_term))
 
     def _too_deep(self, node: ast.expr) -> Term:
         if self._strict:

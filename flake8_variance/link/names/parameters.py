@@ -1,11 +1,13 @@
 """Which type parameters a class or an alias has, and whether a term can mention them."""
 
+import re
 from collections.abc import Iterable, Iterator
 
-from ...summary import Assignment, Subscript, Term, TypeStatement, parts
-from .definitions import AliasDef, ClassDef, Missing, Parameter, Scope, Special, TypeVariable
+from ...summary import Assignment, Function, Subscript, Term, TypeStatement, parts
+from .definitions import AliasDef, ClassDef, Missing, Module, Parameter, Scope, Special, TypeVariable
 from .resolver import Resolver
 
+_LIKE_A_VARIABLE = re.compile(r"^_*[A-Z]{1,2}\d?$|^_*T[A-Z_][a-z]|(?:[a-z_]T|_co|_contra|Var)$")
 _LISTING_BASES = (Special("Generic"), Special("Protocol"))
 
 
@@ -113,6 +115,7 @@ class Parameters:
         names = {name for p in self.of(owner) for name in (p.name, p.variable.name)}
         for scope in dict.fromkeys((*(parameter.variable.scope for parameter in self.of(owner)), owner.scope)):
             names = self.new_names(scope, names)
+        names = self.new_names(owner.scope, names | self._renamed_elsewhere(owner, names))
         cls = owner if isinstance(owner, ClassDef) else owner.scope.cls
         aliases = [
             (name, binding.value.term if isinstance(binding, TypeStatement) else binding.value)
@@ -123,6 +126,29 @@ class Parameters:
         for _ in range(2):  # an alias may use one that is defined after it
             names.update(name for name, value in aliases if value is not None and mentions(value, names))
         return frozenset(names)
+
+    def _renamed_elsewhere(self, owner: ClassDef | AliasDef, known: set[str]) -> set[str]:
+        """The names under which other modules offer the owner's variables, as far as its annotations use them."""
+        variables = {p.variable for p in self.of(owner) if p.variable.scope.parent is None}
+        if not variables:
+            return set()
+        homes = {variable.scope.module for variable in variables}
+        written: set[str] = set()
+        for term in _annotations(owner):
+            _add_bare_names(term, written)
+        found = set()
+        for dotted in written - known:
+            name = dotted.rpartition(".")[2]
+            source = self._resolver.imported_from(owner.scope, dotted.partition(".")[0])
+            # To look is to load a module, so there must be a sign that it may be worth it.
+            is_likely = (
+                source
+                and not source.is_standard
+                and (_LIKE_A_VARIABLE.search(name) or any(_is_beside(source, home, owner.module) for home in homes))
+            )
+            if is_likely and self._resolver.resolve(owner.scope, dotted) in variables:
+                found.add(name)
+        return found
 
     def new_names(self, scope: Scope, names: set[str]) -> set[str]:
         """The names, with those that they are given in a scope and in the scopes around it."""
@@ -140,6 +166,36 @@ class Parameters:
             for old, new in scope.namespace.renamings:
                 renamed.setdefault(old, []).append(new)
         return renamed
+
+
+def _annotations(owner: ClassDef | AliasDef) -> Iterator[Term]:
+    if isinstance(owner, AliasDef):
+        yield owner.value.term
+        return
+    namespace = owner.scope.namespace
+    yield from (base.term for base in owner.header.bases)
+    for members in (namespace.symbols, namespace.instances.attributes if namespace.instances else {}):
+        for bindings in members.values():
+            for binding in bindings:
+                if isinstance(binding, Function):
+                    yield binding
+                elif isinstance(binding, Assignment) and binding.annotation:
+                    yield binding.annotation.term
+
+
+def _add_bare_names(term: Term, names: set[str]) -> None:
+    """Those that have no arguments, as a type variable has none."""
+    if isinstance(term, str):
+        names.add(term)
+        return
+    for part in term.arguments if isinstance(term, Subscript) else parts(term):
+        _add_bare_names(part, names)
+
+
+def _is_beside(source: Module, home: Module, user: Module) -> bool:
+    """Whether a module is in the package of a variable's home, from which the user imports that variable."""
+    packages = [module.name.partition(".")[0] if "." in module.name else "" for module in (source, home)]
+    return home is not user and packages[0] == packages[1]
 
 
 def mentions(term: Term, spellings: frozenset[str] | set[str]) -> bool:

@@ -110,6 +110,17 @@ class Resolver:
     def attribute(self, owner: Definition, name: str) -> Definition:
         return self._run(self._attribute(owner, name))
 
+    def imported_from(self, scope: Scope, name: str) -> Module | None:
+        """The module in the import that binds a name, which is not loaded for this."""
+        while scope.parent and name not in scope.namespace.symbols:
+            scope = scope.parent
+        binding = next(iter(scope.namespace.symbols.get(name, ())), None)
+        return (
+            self._importer.find(scope.module, binding.module, binding.level)
+            if isinstance(binding, Import)
+            else None
+        )
+
     def class_made_by(self, scope: Scope, call: Call, line: int) -> ClassDef | None:
         """The base in `class Point(namedtuple("Point", "x y"))`. It is a new one each time."""
         maker, name = self.head(scope, call, line, as_value=True), next(iter(call.arguments), None)

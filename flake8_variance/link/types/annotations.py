@@ -56,6 +56,9 @@ from .model import (
 )
 
 MAX_SIZE = 10_000  # nodes in a type that aliases or inference have built
+# Those that often cover a member of a union although they hold no parameter.
+# Looking at others would load their modules.
+_WIDE_CLASSES = frozenset({"object", "Collection", "Container", "Iterable", "Mapping", "Sequence", "Sized"})
 _ELLIPSIS = Constant("ellipsis", "...")
 
 
@@ -225,10 +228,19 @@ class Annotations:
             case Constant("None"):
                 return NONE
             case Operation("|", members):
-                return union([self.convert(member, context) for member in members])
+                return self._union(members, context)
             case Operation("*", (operand,)):
                 return Unpacked((self.expand(self.convert(operand, context)),))
         return self._malformed(f"'{spell(term)}' is not a type", term, context)
+
+    def _union(self, members: Sequence[Term], context: Context) -> Type:
+        """Members that may cover one another are read whole, since every argument then matters."""
+        focus = context.focus
+        if focus is None:
+            return union([self.convert(member, context) for member in members])
+        rivals = [m for m in members if _is_wide(m) or (not isinstance(m, str) and mentions(m, focus))]
+        whole = context._replace(focus=None) if len(rivals) > 1 or "object" in rivals else context
+        return union([self.convert(member, whole if member in rivals else context) for member in members])
 
     def _malformed(self, problem: str, term: Term, context: Context) -> Type:
         context.complain(problem)
@@ -337,7 +349,7 @@ class Annotations:
             case "Literal", [*values] if values:
                 return union([self._literal(value, context) for value in values])
             case "Union", [*members] if members:
-                return union([self.convert(member, context) for member in members])
+                return self._union(members, context)
             case "Optional", [member]:
                 return union((self.convert(member, context), NONE))
             case "Intersection", [*members] if members:
@@ -446,6 +458,11 @@ class Annotations:
 
 def _as_kind(kind: str, argument: Type) -> Type:
     return Signature((Slot(argument, None),)) if kind == "ParamSpec" else argument
+
+
+def _is_wide(term: Term) -> bool:
+    name = term.base if isinstance(term, Subscript) else term
+    return isinstance(name, str) and name.rpartition(".")[2] in _WIDE_CLASSES
 
 
 def _is_list(term: Term) -> bool:

@@ -362,6 +362,11 @@ def free_variables(type_: Type) -> set[TypeVariable]:
     return {symbol for symbol in type_.symbols if isinstance(symbol, TypeVariable)}
 
 
+def without_variables(type_: Type) -> Type:
+    """With `Any` for each variable that nothing has solved."""
+    return substitute(type_, {variable: any_argument(variable.kind) for variable in free_variables(type_)})
+
+
 def holds_parameter(type_: Type) -> bool:
     return any(not isinstance(symbol, TypeVariable) for symbol in type_.symbols)
 

@@ -78,7 +78,7 @@ class AttributeUses:
         read_only = frozen or not attribute.declaration.qualifiers.isdisjoint(("Final", "ReadOnly"))
         at = written or assignment
         plain = []
-        for option in self._annotations.alternatives(attribute.type):
+        for option in self._options(attribute.type):
             can_describe = (
                 name in self._cls.scope.namespace.symbols and not record.typed_dict and not record.named_tuple
             )
@@ -94,6 +94,9 @@ class AttributeUses:
         if self._replaces(record) and frozen and field.init:
             member = Member(self._cls, "__replace__", "replace", assignment.line, assignment.column)
             yield from self._finder.uses(attribute.type, Site(member, CONTRAVARIANT, at.line, at.column, written))
+
+    def _options(self, type_: Type) -> list[Type]:
+        return self._finder.covering.needed(tuple(self._annotations.alternatives(type_)))
 
     def _field(self, cls: ClassDef, assignment: Assignment, declaration: Declaration) -> Field:
         if not self._evaluator.records.of(cls).library:
@@ -128,7 +131,7 @@ class AttributeUses:
             )
             if field.owner is not self._cls and records.of(field.owner).frozen and not is_fixed:
                 attribute = _Attribute(Assignment(at.line, at.column, None, None), field.type, inherited=True)
-                options = self._annotations.alternatives(field.type)
+                options = self._options(field.type)
                 yield from self._stored(field.name, attribute, options, False, record.doubt)
 
     def _replaced(self) -> Iterator[Use]:
@@ -235,9 +238,39 @@ class AttributeUses:
             a for a in assignments if a.value is not None and self._may_hold(a.value) and not self._is_alias(a)
         ]
         typed = [(a, t) for a in holding if holds_parameter(t := self._evaluator.assigned(a, self._cls.scope))]
-        if not typed or (typed[0][0].method and self._evaluator.hierarchy.inherits(self._cls, name)):
+        if not typed:
             return None
-        return _Attribute(typed[0][0], union(type_ for _, type_ in typed))
+        first = typed[0][0]
+        if first.method and self._evaluator.hierarchy.inherits(self._cls, name):
+            return self._assigned_again(name, first)
+        return _Attribute(first, union(type_ for _, type_ in typed))
+
+    def _assigned_again(self, name: str, assignment: Assignment) -> _Attribute | None:
+        """A class that assigns an inherited attribute answers for it, whatever variance the base declares."""
+        hierarchy = self._evaluator.hierarchy
+        owner = hierarchy.owner(self._cls, name, inherited=True)
+        base = hierarchy.upcast(self._annotations.own_instance(self._cls), owner) if owner else None
+        if owner is None or base is None:
+            return None
+        # Any other parameter of the base passes on what its attribute does to it.
+        arguments = {
+            p: argument if isinstance(p, Parameter) and p.declared in ("covariant", "contravariant") else ANY
+            for p, argument in self._annotations.arguments(base).items()
+        }
+        bindings = owner.scope.namespace.symbols.get(name, ())
+        if not any(a.symbols for a in arguments.values()) or not all(isinstance(b, Assignment) for b in bindings):
+            return None
+        declared = next((a.annotation for a in assignments_of(owner, name) if a.annotation), None)
+        context = self._annotations.context(owner)
+        is_fixed = declared and self._annotations.declaration(declared.term, context).qualifiers & {
+            "Final",
+            *_EXEMPT,
+        }
+        type_ = substitute(self._evaluator.attribute_type(owner, name), arguments)
+        is_descriptor = any(self._evaluator.has_member(type_, method) for method in ("__get__", "__set__"))
+        if is_fixed or is_descriptor or self._evaluator.records.of(owner).frozen:
+            return None
+        return _Attribute(assignment, type_, inherited=True)
 
     def _is_alias(self, assignment: Assignment) -> bool:
         value = assignment.value

@@ -8,11 +8,12 @@ from typing import Literal, NamedTuple
 
 from ...lattice import ANYTHING, CONTRAVARIANT, EXACTLY, INVARIANT, Bounds, Variance
 from ...summary import Annotation, Function
+from ..classes.covering import Covering
 from ..classes.hierarchy import Hierarchy
 from ..classes.records import Record
 from ..names.definitions import AliasDef, ClassDef, Parameter
 from ..types.annotations import Annotations
-from ..types.model import Aliased, Callable, Form, Instance, Slot, Type, Unpacked, Unresolved, Variable
+from ..types.model import Aliased, Callable, Form, Instance, Slot, Type, Union, Unpacked, Unresolved, Variable
 
 MemberKind = Literal["method", "property", "attribute", "descriptor", "base", "alias", "replace", "declaration"]
 # The read-only type that may stand for each mutable container.
@@ -87,6 +88,7 @@ class UseFinder:
     def __init__(self, annotations: Annotations, hierarchy: Hierarchy) -> None:
         self._parameters = annotations.parameters
         self._hierarchy = hierarchy
+        self.covering = Covering(annotations, hierarchy)
 
     def uses(self, type_: Type, site: Site, around: Path = ()) -> list[Use]:
         if not type_.symbols:
@@ -111,6 +113,8 @@ class UseFinder:
                     inner = [
                         (arg, (*path, slot)) for slot, arg in zip(slots, type_.args, strict=True) if arg.symbols
                     ]
+                case Union():
+                    inner = [(member, path) for member in self.covering.needed(type_.args)]
                 case Callable():
                     inner = [(type_.signature, (*path, CALLABLE_PARAMETER)), (type_.returns, path)]
                 case Slot(kind="**", type=Unpacked(args=(Instance() as typed_dict,))):

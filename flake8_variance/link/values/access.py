@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from ...summary import Assignment, Call, Function, Operation, Term, spell
+from ...summary import Assignment, Call, Constant, Function, Operation, Term, spell
 from ..classes.fields import Fields
-from ..classes.hierarchy import Hierarchy, assignments, problem_with
+from ..classes.hierarchy import Hierarchy, assignments, member_names, problem_with
 from ..classes.records import Records
 from ..names.definitions import ClassDef, Definition, Missing, Scope
 from ..types.annotations import Annotations
@@ -122,6 +122,13 @@ class Access(ABC):
         owner = self.hierarchy.owner(instance.cls, name, inherited)
         if name in GENERATED and (made := self._generated(self_type, instance, name, owner, inherited)):
             return made if on_class else bind(self, made, self_type)
+        if (
+            name == "value"
+            and owner
+            and owner.module.name == "enum"
+            and (values := self._enum_values(instance, subject))
+        ):
+            return values
         if owner is None:
             return self._absent(receiver, instance, name)
         if self._is_enum_member(owner, name):
@@ -155,6 +162,16 @@ class Access(ABC):
             return False
         is_plain = not isinstance(first.value, str | Operation | Call) or spell(first.value).endswith("auto(...)")
         return is_plain and self.hierarchy.is_enum(owner)
+
+    def _enum_values(self, enum: Instance, subject: Type | None) -> Type | None:
+        """That of one member, or those of all. None unless they are constants that the class takes as they are."""
+        cls, symbols = enum.cls, enum.cls.scope.namespace.symbols
+        names = [str(subject.tag).rpartition(".")[2]] if isinstance(subject, Refined) else list(symbols)
+        members = [name for name in names if self._is_enum_member(cls, name)]
+        if not members or "__new__" in symbols or "_value_" in member_names(cls):
+            return None
+        is_constant = all(isinstance(assignments(cls, name)[0].value, Constant) for name in members)
+        return union(self.attribute_type(cls, name) for name in members) if is_constant else None
 
     def _on_metaclass(self, receiver: ClassObject, name: str) -> Type | None:
         """A member that a class has from a metaclass other than `type`."""
@@ -254,10 +271,15 @@ class Access(ABC):
             return None
         return self.call_method(descriptor, "__get__", [Passed(instance or NONE), Passed(ClassObject(ANY))])
 
+    def special_member(self, receiver: Type, name: str) -> Type | None:
+        """As an operator or a statement finds it, so on a class it is the metaclass's."""
+        found = (
+            self._on_metaclass(receiver, name) if isinstance(receiver, ClassObject) and name != "__call__" else None
+        )
+        return found or self.member(receiver, name)
+
     def call_method(self, receiver: Type, name: str, arguments: Sequence[Passed] = ()) -> Type:
-        """As an operator or a statement calls it, so on a class it is the metaclass's."""
-        method = self._on_metaclass(receiver, name) if isinstance(receiver, ClassObject) else None
-        method = method or self.member(receiver, name)
+        method = self.special_member(receiver, name)
         if method is None:
             problem = f"'{show(receiver)}' has no '{name}'; annotate the result"
             return unresolved(problem, receiver, *(argument.type for argument in arguments))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 from ...summary import (
     Assignment,
@@ -42,11 +43,9 @@ from ..types.model import (
     UNANNOTATED,
     Callable,
     ClassObject,
-    Dynamic,
     Instance,
     ModuleObject,
     Overloaded,
-    Refined,
     Repeated,
     Tuple,
     Type,
@@ -54,21 +53,23 @@ from ..types.model import (
     Unpacked,
     Unresolved,
     Variable,
-    any_argument,
     free_variables,
-    holds_parameter,
     is_variadic,
     overloaded,
     repeated,
     substitute,
     union,
+    union_members,
     unresolved,
+    without_variables,
 )
+from . import operators
 from .access import Access
 from .calls import Passed
-from .narrowing import guarded, narrowed, reassigned
+from .matching import is_guard
+from .narrowing import guarded, matched, narrowed, reassigned
 
-_MAX_DEPTH, _MAX_SIZE = 150, 1000
+_MAX_DEPTH, _MAX_SIZE, _MAX_STEPS = 150, 1000, 20_000
 _CONTAINERS = {"list": "builtins.list", "set": "builtins.set", "generator": "typing.Generator"}
 
 
@@ -77,7 +78,9 @@ class Evaluator(Access):
         super().__init__(annotations, hierarchy, records)
         self._resolver = annotations.resolver
         self._known: dict[object, Type] = {}
+        self._lambda_parameters: dict[Term, Type] = {}
         self._depth = 0
+        self._steps = 0  # since the outermost value was begun; lambdas inside lambdas are read many times
 
     def decorator_type(self, scope: Scope, term: Term, line: int) -> Type:
         return self.evaluate(term, self.annotations.scope_context(scope, line)._replace(line=line))
@@ -123,7 +126,11 @@ class Evaluator(Access):
                 return self.evaluate(
                     definition.value.term, Context(self.annotations.parameters.alias_scope(definition), END)
                 )
-            case NewTypeDef() | TypeVariable():
+            case NewTypeDef():
+                return Callable(
+                    ANY_SIGNATURE, self.annotations.convert(definition.name, Context(definition.scope, END))
+                )
+            case TypeVariable():
                 return ANY
             case Special():
                 return Unresolved(f"'{definition.name}' cannot be followed as a value; annotate the result")
@@ -137,7 +144,8 @@ class Evaluator(Access):
         return defined[-1].type if defined else NEVER
 
     def evaluate(self, term: Term, context: Context) -> Type:
-        if self._depth > _MAX_DEPTH:
+        self._steps = self._steps + 1 if self._depth else 0
+        if self._depth > _MAX_DEPTH or self._steps > _MAX_STEPS:
             return Unresolved(
                 "a value is too involved to follow; annotate the attribute",
                 [Variable(context.cls)] if context.cls else (),
@@ -179,10 +187,12 @@ class Evaluator(Access):
             case Call():
                 return self._call(term, context)
             case Element():
-                return self._element(self.evaluate(term.value, context), term)
+                return operators.unpacked(self, self.evaluate(term.value, context), term)
             case Narrowed(value, Operation("guard", (guard,)), holds):
                 type_ = self.evaluate(value, context)
                 return guarded(self, type_, self.evaluate(guard, context), holds) if type_.symbols else type_
+            case Narrowed(value, Operation("sequence pattern" | "mapping pattern" as pattern), holds):
+                return matched(self, self.evaluate(value, context), pattern, holds)
             case Narrowed(value, tested, holds):
                 return narrowed(
                     self, self.evaluate(value, context), self._tested(tested, context) if tested else None, holds
@@ -221,34 +231,24 @@ class Evaluator(Access):
         )
 
     def _tested(self, term: Term, context: Context) -> Type:
-        if isinstance(term, Operation) and term.operator == "|":
+        if isinstance(term, Operation) and term.operator in ("|", "tuple", "list", "set"):
             return Tuple([self._tested(member, context) for member in term.operands])
         return self.evaluate(term, context)
 
     def _subscript(self, term: Subscript, context: Context) -> Type:
         if isinstance(term.base, str):
             found = self._definition(term.base, context)
-            if isinstance(found, ClassDef | AliasDef | Special | Missing):
+            is_enum = isinstance(found, ClassDef) and self.hierarchy.is_enum(found)
+            if isinstance(found, ClassDef | AliasDef | Special) and not is_enum:
                 named = self.annotations.convert(term, context)
                 return named if isinstance(named, Unresolved) else ClassObject(named)
-        results = []
+        container = self.evaluate(term.base, context)
         index = term.arguments[0] if len(term.arguments) == 1 else Operation("tuple", term.arguments)
-        for option in self._options(self.evaluate(term.base, context)):
-            item = self._fixed_item(option, index) if isinstance(index, Constant) else None
-            results.append(item or self.call_method(option, "__getitem__", [Passed(self.evaluate(index, context))]))
-        return union(results)
-
-    def _fixed_item(self, container: Type, index: Constant) -> Type | None:
-        if index.kind == "str" and isinstance(container, Instance) and self.records.of(container.cls).typed_dict:
-            return self.hierarchy.items(container).get(index.text)
-        items = self.hierarchy.as_tuple(container) if index.kind == "int" else None
-        if (
-            items is None
-            or any(map(is_variadic, items.args))
-            or not -len(items.args) <= int(index.text, 0) < len(items.args)
-        ):
-            return None
-        return items.args[int(index.text, 0)]
+        if isinstance(container, Unresolved) and isinstance(term.base, str):  # it may be a generic class
+            return unresolved("", container, self.annotations.convert(term, context), self.evaluate(index, context))
+        if isinstance(index, Operation) and index.operator == "slice":
+            return operators.sliced(self, container, [self.evaluate(limit, context) for limit in index.operands])
+        return without_variables(operators.subscripted(self, container, self.evaluate(index, context)))
 
     def _call(self, term: Call, context: Context) -> Type:
         found = self._definition(term.callee, context) if isinstance(term.callee, str) else None
@@ -256,26 +256,35 @@ class Evaluator(Access):
             return self.annotations.convert(target, context)
         if found == Special("dataclass_transform"):
             return UNANNOTATED  # as a decorator it changes nothing
-        if result := self._fixed_result(found):
-            return result
-        arguments = [passed for argument in term.arguments for passed in self._passed(argument, context)]
-        for name, value in term.keywords:
-            type_ = self.evaluate(value, context)
-            arguments.append(Passed(type_, name) if name else Passed(self._entries(type_)[1], "**"))
+        result = self._fixed_result(found) or self._called(term, found, context)
+        if any(map(is_guard, union_members(result))):
+            return union(
+                self.annotations.standard("builtins.bool") if is_guard(r) else r for r in union_members(result)
+            )
+        return result
+
+    def _called(self, term: Call, found: Definition | None, context: Context) -> Type:
+        arguments = [passed for argument in term.arguments for passed in self._passed(argument, "", context)]
+        arguments += [
+            passed for name, value in term.keywords for passed in self._passed(value, name or "**", context)
+        ]
+        given = [argument.type for argument in arguments]
         if isinstance(found, ClassDef) and found.full_name == "builtins.type" and len(arguments) == 1:
-            return ClassObject(arguments[0].type)
+            return ClassObject(given[0])
+        if isinstance(term.callee, Attribute) and term.callee.name in ("get", "pop", "setdefault") and given:
+            containers = operators.options(self, self.evaluate(term.callee.base, context))
+            items = [operators.typed_dict_item(self, container, given[0]) for container in containers]
+            if items and all(items):
+                return union([*filter(None, items), *(given[1:] or ([NONE] if term.callee.name == "get" else []))])
         what = f"'{spell(term.callee).removeprefix('....')}'"
         result = self.call(self.evaluate(term.callee, context), arguments, what)
         if not (free := free_variables(result)):
             return result
-        # A generic function or a lambda that was passed in leaves its own variables, which stand for more than Any.
-        given = [argument.type for argument in arguments]
+        # A generic function that was passed in leaves its own variables, which stand for more than Any.
         passed_in = free & set().union(*map(free_variables, given))
-        unknown = unresolved(f"the result of {what} depends on a generic function or a lambda; annotate it", *given)
+        unknown = unresolved(f"the result of {what} depends on a generic function; annotate it", *given)
         result = substitute(result, dict.fromkeys(passed_in, unknown)) if unknown.symbols else result
-        if isinstance(result, Callable | Overloaded | Union):
-            return result
-        return substitute(result, {variable: any_argument(variable.kind) for variable in free})
+        return result if isinstance(result, Callable | Overloaded | Union) else without_variables(result)
 
     def _fixed_result(self, callee: Definition | None) -> Type | None:
         """A result that no argument can change. Neither they nor the parameters then need their modules loaded."""
@@ -293,70 +302,52 @@ class Evaluator(Access):
             return None if result.symbols else result
         return None
 
-    def _passed(self, argument: Term, context: Context) -> list[Passed]:
-        if not (isinstance(argument, Operation) and argument.operator == "*"):
-            return [Passed(self.evaluate(argument, context))]
-        return [
-            Passed(item.args[0], "*") if is_variadic(item) else Passed(item)
-            for item in self._spread(argument, context)
-        ]
+    def _passed(self, argument: Term, name: str, context: Context) -> list[Passed]:
+        if name == "**":
+            mapping = self.annotations.expand(self.evaluate(argument, context))
+            if isinstance(mapping, Instance) and self.records.of(mapping.cls).typed_dict:
+                return [Passed(type_, key) for key, type_ in self.hierarchy.items(mapping).items()]
+            return [Passed(operators.entries_of(self, mapping)[1], "**")]
+        if isinstance(argument, Operation) and argument.operator == "*":
+            items = self._spread(argument, context)
+            return [Passed(item.args[0], "*") if is_variadic(item) else Passed(item) for item in items]
+        if not _is_lambda(argument):
+            return [Passed(self.evaluate(argument, context), name)]
+        given = cache(lambda types: self._given(argument, types, context))
+        return [Passed(self.evaluate(argument, context), name, given)]
+
+    def _given(self, term: Term, types: Tuple, context: Context) -> Type:
+        """The type of a lambda, or of a choice among functions, that will be called with these types."""
+        if not isinstance(term, Operation) or not _is_lambda(term):
+            return self.evaluate(term, context)
+        if term.operator == "either":
+            return union([self._given(operand, types, context) for operand in term.operands])
+        fixed, variadic, _ = types.split()
+        outer = dict(self._lambda_parameters)
+        for index, key in enumerate(term.operands[1:]):
+            if isinstance(key, Constant) and key.kind == "*":
+                self._lambda_parameters[key] = Tuple(types.args[min(index, len(fixed)) :])
+            elif index < len(fixed) or variadic:
+                self._lambda_parameters[key] = fixed[index] if index < len(fixed) else types.item_type()
+        try:
+            return self.evaluate(term, context)
+        finally:
+            self._lambda_parameters = outer
 
     def _spread(self, term: Term, context: Context) -> Sequence[Type]:
         """The items of a tuple that one operand of a display gives."""
         if not (isinstance(term, Operation) and term.operator == "*"):
             return [self.evaluate(term, context)]
         type_ = self.annotations.expand(self.evaluate(term.operands[0], context))
-        return type_.args if isinstance(type_, Tuple) else [Repeated((self._item(type_),))]
-
-    def _options(self, type_: Type) -> list[Type]:
-        return [option for option in self.annotations.alternatives(type_) if option is not NONE]
-
-    def _item(self, iterable: Type) -> Type:
-        return union(self.call_method(self.call_method(o, "__iter__"), "__next__") for o in self._options(iterable))
-
-    def _entries(self, mapping: Type) -> tuple[Type, Type]:
-        keys = self._item(self.call_method(mapping, "keys"))
-        return keys, self.call_method(mapping, "__getitem__", [Passed(NEVER)])
-
-    def _awaited(self, awaitable: Type) -> Type:
-        generator = self.call_method(awaitable, "__await__")
-        if isinstance(generator, Dynamic):
-            return generator
-        known = self.hierarchy.upcast(generator, self._resolver.standard_class("typing.Generator"))
-        return (
-            known.args[2]
-            if known
-            else unresolved("what is awaited is not known; annotate the attribute", generator)
-        )
-
-    def _element(self, whole: Type, element: Element) -> Type:
-        results: list[Type] = []
-        for option in self._options(whole):
-            items = self.hierarchy.as_tuple(option)
-            before, middle, after = items.split() if items else ((), option, ())
-            back = element.targets - element.index  # its place from the end
-            after = after if middle else before
-            if element.index == element.starred:
-                rest = (
-                    Tuple(items.args[element.index : len(items.args) - back + 1]) if items and not middle else None
-                )
-                results.append(
-                    self.annotations.standard("builtins.list", rest.item_type() if rest else self._item(option))
-                )
-            elif (element.starred is None or element.index < element.starred) and element.index < len(before):
-                results.append(before[element.index])
-            elif (element.starred is None or element.index > element.starred) and back <= len(after):
-                results.append(after[-back])
-            else:
-                results.append(self._item(option))
-        return union(results)
+        items = self.hierarchy.as_tuple(type_)
+        return items.args if items else [Repeated((operators.item_of(self, type_),))]
 
     def _annotated_name(self, operands: tuple[Term, ...], context: Context) -> Type:
         type_ = self.annotations.convert(operands[0], context)
         if len(operands) == 1:
             return type_
         if isinstance(type_, Variable) and type_.kind == "ParamSpec":
-            return type_
+            type_ = self.annotations.standard("builtins.object")
         if operands[1] == "*":
             return Tuple((type_,)) if isinstance(type_, Unpacked) else repeated(type_)
         if isinstance(type_, Unpacked):
@@ -373,7 +364,14 @@ class Evaluator(Access):
             case "slice":
                 return standard("builtins.slice")
             case "lambda parameter":
-                return Variable(TypeVariable("", "TypeVar", "auto", context.scope, END))
+                return self._lambda_parameters.get(operands[0], ANY)
+            case "lambda":
+                return Callable(ANY_SIGNATURE, self.evaluate(operands[0], context))
+            case "filled":
+                empty, method, *arguments = operands
+                assert isinstance(method, Constant)
+                given = [item for argument in arguments for item in self._spread(argument, context)]
+                return operators.filled(self, self.evaluate(empty, context), method.text, given)
             case "tuple":
                 return Tuple([item for operand in operands for item in self._spread(operand, context)])
             case "list" | "set" | "generator":
@@ -387,41 +385,37 @@ class Evaluator(Access):
             case "either", _:
                 return union(types)
             case "reassigned", [declared, value]:
-                return reassigned(declared, value)
-            case "lambda", [body]:
-                return Callable(ANY_SIGNATURE, body)
+                return reassigned(self, declared, value)
+            case "matched argument", [subject, index]:
+                return operators.matched_argument(self, subject, index)
             case "await", [awaitable]:
-                return self._awaited(awaitable)
+                return operators.awaited(self, awaitable)
             case "item", [iterable]:
-                return self._item(iterable)
+                return operators.item_of(self, iterable)
             case "async item", [iterable]:
-                return self._awaited(self.call_method(self.call_method(iterable, "__aiter__"), "__anext__"))
+                return operators.awaited(
+                    self, self.call_method(self.call_method(iterable, "__aiter__"), "__anext__")
+                )
             case "|", [result, *others]:
                 for other in others:
-                    result = self._operator("__or__", result, [other])
+                    result = operators.binary(self, "__or__", result, other)
                 return result
-            case _, [first, *others] if operator.startswith("__"):
-                return self._operator(operator, first, others)
+            case _, [operand] if operator.startswith("__"):
+                return self.call_method(operand, operator)
+            case _, [left, right] if operator.startswith("__"):
+                return operators.binary(self, operator, left, right)
         return unresolved("the value cannot be followed; annotate the attribute", *types)
-
-    def _operator(self, method: str, first: Type, others: list[Type]) -> Type:
-        if not any(map(holds_parameter, (first, *others))):
-            return ANY
-        if method == "__add__" and isinstance(first, Tuple) and isinstance(others[0], Tuple):
-            return Tuple((*first.args, *others[0].args))
-        if (
-            others
-            and isinstance(first, Refined | Instance)
-            and not first.symbols
-            and self.member(others[0], f"__r{method[2:]}")
-        ):
-            method, first, others = f"__r{method[2:]}", others[0], [first]  # `3 * [x]`
-        return self.call_method(first, method, [Passed(other) for other in others])
 
     def _dict(self, entries: tuple[Term, ...], context: Context) -> Type:
         pairs = []
         for entry in entries:
             assert isinstance(entry, Operation)
             types = [self.evaluate(operand, context) for operand in entry.operands]
-            pairs.append(self._entries(types[0]) if entry.operator == "**" else (types[0], types[1]))
+            pairs.append(operators.entries_of(self, types[0]) if entry.operator == "**" else (types[0], types[1]))
         return self.annotations.standard("builtins.dict", *(union(side) for side in zip(*pairs, strict=True)))
+
+
+def _is_lambda(term: Term) -> bool:
+    if not isinstance(term, Operation):
+        return False
+    return term.operator == "lambda" or (term.operator == "either" and any(map(_is_lambda, term.operands)))

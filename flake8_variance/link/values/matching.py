@@ -54,6 +54,8 @@ class World(Protocol):
 
     def member(self, receiver: Type, name: str) -> Type | None: ...
 
+    def special_member(self, receiver: Type, name: str) -> Type | None: ...
+
     def signatures(self, callee: Type) -> list[Callable] | None: ...
 
 
@@ -78,6 +80,11 @@ class Matcher:
         self._found: list[tuple[Symbol, Type, bool]] = []
         self._open: list[tuple[Type, Type]] = []
         self._steps = 0
+        self._excused: set[Symbol] = set()  # met by `Any`, or in a member of a union that was not taken
+
+    def missed(self, formal: Type) -> set[Symbol]:
+        """The variables in a type that are left without a solution for no known reason."""
+        return set(formal.symbols & self._solving) - self._excused - {symbol for symbol, _, _ in self._found}
 
     def solution(self) -> dict[Symbol, Type]:
         candidates: dict[Symbol, tuple[list[Type], list[Type]]] = {}
@@ -113,9 +120,15 @@ class Matcher:
         if isinstance(formal, Variable) and formal.symbol in self._solving:
             return self._solve(formal, actual, flipped)
         actual = self._annotations.expand(actual)
+        if is_guard(formal) and not is_guard(actual) and not isinstance(actual, Unresolved) and not flipped:
+            return Fit.NO  # a function is a guard only if it says so
         if isinstance(formal, Dynamic) or isinstance(actual, Dynamic) or actual is NEVER:
+            self._excused |= formal.symbols
             return Fit.YES
+        if is_guard(actual) and not is_guard(formal):
+            actual = self._annotations.standard("builtins.bool")
         if _is_object(actual if flipped else formal):
+            self._excused |= formal.symbols
             return Fit.YES
         if isinstance(formal, Unresolved) or isinstance(actual, Unresolved):
             return self.give_up(formal, actual, "")
@@ -124,6 +137,7 @@ class Matcher:
             # The member that does not fit is likely to have been narrowed away.
             return max(fits) if flipped or len(fits) == 1 else Fit.MAYBE
         if isinstance(formal, Union):
+            self._excused |= formal.symbols
             return self._into_union(self._annotations.alternatives(formal), actual, flipped)
         if isinstance(actual, Variable):
             if formal == actual or isinstance(actual.symbol, TypeVariable):
@@ -213,8 +227,8 @@ class Matcher:
     def _structurally(self, protocol: Instance, actual: Type, flipped: bool) -> Fit:
         fit = Fit.YES
         for name in self._hierarchy.protocol_members(protocol.cls):
-            given = self._world.member(actual, name)
-            if given is None:
+            given = self._world.special_member(actual, name)
+            if given is None or (given is NONE and name.startswith("__")):  # as in `__hash__ = None`
                 return Fit.NO
             if not protocol.symbols.isdisjoint(self._solving):
                 wanted = self._world.member(protocol, name) or ANY
@@ -253,6 +267,8 @@ class Matcher:
                 fit = min(fit, inner if slot is not formal.slots[0] else max(inner, Fit.MAYBE))
                 if partner.kind not in ("*", "**"):
                     remaining.remove(partner)
+            else:
+                self._excused |= slot.symbols
         takes_all = any(slot.kind in ("*", "**") for slot in formal.slots)
         return fit if takes_all or all(slot.optional or slot.kind is None for slot in remaining) else Fit.NO
 
@@ -277,6 +293,10 @@ class Matcher:
 
     def _all(self, pairs: Iterable[tuple[Type, Type]], flipped: bool) -> Fit:
         return min([self.match(formal, actual, flipped) for formal, actual in pairs], default=Fit.YES)
+
+
+def is_guard(type_: Type) -> bool:
+    return isinstance(type_, Form) and type_.name in ("TypeGuard", "TypeIs")
 
 
 def _is_object(type_: Type) -> bool:

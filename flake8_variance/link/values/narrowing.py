@@ -1,25 +1,33 @@
 """What is left of a type after an `isinstance` test or an assignment."""
 
 from ..types.model import (
+    ANY,
+    ANY_SIGNATURE,
     NONE,
+    Callable,
     ClassObject,
     Dynamic,
     Form,
     Instance,
+    Overloaded,
     Tuple,
     Type,
+    Union,
     Unresolved,
     Variable,
     free_variables,
     holds_parameter,
     substitute,
     union,
+    union_members,
     unresolved,
+    without_variables,
 )
 from .access import Access
 from .calls import Passed
-from .matching import Fit, Matcher
+from .matching import Fit, Matcher, bound_of
 
+_NO_SEQUENCES = ("builtins.str", "builtins.bytes", "builtins.bytearray")  # to a pattern
 _PROBLEM = "the value is narrowed by a test that cannot be followed; annotate the attribute"
 
 
@@ -31,19 +39,22 @@ def narrowed(access: Access, type_: Type, tested: Type | None, holds: bool) -> T
     classes = tested and _classes(tested)
     if classes and holds and any(map(holds_parameter, classes)):  # `isinstance(x, kind)` with `kind: type[T]`
         return union(classes)
-    if not holds_parameter(type_):
-        return type_
     if not classes:
-        return type_ if sum(option is not NONE for option in options) < 2 else unresolved(_PROBLEM, type_)
-    variables = [option for option in options if isinstance(option, Variable)]
-    left = [
-        part
-        for option in options
-        if option not in variables
-        for part in _narrowed_option(access, option, classes, holds)
-    ]
-    # In `T | str`, a test for `str` is there to pick that member.
-    return union(left if holds and left else [*variables, *left])
+        is_choice = holds_parameter(type_) and sum(option is not NONE for option in options) > 1
+        return unresolved(_PROBLEM, type_) if is_choice else type_
+    left = [part for option in options for part in _narrowed_option(access, option, classes, holds)]
+    # Where no member fits, the value is of some class that derives from both.
+    return union(left or ([option for option in options if option is not NONE] if holds else []))
+
+
+def matched(access: Access, type_: Type, pattern: str, holds: bool) -> Type:
+    """After a `sequence pattern` or a `mapping pattern`."""
+    name = "typing.Sequence" if pattern == "sequence pattern" else "typing.Mapping"
+    options = access.annotations.alternatives(type_)
+    texts = [o for o in options if (i := access.hierarchy.as_instance(o)) and i.cls.full_name in _NO_SEQUENCES]
+    others = union(option for option in options if option not in texts)
+    left = narrowed(access, others, ClassObject(access.open_instance(access.annotations.standard(name).cls)), holds)
+    return left if holds else union([left, *texts])
 
 
 def guarded(access: Access, type_: Type, guard: Type, holds: bool) -> Type:
@@ -61,8 +72,30 @@ def guarded(access: Access, type_: Type, guard: Type, holds: bool) -> Type:
     return narrowed(access, type_, Tuple(map(ClassObject, access.annotations.alternatives(result.args[0]))), holds)
 
 
-def reassigned(declared: Type, value: Type) -> Type:
-    return value if holds_parameter(value) or value is NONE else declared
+def reassigned(access: Access, declared: Type, value: Type) -> Type:
+    """The type of a name that is declared one way, and has been given a value since."""
+    if holds_parameter(value) and not isinstance(value, Union):
+        return value
+    parts = []
+    for option in union_members(value):
+        if holds_parameter(option) or option is NONE:
+            parts.append(option)
+        elif isinstance(option, Dynamic | Unresolved):
+            parts.append(declared)
+        elif isinstance(option, Callable | Overloaded):
+            parts += [d for d in access.annotations.alternatives(declared) if access.signatures(d)] or [option]
+        elif isinstance(option, Instance) and option.args:  # `[]` is a list of whatever the declaration says
+            kind: list[Type] = [access.open_instance(option.cls)]
+            fitting = [
+                p
+                for d in access.annotations.alternatives(declared)
+                if not isinstance(d, Variable)
+                for p in _narrowed_option(access, d, kind, True)
+            ]
+            parts += fitting or [option]
+        else:
+            parts.append(option)
+    return union(parts)
 
 
 def _classes(tested: Type) -> list[Type] | None:
@@ -76,17 +109,42 @@ def _narrowed_option(access: Access, option: Type, classes: list[Type], holds: b
     if isinstance(option, Dynamic | Unresolved):
         return [option]
     fit = max(Matcher(access, free_variables(cls)).match(cls, option) for cls in classes)
+    if isinstance(option, Variable) and fit is not Fit.YES:
+        if not holds:
+            return [option]
+        bound = bound_of(option, access.annotations) or access.annotations.standard("builtins.object")
+        members = [member for member in access.annotations.alternatives(bound) if not isinstance(member, Variable)]
+        parts = [part for member in members for part in _narrowed_option(access, member, classes, True)]
+        return parts or [without_variables(cls) for cls in classes]
     if fit is not Fit.NO:
         return [unresolved(_PROBLEM, option)] if fit is Fit.MAYBE else [option] if holds else []
     if not holds:
         return [option]
-    subclasses = []
-    general = access.hierarchy.as_instance(option)
-    for cls in classes:
-        if isinstance(cls, Instance):  # a guard says `list[Any]` of what is known to hold more
-            cls = access.open_instance(cls.cls)
-        if general and (raised := access.hierarchy.upcast(cls, general.cls)):
-            matcher = Matcher(access, free_variables(cls))
-            matcher.match(raised, general)
-            subclasses.append(substitute(cls, matcher.solution()))
-    return subclasses
+    return [subclass for cls in classes if (subclass := _as_subclass(access, option, cls))]
+
+
+def _as_subclass(access: Access, general: Type, cls: Type) -> Type | None:
+    """A class with the arguments that make it a subtype of `general`. None if it is no subclass."""
+    if isinstance(cls, Instance):  # a guard says `list[Any]` of what is known to hold more
+        cls = access.open_instance(cls.cls)
+    instance = access.hierarchy.as_instance(general)
+    if instance and instance.cls.full_name == "builtins.object":
+        return without_variables(cls)
+    is_structural = isinstance(general, Callable) or (instance and access.hierarchy.is_protocol(instance.cls))
+    raised = access.hierarchy.upcast(cls, instance.cls) if instance else None
+    matcher = Matcher(access, free_variables(cls))
+    if instance and raised:
+        matcher.match(raised, instance)
+    elif not is_structural or Matcher(access, set()).match(_erased(access, general), cls) is Fit.NO:
+        return None
+    elif free_variables(cls):
+        return unresolved(_PROBLEM, general)
+    return without_variables(substitute(cls, matcher.solution()))
+
+
+def _erased(access: Access, type_: Type) -> Type:
+    return (
+        without_variables(access.open_instance(type_.cls))
+        if isinstance(type_, Instance)
+        else Callable(ANY_SIGNATURE, ANY)
+    )
