@@ -1,4 +1,4 @@
-"""Score the inference against what four type checkers agree on in real packages. Exit 1 below 99%."""
+"""Score the inference against what four type checkers agree on in real packages. Exit 1 below 99.5%."""
 
 import csv
 import json
@@ -11,7 +11,7 @@ from typing import Any
 from .environments import HERE, OUR_TOOLS, corpus, site_packages
 
 CHECKERS = ("ty", "mypy", "pyright", "pyrefly")
-MARK = 0.99
+MARK = 0.995
 
 
 def report(command: str, package: Path, environment: Path) -> Any:
@@ -26,26 +26,26 @@ def report(command: str, package: Path, environment: Path) -> Any:
 
 def score(answers: Path, environment: Path) -> Counter[str]:
     package = site_packages(environment) / answers.stem
-    ours = {
-        (c["name"], p["name"]): (c, p)
+    inferred = {
+        (c["name"], p["name"]): p["inferred"]
         for c in report("table", package, environment)["classes"]
         for p in c["parameters"]
     }
-    alarms = [d for d in report("check", package, environment)["diagnostics"] if d["code"] in ("VAR001", "VAR003")]
+    diagnostics = report("check", package, environment)["diagnostics"]
+    alarms = {(d["class"], d["parameter"]) for d in diagnostics if d["code"] in ("VAR001", "VAR003")}
     tally: Counter[str] = Counter()
     for row in csv.DictReader(answers.read_text().splitlines(), delimiter="\t"):
         verdicts = {row[checker] for checker in CHECKERS}
-        cls, parameter = ours.get((row["class"], row["parameter"]), ({"path": ""}, {"inferred": "missing"}))
-        if verdicts == {row["declared"]}:
-            subject = f"'{row['parameter']}' is declared {row['declared']} in '{row['class'].rpartition('.')[2]}'"
-            tally["false alarms"] += any(
-                d["path"] == cls["path"] and d["message"].startswith(subject) for d in alarms
-            )
+        key, subject = (row["class"], row["parameter"]), f"{row['class']}[{row['parameter']}]"
+        if verdicts == {row["declared"]} and key in alarms:
+            tally["false alarms"] += 1
+            print(f"  {subject}: they find it {row['declared']} as declared, and we report it")
         if len(verdicts) == 1 and verdicts != {"?"}:
+            answer = inferred.get(key, "missing")
             tally["agreed"] += 1
-            tally["right"] += verdicts == {parameter["inferred"]}
-            if verdicts != {parameter["inferred"]}:
-                print(f"  {row['class']}[{row['parameter']}]: they say {row['ty']}, we say {parameter['inferred']}")
+            tally["right"] += verdicts == {answer}
+            if verdicts != {answer}:
+                print(f"  {subject}: they say {row['ty']}, we say {answer}")
     return tally
 
 

@@ -42,3 +42,8 @@ def only_sources(name: str, *requirements: str) -> Path:
 
 def corpus() -> Path:
     return only_sources("corpus", *(HERE / "packages.txt").read_text().split())
+
+
+def checkers() -> Path:
+    """At the versions that gave the answers in `answers/`."""
+    return environment("four-checkers", "ty==1.5.0", "mypy==2.5.0", "basedpyright==1.40.2", "pyrefly==1.5.3")

@@ -1,0 +1,108 @@
+"""Generate small classes, ask four type checkers for their variance, and list where they agree against us.
+
+Exit 1 if there is such a class. One for which we say `unknown` is listed too, but is no fault.
+"""
+
+import argparse
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from .environments import OUR_TOOLS, checkers
+from .ordinary import PRELUDE, Sample, samples
+
+TARGET = "3.12"
+# The command, and what marks a rejected `return` in its output.
+CHECKERS = {
+    "ty": (f"ty check --output-format concise --python-version {TARGET}", "invalid-(explicit-)?return"),
+    "mypy": (f"mypy --cache-dir mypy-cache --python-version {TARGET}", r"\[return-value"),
+    "pyright": (f"basedpyright --pythonversion {TARGET}", "is not assignable to return type"),
+    "pyrefly": (f"pyrefly check --output-format min-text --python-version {TARGET}", "bad-return"),
+}
+# By whether `C[Low]` to `C[High]` is rejected, and whether the reverse is.
+VERDICTS = {(False, True): "covariant", (True, False): "contravariant", (True, True): "invariant"}
+
+
+def write(folder: Path, batch: list[Sample]) -> None:
+    """`High` and `Low` satisfy every bound, so the classes are asked about as they are."""
+    (folder / "classes.py").write_text(PRELUDE + "".join(sample.source for sample in batch))
+    probes = ["import classes as c"]
+    for name, _ in batch:
+        probes.append(f"def up{name}(x: c.{name}[c.Low]) -> c.{name}[c.High]: return x")
+        probes.append(f"def down{name}(x: c.{name}[c.High]) -> c.{name}[c.Low]: return x")
+    (folder / "probes.py").write_text("\n".join(probes) + "\n")
+    (folder / "pyrefly.toml").write_text('search-path = ["."]\n')
+    (folder / "pyrightconfig.json").write_text('{"typeCheckingMode": "standard"}')
+
+
+def ask(checker: str, tools: Path, folder: Path, count: int) -> list[str]:
+    command, rejection = CHECKERS[checker]
+    program, *arguments = command.split()
+    done = subprocess.run([tools / program, *arguments, "probes.py"], cwd=folder, capture_output=True, text=True)
+    rejected = {int(found[1]) for found in re.finditer(rf"probes\.py:(\d+).*{rejection}", done.stdout)}
+    if not rejected:
+        sys.exit(f"{checker} rejected nothing, so it cannot have run:\n{(done.stdout + done.stderr)[-500:]}")
+    return [VERDICTS.get((2 * n + 2 in rejected, 2 * n + 3 in rejected), "bivariant") for n in range(count)]
+
+
+def ours(folder: Path) -> dict[str, str]:
+    options = ["--target-version", TARGET, "--no-cache", "--format", "json"]
+    done = subprocess.run(
+        [OUR_TOOLS / "variance-report", "table", "classes.py", *options], cwd=folder, capture_output=True
+    )
+    return {
+        c["name"].rpartition(".")[2]: c["parameters"][0]["inferred"] for c in json.loads(done.stdout)["classes"]
+    }
+
+
+def compare(seed: int, count: int, quorum: int, tools: Path, folder: Path) -> Counter[str]:
+    batch = samples(seed, count)
+    write(folder, batch)
+    answers = {checker: ask(checker, tools, folder, count) for checker in CHECKERS}
+    inferred = ours(folder)
+    tally: Counter[str] = Counter()
+    for index, (name, source) in enumerate(batch):
+        theirs = {checker: answers[checker][index] for checker in CHECKERS}
+        ((verdict, votes),) = Counter(theirs.values()).most_common(1)
+        answer = inferred.get(name, "missing")
+        outcome = (
+            "disputed"
+            if votes < quorum
+            else "right"
+            if answer == verdict
+            else "unknown"
+            if answer == "unknown"
+            else "wrong"
+        )
+        tally[outcome] += 1
+        if outcome in ("wrong", "unknown"):
+            others = "".join(f" ({checker}: {said})" for checker, said in theirs.items() if said != verdict)
+            print(f"# seed {seed}: they say {verdict}{others}, we say {answer}\n{source}", flush=True)
+    return tally
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0, help="that of the first batch")
+    parser.add_argument("--batches", type=int, default=5)
+    parser.add_argument("--size", type=int, default=1000, help="classes in a batch")
+    parser.add_argument("--quorum", type=int, choices=(3, 4), default=4, help="checkers that must agree")
+    parser.add_argument("--tools", type=Path, help="a folder with the four commands, in place of installing them")
+    options = parser.parse_args()
+    tools, total = (options.tools or checkers() / "bin").absolute(), Counter[str]()
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(options.seed, options.seed + options.batches):
+            total.update(compare(seed, options.size, options.quorum, tools, Path(folder)))
+    print(
+        f"{total.total():,} classes; the checkers agree on {total.total() - total['disputed']:,}: "
+        f"{total['right']:,} right, {total['unknown']:,} unknown, {total['wrong']:,} wrong"
+    )
+    return int(total["wrong"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
