@@ -9,26 +9,32 @@ from typing import NamedTuple
 from .. import codes
 from ..edit.applying import carry_out
 from ..edit.fix import plan_fixes
+from ..edit.migration.planner import Migrator
+from ..edit.migration.preview import Preview, Prospect, preview, what_to_raise
+from ..edit.migration.probes import Prober
+from ..edit.migration.project import FIRST_VERSION
 from ..edit.noqa import ruff_advice, with_noqa
 from ..edit.plan import Change, Place, Plan, Planner
 from ..edit.source_file import SourceFile, unified_diff
 from ..edit.verify.checkers import Checker
 from ..edit.verify.verifier import Examiner, Verifier
 from ..edit.writing import Originals
-from ..errors import SourceError
+from ..errors import SourceError, VarianceError
 from ..workspace import Workspace
-from .checking import Finding, Results
+from .checking import Finding, Results, Skip
 from .findings import check_workspace
 from .request import Request
+
+__all__ = ["Edited", "Editing", "Preview", "Prospect"]
 
 
 class Edited(NamedTuple):
     """What was changed, or would be."""
 
-    labels: list[str]  # one for each change
+    changes: Sequence[Change]
     files: int
-    notes: list[str]  # what was refused or taken back, and what else to know
-    taken_back: int = 0
+    notes: list[str]  # what was refused, and what else to know
+    taken_back: Mapping[Change, str]  # each with the reason
     patch: bytes = b""  # if nothing was written
 
 
@@ -60,6 +66,25 @@ class Editing:
         paths = sorted({os.path.abspath(finding.path) for finding in findings}) if edited.files else []
         return edited._replace(notes=[*edited.notes, *ruff_advice(paths, self._workspace.display)])
 
+    def migrate(self, is_preview: bool) -> tuple[Preview, Edited]:
+        """Unless it is a preview, raises `VarianceError` if the target version lacks the syntax."""
+        projects = self._workspace.projects
+        oldest = min(map(projects.settings_for, self._request.paths), key=lambda settings: settings.target)
+        if oldest.target < FIRST_VERSION and not is_preview:
+            raise VarianceError(f"{what_to_raise(oldest)}; without --write and --diff, migrate works as a preview")
+        migrator = Migrator(self._workspace, self._open, is_preview)
+        if is_preview:
+            return preview(migrator, migrator.choose().left, oldest), Edited([], 0, [], {})
+        prober = Prober(self._verifier) if self._verifier else None
+        edited = self._carry_out(migrator.plan, prober)
+        notes = [*edited.notes, *(prober.notes if prober else ())]
+        return preview(migrator, migrator.left_by(edited.changes, edited.taken_back), oldest), edited._replace(
+            notes=notes
+        )
+
+    def skipped(self) -> list[Skip]:
+        return list(self._workspace.skipped())
+
     def _open(self, overlay: Mapping[str, bytes]) -> Workspace:
         return self._request.open(Originals(self._originals, overlay))
 
@@ -70,11 +95,9 @@ class Editing:
             diffs = (
                 unified_diff(display(p), self._originals[p], data) for p, data in sorted(plan.contents.items())
             )
-            return Edited(_labels(plan), len(plan.contents), list(plan.notes), patch=b"".join(diffs))
+            return Edited(plan.changes, len(plan.contents), list(plan.notes), {}, b"".join(diffs))
         plan, taken_back, notes = carry_out(planner, self._originals, display, self._verifier, examiner)
-        return Edited(
-            _labels(plan), len(plan.contents), [*plan.notes, *taken_back.values(), *notes], len(taken_back)
-        )
+        return Edited(plan.changes, len(plan.contents), [*plan.notes, *notes], taken_back)
 
     def _plan_silence(self, findings: Sequence[Finding], excluded: frozenset[Hashable]) -> Plan:
         contents, changes, notes = {}, [], []
@@ -101,7 +124,3 @@ class Editing:
             workspace, {p for p in places if os.path.abspath(p[0]) not in excluded}, recheck
         )
         return Plan(contents, [Change(p, workspace.display(p), (Place(p, ""),)) for p in contents], notes)
-
-
-def _labels(plan: Plan) -> list[str]:
-    return [change.label for change in plan.changes]

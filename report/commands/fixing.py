@@ -25,11 +25,13 @@ def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
     if arguments.add_noqa:
         return findings_outcome(arguments, after, [*edited.notes, f"silenced {resolved} in {files}"])
     if arguments.diff:
-        notes = [*edited.notes, f"would make {count(len(edited.labels), 'change')} in {files}"]
+        notes = [*edited.notes, f"would make {count(len(edited.changes), 'change')} in {files}"]
     else:
-        notes = [*(f"fixed: {label}" for label in edited.labels), *edited.notes, f"fixed {resolved} in {files}"]
+        fixed = [f"fixed: {change.label}" for change in edited.changes]
+        undone = [f"taken back: {change.label}: {reason}" for change, reason in edited.taken_back.items()]
+        notes = [*fixed, *undone, *edited.notes, f"fixed {resolved} in {files}"]
     if edited.taken_back:
-        notes[-1] += f"; took back {count(edited.taken_back, 'change')}"
+        notes[-1] += f"; took back {count(len(edited.taken_back), 'change')}"
     if not arguments.unsafe_fixes:
         notes[-1] += _offer(after)
     outcome = findings_outcome(arguments, after, notes)

@@ -14,7 +14,9 @@ def without_unused(
 ) -> ParsedModule:
     """A name in `__all__` counts as used. Dropping one name may free another, so this repeats."""
     while True:
-        idle = {name for name in used_before - references([module.tree]) if not may_be_imported(name)}
+        used = references([module.tree])
+        bound = {*map(declared_variable, module.globals), *(entry.bound for entry in imports_of(module))}
+        idle = {name for name in used_before - used if name in bound and not may_be_imported(name)}
         variables = [node for node in module.globals if declared_variable(node) in idle]
         imports = [entry for entry in imports_of(module) if entry.bound in idle]
         # A name with several bindings, as in the branches of a version test, is left whole.
@@ -28,7 +30,7 @@ def without_unused(
         )
         if not edits:
             return module
-        module = module.edited(edits)
+        module, used_before = module.edited(edits), used_before | used
 
 
 def _may_drop(module: ParsedModule, entry: Import) -> bool:
@@ -39,7 +41,8 @@ def _may_drop(module: ParsedModule, entry: Import) -> bool:
 
 
 def _may_go(module: ParsedModule, node: ast.stmt) -> bool:
-    return _is_unconditional(module, node) and not is_docstring(module.following(node))
+    is_documented = is_docstring(module.following(node)) or "#" in module.text(node)
+    return _is_unconditional(module, node) and not is_documented
 
 
 def _is_unconditional(module: ParsedModule, node: ast.stmt) -> bool:

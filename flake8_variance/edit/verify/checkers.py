@@ -19,6 +19,7 @@ _UNUSED_IGNORE = frozenset(
     {"unused-ignore", "unused-type-ignore", "unused-ignore-comment", "unused-type-ignore-comment"}
     | {"reportUnnecessaryTypeIgnoreComment"}
 )
+_ABOUT_ANY = frozenset({"explicit-any", "reportAny", "reportExplicitAny"})
 _SHOWN_LINES = 6
 
 
@@ -66,37 +67,27 @@ class _Kind(NamedTuple):
     python_flag: str
     settings_files: tuple[str, ...]
     read: Callable[[str], Iterable[Complaint]]
-    bad_return: str  # its code for a returned value of the wrong type
-    enable_flag: str = ""
+    for_returns: str = ""  # the arguments that make a returned value of the wrong type an error
 
 
-_PYRIGHT = _Kind("--outputjson", "--pythonpath", ("pyrightconfig.json",), _read_pyright, "reportReturnType")
+_PYRIGHT = _Kind("--outputjson", "--pythonpath", ("pyrightconfig.json",), _read_pyright)
 _KINDS = {
     "mypy": _Kind(
         "--no-pretty --no-color-output --show-error-codes --show-absolute-path --hide-error-context",
         "--python-executable",
         ("mypy.ini", ".mypy.ini"),
         _read_mypy,
-        "return-value",
-        "--enable-error-code",
+        "--enable-error-code return-value",
     ),
     "pyright": _PYRIGHT,
     "basedpyright": _PYRIGHT,
-    "ty": _Kind(
-        "check --output-format concise --color never",
-        "--python",
-        ("ty.toml",),
-        _read_ty,
-        "invalid-return-type",
-        "--error",
-    ),
+    "ty": _Kind("check --output-format concise --color never", "--python", ("ty.toml",), _read_ty),
     "pyrefly": _Kind(
         "check --output-format json",
         "--python-interpreter-path",
         ("pyrefly.toml",),
         _read_pyrefly,
-        "bad-return",
-        "--error",
+        "--error bad-return",
     ),
 }
 
@@ -150,11 +141,13 @@ class Checker:
             self._targets[folder] = inside
             return self._run(folder, inside)
 
-    def bad_returns(self, folder: str, paths: Sequence[str]) -> set[tuple[str, int]]:
-        """The real path and the line of each `return` of the wrong type in these files."""
-        enabling = [self._kind.enable_flag, self._kind.bad_return] if self._kind.enable_flag else []
-        found = self._run(folder, [*enabling, *paths])
-        return {(complaint.path, complaint.line) for complaint in found if complaint.code == self._kind.bad_return}
+    def rejected_lines(self, folder: str, paths: Sequence[str]) -> dict[str, set[int]]:
+        """By real path, where these files have errors. Those for a `return` of the wrong type are turned on."""
+        found: dict[str, set[int]] = {}
+        for complaint in self._run(folder, [*self._kind.for_returns.split(), *paths]):
+            if complaint.is_error and complaint.code not in _ABOUT_ANY:
+                found.setdefault(complaint.path, set()).add(complaint.line)
+        return found
 
     def _settings_in(self, folder: str) -> str:
         """The text of its settings there, or nothing."""

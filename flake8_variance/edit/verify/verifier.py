@@ -12,12 +12,12 @@ from .checkers import Checker, Complaint
 from .comparison import Comparison, Novelty
 
 # A further test of a plan whose files are on disk. It gives the changes that fail it, each with the reason.
-Examiner = Callable[[Plan], Mapping[Hashable, str]]
+Examiner = Callable[[Plan, Transaction], Mapping[Hashable, str]]
 
 
 class Verified(NamedTuple):
     plan: Plan
-    taken_back: dict[Hashable, str]  # a line for each
+    taken_back: dict[Change, str]  # each with the reason
     notes: list[str]
 
 
@@ -40,7 +40,7 @@ class Verifier:
         self._display = display
         self._before: dict[tuple[Checker, str], list[Complaint]] = {}
         self._results: dict[frozenset[Hashable], _Result] = {}
-        self._labels: dict[Hashable, str] = {}
+        self._changes: dict[Hashable, Change] = {}
         self._reports: dict[Hashable, str] = {}
 
     def verify(self, planner: Planner, transaction: Transaction, examiner: Examiner | None = None) -> Verified:
@@ -57,12 +57,12 @@ class Verifier:
             reasons |= {key: self._reports[error] for key, error in culprits(trial, frozenset(reasons)).items()}
             plan = planner(frozenset(reasons))
             transaction.put(plan.contents)
-            failed = examiner(plan) if examiner and plan.changes else {}
+            failed = examiner(plan, transaction) if examiner and plan.changes else {}
             if not failed:
                 break
             reasons |= failed
-        lines = {key: f"taken back: {self._labels[key]}: {reason}" for key, reason in reasons.items()}
-        return Verified(plan, lines, self._unused_ignores(self._results[frozenset(reasons)]))
+        taken_back = {change: reasons[key] for key, change in self._changes.items() if key in reasons}
+        return Verified(plan, taken_back, self._unused_ignores(self._results[frozenset(reasons)]))
 
     def _check_originals(self, plan: Plan) -> None:
         for checker in self.checkers:
@@ -71,14 +71,14 @@ class Verifier:
                 self._before[checker, folder] = checker.check_project(folder, self._named)
 
     def _try(self, plan: Plan, transaction: Transaction) -> _Result:
-        self._labels.update((change.key, change.label) for change in plan.changes)
+        self._changes.update((change.key, change) for change in plan.changes)
         if not plan.contents:
             return _Result([], [])
         transaction.put(plan.contents)
         comparison = Comparison(transaction.originals, plan.contents)
         found = []
         for (checker, folder), before in self._before.items():
-            self.progress(f"running {checker.name} with {len(plan.changes):,} of {len(self._labels):,} changes")
+            self.progress(f"running {checker.name} with {len(plan.changes):,} of {len(self._changes):,} changes")
             after = checker.check_project(folder, self._named)
             found += [(checker, novelty) for novelty in comparison.novelties(before, after)]
         return _Result(plan.changes, found)

@@ -1,0 +1,162 @@
+"""What the new syntax does to a class's bases at run time: `Generic` comes last, and every generic class has it."""
+
+import ast
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from ...analysis import Analysis
+from ...errors import SourceError
+from ...link.names.definitions import AliasDef, ClassDef, Definition, Special, full_name
+from ...summary import Function, Subscript, spell
+from ..source.names import imports_of
+from ..source.spelling import TYPING
+from .project import Candidate, Project
+from .variances import Obstacle
+
+_GENERIC, _PROTOCOL = Special("Generic"), Special("Protocol")
+_MAX_DEPTH = 100  # of bases; what lies deeper is taken to have none
+_Base = Definition | str  # a string stands for one that is computed
+
+
+class _Written(NamedTuple):
+    base: _Base
+    is_subscripted: bool
+    is_typing_alias: bool  # `typing` makes the subscripted form, as for `Box[T]` and `List[T]`, but not `list[T]`
+
+
+class Bases:
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._written: dict[ClassDef, list[_Written]] = {}
+
+    def obstacle(self, candidate: Candidate) -> Obstacle | None:
+        """A base that `Generic` would move behind may have a hook that hides the one of `Generic`."""
+        analysis, cls = candidate
+        now = self._at_run_time(analysis, cls, False)
+        if cls.module.is_stub or _GENERIC not in now:
+            return None
+        subscripted = {written.base for written in self._bases(analysis, cls) if written.is_subscripted}
+        for base in now[now.index(_GENERIC) + 1 :]:
+            hook = "__class_getitem__" if base in subscripted else self._hiding_hook(analysis, base)
+            if hook:
+                name = (
+                    base if isinstance(base, str) else base.name if isinstance(base, ClassDef) else full_name(base)
+                )
+                return Obstacle(
+                    "runtime",
+                    f"Generic would move behind '{name}', which may replace its {hook}",
+                    "make Generic the last base, and test that",
+                )
+        return None
+
+    def conflicts(self, moving: Collection[Candidate]) -> dict[Candidate, Obstacle]:
+        """The classes whose move would leave some class without a method resolution order."""
+        classes = {candidate.cls for candidate in moving}
+        shifted = {
+            candidate.cls: candidate
+            for candidate in moving
+            if self._at_run_time(*candidate, False) != self._at_run_time(*candidate, True)
+        }
+        found: dict[Candidate, Obstacle] = {}
+        before: dict[_Base, type | None] = {}
+        after: dict[_Base, type | None] = {}
+        for analysis, heir in self._heirs if shifted else ():
+            if self._model(analysis, heir, (), before) and not self._model(analysis, heir, classes, after):
+                place = self._project.place(heir.module, heir.header.line)
+                reason = (
+                    f"with Generic as its last base, Python could not order the bases of '{heir.name}' at {place}"
+                )
+                obstacle = Obstacle("runtime", reason, f"make Generic the last base of '{heir.name}' and its bases")
+                found |= {shifted[cls]: obstacle for cls in analysis.types.lineage(heir) if cls in shifted}
+        return found
+
+    @cached_property
+    def _heirs(self) -> list[tuple[Analysis, ClassDef]]:
+        found = []
+        for analysis, module in self._project.running:
+            with suppress(SourceError):
+                found += [(analysis, cls) for cls in analysis.classes(module) if len(cls.header.bases) > 1]
+        return found
+
+    def _model(
+        self,
+        analysis: Analysis,
+        base: _Base,
+        moving: Collection[ClassDef],
+        made: dict[_Base, type | None],
+        depth: int = 0,
+    ) -> type | None:
+        """An empty class with the same ancestry, or None if Python refuses to make it."""
+        if base not in made:
+            parents: Sequence[_Base] = [_GENERIC] if base == _PROTOCOL else []
+            if isinstance(base, ClassDef) and depth < _MAX_DEPTH:
+                parents = self._at_run_time(analysis, base, base in moving)
+            made[base] = None
+            models = [self._model(analysis, parent, moving, made, depth + 1) for parent in parents]
+            with suppress(TypeError):
+                made[base] = None if None in models else type("Model", tuple(filter(None, models)), {})
+        return made[base]
+
+    def _at_run_time(self, analysis: Analysis, cls: ClassDef, is_moved: bool) -> list[_Base]:
+        """As `typing` rewrites them."""
+        written = self._bases(analysis, cls)
+        if cls.module.is_standard:  # typeshed gives `Generic` and abstract bases to classes that lack them
+            return []
+        if is_moved or cls.scope.namespace.type_parameters:
+            written = [*(entry for entry in written if entry.base != _GENERIC), _Written(_GENERIC, True, True)]
+        bases: list[_Base] = []
+        has_protocol = any(
+            entry.base == _PROTOCOL and not (entry.is_subscripted and not is_moved) for entry in written
+        )
+        for index, entry in enumerate(written):
+            is_last_alias = not any(later.is_typing_alias for later in written[index + 1 :])
+            if entry.base != _GENERIC or (is_last_alias and not has_protocol):
+                bases.append(entry.base)
+            is_standard = isinstance(entry.base, ClassDef) and entry.base.module.is_standard
+            if is_standard and entry.is_typing_alias and is_last_alias:
+                bases.append(_GENERIC)
+        return bases
+
+    def _bases(self, analysis: Analysis, cls: ClassDef) -> list[_Written]:
+        if cls not in self._written:
+            self._written[cls] = [] if cls.module.is_standard else list(self._read_bases(analysis, cls))
+        return self._written[cls]
+
+    def _read_bases(self, analysis: Analysis, cls: ClassDef) -> Iterator[_Written]:
+        for written in cls.header.bases:
+            term, scope = written.term, cls.outer
+            found = analysis.types.head(scope, term, cls.header.line)
+            is_subscripted = isinstance(term, Subscript)
+            if isinstance(found, AliasDef):
+                term, scope = found.value.term, found.scope
+                found = analysis.types.head(scope, term)
+            is_alias = isinstance(term, Subscript)
+            if is_alias and isinstance(found, ClassDef) and found.module.is_standard:
+                first = spell(term).partition("[")[0].partition(".")[0]
+                imports = imports_of(self._project.parsed(scope.module))
+                is_alias = any(i.bound == first and (i.source or i.alias.name) in TYPING for i in imports)
+            if found is None or full_name(found) != "builtins.object":
+                yield _Written(found or spell(term), is_subscripted, is_alias)
+
+    def _hiding_hook(self, analysis: Analysis, base: _Base) -> str:
+        if base in (_PROTOCOL, Special("NamedTuple"), Special("TypedDict")):
+            return ""
+        if not isinstance(base, ClassDef) or analysis.types.open_base(base):
+            return "__init_subclass__"
+        for ancestor in analysis.types.lineage(base):
+            if not ancestor.module.is_standard and analysis.parameters(ancestor):
+                return ""  # `Generic` is behind it already
+            symbols = ancestor.scope.namespace.symbols
+            if "__class_getitem__" in symbols or (ancestor.module.is_standard and analysis.parameters(ancestor)):
+                return "__class_getitem__"
+            hooks = [binding for binding in symbols.get("__init_subclass__", ()) if isinstance(binding, Function)]
+            if not all(self._calls_super(ancestor, hook) for hook in hooks):
+                return "__init_subclass__"
+        return ""
+
+    def _calls_super(self, cls: ClassDef, hook: Function) -> bool:
+        node = self._project.parsed(cls.module).outline.functions.get(hook.line)
+        names = (part.attr for part in (ast.walk(node) if node else ()) if isinstance(part, ast.Attribute))
+        return "__init_subclass__" in names

@@ -1,0 +1,170 @@
+"""The edits that give one class PEP 695 syntax."""
+
+import ast
+import re
+from collections.abc import Iterator
+
+from ...errors import SourceError
+from ...extract.conditions import last_name
+from ...link.names.definitions import ClassDef, Special, TypeVariable
+from ...summary import spell
+from ...syntax.lexer import Token, tokens
+from ..source.editor import ModuleEditor
+from ..source.module import is_docstring
+from ..source.names import references
+from ..source_file import Span
+from .parameters import parameter_list
+from .project import Candidate, Project, dotted_name
+
+
+def convert(project: Project, candidate: Candidate, editor: ModuleEditor) -> None:
+    """Raises `SourceError` with the reason if the class cannot be converted."""
+    node = editor.outline.classes.get(candidate.cls.header.line)
+    if node is None or node.name != candidate.cls.name:
+        raise SourceError("it is made by a call, and not by a class statement")
+    _check_scopes(candidate)
+    header = editor.module.header(node)
+    words = [
+        token._replace(start=token.start + header.start, end=token.end + header.start)
+        for token in tokens(editor.text(header))
+    ]
+    editor.insert_after(Span(words[1].start, words[1].end), f"[{parameter_list(project, candidate, editor)}]")
+    removed = _edit_bases(candidate, editor, node, words)
+    _respell(candidate, editor, node, removed)
+
+
+def _check_scopes(candidate: Candidate) -> None:
+    names = [parameter.name for parameter in candidate.parameters]
+    if len(set(names)) < len(names):
+        raise SourceError("two of its type variables have the same name")
+    for other in _relatives(candidate):
+        if shared := [
+            parameter.name for parameter in candidate.analysis.parameters(other) if parameter.name in names
+        ]:
+            raise SourceError(f"it and '{other.name}', one inside the other, both have '{shared[0]}'; rename one")
+
+
+def _relatives(candidate: Candidate) -> Iterator[ClassDef]:
+    """The classes around it and inside it."""
+    own = f"{candidate.cls.scope.namespace.name}."
+    for other in candidate.analysis.generic_classes(candidate.cls.module):
+        name = f"{other.scope.namespace.name}."
+        if name != own and (name.startswith(own) or own.startswith(name)):
+            yield other
+
+
+def _edit_bases(
+    candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, words: list[Token]
+) -> list[ast.expr]:
+    """Return the parts that are gone."""
+    analysis, cls = candidate
+    doomed, gone = [], []
+    for base, written in zip(node.bases, cls.header.bases, strict=True):
+        form = analysis.types.head(cls.outer, written.term, cls.header.line)
+        # `object` could not come before the `Generic` that Python adds.
+        if form == Special("Generic") or (spell(written.term) == "object" and isinstance(form, ClassDef)):
+            doomed.append(base)
+            gone.append(base)
+        elif form == Special("Protocol") and isinstance(base, ast.Subscript):
+            start = editor.span(base.value).end
+            opening = next(word.start for word in words if word.start >= start and word.kind == "open")
+            editor.replace(Span(opening, editor.span(base).end), "")
+            gone.append(base)
+    for start, end in map(editor.span, gone):
+        if any(word.kind == "comment" and start < word.start < end for word in words):
+            raise SourceError("there are comments among its type variables; convert it by hand")
+    if doomed:
+        _remove_arguments(editor, words, [editor.span(base) for base in doomed])
+    return gone
+
+
+def _remove_arguments(editor: ModuleEditor, words: list[Token], doomed: list[Span]) -> None:
+    arguments = list(_arguments(editor, words))
+    is_gone = [any(start <= inner.start < end for inner in doomed) for start, end in arguments]
+    comments = [word for word in words if word.kind == "comment"]
+    if all(is_gone) and not comments:
+        editor.replace(Span(words[1].end, words[-1].start), "")
+        return
+    last_kept = max((index for index, gone in enumerate(is_gone) if not gone), default=-1)
+    for index in (index for index, gone in enumerate(is_gone) if gone):
+        start, end = arguments[index]
+        if index < last_kept:
+            span = Span(start, arguments[index + 1].start)
+        else:
+            span = Span(arguments[index - 1].end if index else start, end)
+        if last_kept < 0 or any(span.start < comment.start < span.end for comment in comments):
+            span = _with_comma(editor, arguments[index])
+        editor.replace(span, "")
+
+
+def _with_comma(editor: ModuleEditor, argument: Span) -> Span:
+    """And with its line, if there is nothing else on that."""
+    file, rest = editor.module.file, editor.module.rest_of_line(argument.end)
+    end = argument.end + len(rest) - len(rest.lstrip(", \t"))
+    line_start = file.line_span(file.line_at(argument.start)).start
+    is_alone = not file.text[line_start : argument.start].strip() and not rest.strip(", \t")
+    return Span(line_start, end + 1) if is_alone else Span(argument.start, end)
+
+
+def _arguments(editor: ModuleEditor, words: list[Token]) -> Iterator[Span]:
+    """The bases and keywords, each with any parentheses around it."""
+    depth = 0
+    current: list[Token] = []
+    for word in words[2:-1]:
+        depth -= word.kind == "close"
+        if depth == 0 or (depth == 1 and editor.text(Span(word.start, word.end)) == ","):
+            if current:
+                yield Span(current[0].start, current[-1].end)
+            current = []
+        elif word.kind not in ("comment", "newline"):
+            current.append(word)
+        depth += word.kind == "open"
+
+
+def _respell(candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, gone: list[ast.expr]) -> None:
+    """Inside the class, `variables.T` or another name for `T` has to become the parameter."""
+    analysis, cls = candidate
+    own = {parameter.variable: parameter.name for parameter in candidate.parameters}
+    renamed = {
+        old
+        for pair in cls.outer.namespace.renamings + analysis.scope(cls.module).namespace.renamings
+        for old in pair
+    }
+    likely = {*own.values(), *(variable.name for variable in own), *renamed}
+
+    def name_for(dotted: str) -> str:
+        found = analysis.types.head(cls.outer, dotted, cls.header.line) if dotted.split(".")[-1] in likely else None
+        if dotted in own.values() and not (isinstance(found, TypeVariable) and own.get(found) == dotted):
+            raise SourceError(f"the name '{dotted}' already means something else in it")
+        return own.get(found, dotted) if isinstance(found, TypeVariable) else dotted
+
+    def respelled(text: str) -> str:
+        pattern = r"(?<![\w.])[^\W\d](?:\w|\.(?!(?:kw)?args\b))*"
+        return re.sub(pattern, lambda found: name_for(found[0]), text)
+
+    parts = [*(base for base in node.bases if base not in gone), *node.keywords, *node.body]
+    pending: list[tuple[ast.AST, bool]] = [(part, part in node.bases) for part in parts]
+    while pending:
+        part, in_type = pending.pop()
+        comment = getattr(part, "type_comment", None)
+        if comment and respelled(comment) != comment:
+            raise SourceError("a type comment in it names a type variable through its module")
+        if (
+            isinstance(part, ast.Name | ast.Attribute)
+            and (dotted := dotted_name(part))
+            and name_for(dotted) != dotted
+        ):
+            editor.replace(part, name_for(dotted))
+        elif isinstance(part, ast.Constant) and in_type and references([part]):
+            if (text := respelled(editor.text(part))) != editor.text(part):
+                editor.replace(part, text)
+        elif not is_docstring(part):
+            pending += [(child, _is_type(part, child, in_type)) for child in ast.iter_child_nodes(part)]
+
+
+def _is_type(parent: ast.AST, child: ast.AST, in_type: bool) -> bool:
+    if isinstance(parent, ast.Subscript) and last_name(parent.value) == "Literal":
+        return False
+    if isinstance(parent, ast.Call):
+        return last_name(parent.func) == "cast" and parent.args[:1] == [child]
+    return in_type or child is getattr(parent, "annotation", None) or child is getattr(parent, "returns", None)

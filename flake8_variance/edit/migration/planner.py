@@ -1,0 +1,189 @@
+"""Choosing the classes that can move together without a change of variance, and editing them."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from ...errors import SourceError, VarianceError
+from ...explain.chains import Chains
+from ...lattice import Bounds
+from ...link.names.definitions import Module
+from ...project.settings.options import show_version
+from ...workspace import Workspace
+from ..importers import Importers
+from ..plan import Change, Place, Plan
+from ..source.editor import ModuleEditor
+from ..source.module import ParsedModule
+from ..source.unused import without_unused
+from .bases import Bases
+from .header import convert
+from .project import FIRST_VERSION, Candidate, Project, is_traditional
+from .runtime import RuntimeUses
+from .shapes import checker_difference
+from .variances import Obstacle, cycle_holders, own_change
+
+_EXCLUDED = Obstacle("excluded", "one of its files cannot be written")
+
+
+class Choice(NamedTuple):
+    moving: list[Candidate]
+    left: dict[Candidate, Obstacle]
+    contents: dict[str, bytes]
+
+
+class Migrator:
+    def __init__(
+        self, workspace: Workspace, open_workspace: Callable[[Mapping[str, bytes]], Workspace], is_preview: bool
+    ) -> None:
+        """`open_workspace` takes other contents for some files. A preview supposes a target of at least 3.12."""
+        self.workspace = workspace
+        self.project = Project(workspace)
+        self.candidates = [Candidate(*entry) for entry in workspace.classes() if is_traditional(*entry)]
+        self._open = open_workspace
+        self._bases = Bases(self.project)
+        self._importers = Importers(workspace)
+        self._twins = {candidate: self._twins_of(candidate) for candidate in self.candidates}
+        self._runtime = RuntimeUses(self.project, self.candidates)
+        self._chains = cache(Chains)
+        self._edited = cache(self._edit)
+        self._left: dict[frozenset[Hashable], dict[Candidate, Obstacle]] = {}  # by what each plan moves
+        self._obstacles: dict[Candidate, Obstacle] = {}
+        for candidate in self.candidates:
+            if obstacle := self._obstacle(candidate, is_preview):
+                self._obstacles[candidate] = obstacle
+
+    def plan(self, excluded: frozenset[Hashable]) -> Plan:
+        moving, left, contents = self.choose(excluded)
+        self._left[frozenset(moving)] = left
+        changes = []
+        for candidate in moving:
+            cls = candidate.cls
+            classes = [Place(entry.cls.module.path, entry.scope) for entry in (candidate, *self._twins[candidate])]
+            homes = [Place(parameter.variable.scope.module.path, "") for parameter in candidate.parameters]
+            places = dict.fromkeys(place for place in (*classes, *homes) if place.path in contents)
+            changes.append(
+                Change(candidate, f"{self.project.place(cls.module, cls.header.line)}: {cls.name}", tuple(places))
+            )
+        return Plan(contents, changes)
+
+    def left_by(self, changes: Sequence[Change], taken_back: Mapping[Change, str]) -> dict[Candidate, Obstacle]:
+        """What the plan with these changes did not convert."""
+        reasons = {change.key: Obstacle("taken back", reason) for change, reason in taken_back.items()}
+        left = self._left[frozenset(change.key for change in changes)]
+        return {candidate: reasons.get(candidate, obstacle) for candidate, obstacle in left.items()}
+
+    def choose(self, excluded: Iterable[Hashable] = ()) -> Choice:
+        left = self._obstacles | {key: _EXCLUDED for key in excluded if isinstance(key, Candidate)}
+        while True:
+            free = [candidate for candidate in self.candidates if candidate not in left]
+            held = cycle_holders(free)
+            moving = [candidate for candidate in free if candidate not in held]
+            refused = self._bases.conflicts(moving)
+            if not refused:
+                contents, refused = self._contents(moving)
+            if not refused:
+                after = self._open(contents) if contents else self.workspace
+                refused = self._surprises(after, moving)
+            if not refused:
+                return Choice(moving, left | held, contents | self._without_variables(after, moving))
+            left |= refused
+
+    def _obstacle(self, candidate: Candidate, is_preview: bool) -> Obstacle | None:
+        target = candidate.analysis.settings.target
+        if target < FIRST_VERSION and not is_preview:
+            return Obstacle(
+                "syntax", f"its project is for Python {show_version(target)}, and the syntax needs 3.12"
+            )
+        try:
+            return (
+                own_change(candidate, self._chains(candidate.analysis.solution))
+                or checker_difference(candidate)
+                or self._runtime.obstacle(candidate)
+                or self._bases.obstacle(candidate)
+            )
+        except SourceError as error:
+            return Obstacle("unknown", f"a module that it depends on cannot be analysed: {error}")
+
+    def _twins_of(self, candidate: Candidate) -> list[Candidate]:
+        """The class in the module that a stub speaks for. It follows the stub if it can, and has no say."""
+        path = candidate.cls.module.path.removesuffix("i")
+        if not candidate.cls.module.is_stub or path not in self.workspace.files:
+            return []
+        analysis, module = self.workspace.unit(path)
+        try:
+            twins = [Candidate(analysis, cls) for cls in analysis.classes(module) if is_traditional(analysis, cls)]
+        except SourceError:
+            return []
+        return [twin for twin in twins if twin.scope == candidate.scope]
+
+    def _contents(self, moving: Sequence[Candidate]) -> tuple[dict[str, bytes], dict[Candidate, Obstacle]]:
+        twins = [twin for candidate in moving for twin in self._twins[candidate] if self._may_follow(twin)]
+        clashing = self._bases.conflicts([*moving, *twins]) if twins else {}
+        by_module: dict[Module, list[Candidate]] = {}
+        for candidate in (*moving, *(twin for twin in twins if twin not in clashing)):
+            by_module.setdefault(candidate.cls.module, []).append(candidate)
+        contents: dict[str, bytes] = {}
+        refused: dict[Candidate, Obstacle] = {}
+        for module, group in by_module.items():
+            data, reasons = self._edited(tuple(group))
+            refused |= {
+                entry: Obstacle("syntax", reason) for entry, reason in reasons.items() if entry in self._twins
+            }
+            if data is not None:
+                contents[module.path] = data
+        return contents, refused
+
+    def _may_follow(self, twin: Candidate) -> bool:
+        chains = self._chains(twin.analysis.solution)
+        return not (own_change(twin, chains) or self._runtime.obstacle(twin) or self._bases.obstacle(twin))
+
+    def _edit(self, group: tuple[Candidate, ...]) -> tuple[bytes | None, dict[Candidate, str]]:
+        """The new contents of one module, if any, and the reason for each class that is not converted in them."""
+        analysis, module = group[0].analysis, group[0].cls.module
+        data, target = self.workspace.projects.files.read(module.path), max(analysis.settings.target, FIRST_VERSION)
+        editor = ModuleEditor(module.path, data, target, module.name)
+        reasons = {}
+        for candidate in group:
+            try:
+                with editor.attempt():
+                    convert(self.project, candidate, editor)
+            except SourceError as error:
+                reasons[candidate] = str(error)
+        try:
+            return None if len(reasons) == len(group) else editor.result(self._importers.of(editor.module)), reasons
+        except SourceError as error:
+            for candidate in group if len(group) > 1 else ():
+                reasons |= self._edited((candidate,))[1]
+            return None, reasons or dict.fromkeys(group, str(error))
+
+    def _surprises(self, after: Workspace, moving: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
+        """Analyse the edited files, and hold them to the promise that no variance changes."""
+        old, new = _variances(self.workspace), _variances(after)
+        changed = {path for path in old if old[path] != new.get(path)}
+        obstacle = Obstacle("unknown", "a variance in its module would not stay as predicted; please report it")
+        blamed = {candidate: obstacle for candidate in moving if candidate.cls.module.path in changed}
+        if changed and not blamed:
+            raise VarianceError(f"{min(changed)}: a variance would not stay as predicted; please report it")
+        return blamed
+
+    def _without_variables(self, after: Workspace, moving: Sequence[Candidate]) -> dict[str, bytes]:
+        """A variable that other modules imported can go only now that they have stopped."""
+        names: dict[str, set[str]] = {}
+        for variable in (parameter.variable for candidate in moving for parameter in candidate.parameters):
+            names.setdefault(variable.scope.module.path, set()).add(variable.name)
+        importers, contents = Importers(after), {}
+        for path in sorted(set(names).intersection(self.workspace.files)):
+            module = ParsedModule(path, after.projects.files.read(path))
+            tidied = without_unused(module, names[path], importers.of(module))
+            if tidied is not module:
+                contents[path] = tidied.file.data
+        return contents
+
+
+def _variances(workspace: Workspace) -> dict[str, list[list[Bounds]]]:
+    found: dict[str, list[list[Bounds]]] = {}
+    for analysis, cls in workspace.classes():
+        found.setdefault(cls.module.path, []).append(
+            list(map(analysis.solution.effective, analysis.parameters(cls)))
+        )
+    return found

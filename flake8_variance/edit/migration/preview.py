@@ -1,0 +1,69 @@
+"""What a migration would do to each class, as plain records."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from ...analysis import Analysis
+from ...link.names.definitions import ClassDef
+from ...project.settings.options import show_version
+from ...project.settings.pyproject import Settings
+from .planner import Migrator
+from .project import FIRST_VERSION, Candidate, is_traditional
+from .variances import Obstacle, moved
+
+
+class Shift(NamedTuple):
+    name: str
+    before: str
+    after: str  # if every class under the paths moved
+
+
+class Prospect(NamedTuple):
+    name: str
+    path: str
+    line: int
+    parameters: list[Shift]
+    obstacle: str = ""  # its kind, or nothing if the class can move
+    reason: str = ""
+    remedy: str = ""
+
+    @property
+    def shifts(self) -> list[Shift]:
+        return [shift for shift in self.parameters if shift.before != shift.after]
+
+
+class Preview(NamedTuple):
+    classes: list[Prospect]
+    affected: list[Prospect]  # those with the new syntax whose variance would change if all the others moved
+    precondition: str  # what has to change before anything can be written, if anything
+
+
+def preview(migrator: Migrator, left: Mapping[Candidate, Obstacle], oldest: Settings) -> Preview:
+    everything = {candidate.cls for candidate in migrator.candidates}
+    entries = migrator.workspace.classes()
+    solutions = {analysis: moved(analysis, everything) for analysis in {analysis for analysis, _ in entries}}
+
+    def prospect(analysis: Analysis, cls: ClassDef) -> Prospect:
+        before, after = analysis.solution.effective, solutions[analysis].effective
+        shifts = [Shift(p.name, str(before(p)), str(after(p))) for p in analysis.parameters(cls)]
+        kind, reason, remedy, _ = left.get(Candidate(analysis, cls), Obstacle("", ""))
+        path = migrator.workspace.display(cls.module.path)
+        return Prospect(cls.full_name, path, cls.header.line, shifts, kind, reason, remedy)
+
+    modern: Iterable[Prospect] = (prospect(*entry) for entry in entries if not is_traditional(*entry))
+    return Preview(
+        [prospect(*candidate) for candidate in migrator.candidates],
+        [entry for entry in modern if entry.shifts],
+        what_to_raise(oldest) if oldest.target < FIRST_VERSION else "",
+    )
+
+
+def what_to_raise(settings: Settings) -> str:
+    if settings.options.target_version:
+        advice = "raise target-version, and requires-python with it"
+    elif settings.pyproject:
+        advice = f'set requires-python = ">=3.12" in {os.path.relpath(settings.pyproject)}'
+    else:
+        advice = "pass --target-version 3.12 if the code needs no older Python"
+    return f"PEP 695 syntax needs Python 3.12, and the target is {show_version(settings.target)}: {advice}"

@@ -1,0 +1,118 @@
+"""The syntax trees of a workspace, its traditional generic classes, and which of its modules import which."""
+
+import ast
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from ...analysis import Analysis
+from ...errors import VarianceError
+from ...link.names.definitions import ClassDef, Module, Parameter
+from ...workspace import Unit, Workspace
+from ..source.module import ParsedModule
+from ..source.names import imports_of
+from ..source.spelling import absolute, package_of
+
+FIRST_VERSION = (3, 12)
+
+
+class Candidate(NamedTuple):
+    """A class whose parameters are traditional type variables."""
+
+    analysis: Analysis
+    cls: ClassDef
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return self.analysis.parameters(self.cls)
+
+    @property
+    def scope(self) -> str:
+        return self.cls.scope.namespace.name.replace(".<locals>", "")
+
+    @property
+    def has_read_annotations(self) -> bool:
+        """Whether a library such as pydantic goes by the types of its fields."""
+        library = self.analysis.types.record(self.cls).library
+        return library is not None and library.name not in ("dataclass", "attrs class")
+
+
+def is_traditional(analysis: Analysis, cls: ClassDef) -> bool:
+    return bool(analysis.parameters(cls)) and not cls.scope.namespace.type_parameters
+
+
+def dotted_name(node: ast.AST) -> str | None:
+    parts = []
+    while isinstance(node, ast.Attribute):
+        parts.append(node.attr)
+        node = node.value
+    return ".".join([node.id, *reversed(parts)]) if isinstance(node, ast.Name) else None
+
+
+class Project:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self._parsed: dict[str, ParsedModule] = {}
+        self._imported: dict[str, set[str]] = {}
+
+    def parsed(self, module: Module) -> ParsedModule:
+        """Raises `SourceError` if the module is broken."""
+        if module.path not in self._parsed:
+            self._parsed[module.path] = ParsedModule(module.path, self.workspace.projects.files.read(module.path))
+        return self._parsed[module.path]
+
+    def node(self, cls: ClassDef) -> ast.ClassDef | None:
+        """None for a class that a call makes."""
+        return self.parsed(cls.module).outline.classes.get(cls.header.line)
+
+    def place(self, module: Module, line: int) -> str:
+        return f"{self.workspace.display(module.path)}:{line}"
+
+    @cached_property
+    def running(self) -> list[Unit]:
+        """The modules under the paths that can be read and are no stubs."""
+        units = []
+        for path in self.workspace.files:
+            with suppress(VarianceError):
+                unit = self.workspace.unit(path)
+                if not unit.module.is_stub:
+                    self.parsed(unit.module)
+                    units.append(unit)
+        return units
+
+    def may_import(self, importer: Module, start: str, goals: set[str]) -> bool:
+        """Whether `importer`, by importing the module `start`, may lead to one of the `goals` being imported."""
+        pending, seen = list(_with_packages(start, importer.name)), set()
+        while pending:
+            name = pending.pop()
+            if name in goals:
+                return True
+            if name not in seen and name in self._modules:
+                pending += self._imports_of(self._modules[name])
+            elif name == start and name.partition(".")[0] == importer.name.partition(".")[0] and name not in seen:
+                return True  # it is of this package, but outside the paths
+            seen.add(name)
+        return False
+
+    @cached_property
+    def _modules(self) -> dict[str, Module]:
+        return {unit.module.name: unit.module for unit in self.running}
+
+    def _imports_of(self, module: Module) -> set[str]:
+        if module.name not in self._imported:
+            parsed, package = self.parsed(module), package_of(module.path, module.name)
+            names = self._imported[module.name] = set()
+            for entry in imports_of(parsed):
+                source = absolute(entry.source, package)
+                whole = f"{source}.{entry.alias.name}" if source else entry.alias.name
+                if not parsed.is_guarded(entry.statement):
+                    names.update(_with_packages(whole if whole in self._modules else source or whole, module.name))
+        return self._imported[module.name]
+
+
+def _with_packages(name: str, importer: str) -> Iterator[str]:
+    """A module, and the packages above it that have not already started because the importer is in them."""
+    yield name
+    while (name := name.rpartition(".")[0]) and not f"{importer}.".startswith(f"{name}."):
+        yield name

@@ -1,0 +1,162 @@
+"""The shapes of class for which a type checker infers another variance than we do.
+
+Each was found by asking ty, mypy, pyright and pyrefly. A test asks mypy and ty again.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from ...analysis import FIRST_WITH_REPLACE, Analysis
+from ...explain.wording import qualified_name
+from ...lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
+from ...link.names.definitions import ClassDef, Parameter, Scope, Special, TypeVariable
+from ...link.uses.model import Use
+from ...summary import Function, Subscript, Term, parts, spell, unquoted
+from .project import Candidate
+from .variances import Obstacle
+
+_UNSEEN = frozenset({"__init__", "__new__"})
+
+
+def checker_difference(candidate: Candidate) -> Obstacle | None:
+    analysis, cls = candidate
+    for parameter in candidate.parameters:
+        if parameter.binding is None or parameter.variable.kind != "TypeVar":
+            continue
+        declared, uses = parameter.binding.lower, _with_inherited(analysis, cls, parameter)
+        findings = _looser(analysis, cls, uses) if declared is INVARIANT else _tighter(candidate, parameter, uses)
+        for checkers, result, cause in findings:
+            return Obstacle("checkers", f"{checkers} would infer '{parameter.name}' as {result}: {cause}")
+    return None
+
+
+def _with_inherited(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> list[Use]:
+    """We go by a base's declaration. mypy and pyright also look at each member that comes from it."""
+    found = list(analysis.uses(parameter))
+    seen: set[tuple[Parameter, Variance]] = set()
+    for use in found:
+        slot = use.path[0] if use.site.member.kind == "base" and use.path else None
+        if not isinstance(slot, Parameter):
+            continue
+        inside = analysis.solution.demand(Use(parameter, use.site, use.path[1:])).lower
+        if (slot, inside) not in seen:
+            seen.add((slot, inside))
+            found += [
+                Use(parameter, inherited.site, inherited.path + use.path[1:])
+                for inherited in analysis.uses(slot)
+                if inherited.site.member.kind == "base"
+                or analysis.types.owner(cls, inherited.site.member.name) is slot.owner
+            ]
+    return found
+
+
+def _tighter(candidate: Candidate, parameter: Parameter, uses: Sequence[Use]) -> Iterator[tuple[str, str, str]]:
+    analysis, cls = candidate
+    assert parameter.binding is not None
+    declared, types = parameter.binding.lower, analysis.types
+    lineage = types.lineage(cls)
+    if types.record(cls).named_tuple or any(ancestor.full_name == "builtins.tuple" for ancestor in lineage):
+        yield "mypy", "invariant", "the methods that it inherits from tuple take its items"
+    for use in uses:
+        member = use.site.member
+        record = member.storage.record if member.storage else None
+        if member.owner is not cls and excess(analysis.solution.demand(use).lower, declared):
+            checkers = "mypy" if member.owner.module.is_standard else "mypy and pyright"
+            yield checkers, "invariant", f"it inherits {qualified_name(member)}, which is not {declared}"
+        if record and record.library and record.frozen and analysis.settings.target >= FIRST_WITH_REPLACE:
+            yield "some type checkers", "invariant", "they count the __replace__ that Python 3.13 gives it"
+        if member.function and not member.name.startswith("_") and _is_cached(member.function):
+            yield "ty", "invariant", f"it takes the cached property '{member.name}' to be writable"
+    index = candidate.parameters.index(parameter)
+    for ancestor in lineage:
+        for name, bindings in ancestor.scope.namespace.symbols.items():
+            functions = [binding for binding in bindings if isinstance(binding, Function)]
+            if functions and name not in _UNSEEN and types.owner(cls, name) is ancestor:
+                own_index = index if ancestor is cls else None
+                if any(_receiver_leaks(analysis, ancestor, f, own_index, declared) for f in functions):
+                    yield "mypy", "invariant", f"'{ancestor.name}.{name}' takes a type that it derives from self"
+
+
+def _looser(analysis: Analysis, cls: ClassDef, uses: Sequence[Use]) -> Iterator[tuple[str, str, str]]:
+    """Each test gives what one checker takes a use to demand."""
+    solution = analysis.solution
+
+    def as_read(use: Use) -> Variance:
+        return solution.demand(Use(use.parameter, use.site._replace(position=COVARIANT), use.path)).upper
+
+    def for_mypy(use: Use) -> Variance:
+        if use.site.member.kind == "replace":
+            return BIVARIANT
+        is_private = use.site.member.name.startswith("_") and not use.site.member.name.endswith("__")
+        is_setter = use.site.member.kind == "property" and use.site.position is CONTRAVARIANT
+        if (use.site.position is INVARIANT or is_setter) and (as_read(use) is CONTRAVARIANT or is_private):
+            return as_read(use)
+        return solution.demand(use).upper
+
+    def for_ty(use: Use) -> Variance:
+        is_special = use.site.position is INVARIANT and use.site.member.name.startswith("__")
+        return as_read(use) if is_special and not analysis.types.is_protocol(cls) else solution.demand(use).upper
+
+    for checker, demand in (("mypy", for_mypy), ("ty", for_ty)):
+        total = BIVARIANT
+        for use in uses:
+            total = join(total, demand(use))
+        differing = [use.site.member for use in uses if demand(use) is not solution.demand(use).upper]
+        if total is not INVARIANT and differing:
+            member = differing[0]
+            cause = "__replace__" if member.kind == "replace" else f"that '{member.name}' can be written"
+            yield checker, str(total), f"it does not count {cause}"
+
+
+def _is_cached(function: Function) -> bool:
+    return any(spell(decorator).endswith("cached_property") for decorator in function.decorators)
+
+
+def _receiver_leaks(
+    analysis: Analysis, owner: ClassDef, function: Function, index: int | None, declared: Variance
+) -> bool:
+    """mypy puts the class in for `Self`, or for the variables in the type of `self`, and then looks for inputs."""
+    scope = owner.scope
+    if not function.arguments or any(spell(decorator) == "staticmethod" for decorator in function.decorators):
+        return False
+
+    def demand(is_wanted: Callable[[str], bool]) -> Variance:
+        total = _polarity(analysis, scope, function.returns.term, is_wanted) if function.returns else BIVARIANT
+        for argument in function.arguments[1:]:
+            if argument.annotation:
+                total = join(total, flip(_polarity(analysis, scope, argument.annotation.term, is_wanted)))
+        return total
+
+    def is_own_variable(term: Term) -> bool:
+        found = analysis.types.head(scope, term) if isinstance(term, str) else None
+        is_variable = isinstance(found, TypeVariable) or any(p.name == term for p in function.type_parameters)
+        return is_variable and all(found is not parameter.variable for parameter in analysis.parameters(owner))
+
+    written = function.arguments[0].annotation
+    receiver = unquoted(written.term) if written else ""
+    if isinstance(receiver, Subscript) and spell(receiver.base).lower().endswith("type") and receiver.arguments:
+        receiver = unquoted(receiver.arguments[0])
+    whole = receiver if receiver and is_own_variable(receiver) else None
+    if excess(demand(lambda name: name == whole or name.rpartition(".")[2] == "Self"), COVARIANT):
+        return True
+    if index is None or not isinstance(receiver, Subscript) or analysis.types.head(scope, receiver) is not owner:
+        return False
+    slot = unquoted(receiver.arguments[index]) if index < len(receiver.arguments) else ""
+    return bool(slot and is_own_variable(slot) and excess(demand(lambda name: name == slot), declared))
+
+
+def _polarity(analysis: Analysis, scope: Scope, term: Term, is_wanted: Callable[[str], bool]) -> Variance:
+    """How a type varies with the wanted names in it."""
+    term = unquoted(term)
+    if isinstance(term, str):
+        return COVARIANT if is_wanted(term) else BIVARIANT
+    inner = [_polarity(analysis, scope, part, is_wanted) for part in getattr(term, "arguments", parts(term))]
+    effects = [COVARIANT] * len(inner)
+    head = analysis.types.head(scope, term) if isinstance(term, Subscript) and any(inner) else None
+    if head == Special("Callable"):
+        effects[0] = CONTRAVARIANT
+    elif isinstance(head, ClassDef) and len(analysis.parameters(head)) >= len(inner):
+        effects = [analysis.solution.effective(parameter).lower for parameter in analysis.parameters(head)]
+    total = BIVARIANT
+    for effect, variance in zip(effects, inner, strict=False):
+        total = join(total, compose(effect, variance))
+    return total
