@@ -1,7 +1,7 @@
 """What the new syntax does to a class's bases at run time: `Generic` comes last, and every generic class has it."""
 
 import ast
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -29,6 +29,7 @@ class _Written(NamedTuple):
 class Bases:
     def __init__(self, project: Project) -> None:
         self._project = project
+        self._models: dict[_Base, type | None] = {}  # as things are
         self._written: dict[ClassDef, list[_Written]] = {}
 
     def obstacle(self, candidate: Candidate) -> Obstacle | None:
@@ -52,32 +53,45 @@ class Bases:
         return None
 
     def conflicts(self, moving: Collection[Candidate]) -> dict[Candidate, Obstacle]:
-        """The classes whose move would leave some class without a method resolution order."""
-        classes = {candidate.cls for candidate in moving}
-        shifted = {
-            candidate.cls: candidate
-            for candidate in moving
-            if self._at_run_time(*candidate, False) != self._at_run_time(*candidate, True)
-        }
-        found: dict[Candidate, Obstacle] = {}
-        before: dict[_Base, type | None] = {}
-        after: dict[_Base, type | None] = {}
-        for analysis, heir in self._heirs if shifted else ():
-            if self._model(analysis, heir, (), before) and not self._model(analysis, heir, classes, after):
-                place = self._project.place(heir.module, heir.header.line)
-                reason = (
-                    f"with Generic as its last base, Python could not order the bases of '{heir.name}' at {place}"
-                )
-                obstacle = Obstacle("runtime", reason, f"make Generic the last base of '{heir.name}' and its bases")
-                found |= {shifted[cls]: obstacle for cls in analysis.types.lineage(heir) if cls in shifted}
-        return found
+        """Classes that must stay, or some class would have another method resolution order, or none."""
+        shifted = {c.cls: c for c in moving if self._at_run_time(*c, False) != self._at_run_time(*c, True)}
+        heirs = {heir: set(heir.analysis.types.lineage(heir.cls)) for heir in (self._heirs if shifted else ())}
+        blamed: dict[ClassDef, Candidate] = {}
+        while upset := self._upset(heirs, shifted.keys() - blamed.keys()):
+            blamed = {cls: heir for heir in reversed(upset) for cls in shifted if cls in heirs[heir]} | blamed
+        while True:
+            size = len(blamed)
+            for cls in [cls for cls in shifted if cls in blamed]:
+                own_heirs = [heir for heir, lineage in heirs.items() if cls in lineage]
+                if upset := self._upset(own_heirs, (shifted.keys() - blamed.keys()) | {cls}):
+                    blamed[cls] = upset[0]
+                else:
+                    del blamed[cls]
+            if len(blamed) == size:
+                return {shifted[cls]: self._disorder(heir.cls) for cls, heir in blamed.items()}
+
+    def _disorder(self, heir: ClassDef) -> Obstacle:
+        place = self._project.place(heir.module, heir.header.line)
+        return Obstacle(
+            "runtime",
+            f"with Generic as its last base, '{heir.name}' at {place} would lose its method resolution order",
+        )
+
+    def _upset(self, heirs: Iterable[Candidate], moving: Collection[ClassDef]) -> list[Candidate]:
+        models: dict[_Base, type | None] = {}
+        return [
+            heir
+            for heir in heirs
+            if _order(self._model(*heir, (), self._models)) not in ([], _order(self._model(*heir, moving, models)))
+        ]
 
     @cached_property
-    def _heirs(self) -> list[tuple[Analysis, ClassDef]]:
+    def _heirs(self) -> list[Candidate]:
+        """The classes with several bases, generic or not."""
         found = []
         for analysis, module in self._project.running:
             with suppress(SourceError):
-                found += [(analysis, cls) for cls in analysis.classes(module) if len(cls.header.bases) > 1]
+                found += [Candidate(analysis, cls) for cls in analysis.classes(module) if len(cls.header.bases) > 1]
         return found
 
     def _model(
@@ -96,7 +110,7 @@ class Bases:
             made[base] = None
             models = [self._model(analysis, parent, moving, made, depth + 1) for parent in parents]
             with suppress(TypeError):
-                made[base] = None if None in models else type("Model", tuple(filter(None, models)), {})
+                made[base] = None if None in models else type("Model", tuple(filter(None, models)), {"base": base})
         return made[base]
 
     def _at_run_time(self, analysis: Analysis, cls: ClassDef, is_moved: bool) -> list[_Base]:
@@ -115,7 +129,8 @@ class Bases:
             if entry.base != _GENERIC or (is_last_alias and not has_protocol):
                 bases.append(entry.base)
             is_standard = isinstance(entry.base, ClassDef) and entry.base.module.is_standard
-            if is_standard and entry.is_typing_alias and is_last_alias:
+            is_covered = any(_has_generic(analysis, later.base) for later in written[index + 1 :])
+            if is_standard and entry.is_typing_alias and is_last_alias and not is_covered:
                 bases.append(_GENERIC)
         return bases
 
@@ -146,8 +161,6 @@ class Bases:
         if not isinstance(base, ClassDef) or analysis.types.open_base(base):
             return "__init_subclass__"
         for ancestor in analysis.types.lineage(base):
-            if not ancestor.module.is_standard and analysis.parameters(ancestor):
-                return ""  # `Generic` is behind it already
             symbols = ancestor.scope.namespace.symbols
             if "__class_getitem__" in symbols or (ancestor.module.is_standard and analysis.parameters(ancestor)):
                 return "__class_getitem__"
@@ -160,3 +173,13 @@ class Bases:
         node = self._project.parsed(cls.module).outline.functions.get(hook.line)
         names = (part.attr for part in (ast.walk(node) if node else ()) if isinstance(part, ast.Attribute))
         return "__init_subclass__" in names
+
+
+def _has_generic(analysis: Analysis, base: _Base) -> bool:
+    lineage = analysis.types.lineage(base) if isinstance(base, ClassDef) else []
+    return base == _PROTOCOL or any(analysis.parameters(cls) and not cls.module.is_standard for cls in lineage)
+
+
+def _order(model: type | None) -> list[_Base]:
+    bases = (vars(ancestor).get("base", _GENERIC) for ancestor in (model.__mro__ if model else ()))
+    return [base for base in bases if base != _GENERIC]

@@ -45,6 +45,10 @@ class _Writer:
         self._was_quoted = False
 
     def text(self) -> str:
+        if self._variable.default is not None and self._editor.target < _FIRST_WITH_DEFAULTS:
+            raise SourceError(
+                f"'{self._parameter.name}' has a default, which the new syntax has only from Python 3.13"
+            )
         name, kind, call = self._parameter.name, self._variable.kind, self._declaration()
         keywords = {keyword.arg: keyword.value for keyword in call.keywords}
         if None in keywords or any(isinstance(argument, ast.Starred) for argument in call.args):
@@ -58,8 +62,6 @@ class _Writer:
             text += f": {self._type(bound)}"
         if default is None or last_name(default) == "NoDefault":
             return text
-        if self._editor.target < _FIRST_WITH_DEFAULTS:
-            raise SourceError(f"'{name}' has a default, which the new syntax can spell only from Python 3.13")
         if isinstance(default, ast.List | ast.Tuple):
             return f"{text} = [{', '.join(map(self._type, default.elts))}]"
         return f"{text} = {self._type(default)}"
@@ -77,7 +79,8 @@ class _Writer:
         own = next((node for node in calls if node.lineno == variable.line), None)
         if own is None:
             raise SourceError(f"the declaration of '{variable.name}' cannot be read")
-        if variable.scope.parent is None and not origin.is_guarded(own):
+        tests = [node.test for node in origin.ancestors(own) if isinstance(node, ast.If)]
+        if variable.scope.parent is None and not any("TYPE_CHECKING" in ast.unparse(test) for test in tests):
             rivals = (node for node in calls if node in origin.globals and node not in origin.tree.body)
             if any(_limits(calls[node]) != _limits(calls[own]) for node in rivals):
                 place = self._project.place(self._home, variable.line)

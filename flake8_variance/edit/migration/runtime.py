@@ -1,7 +1,6 @@
 """Where a program handles a type variable as a value. A converted class has a new one, which is not that value."""
 
 import ast
-import re
 from collections.abc import Iterable, Iterator
 
 from ...extract.conditions import last_name
@@ -13,7 +12,7 @@ from .project import Candidate, Project, dotted_name
 from .variances import Obstacle
 
 _TAKE_TYPES = frozenset({*VARIABLE_KINDS, "TypeAliasType", "NewType", "NamedTuple", "TypedDict", "assert_type"})
-_EVALUATORS = re.compile(r"\b(get_type_hints|eval_str|singledispatchmethod)\b")
+_EVALUATORS = ("get_type_hints", "eval_str", "singledispatchmethod")
 _PARTS_OF_TYPES = (ast.Tuple, ast.List, ast.Starred, ast.BinOp, ast.keyword, ast.Dict)
 
 
@@ -46,7 +45,7 @@ class RuntimeUses:
 
     def _annotation_reader(self, candidate: Candidate) -> str:
         module, node = self._project.parsed(candidate.cls.module), self._project.node(candidate.cls)
-        evaluator = _EVALUATORS.search(module.file.text)
+        evaluator = next((name for name in _EVALUATORS if _mentions(module, name)), "")
         if node is None or not (evaluator or candidate.has_read_annotations):
             return ""
         deferred = any((i.source, i.alias.name) == ("__future__", "annotations") for i in imports_of(module))
@@ -59,7 +58,12 @@ class RuntimeUses:
         )
         if references(strings).isdisjoint(parameter.name for parameter in candidate.parameters):
             return ""
-        return evaluator[0] if evaluator else "the library that reads its fields"
+        return evaluator or "the library that reads its fields"
+
+
+def _mentions(module: ParsedModule, name: str) -> bool:
+    nodes = ast.walk(module.tree) if name in module.file.text else ()
+    return any(name in (getattr(node, field, None) for field in ("id", "attr", "arg")) for node in nodes)
 
 
 def _values(unit: Unit, module: ParsedModule, names: set[str]) -> Iterator[tuple[TypeVariable, int]]:

@@ -59,7 +59,8 @@ def _tighter(candidate: Candidate, parameter: Parameter, uses: Sequence[Use]) ->
     for use in uses:
         member = use.site.member
         record = member.storage.record if member.storage else None
-        if member.owner is not cls and excess(analysis.solution.demand(use).lower, declared):
+        is_inherited = member.owner is not cls and member.kind != "base"
+        if is_inherited and excess(analysis.solution.demand(use).lower, declared):
             checkers = "mypy" if member.owner.module.is_standard else "mypy and pyright"
             yield checkers, "invariant", f"it inherits {qualified_name(member)}, which is not {declared}"
         if record and record.library and record.frozen and analysis.settings.target >= FIRST_WITH_REPLACE:
