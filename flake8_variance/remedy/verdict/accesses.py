@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections.abc import Iterator
 
 from ...syntax.outline import FunctionNode
 from .flow.containers import CHANGING_METHODS
@@ -26,6 +27,7 @@ class Accesses:
                     pending.append((child, _receiver_in(child, node, receiver)))
                 elif isinstance(child, ast.ClassDef):
                     pending += _class_parts(child, receiver)
+                    self.on_others.update(_republished(child))
                 else:
                     pending.append((child, receiver))
 
@@ -78,6 +80,16 @@ def _class_parts(cls: ast.ClassDef, receiver: str) -> list[tuple[ast.AST, str]]:
         else:
             parts.append((ast.Module([statement], []), receiver))
     return parts
+
+
+def _republished(cls: ast.ClassDef) -> Iterator[str]:
+    """Members that the body offers in another way: `put = _put`, `x = property(_get)`, `__match_args__`."""
+    for statement in cls.body:
+        if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
+            parts = list(ast.walk(statement.value))
+            yield from (part.id for part in parts if isinstance(part, ast.Name))
+            if any(isinstance(node, ast.Name) and node.id == "__match_args__" for node in ast.walk(statement)):
+                yield from (_text(part) for part in parts if isinstance(part, ast.Constant))
 
 
 def _receiver_in(function: FunctionNode | ast.Lambda, parent: ast.AST, outer: str) -> str:

@@ -1,10 +1,11 @@
 """The verdict on a member. In doubt it is `unproven`."""
 
+import os
 from collections.abc import Iterator
 
 from ...analysis import Analysis
 from ...errors import SourceError
-from ...lattice import CONTRAVARIANT, Variance, excess
+from ...lattice import CONTRAVARIANT, COVARIANT, Variance, excess
 from ...link.names.definitions import ClassDef, Module, Parameter, is_private
 from ...link.types.model import Callable, Instance
 from ...link.uses.model import Member
@@ -174,6 +175,10 @@ class Judge:
                     outcome = self._outcome(offence, view)
                 if outcome:
                     outcomes.append((member, outcome))
+            for offence in self._offenders.with_typed_receiver(view) if view.allowed is COVARIANT else ():
+                outcome = self._outcome(offence, view)
+                if outcome.judgement.verdict == "unsafe":
+                    outcomes.append((offence.member, outcome))
             self._class_outcomes[view] = outcomes
         return self._class_outcomes[view]
 
@@ -215,7 +220,7 @@ class Judge:
             return f"'{view.cls.name}' has a base that cannot be read"
         for module in dict.fromkeys((view.cls.module, handover.to or view.cls.module)):
             if name := self._reached_from_outside(view, module):
-                return f"{module.short_path} reaches '{name}' through other names than self"
+                return f"{os.path.basename(module.path)} reaches '{name}' through other names than self"
         return ""
 
     def _reached_from_outside(self, view: View, module: Module) -> str:

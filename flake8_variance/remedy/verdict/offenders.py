@@ -1,17 +1,17 @@
 """Which members of a class contradict a variance, and through which of their inputs and results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...analysis import Analysis
 from ...lattice import CONTRAVARIANT, EXACTLY, excess
 from ...link.names.definitions import ClassDef, Parameter
 from ...link.types.model import Instance
-from ...link.uses.model import CALLABLE_PARAMETER, Member, Use
-from ...summary import Argument
-from .flow.escapes import Result
+from ...link.uses.model import CALLABLE_PARAMETER, COUNTERPARTS, Member, Use
+from ...summary import Argument, Function, Subscript, Term, parts, unquoted
+from .flow.escapes import Signature
 from .flow.state import State
-from .flow.values import View
+from .flow.values import Threat, View
 
 _GENERATORS = ("typing.Generator", "typing.AsyncGenerator", "typing.Coroutine")
 
@@ -21,8 +21,11 @@ class Offence(NamedTuple):
     view: View  # of the class that has the member
     uses: tuple[Use, ...] = ()  # those that offend
     other_uses: tuple[Use, ...] = ()
+    stand_ins: frozenset[str] = frozenset()  # the variables that `self: C[S]` binds to the parameter
 
     def offends(self, argument: Argument) -> bool:
+        if self.stand_ins:
+            return argument.annotation is not None and _mentions(argument.annotation.term, self.stand_ins)
         inputs = [use.site.written for use in self.uses if use.site.position is CONTRAVARIANT]
         return argument.annotation in inputs or None in inputs
 
@@ -30,16 +33,34 @@ class Offence(NamedTuple):
         return any(use.site.written == argument.annotation for use in self.other_uses)
 
     @property
-    def result(self) -> Result:
-        steps = [step for use in self.uses if use.site.position is not CONTRAVARIANT for step in use.path]
-        owners = (step.owner for step in steps if isinstance(step, Parameter))
-        classes = frozenset(owner for owner in owners if isinstance(owner, ClassDef))
-        takes_input = CALLABLE_PARAMETER in steps or any(cls.full_name in _GENERATORS for cls in classes)
-        return Result(
-            offends=any(use.site.position is not CONTRAVARIANT for use in self.uses),
-            takes_input=takes_input and self.view.allowed is not CONTRAVARIANT,
-            classes=classes,
+    def signature(self) -> Signature:
+        inputs = [use for use in self.uses if use.site.position is CONTRAVARIANT]
+        results = [use for use in self.uses if use.site.position is not CONTRAVARIANT]
+        classes = _classes_in(results)
+        takes_input = any(map(_has_callable, results)) or any(cls.full_name in _GENERATORS for cls in classes)
+        is_foreign = takes_input and self.view.allowed is not CONTRAVARIANT
+        return Signature(
+            result_offends=bool(results),
+            threat_to_result=Threat.FOREIGN if is_foreign else Threat.POSSIBLE,
+            result_classes=classes,
+            result_is_mutable=any(cls.full_name in COUNTERPARTS for cls in classes),
+            callback_may_change=any(
+                cls.full_name in COUNTERPARTS for cls in _classes_in(filter(_has_callable, inputs))
+            ),
         )
+
+
+def _has_callable(use: Use) -> bool:
+    return CALLABLE_PARAMETER in use.path
+
+
+def _classes_in(uses: Iterable[Use]) -> frozenset[ClassDef]:
+    owners = (step.owner for use in uses for step in use.path if isinstance(step, Parameter))
+    return frozenset(owner for owner in owners if isinstance(owner, ClassDef))
+
+
+def _mentions(term: Term, names: frozenset[str]) -> bool:
+    return term in names if isinstance(term, str) else any(_mentions(part, names) for part in parts(term))
 
 
 class Offenders:
@@ -57,6 +78,18 @@ class Offenders:
             if isinstance(supertype, Instance) and not supertype.cls.module.is_standard:
                 for inner in self._state.views(supertype, view):
                     yield from (offence for offence in self._own(inner).values() if offence.uses)
+
+    def with_typed_receiver(self, view: View) -> Iterator[Offence]:
+        """Methods that take values of the parameter's type under another name, unseen by type checkers."""
+        index = self._analysis.parameters(view.cls).index(view.parameter)
+        for name, bindings in view.cls.scope.namespace.symbols.items():
+            for function in (binding for binding in bindings if isinstance(binding, Function)):
+                written = function.arguments[0].annotation if function.arguments else None
+                term = unquoted(written.term) if written else None
+                if isinstance(term, Subscript) and term.base == view.cls.name:
+                    stand_ins = frozenset(s for s in term.arguments[index : index + 1] if isinstance(s, str))
+                    member = Member(view.cls, name, "method", function.line, function.column, function)
+                    yield Offence(member, view, stand_ins=stand_ins)
 
     def _own(self, view: View) -> dict[Member, Offence]:
         if view not in self._by_view:

@@ -7,14 +7,16 @@ from ...analysis import Analysis
 from ...lattice import CONTRAVARIANT
 from ...link.names.definitions import AliasDef, ClassDef, Special
 from ...link.types.model import Instance, Type
-from ...summary import Argument, Function, Operation, Subscript, Term, parts, unquoted
+from ...summary import Argument, Constant, Function, Operation, Subscript, Term, parts, unquoted
 from .flow.ledger import Handover, Judgement, unproven, unsafe
 from .flow.machine import Machine, TooComplexError
 from .flow.source import Body, Found, Source
-from .flow.state import State
+from .flow.state import State, is_container_class
 from .flow.values import CONSTANT, Arguments, Code, Existing, Input, Threat, Value, Values, View, only
 from .offenders import Offence
 
+_NONE = Constant("None", "None")
+_ANYTHING = ("builtins.object", "typing.Any")
 _UNIONS = (Special("Optional"), Special("Union"), Special("Annotated"))
 
 
@@ -34,9 +36,7 @@ class Trial:
         self._offence = offence
         self._view = view
         self._name = offence.member.name
-        self._result = offence.result
-        sent = Threat.FOREIGN if self._result.takes_input else Threat.POSSIBLE
-        self._machine = Machine(analysis, state, source, view, sent)
+        self._machine = Machine(analysis, state, source, view, offence.signature)
 
     def outcome(self) -> Outcome:
         found = self._source.find(self._view.cls, self._name)
@@ -57,7 +57,8 @@ class Trial:
         try:
             self._machine.settle(lambda: self._run(versions))
         except (TooComplexError, RecursionError):
-            return Outcome(unproven("it is too involved to follow"))
+            if not self._machine.ledger.has_faults:
+                return Outcome(unproven("it is too involved to follow"))
         judgement = self._machine.ledger.judgement()
         if obstacles and judgement.verdict != "unsafe":
             return Outcome(min(obstacles, key=lambda each: each.verdict != "unsafe"))
@@ -74,10 +75,15 @@ class Trial:
             if body.obstacle:
                 return unproven(f"{subject} {body.obstacle}")
             is_cached = body.roles & {"cached", "cached_property"}
-            if is_cached and self._result.offends and self._is_surely_shared():
+            if is_cached and self._is_surely_shared():
                 return unsafe("cached", f"{subject} gives every caller the same cached result")
             if is_cached:
                 return unproven(f"{subject} is cached")
+        if (
+            self._source.is_assigned_to_instances(found.owner, self._name)
+            and "property" not in found.bodies[0].roles
+        ):
+            return unproven(f"{subject} can be replaced on an instance")
         if self._analysis.types.is_protocol(found.owner):
             return unproven(f"{subject} is part of a protocol, which any class may implement")
         return None
@@ -94,7 +100,7 @@ class Trial:
                 frame = machine.enter_frame(code, self._arguments(body))
                 for line, values in list(frame.returns.items()):
                     machine.ledger.place = code.module, line
-                    machine.escapes.give_back(values, self._result, is_whole=not frame.is_generator)
+                    machine.escapes.give_back(values, is_whole=not frame.is_generator)
 
     def _receiver(self, view: View, body: Body) -> Value | None:
         if "staticmethod" in body.roles:
@@ -136,7 +142,10 @@ class Trial:
         is_peer = any(map(self._names_class, alternatives))
         inner = (part for term in alternatives for part in _inside(term))
         holds_peer = any(map(self._names_class, inner)) or any(map(self._aliases_class, alternatives))
-        return only(Input(threat, is_peer or any(map(self._aliases_class, alternatives)), holds_peer))
+        is_peer = is_peer or any(map(self._aliases_class, alternatives))
+        heads = [self._head(term) for term in alternatives if term != _NONE]
+        is_container = all(isinstance(head, ClassDef) and is_container_class(head) for head in heads)
+        return only(Input(threat, is_peer, holds_peer, is_container))
 
     def _head(self, term: Term) -> object:
         return self._analysis.types.head(self._offence.view.cls.scope, term, self._offence.member.line)
@@ -171,9 +180,6 @@ class Trial:
 
     def _holds_class(self, type_: Type) -> bool:
         return (isinstance(type_, Instance) and self._is_kin(type_.cls)) or any(map(self._holds_class, type_.args))
-
-
-_ANYTHING = ("builtins.object", "typing.Any")
 
 
 def _inside(term: Term) -> Iterator[Term]:

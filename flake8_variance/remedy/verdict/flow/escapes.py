@@ -5,9 +5,12 @@ from __future__ import annotations
 import ast
 from typing import TYPE_CHECKING, NamedTuple
 
-from ....link.names.definitions import ClassDef, FunctionDef, Module
+from ....lattice import COVARIANT
+from ....link.names.definitions import ClassDef, FunctionDef, Missing, Module
 from ....link.types.model import Variable
+from .containers import CHANGING_METHODS
 from .ledger import ANY_FIELD, ITEMS
+from .standard import BY_NAME
 from .values import (
     Arguments,
     Code,
@@ -29,12 +32,14 @@ if TYPE_CHECKING:
     from .machine import Machine
 
 
-class Result(NamedTuple):
-    """What a method's signature says of its result."""
+class Signature(NamedTuple):
+    """What a method's annotations say, where they offend."""
 
-    offends: bool = False
-    takes_input: bool = False  # it is a callable or a generator, and what goes into that offends
-    classes: frozenset[ClassDef] = frozenset()  # those around the parameter, where it offends
+    result_offends: bool
+    threat_to_result: Threat  # what may go into it, if it is a callable or a generator
+    result_classes: frozenset[ClassDef]  # those around the parameter
+    result_is_mutable: bool  # at some level
+    callback_may_change: bool  # an input may be given a mutable container
 
 
 class _Exit(NamedTuple):
@@ -48,7 +53,8 @@ class _Exit(NamedTuple):
 
 
 class Escapes:
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, signature: Signature) -> None:
+        self._signature = signature
         self._machine = machine
         self._ledger = machine.ledger
         self._state = machine.state
@@ -65,6 +71,9 @@ class Escapes:
 
     def to_caller(self, values: Values, receiver: Input) -> None:
         self._leave(values, _Exit("hands {} to the caller's code", surely=receiver.threat is Threat.FOREIGN))
+
+    def in_exception(self, values: Values) -> None:
+        self._leave(values, _Exit("puts {} in an exception"))
 
     def to_code(self, values: Values, callee: Value, result: Made) -> None:
         if isinstance(callee, Input):
@@ -91,7 +100,11 @@ class Escapes:
 
     def _leave(self, values: Values, way: _Exit) -> None:
         for value in values:
-            if self._is_new(value, way):
+            is_opaque = isinstance(value, Made) and value.kind == "opaque"
+            if way.result and isinstance(value, Made) and value.kind != "tuple":
+                self._ledger.put(value, ANY_FIELD, only(way.result))
+            # What other code has made was looked into on its way there. That keeps a chain of calls linear.
+            if self._is_new(value, (way.module, way.has_foreign) if is_opaque else way):
                 self._machine.step()
                 self._leave_one(value, way)
 
@@ -109,22 +122,29 @@ class Escapes:
                 self._leave_stored(value, way)
             case Shared(is_container=True) if way.has_foreign:
                 ledger.doubt(way.clause.format(f"it and {value.name}"))
+            case Shared() if way.surely and self._machine.view.allowed is not COVARIANT:
+                ledger.doubt(way.clause.format(value.name))
+            case Named() if value.standard in BY_NAME:
+                ledger.doubt(way.clause.format(f"{value.name}()"))
             case Made():
                 is_plain = self._machine.is_container(value)
                 self._leave(ledger.contents(value), way._replace(surely=way.surely and is_plain))
-                if way.result and value.kind not in ("opaque", "tuple"):
-                    ledger.put(value, ANY_FIELD, only(way.result))
-            case Method(receiver=Input() | Shared() | Made(kind="opaque") | Named()):
+            case Method() if _is_part(value):
                 self._leave(only(value.receiver), way)
             case Method(receiver=Stored() as stored) if self._state.class_of(stored) is None:
                 self._leave_stored(stored, way._replace(surely=False))
-            case Code() | Method():
+            case Code() | Method() | Named(definition=FunctionDef()) if self._can_be_followed(value):
                 returned = self._called_back(value, Threat.POSSIBLE)
                 if way.result:
                     ledger.put(way.result, ITEMS, returned)
                 self._leave(returned, way._replace(surely=False))
 
-    def _called_back(self, function: Code | Method, threat: Threat) -> Values:
+    def _can_be_followed(self, function: Value) -> bool:
+        if isinstance(function, Named) and isinstance(function.definition, FunctionDef):
+            return function.definition.scope.module is self._ledger.place[0]
+        return True
+
+    def _called_back(self, function: Value, threat: Threat) -> Values:
         return self._machine.call(self._callback, only(function), Arguments(spread=only(Input(threat))))
 
     def _leave_stored(self, stored: Stored, way: _Exit) -> None:
@@ -132,6 +152,9 @@ class Escapes:
         self._ledger.expose(stored, way.clause, way.surely)
         if nature == "inert" and way.has_foreign and self._may_change(stored):
             self._ledger.doubt(way.clause.format(f"it and {stored}"))
+        is_at_risk = way.has_foreign or (way.surely and self._signature.callback_may_change)
+        if nature == "sound" and is_at_risk and self._state.may_hide_container(stored) and stored.exact:
+            self._ledger.doubt(way.clause.format(stored) + ", which may change it")
         if nature == "sound":
             cls = self._state.class_of(stored)
             for view in self._state.nested_views(stored.type, stored.holder.view):
@@ -143,15 +166,15 @@ class Escapes:
 
     # The result
 
-    def give_back(self, values: Values, result: Result, is_whole: bool = True) -> None:
+    def give_back(self, values: Values, is_whole: bool) -> None:
         for value in values:
             if self._is_new(value, (is_whole, self._ledger.place)):
                 self._machine.step()
-                self._give_back(value, result, is_whole)
+                self._give_back(value, is_whole)
 
-    def _give_back(self, value: Value, result: Result, is_whole: bool) -> None:
-        ledger = self._ledger
-        if result.offends and isinstance(value, Made) and value in ledger.kept and value.kind != "tuple":
+    def _give_back(self, value: Value, is_whole: bool) -> None:
+        ledger, offends = self._ledger, self._signature.result_offends
+        if offends and isinstance(value, Made) and value in ledger.kept and value.kind != "tuple":
             if self._machine.is_container(value) and ledger.kept[value].startswith("self."):
                 ledger.unsafe("cached", f"returns what it also keeps in {ledger.kept[value]}")
             ledger.doubt(f"returns what it also keeps in {ledger.kept[value]}")
@@ -159,42 +182,52 @@ class Escapes:
             case Made(kind="object"):
                 self._leave(ledger.contents(value), _Exit("shares {} with its result"))
             case Made(kind="opaque"):
-                if result.offends and value.cls is None:
-                    self._check_passed_through(value, result)
+                self._check_passed_through(value)
             case Made():
-                self.give_back(ledger.contents(value), result, is_whole and _is_coroutine(value))
-            case Method(receiver=Input() | Made(kind="opaque") | Shared() | Named()):
-                self.give_back(only(value.receiver), result, is_whole)
+                self.give_back(ledger.contents(value), is_whole and _is_coroutine(value))
+            case Method() if _is_part(value):
+                self.give_back(only(value.receiver), is_whole)
             case Method(receiver=Stored() as stored) if self._state.class_of(stored) is None:
-                self.give_back(self._state.contents(stored), result, is_whole)
+                self.give_back(self._state.contents(stored), is_whole)
             case Code() | Method():
-                threat = Threat.FOREIGN if result.takes_input else Threat.POSSIBLE
-                self.give_back(self._called_back(value, threat), result, is_whole=False)
-            case Stored() if result.offends:
-                self._give_back_stored(value, result, is_whole)
-            case Shared() if result.offends:
+                self.give_back(self._called_back(value, self._signature.threat_to_result), is_whole=False)
+            case Stored() if offends:
+                self._give_back_stored(value, is_whole)
+            case Shared() | Named(definition=Missing()) if offends:
                 ledger.doubt(f"returns {value.name}, which is not new")
-            case Existing() if result.offends and is_whole:
+            case Existing() if offends and is_whole:
                 ledger.doubt("returns an existing instance, as a type that does not follow the variance")
-            case Existing() | Super() if result.offends:
+            case Existing() | Super() if offends:
                 self._leave(only(value), _Exit("returns {}"))
 
-    def _give_back_stored(self, stored: Stored, result: Result, is_whole: bool) -> None:
+    def _give_back_stored(self, stored: Stored, is_whole: bool) -> None:
         state = self._state
         self._ledger.expose(stored, "returns {}", surely=True)
         is_item = isinstance(stored.type, Variable) and (stored.exact or not is_whole)
-        is_disguised = state.may_hide_container(stored) and state.class_of(stored) not in result.classes
+        is_disguised = (
+            state.may_hide_container(stored) and state.class_of(stored) not in self._signature.result_classes
+        )
         if state.nature(stored) == "inert":
             is_disguised = state.is_container(stored) and not state.is_immutable(stored)
         if is_disguised or (is_whole and not is_item and state.nature(stored) != "unsound"):
             self._ledger.doubt(f"returns {stored}, which is not new")
 
-    def _check_passed_through(self, opaque: Made, result: Result) -> None:
+    def _check_passed_through(self, opaque: Made) -> None:
         """A helper that makes a list of a sequence may well return the same one."""
-        if any(cls.module.is_standard and cls.module.name != "typing" for cls in result.classes):
-            for value in self._ledger.contents(opaque):
-                if isinstance(value, Stored) and self._state.may_hide_container(value):
+        is_projects = opaque.cls is not None and not opaque.cls.module.is_standard
+        if self._signature.result_is_mutable and not is_projects:
+            for value in self._ledger.reach(only(opaque)):
+                if isinstance(value, Stored) and value.exact and self._state.may_hide_container(value):
                     self._ledger.doubt(f"returns what other code makes of {value}, which may not be new")
+
+
+def _is_part(attribute: Method) -> bool:
+    """Whether it is some attribute of an object that is not understood, and so stands for that object."""
+    holder = attribute.receiver
+    is_unknown = isinstance(holder, Input | Shared | Named) or (
+        isinstance(holder, Made) and holder.kind == "opaque"
+    )
+    return is_unknown and (isinstance(holder, Input) or attribute.name not in CHANGING_METHODS)
 
 
 def _is_coroutine(made: Made) -> bool:

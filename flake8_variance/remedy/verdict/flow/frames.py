@@ -49,6 +49,7 @@ class Frame:
         self._now: Names = {}
         self._ever: Names = dict(parameters)  # what a closure may see, whenever it runs
         self._from_closures: Names = {}
+        self._free_names: dict[ast.AST, list[str]] = {}  # of each closure
         self._assigned_in: dict[Hashable, Names] = {}
         self._open_blocks: list[Names] = []
         self._loop_targets: set[str] = set()  # of the comprehensions that are being read
@@ -71,10 +72,12 @@ class Frame:
         return returned
 
     def captured_by(self, closure: Code) -> Values:
-        names = {node.id for node in ast.walk(closure.node) if isinstance(node, ast.Name)}
-        names -= {node.arg for node in _parameters(closure.node)}
+        if closure.node not in self._free_names:
+            mentioned = {node.id for node in ast.walk(closure.node) if isinstance(node, ast.Name)}
+            self._free_names[closure.node] = sorted(mentioned - {node.arg for node in _parameters(closure.node)})
+        names = self._free_names[closure.node]
         if "super" in names:
-            names.update(list(self._parameters)[:1])
+            names = [*names, *list(self._parameters)[:1]]
         defaults = self._machine.defaults.get(closure.node, {})
         return merged((*(self._captured(name)[0] for name in names), *defaults.values()))
 
@@ -399,7 +402,9 @@ class Frame:
         if type(operator) not in _COMPARISONS:
             return CONSTANT
         name, reflected = _COMPARISONS[type(operator)]
-        forward = [machine.overloaded(node, left, f"__{each}__", given(right)) for each in {name, reflected}]
+        forward = [
+            machine.overloaded(node, left, f"__{each}__", given(right)) for each in dict.fromkeys((name, reflected))
+        ]
         return merged(forward) | machine.overloaded(node, right, f"__{reflected}__", given(left))
 
     def _comprehension(self, node: _Comprehension) -> Values:
@@ -409,7 +414,7 @@ class Frame:
         source = self._value(node.generators[0].iter)
         self._is_lazy = was_lazy or isinstance(node, ast.GeneratorExp)
         self._loop_targets = outer_targets | targets
-        self._now.update(dict.fromkeys(targets, CONSTANT))
+        self._now.update(dict.fromkeys(sorted(targets), CONSTANT))
         with self._interruptible(node, repeats=True):
             for index, each in enumerate(node.generators):
                 self._assign(each.target, machine.elements(each, self._value(each.iter) if index else source))

@@ -57,7 +57,7 @@ class Ledger:
         self._home = home
         self._fields: dict[Made, dict[str | int, Values]] = {}
         self.place = (home, 0)
-        self.changed = False  # since the pass began
+        self.changed = True  # since the pass began
         self.kept: dict[Made, str] = {}  # new objects that outlive the call, and where
         self.handovers: set[Handover] = set()
         self._faults: set[tuple[bool, bool, int, Judgement]] = set()
@@ -96,7 +96,12 @@ class Ledger:
     def threat(self, values: Values, to: Existing | None = None) -> Threat:
         """The worst that these values may be for an instance, or for the receiver."""
         to_peer = to is not None and to.is_peer
-        return max((self._threat(value, to_peer) for value in self.reach(values)), default=Threat.NONE)
+        worst = Threat.NONE
+        for value in self.reach(values):
+            worst = max(worst, self._threat(value, to_peer))
+            if worst is Threat.FOREIGN:
+                break
+        return worst
 
     def _threat(self, value: Value, to_peer: bool) -> Threat:
         match value:
@@ -176,11 +181,9 @@ class Ledger:
         module, line = self.place
         return f"line {line}" if module is self._home else f"{os.path.basename(module.path)}:{line}"
 
-    def begin_pass(self) -> None:
-        """Only the last pass sees all that each value may be, so only its faults count."""
-        self.changed = False
-        self._faults.clear()
-        self.handovers.clear()
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._faults)
 
     def judgement(self) -> Judgement:
         return min(self._faults)[-1] if self._faults else HARMLESS

@@ -8,7 +8,7 @@ from ....analysis import Analysis
 from ....link.names.definitions import ClassDef, FunctionDef, Missing, Module, Scope, VariableDef, is_private
 from ....summary import Call, Constant, Import, Operation, Term
 from . import containers, standard
-from .escapes import Escapes
+from .escapes import Escapes, Signature
 from .frames import Frame, Names, default_nodes
 from .ledger import ITEMS, KEYS, Ledger
 from .members import Members
@@ -35,10 +35,9 @@ from .values import (
     only,
 )
 
-_MAX_STEPS = 20_000  # expressions in one pass
-_MAX_PASSES = 40
+_MAX_STEPS = 50_000
+_MAX_STEPS_AFTER_FAULT = 2_500  # it cannot be harmless any more, so little is at stake
 _MAX_DEPTH = 20  # calls and other operations, one inside the other
-_LOGGING = frozenset({"debug", "info", "warning", "error", "exception", "critical", "log"})
 _MUTABLE_CLASSES = frozenset({"list", "set", "dict", "deque", "defaultdict", "OrderedDict"})
 _FEEDING_OPERATORS = ("lshift", "rshift", "matmul")
 _UNKNOWN_OBJECT = Shared("an object from other code")
@@ -49,15 +48,15 @@ class TooComplexError(Exception):
 
 
 class Machine:
-    def __init__(self, analysis: Analysis, state: State, source: Source, view: View, sent: Threat) -> None:
+    def __init__(self, analysis: Analysis, state: State, source: Source, view: View, signature: Signature) -> None:
         self.analysis = analysis
         self.state = state
         self.source = source
         self.view = view
         self.ledger = Ledger(state, view.cls.module)
         self.members = Members(self)
-        self.escapes = Escapes(self)
-        self.sent = only(Input(sent))  # what a `yield` gives
+        self.escapes = Escapes(self, signature)
+        self.sent = only(Input(signature.threat_to_result))  # what a `yield` gives
         self.defaults: dict[ast.AST, Names] = {}  # of nested functions
         self._raised = Made(ast.Raise(), "opaque")
         self._frames: dict[tuple[Code, tuple[tuple[str, Values], ...]], Frame] = {}
@@ -67,19 +66,15 @@ class Machine:
 
     def settle(self, one_pass: Callable[[], None]) -> None:
         """Repeat until nothing new is learnt. Raises `TooComplexError`."""
-        for _ in range(_MAX_PASSES):
-            self.ledger.begin_pass()
+        while self.ledger.changed:
+            self.ledger.changed = False
             self.escapes.begin_pass()
             self._have_run.clear()
-            self._steps = 0
             one_pass()
-            if not self.ledger.changed:
-                return
-        raise TooComplexError
 
     def step(self) -> None:
         self._steps += 1
-        if self._steps > _MAX_STEPS:
+        if self._steps > (_MAX_STEPS_AFTER_FAULT if self.ledger.has_faults else _MAX_STEPS):
             raise TooComplexError
 
     # Names
@@ -141,8 +136,11 @@ class Machine:
                 return self.attribute(node, only(whole.part()), name)
             case Method():
                 return only(Method(value.receiver, name))
+            case Code() if name in ("__name__", "__qualname__", "__doc__"):
+                return CONSTANT
             case Code():
-                return only(value)
+                self.ledger.doubt(f"reads {name} of a function, which cannot be followed")
+                return CONSTANT
         return only(Method(value, name))
 
     def _peers(self, values: Values, name: str) -> list[Existing]:
@@ -174,6 +172,8 @@ class Machine:
         for target in (*self._peers(targets, name), *targets):
             if isinstance(target, Existing | Super) or (isinstance(target, Made) and target.kind == "object"):
                 self.members.set(node, target, name, values)
+            elif isinstance(target, Stored) and self.members.is_instance(target):
+                self.keep(self.state.member(target, name), values)
             else:
                 self._put_into(node, _holder(target), values)
 
@@ -313,12 +313,14 @@ class Machine:
                 return standard.get_by_name(self, node, only(receiver.receiver), 0)
             case Made(kind="collection" | "dict" | "tuple") if name in containers.METHODS:
                 return containers.call(self, node, receiver, name, arguments)
-            case Input() if name in containers.EXTENDING:
-                self.escapes.to_caller(self.elements(node, everything) | self.items(node, everything), receiver)
+            case Input(is_container=True) if name in containers.EXTENDING:
+                mappings = frozenset(value for value in everything if containers.is_mapping(self, value))
+                self.escapes.to_caller(self.elements(node, everything) | self.items(node, mappings), receiver)
                 return only(receiver)
             case Input() | Shared() | Made(kind="opaque") if name in containers.LOOKUPS:
-                return self.elements(node, only(receiver)) | arguments.after(1).everything()
-            case Shared() if name not in _LOGGING and name not in containers.READING:
+                self.escapes.to_caller(everything, Input(Threat.POSSIBLE))
+                return self.elements(node, only(receiver))
+            case Shared() if name not in containers.READING:
                 self.keep(receiver, everything, surely=False)
             case Made(kind="opaque") if name in containers.CHANGING_METHODS:
                 self.keep(_UNKNOWN_OBJECT, everything)
@@ -437,7 +439,7 @@ class Machine:
 
     def throw(self, values: Values) -> None:
         self.ledger.put(self._raised, ITEMS, values)
-        self.escapes.to_caller(values, Input(Threat.POSSIBLE))
+        self.escapes.in_exception(values)
 
     def caught(self) -> Values:
         return frozenset({self._raised, Input(Threat.POSSIBLE)})
@@ -466,6 +468,8 @@ class Machine:
         instances = frozenset(value for value in left | right if self.members.is_instance(value))
         if instances:
             result |= self.unknown_call(node, Input(Threat.NONE), given(left | right))
+        elif any(isinstance(value, Input) and not value.is_container for value in left):
+            self.escapes.to_caller(frozenset(filter(self.is_container, right)), Input(Threat.POSSIBLE))
         plain = (left | right) - instances
         if any(containers.is_mapping(self, value) for value in plain):
             return result | self.dictionary(node, self.elements(node, plain), self.items(node, plain))
@@ -486,12 +490,15 @@ class Machine:
                 result |= only(value)
         return result | self.binary(node, left, operator, right)
 
-    def seen_as(self, value: Value, cls: ClassDef) -> Value:
-        """A mixin casts itself to the class that it is part of."""
+    def seen_as(self, value: Value, cls: ClassDef) -> Values:
+        """What a cast gives. A mixin casts itself to the class that it is part of."""
         if isinstance(value, Existing) and value.view.cls in self.source.lineage(cls)[1:]:
             view = self.state.subclass_view(cls, value.view)
-            return replace(value, view=view) if view else value
-        return value
+            return only(replace(value, view=view) if view else value)
+        is_unveiled = isinstance(value, Stored) and self.state.may_hide_container(value)
+        if is_unveiled and isinstance(value, Stored) and self.analysis.types.owner(cls, "clear"):
+            return only(value) | self.state.unknown(value.holder, value.name)
+        return only(value)
 
 
 def _variable(name: str, value: Term | None) -> Values:
@@ -500,6 +507,8 @@ def _variable(name: str, value: Term | None) -> Values:
             return CONSTANT
         case Operation(operator="list" | "set" | "dict"):
             return only(Shared(name, is_container=True))
+        case Call(callee=str(callee)) if callee.rpartition(".")[2] in ("getLogger", "get_logger"):
+            return CONSTANT  # it only formats what it is given
         case Call(callee=str(callee)):
             return only(Shared(name, callee.rpartition(".")[2] in _MUTABLE_CLASSES))
     return only(Shared(name))

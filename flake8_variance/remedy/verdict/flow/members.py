@@ -112,7 +112,7 @@ class Members:
     def _as_defined(self, holder: Existing, name: str, after: ClassDef | None) -> Values:
         cls = holder.view.cls
         found = self._source.find(cls, name, after)
-        if self._may_be_intercepted(cls, found):
+        if self._may_be_intercepted(cls, found) or not self.has(cls, name):
             return self._state.unknown(holder, name)
         if found is None or not found.is_function:
             return self._state.attribute(holder, name)
@@ -199,27 +199,19 @@ class Members:
     def set(self, node: ast.AST, target: Value, name: str, values: Values) -> None:
         receiver = target.receiver if isinstance(target, Super) else target
         if isinstance(receiver, Existing):
-            slots = self._state.attribute(receiver, name) or only(self._state.slot(receiver, name))
-            is_plain = not self._source.setters(receiver.view.cls, name)
-            for slot in slots:
-                assert isinstance(slot, Stored)
-                self._machine.keep(slot, values)
-            if is_plain:
-                return
-        elif isinstance(receiver, Made) and receiver.kind == "object":
+            self._machine.keep(self._state.slot(receiver, name), values)
+            self._call_setters(node, receiver, receiver.view.cls, name, values)
+        elif isinstance(receiver, Made) and receiver.kind == "object" and receiver.cls:
             self._ledger.put(receiver, name, values)
+            self._call_setters(node, receiver, receiver.cls, name, values)
+            if receiver is target:
+                self._machine.overloaded(node, only(receiver), "__setattr__", given(CONSTANT, values))
         else:
             self._machine.set_attribute(node, only(receiver), name, values)
-            return
-        cls = self._class_of(receiver)
-        assert cls is not None
+
+    def _call_setters(self, node: ast.AST, receiver: Value, cls: ClassDef, name: str, values: Values) -> None:
         for owner, body in self._source.setters(cls, name):
             self._machine.call(node, only(Code(body.node, owner.module, owner, receiver)), given(values))
-        hook = None if isinstance(target, Super) else self._source.find(cls, "__setattr__")
-        for body in hook.bodies if hook else ():
-            assert hook is not None
-            code = Code(body.node, hook.owner.module, hook.owner, receiver)
-            self._machine.call(node, only(code), given(CONSTANT, values))
 
     # New instances
 
@@ -267,7 +259,7 @@ class Members:
 
     def of_stored(self, stored: Stored, name: str) -> Values:
         cls = self._state.class_of(stored)
-        if cls is None:
+        if cls is None or (name in containers.METHODS and self._state.is_container(stored)):
             return only(Method(stored, name))
         if self._source.declares_function(cls, name) and not self._source.is_property(cls, name):
             return only(Method(stored, name))
@@ -275,51 +267,56 @@ class Members:
         return self._state.part(stored, type_, exact=not self._source.declares_function(cls, name))
 
     def call_stored(self, node: ast.AST, callee: Stored, arguments: Arguments) -> Values:
-        if self._state.class_of(callee) and not self._state.is_class(callee):
+        state = self._state
+        if state.class_of(callee) and not state.is_class(callee):
             return self.call_on_stored(node, callee, "__call__", arguments)
         passed = arguments.everything()
+        threat = self._ledger.threat(passed, callee.holder)
+        is_method = self._source.declares_function(callee.holder.view.cls, callee.name)
         is_own_item = isinstance(callee.type, Variable) and not callee.holder.is_peer
-        if is_own_item and self._state.nature(callee) != "inert" and self._is_threatened(callee, passed):
+        if is_method and (threat is Threat.FOREIGN or (threat and state.takes_parameter(callee))):
+            self._ledger.doubt(f"calls {callee}(), which cannot be followed")
+        elif is_own_item and state.nature(callee) != "inert" and threat >= Threat.POSSIBLE:
             self._ledger.doubt(f"passes it to {callee}, which cannot be followed")
-        self._ledger.feed(callee, passed, surely=callee.exact)
-        return self._result(node, callee, arguments)
+        else:
+            self._ledger.feed(callee, passed, surely=callee.exact)
+        return self._result(node, callee, callee, arguments)
 
-    def _result(self, node: ast.AST, callee: Stored, arguments: Arguments) -> Values:
+    def _result(self, node: ast.AST, source: Stored, callee: Stored, arguments: Arguments) -> Values:
+        """Of calling a stored value, or a method of it."""
+        passed = arguments.everything()
+        natures = self._state.nature(source), self._state.nature(callee)
+        may_give = "unsound" in natures or natures[0] == "unknown"
+        if may_give and any(isinstance(value, Code | Method | Made) for value in self._ledger.reach(passed)):
+            self._ledger.doubt(f"may take values from {callee} in a way that cannot be followed")
         wrapped = self._machine.unknown_call(node, callee, arguments)
         result = self._state.result(callee)
-        return result | wrapped if result and arguments.everything() else result
-
-    def _is_threatened(self, stored: Stored, values: Values) -> bool:
-        return self._ledger.threat(values, stored.holder) >= Threat.POSSIBLE
+        return result | wrapped if result and passed else result
 
     def call_on_stored(self, node: ast.AST, stored: Stored, name: str, arguments: Arguments) -> Values:
         machine, state = self._machine, self._state
         cls = state.class_of(stored)
-        owner = self._types.owner(cls, name) if cls else None
-        if name in containers.METHODS and owner and state.is_container(replace(stored, type=state.own_type(owner))):
+        if cls and name in containers.METHODS and state.is_standard_method(cls, name):
             if not stored.name and name in ("get", "__contains__"):  # a mapping's mixins look the key up
                 self._own_lookup(node, stored.holder, arguments)
             return containers.call(machine, node, stored, name, arguments)
+        method = state.member(stored, name)
         passed = arguments.everything()
-        views = list(state.views(stored.type, stored.holder.view))
-        if cls and len(views) == 1 and self._is_threatened(stored, passed) and self._has_body(cls, name):
-            inner = only(replace(stored.holder, view=views[0]))
-            return machine.call_method(node, inner, name, arguments)
-        if cls is None:
-            method = stored if isinstance(stored.type, Variable) else replace(stored, type=state.any, exact=False)
-        else:
-            method = replace(stored, type=state.member_type(stored.type, name))
-        if self._is_threatened(stored, passed):
-            if state.takes_parameter(method):
+        threat = self._ledger.threat(passed, stored.holder)
+        may_change = state.takes_parameter(method) or name in containers.CHANGING_METHODS
+        is_kin = cls is stored.holder.view.cls
+        if threat >= Threat.POSSIBLE or (threat and (may_change or is_kin)):
+            views = list(state.views(stored.type, stored.holder.view))
+            if cls and len(views) == 1 and self._has_body(cls, name):
+                return machine.call_method(node, only(replace(stored.holder, view=views[0])), name, arguments)
+            if threat is Threat.TYPED:
+                self._ledger.doubt(f"may change {stored}")
+            elif state.takes_parameter(method):
                 is_sure = state.is_surely_unsound(stored) and name not in containers.READING
                 self._ledger.feed(method, passed, is_sure, name)
             elif not self._is_sound_call(stored, method, name, passed):
                 self._ledger.doubt(f"passes it to {name}() of {stored}, which cannot be followed")
-        elif (
-            name in containers.CHANGING_METHODS and state.nature(stored) != "inert" and self._ledger.threat(passed)
-        ):
-            self._ledger.doubt(f"changes {stored}")
-        return self._result(node, method, arguments)
+        return self._result(node, stored, method, arguments)
 
     def _is_sound_call(self, stored: Stored, method: Stored, name: str, passed: Values) -> bool:
         """Whether the method's type shows that it takes what it is given, and keeps the object as it should be."""

@@ -100,7 +100,7 @@ class Source:
         if (cls, name, after) not in self._found:
             lineage = self.lineage(cls)
             start = lineage.index(after) + 1 if after in lineage else 0
-            candidates = (self._own(ancestor, name) for ancestor in lineage[start:])
+            candidates = (self._own(ancestor, name, ancestor.module is cls.module) for ancestor in lineage[start:])
             self._found[cls, name, after] = next(filter(None, candidates), None)
         return self._found[cls, name, after]
 
@@ -137,11 +137,12 @@ class Source:
         bodies = (self.function(module, function.line) for function in definition.definitions)
         return [body for body in bodies if "overload" not in body.roles]
 
-    def _own(self, cls: ClassDef, name: str) -> Found | None:
+    def _own(self, cls: ClassDef, name: str, is_near: bool) -> Found | None:
         bindings = cls.scope.namespace.symbols.get(name)
         if cls.module.is_stub:
             return Found(cls, (), isinstance(bindings[0], Function)) if bindings else None
-        if not bindings and not self._may_hide_members(cls):
+        # A summary leaves out what stands under `if not TYPE_CHECKING`, and that is what runs.
+        if not bindings and not is_near:
             return None
         statements = self._bound(cls).get(name, [])
         for _ in self._bound(cls):  # `bind_result = bind`, however often
@@ -157,10 +158,6 @@ class Source:
             return Found(cls, (), False)
         bodies = (self._body(function, cls.module) for function in functions)
         return Found(cls, tuple(b for b in bodies if b.roles.isdisjoint(("overload", "setter", "deleter"))), True)
-
-    def _may_hide_members(self, cls: ClassDef) -> bool:
-        """A summary leaves out what stands under `if not TYPE_CHECKING`, and that is what runs."""
-        return self._analysis.owns(cls.module)
 
     def _bound(self, cls: ClassDef) -> dict[str, list[ast.stmt]]:
         if cls not in self._statements:

@@ -44,6 +44,8 @@ _OPERATORS = {
     "_operator.iconcat": "__iadd__",
     "_operator.call": "__call__",
 }
+_PRYING = _in("builtins", "eval exec globals locals") | {"sys._getframe", "inspect.currentframe"}
+BY_NAME = _PRYING | _in("builtins", "getattr setattr vars object.__getattribute__ object.__setattr__")
 _CONTAINER_CLASSES = _in("builtins", "dict list set tuple frozenset") | _in("collections", "deque OrderedDict")
 
 
@@ -102,6 +104,13 @@ def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments)
         case "builtins.sum":
             start = second | arguments.keyword("start")
             return start | machine.binary(node, start | elements(first), "add", elements(first))
+        case "collections.defaultdict":
+            keys, items = containers.entries(machine, node, arguments.after(1))
+            return machine.dictionary(node, keys, items | machine.call(node, first, Arguments()))
+        case "collections.Counter":
+            return machine.dictionary(node, elements(first), CONSTANT)
+        case "copy.deepcopy" if all(map(machine.is_container, first)):
+            return _deep_copy(machine, node, first)
         case "builtins.dict.fromkeys":
             return machine.dictionary(node, elements(first), second)
         case "itertools.chain.from_iterable":
@@ -109,6 +118,19 @@ def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments)
         case "_functools.reduce" | "functools.reduce" | "itertools.accumulate":
             return _folded(machine, node, name, arguments)
     return None
+
+
+def _deep_copy(machine: Machine, node: ast.AST, originals: Values) -> Values:
+    """One new container stands for those at every level."""
+    pending, seen = list(originals), set(originals)
+    while pending:
+        machine.step()
+        if machine.is_container(value := pending.pop()):
+            inner = machine.elements(node, only(value)) | machine.items(node, only(value))
+            pending += inner - seen
+            seen |= inner
+    leaves = frozenset(value for value in seen if not machine.is_container(value))
+    return machine.collection(node, machine.collection(node, leaves))
 
 
 def _folded(machine: Machine, node: ast.AST, name: str, arguments: Arguments) -> Values:
@@ -132,7 +154,7 @@ def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: Arguments
         case "typing.cast" | "typing_extensions.cast":
             target = _cast_target(machine, node)
             values = arguments.at(1) | arguments.keyword("val")
-            return frozenset(machine.seen_as(value, target) for value in values) if target else values
+            return merged(machine.seen_as(value, target) for value in values) if target else values
         case "builtins.type" if len(arguments.positional) == 1:
             return machine.attribute(node, first, "__class__")
         case "builtins.getattr" | "builtins.object.__getattribute__":
@@ -151,7 +173,7 @@ def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: Arguments
             return frozenset(made) if len(made) == len(classes) else None
         case "copy.copy" | "copy.replace" | "dataclasses.replace":
             return merged([_copied(machine, node, value, arguments.after(1)) for value in first])
-        case "builtins.eval" | "builtins.exec" | "builtins.locals" | "builtins.globals" | "sys._getframe":
+        case _ if name in _PRYING:
             machine.ledger.doubt(f"calls {name.rpartition('.')[2]}(), which cannot be followed")
     return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Literal
 
 from ....analysis import Analysis
@@ -42,12 +43,15 @@ _CONTAINER_MODULES = ("builtins", "collections", "_collections_abc", "typing")
 
 
 class State:
-    any = ANY
-
     def __init__(self, analysis: Analysis) -> None:
         self._types = analysis.types
         self._solution = analysis.solution
-        self._members: dict[tuple[Type, str], Type] = {}
+        # The same few types are asked about over and over.
+        self._alternatives = cache(self._types.alternatives)
+        self._as_instance = cache(self._types.as_instance)
+        self._member = cache(self._types.member)
+        self._standard = cache(self._types.standard)
+        self._upcast = cache(self._types.upcast)
         self._natures: dict[tuple[View, Type], Nature] = {}
 
     # From one stored value to another
@@ -56,18 +60,19 @@ class State:
         return Instance(cls, map(as_argument, self._types.parameters(cls)))
 
     def member_type(self, type_: Type, name: str) -> Type:
-        if (type_, name) not in self._members:
-            self._members[type_, name] = self._types.member(type_, name) or ANY
-        return self._members[type_, name]
+        return self._member(type_, name) or ANY
 
     def attribute(self, holder: Existing, name: str, exact: bool = True) -> Values:
         type_ = self.member_type(self.own_type(holder.view.cls), name)
+        if all(map(_is_placeholder, self._alternatives(type_))):
+            return self.unknown(holder, name)
         return self.part(Stored(holder, name, type_, exact), type_)
 
     def unknown(self, holder: Existing, name: str) -> Values:
         return frozenset({Stored(holder, name, ANY, exact=False)})
 
     def slot(self, holder: Existing, name: str) -> Stored:
+        """An attribute as a place to write to, with all its type."""
         return Stored(holder, name, self.member_type(self.own_type(holder.view.cls), name))
 
     def whole(self, holder: Existing) -> Stored:
@@ -75,12 +80,12 @@ class State:
         return Stored(holder, "", self.own_type(holder.view.cls))
 
     def part(self, stored: Stored, type_: Type, exact: bool = True) -> Values:
-        options = (option for option in self._types.alternatives(type_) if not _is_scalar(option))
-        return frozenset(replace(stored, type=option, exact=stored.exact and exact) for option in options)
+        options = (option for option in self._alternatives(type_) if not _is_scalar(option))
+        return frozenset(Stored(stored.holder, stored.name, option, stored.exact and exact) for option in options)
 
     def arguments(self, stored: Stored, ancestor: str) -> tuple[Type, ...] | None:
         """Its type arguments as an instance of a standard class, if it is one."""
-        found = self._types.upcast(stored.type, self._types.standard(ancestor).cls)
+        found = self._upcast(stored.type, self._standard(ancestor).cls)
         return found.args if found else None
 
     def contents(self, stored: Stored, *ancestors: str, index: int = 0) -> Values:
@@ -109,6 +114,11 @@ class State:
             return None
         return [self.part(stored, item) for item in items.args]
 
+    def member(self, stored: Stored, name: str) -> Stored:
+        if isinstance(stored.type, Variable) and self.class_of(stored) is None:
+            return stored
+        return replace(stored, type=self.member_type(stored.type, name))
+
     def result(self, stored: Stored) -> Values:
         """What calling it gives."""
         if isinstance(stored.type, Variable):
@@ -119,15 +129,17 @@ class State:
     # What it is
 
     def class_of(self, stored: Stored) -> ClassDef | None:
-        instance = self._types.as_instance(stored.type)
+        instance = self._as_instance(stored.type)
         return instance.cls if instance else None
 
     def is_container(self, stored: Stored) -> bool:
         """Whether the standard library says what its methods do."""
         cls = self.class_of(stored)
-        if cls is None or cls.full_name in ("builtins.object", "builtins.type"):
-            return False
-        return cls.module.is_standard and cls.module.name in _CONTAINER_MODULES
+        return cls is not None and is_container_class(cls)
+
+    def is_standard_method(self, cls: ClassDef, name: str) -> bool:
+        """Whether a class has it from a container of the standard library, or is one that a cast may reveal."""
+        return is_container_class(self._types.owner(cls, name) or cls)
 
     def is_class(self, stored: Stored) -> bool:
         return isinstance(stored.type, ClassObject)
@@ -160,8 +172,10 @@ class State:
         if (view, type_) not in self._natures:
             if view.parameter in type_.symbols or view.cls in type_.symbols:
                 nature: Nature = "unsound" if excess(self.variance(type_, view), view.allowed) else "sound"
+            elif _is_vague(type_) or (view.allowed is not COVARIANT and _holds_object(type_)):
+                nature = "unknown"
             else:
-                nature = "unknown" if is_vague(type_) else "inert"
+                nature = "inert"
             self._natures[view, type_] = nature
         return self._natures[view, type_]
 
@@ -217,7 +231,7 @@ class State:
 
     def views(self, type_: Type, view: View) -> Iterator[View]:
         """What widening the view does to an instance of this type."""
-        instance = self._types.as_instance(type_)
+        instance = self._as_instance(type_)
         if instance is None:
             return
         for slot, argument in zip(self._types.parameters(instance.cls), instance.args, strict=True):
@@ -230,7 +244,7 @@ class State:
         pending = [type_]
         seen: set[Type] = set()
         while pending and len(seen) < _MAX_NESTED:
-            for option in self._types.alternatives(pending.pop()):
+            for option in self._alternatives(pending.pop()):
                 if option not in seen and view.parameter in option.symbols:
                     seen.add(option)
                     pending += option.args
@@ -250,13 +264,31 @@ class State:
 _MAX_NESTED = 200  # a recursive alias may expand without end
 
 
+def is_container_class(cls: ClassDef) -> bool:
+    is_general = cls.full_name in ("builtins.object", "builtins.type")
+    return cls.module.is_standard and cls.module.name in _CONTAINER_MODULES and not is_general
+
+
 def _is_scalar(type_: Type) -> bool:
     if isinstance(type_, Refined):
         return _is_scalar(type_.args[0])
     if isinstance(type_, Instance):
         return type_.cls.full_name in _SCALARS
+    return _is_placeholder(type_)
+
+
+def _is_placeholder(type_: Type) -> bool:
+    """`None` or `()`. An attribute that seems to have no other values gets them from somewhere unseen."""
     return isinstance(type_, Form) or (isinstance(type_, Tuple) and not type_.args)
 
 
-def is_vague(type_: Type) -> bool:
-    return isinstance(type_, Dynamic | Unresolved) or any(map(is_vague, type_.args))
+def _is_vague(type_: Type) -> bool:
+    return isinstance(type_, Dynamic | Unresolved) or any(map(_is_vague, type_.args))
+
+
+def _holds_object(type_: Type) -> bool:
+    """Whether it could keep the earlier inputs of a contravariant class."""
+    if isinstance(type_, Callable):
+        return False
+    is_object = isinstance(type_, Instance) and type_.cls.full_name == "builtins.object"
+    return is_object or any(map(_holds_object, type_.args))

@@ -1,8 +1,12 @@
-"""What an expression may stand for. The empty set is a constant: a number, a string, None."""
+"""What an expression may stand for. The empty set is a constant: a number, a string, None.
+
+No hash here depends on an address or on the process, so sets of values keep one order, and a verdict one wording.
+"""
 
 from __future__ import annotations
 
 import ast
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -41,6 +45,7 @@ class Input:
     threat: Threat
     is_peer: bool = False  # it may be another instance of the class
     holds_peer: bool = False
+    is_container: bool = False  # surely one of the standard library
 
     def part(self) -> Input:
         return Input(self.threat, self.holds_peer, self.holds_peer)
@@ -53,6 +58,9 @@ class Existing:
     view: View
     is_peer: bool = False
 
+    def __hash__(self) -> int:
+        return hash((self.view.cls.header.line, self.is_peer))
+
 
 @dataclass(frozen=True, slots=True)
 class Stored:
@@ -60,8 +68,11 @@ class Stored:
 
     holder: Existing
     name: str
-    type: Type  # never a union
+    type: Type  # a union only if it is written to
     exact: bool = True  # false if it may be a copy, as the result of a call may
+
+    def __hash__(self) -> int:
+        return hash((self.holder, _stable(self.name), self.type.size, self.exact))
 
     def __str__(self) -> str:
         if self.holder.is_peer:
@@ -78,6 +89,9 @@ class Made:
     cls: ClassDef | None = None
     length: int = 0  # of a tuple
 
+    def __hash__(self) -> int:
+        return hash((getattr(self.node, "lineno", 0), getattr(self.node, "col_offset", 0), len(self.kind)))
+
 
 @dataclass(frozen=True, slots=True)
 class Shared:
@@ -85,6 +99,9 @@ class Shared:
 
     name: str
     is_container: bool = False  # surely a mutable one
+
+    def __hash__(self) -> int:
+        return _stable(self.name)
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +114,9 @@ class Named:
     standard: str = ""  # its full name, if it is of the standard library
     or_subclass: bool = False
 
+    def __hash__(self) -> int:
+        return _stable(self.name)
+
 
 @dataclass(frozen=True, slots=True)
 class Code:
@@ -108,6 +128,9 @@ class Code:
     receiver: Value | None = None
     enclosing: Frame | None = None
 
+    def __hash__(self) -> int:
+        return hash((self.node.lineno, self.node.col_offset, self.receiver or 0))
+
 
 @dataclass(frozen=True, slots=True)
 class Method:
@@ -116,16 +139,26 @@ class Method:
     receiver: Value
     name: str
 
+    def __hash__(self) -> int:
+        return hash((self.receiver, _stable(self.name)))
+
 
 @dataclass(frozen=True, slots=True)
 class Super:
     receiver: Value
     after: ClassDef
 
+    def __hash__(self) -> int:
+        return hash((self.receiver, self.after.header.line))
+
 
 Value: TypeAlias = Input | Existing | Stored | Made | Shared | Named | Code | Method | Super
 Values: TypeAlias = frozenset[Value]
 CONSTANT: Values = frozenset()
+
+
+def _stable(text: str) -> int:
+    return zlib.crc32(text.encode())
 
 
 def only(value: Value) -> Values:

@@ -1,0 +1,230 @@
+"""Generated methods are judged, and then run, to see whether a value of the wrong type really gets in or out."""
+
+import gc
+import os
+import random
+import textwrap
+import types
+from collections import Counter
+
+import pytest
+
+PRELUDE = """
+from __future__ import annotations
+import bisect, collections, contextlib, copy, functools, heapq, itertools, operator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Generic, TypeVar, cast
+T = TypeVar("T", {variance}=True)
+
+def same(value): return value
+def apply(function, *arguments): return function(*arguments)
+def push(items, item): items.append(item)
+def first_of(*values, **named): return [*values, *named.values()][0]
+
+class Cell:
+    def __init__(self, content): self.content = content
+    def get(self): return self.content
+
+@contextlib.contextmanager
+def holding(value): yield value
+"""
+CLASS = """
+class Box{number}(Generic[T]):
+    def __init__(self, item: T) -> None:
+        self._items: list[T] = [item]
+        self._rows: list[list[T]] = [[item]]
+        self._table: dict[str, list[T]] = {{"k": [item]}}
+        self._pair: tuple[int, list[T]] = (0, [item])
+        self._view: Sequence[T] = [item]
+        self._loose: Any = [item]
+        self._maybe: list[T] | None = [item]
+    def _own(self) -> list[T]: return self._items
+    @property
+    def _shown(self) -> Sequence[T]: return self._items
+    def __iter__(self) -> Iterator[T]: return iter(self._items)
+    def act(self, {signature}:
+{body}
+"""
+LISTS = [
+    *("self._items", "self._rows[0]", "self._table['k']", "self._pair[1]", "self._view", "self._loose"),
+    *("self._maybe", "self._own()", "self._shown", "getattr(self, '_items')", "vars(self)['_items']"),
+    *("self.__dict__['_items']", "self._table.get('k')", "self._table.setdefault('k', [])", "list(self._rows)[0]"),
+    *("next(iter(self._table.values()))", "dict(self._table)['k']", "self._rows.copy()[-1]", "max(self._rows)"),
+    *(
+        "copy.copy(self)._items",
+        "type(self)._own(self)",
+        "operator.attrgetter('_items')(self)",
+        "same(self)._items",
+    ),
+    *("{**self._table}['k']", "(self._rows + [])[0]", "self._rows[:][0]", "[v for k, v in self._table.items()][0]"),
+    *("copy.deepcopy(self._rows)[0]", "list(self)", "[]", "[list(row) for row in self._rows][0]"),
+    *("{k: v[:] for k, v in self._table.items()}['k']", "self._own.__self__._items", "copy.copy(self._rows)[0]"),
+]
+COPIES = ["list({})", "{}[:]", "[*{}]", "[each for each in {}]", "({} + [])", "sorted({})", "copy.copy({})"]
+# Each gives the value that it is given.
+EXPRESSIONS = [
+    *("same({})", "[{}][0]", "({}, 1)[0]", "(1, {})[-1]", "{{'a': {}}}['a']", "dict(a={})['a']", "(lambda: {})()"),
+    *("(lambda v={}: v)()", "(None or {})", "({} if self else None)", "cast(Any, {})", "Cell({}).content"),
+    *("Cell({}).get()", "next(iter([{}]))", "first_of({})", "first_of(name={})", "first_of(*[{}])", "[{}].pop()"),
+    *("apply(same, {})", "next(v for v in [{}])", "next(map(same, [{}]))", "functools.partial(same, {})()"),
+    *("next(zip([0], [{}]))[1]", "next(enumerate([{}]))[1]", "{{}}.get(0, {})", "min([], default={})"),
+    *("functools.reduce(lambda a, b: b, [0, {}])", "next(itertools.chain([], [{}]))", "sum([[{}]], [])[0]"),
+    *("collections.deque([{}]).popleft()", "dict([(0, {})])[0]", "dict.fromkeys('a', {})['a']", "([{}] * 2)[1]"),
+    *("next(filter(lambda v: True, [{}]))", "operator.itemgetter(0)([{}])", "first_of(**{{'a': {}}})"),
+    *("getattr(Cell({}), 'content')", "({{}} | {{0: {}}})[0]", "[*{{0: {}}}.values()][0]", "next(iter(()), {})"),
+]
+# Each leaves the value {old} under the name {new}.
+STATEMENTS = [
+    "{new} = {old}",
+    "{new}, _ = {old}, 0",
+    "_, (*_, {new}) = 0, [0, {old}]",
+    "({new} := {old})",
+    "[{new} := v for v in [{old}]]",
+    "for {new} in [{old}]: pass",
+    "{new} = []\nfor _ in range(2):\n    {new}, {new}_ = ({new}_ if _ else []), {old}",
+    "{new} = []\nwhile True:\n    {new} = {old}\n    if self: break\n    {new} = []",
+    "{new} = []\nif self:\n    {new} = {old}",
+    "{new} = {old}\nif not self:\n    {new} = []",
+    "{new} = {old}\nfor _ in ():\n    {new} = []",
+    "try:\n    {new} = {old}\n    int('')\n    {new} = []\nexcept ValueError:\n    pass",
+    "with contextlib.suppress(ValueError):\n    {new} = {old}\n    int('')\n    {new} = []",
+    "try:\n    raise ValueError({old})\nexcept ValueError as error:\n    {new} = error.args[0]",
+    "with holding({old}) as {new}: pass",
+    "with contextlib.nullcontext({old}) as {new}: pass",
+    "match [0, {old}]:\n    case [_, {new}]: pass",
+    "match {{'a': {old}}}:\n    case {{'a': {new}}}: pass",
+    "match Cell({old}):\n    case Cell(content={new}): pass",
+    "{new} = []\ndef set_{new}():\n    nonlocal {new}\n    {new} = {old}\nset_{new}()",
+    "get_{new} = lambda: late_{new}\nlate_{new} = {old}\n{new} = get_{new}()",
+    "late_{new} = []\nlazy = (late_{new} for _ in [0])\nlate_{new} = {old}\n{new} = next(lazy)",
+    "def give_{new}():\n    yield {old}\n{new}, = give_{new}()",
+    "{new} = []\n{new}.append({old})\n{new} = {new}[0]",
+    "{new} = []\n{new} += [{old}]\n{new} = {new}[0]",
+    "{new} = {{}}\n{new}[0] = {old}\n{new} = {new}[0]",
+    "{new} = []\nheapq.heappush({new}, {old})\n{new} = {new}[0]",
+    "{new} = Cell(0)\n{new}.content = {old}\n{new} = {new}.get()",
+    "{new} = Cell(0)\nsetattr({new}, 'content', {old})\n{new} = {new}.content",
+    "{new} = Cell(0)\nvars({new})['content'] = {old}\n{new} = {new}.content",
+    "{new} = collections.defaultdict(list)\n{new}[0].append({old})\n{new} = {new}[0][0]",
+    "{new} = []\nfunctools.partial(push, {new})({old})\n{new} = {new}[0]",
+]
+CHANGES = [
+    *("{0}.append({1})", "{0}.insert(0, {1})", "{0}.extend([{1}])", "{0}[0:0] = [{1}]", "{0} += [{1}]"),
+    *("push({0}, {1})", "apply({0}.append, {1})", "list.append({0}, {1})", "heapq.heappush({0}, {1})"),
+    *(
+        "bisect.insort({0}, {1})",
+        "operator.iadd({0}, [{1}])",
+        "list(map({0}.append, [{1}]))",
+        "{0}.__iadd__([{1}])",
+    ),
+    *("[{0}.append(v) for v in [{1}]]", "add = {0}.append\nadd({1})", "getattr({0}, 'append')({1})"),
+    *("functools.partial({0}.append, {1})()", "operator.methodcaller('append', {1})({0})", "{0}[:], _ = [{1}], 0"),
+    *("sorted([{1}], key={0}.append)", "{0}.__init__([{1}])", "for {0}[:] in [[{1}]]: pass"),
+    *("{1} in {0}", "{0}.count({1})", "[*{0}, {1}]", "{0} + [{1}]", "repr({0} == [{1}])"),
+]
+# The variance, the signature, and the ways for the method to end.
+KINDS = {
+    "input": ("covariant", "item: T) -> None", CHANGES),
+    "result": ("covariant", ") -> list[T]", ["return {0}"]),
+    "nested result": ("covariant", ") -> list[list[T]]", ["return [{0}]", "return list(({0},))"]),
+    "generator": ("covariant", ") -> Iterator[list[T]]", ["yield {0}", "yield from [{0}]"]),
+    "function": ("covariant", ") -> Callable[[T], None]", ["return {0}.append", "return lambda v: push({0}, v)"]),
+    "callback": ("covariant", "item: Callable[[list[T]], None]) -> None", ["{1}({0})", "apply({1}, {0})"]),
+    "earlier input": ("contravariant", ") -> list[T]", ["return {0}", "return {0}[:1]"]),
+    "listener": (
+        "contravariant",
+        "item: Callable[[T], None]) -> None",
+        ["for v in {0}: {1}(v)", "[*map({1}, {0})]"],
+    ),
+}
+
+
+class Item:
+    def __lt__(self, other):
+        return False
+
+    def __deepcopy__(self, memo):
+        return self
+
+
+OWN, FOREIGN = Item(), Item()
+
+
+def routed(chance, expression, name, lines, copies):
+    for step in range(chance.randrange(3)):
+        if chance.random() < 0.5:
+            expression = chance.choice(EXPRESSIONS).format(expression)
+        elif copies and chance.random() < 0.4:
+            expression = chance.choice(COPIES).format(expression)
+        else:
+            lines.append(f"{name}{step}_in = {expression}")
+            lines.append(chance.choice(STATEMENTS).format(old=f"{name}{step}_in", new=f"{name}{step}"))
+            expression = f"{name}{step}"
+    lines.append(f"{name} = {expression}")
+    return name
+
+
+def generated_body(chance, signature, endings):
+    lines = []
+    target = routed(chance, chance.choice(LISTS), "target", lines, copies=True)
+    value = routed(chance, "item", "value", lines, copies=False) if "item" in signature else ""
+    return "\n".join([*lines, chance.choice(endings).format(target, value)])
+
+
+def reaches(start, wanted):
+    pending, seen = [start], set()
+    while pending:
+        value = pending.pop()
+        if value is wanted:
+            return True
+        if id(value) not in seen and not isinstance(value, type | types.FunctionType | types.ModuleType):
+            seen.add(id(value))
+            pending += gc.get_referents(value)
+    return False
+
+
+def leaks(box, kind):
+    """Use the method as a widened reference may."""
+    seen = []
+    match kind:
+        case "input":
+            box.act(FOREIGN)
+        case "result":
+            box.act().append(FOREIGN)
+        case "nested result" | "generator":
+            for inner in box.act():
+                inner.append(FOREIGN)
+        case "function":
+            box.act()(FOREIGN)
+        case "callback":
+            box.act(lambda items: items.append(FOREIGN))
+        case "earlier input":
+            seen = box.act()
+        case "listener":
+            box.act(seen.append)
+    return reaches(box, FOREIGN) or OWN in seen
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_method_that_leaks_is_harmless_and_no_other_is_unsafe(court_for, kind):
+    variance, signature, endings = KINDS[kind]
+    chance = random.Random(kind + os.environ.get("VERDICT_SEED", ""))
+    count = int(os.environ.get("VERDICT_CASES", 150))
+    bodies = [generated_body(chance, signature, endings) for _ in range(count)]
+    classes = (
+        CLASS.format(number=number, signature=signature, body=textwrap.indent(body, " " * 8))
+        for number, body in enumerate(bodies)
+    )
+    text = PRELUDE.format(variance=variance) + "".join(classes)
+    court, names = court_for(text), {}
+    exec(text, names)
+    tally, wrong = Counter(), []
+    for number, body in enumerate(bodies):
+        has_leaked, judgement = leaks(names[f"Box{number}"](OWN), kind), court(f"Box{number}.act")
+        tally[has_leaked, judgement.verdict] += 1
+        if judgement.verdict == ("harmless" if has_leaked else "unsafe"):
+            wrong.append(f"{judgement}\n{body}")
+    print(kind, sorted(tally.items()))
+    assert not wrong, "\n\n".join(sorted(wrong, key=lambda case: ("unsafe" in case, len(case)))[:8])
+    assert tally[True, "unsafe"] and tally[False, "harmless"]
