@@ -1,5 +1,6 @@
 """Which of today's classes each locked class has become. Users import names, so it is any that a name leads to."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 from ..link.names.definitions import Missing
@@ -35,6 +36,21 @@ class Pairing:
             found.append(self.lock.classes[current.name])
         return found
 
+    def _in_another_project(self, name: str, before: LockedClass) -> Current | None:
+        """The one new class that is imported by the same name, as after a project's folder has moved."""
+        names = {name.removeprefix(prefix_of(name)), *before.public}
+        found = {current for dotted in names for current in self._new_by_import_name.get(dotted, ())}
+        return found.pop() if len(found) == 1 else None
+
+    @cached_property
+    def _new_by_import_name(self) -> dict[str, list[Current]]:
+        found: dict[str, list[Current]] = {}
+        for name, current in self.now.classes.items():
+            if name not in self.lock.classes:
+                for dotted in {name.removeprefix(prefix_of(name)), *self.now.public_names(current)}:
+                    found.setdefault(dotted, []).append(current)
+        return found
+
     def _is_left_out(self, name: str, found: Current) -> bool:
         """It is where it was, but in a file that is now excluded."""
         return found.name == name and not self.now.sources.has(found.owner.module.path)
@@ -56,6 +72,8 @@ class Pairing:
                 problem = found.problem
             elif found is not None and not self._is_left_out(name, found):
                 reached.setdefault(found, "" if found.name == name else other)
+        if not reached and (moved := self._in_another_project(name, before)):
+            reached[moved] = name
         for current, through in reached.items():
             pair = Pair(name, before, current, through)
             self.by_locked.setdefault(name, []).append(pair)

@@ -108,7 +108,7 @@ class Recording:
         remaining = [other for other in successors if other in self._found or self._may_be_hidden(other)]
         if remaining:
             yield from remaining
-        elif entry.owner in self.kept or not self._now.sources.speaks_for_findings(entry.owner):
+        elif entry.owner in self.kept:
             yield entry
 
     def _successors(self, entry: Acceptance) -> list[Acceptance]:
@@ -124,10 +124,10 @@ class Recording:
         return found or [entry]
 
     def _may_be_hidden(self, entry: Acceptance) -> bool:
-        """Whether it could be missing only because of a setting, or of something that could not be resolved."""
-        if entry.owner not in self._every_class:
-            return not self._now.sources.speaks_for_findings(entry.owner)
-        return any(_is_in_doubt(analysis, cls, entry) for analysis, cls in self._every_class[entry.owner])
+        """Whether it could be missing only because of a setting, or of what could not be seen or resolved."""
+        if not self._now.sources.speaks_for_findings(entry.owner):
+            return True
+        return any(_is_in_doubt(analysis, cls, entry) for analysis, cls in self._every_class.get(entry.owner, ()))
 
     @cached_property
     def _every_class(self) -> dict[str, list[tuple[Analysis, ClassDef]]]:

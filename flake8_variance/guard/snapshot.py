@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..analysis import Analysis
+from ..errors import VarianceError, reason_for
 from ..lattice import BIVARIANT, COVARIANT, EXACTLY
 from ..link.names.definitions import AliasDef, ClassDef, Missing, Parameter, full_name
 from ..project.settings.options import Version
@@ -112,7 +113,12 @@ class Snapshot:
         (analysis, module), rest = place
         found = analysis.exports.lookup(module, rest)
         if isinstance(found, ClassDef | AliasDef):
-            return self.current(analysis, found)
+            current = self.current(analysis, found)
+            try:
+                current.locked_parameters()
+            except (VarianceError, RecursionError) as error:
+                return Missing(name, f"{found.module.short_path} cannot be analysed ({reason_for(error)})")
+            return current
         is_imported = isinstance(found, Missing) and found.import_name != f"{module.name}.{rest}"
         return found if isinstance(found, Missing) and is_imported else None
 
@@ -130,7 +136,7 @@ class Snapshot:
             # All the project's classes that matter at once, since one search reads all its files.
             tops = {_outermost(cls) for owner, cls in self._entries if owner is analysis}
             known = {top: [top.full_name, *analysis.public_names(top)] for top in tops}
-            sources = self.sources.paths_of(analysis.home)
+            sources = self.sources.paths_of(analysis.home) if known else set()
             paths = [path for path in sorted(sources) if f"{path}i" not in sources]
             self._reexports[analysis] = reexports(self.workspace, paths, known)
         return self._reexports[analysis]

@@ -147,6 +147,32 @@ def test_a_move_to_another_project_of_the_repository(box):
     assert changes(box) == [("tightened", "core:base.Box")]
 
 
+@BASELINES
+def test_a_project_whose_folder_moves(box, baseline):
+    box.write({"old/pyproject.toml": "", "old/m.py": covariant("Box")}).report("lock")
+    box.commit()
+    os.rename("old", "new")
+    assert changes(box, *baseline) == []
+    assert changes(box.write({"new/m.py": invariant("Box")}), *baseline) == [("tightened", "new:m.Box")]
+
+
+def test_a_namesake_that_another_project_always_had_is_not_the_class(box):
+    box.write(
+        {"a/pyproject.toml": "", "a/m.py": covariant("Box"), "b/pyproject.toml": "", "b/m.py": invariant("Box")}
+    )
+    box.report("lock")
+    assert changes(box.write({"a/m.py": ""})) == [("removed", "a:m.Box")]
+
+
+@pytest.mark.parametrize("fault", ["def (", f"    deep: {'list[' * 150}T{']' * 150}"], ids=["syntax", "too deep"])
+def test_a_move_into_a_file_that_cannot_be_analysed(box, fault):
+    package(box, {"a.py": covariant("Box")}).report("lock")
+    before = box.read("variance.lock")
+    done = package(box, {"a.py": "from .b import Box", "b.py": covariant("Box") + fault}).report("lock")
+    assert done.returncode == 2 and "skipped p/b.py" in done.stderr
+    assert box.read("variance.lock") == before
+
+
 def test_a_class_in_a_file_that_is_now_excluded_is_removed(box):
     package(box, {"__init__.py": "from .old import Box", "old.py": covariant("Box")}).report("lock")
     assert changes(box.write({"p/old.py": invariant("Box")}), "--exclude=old.py") == [("removed", "p.old.Box")]
