@@ -36,6 +36,8 @@ def _no_surroundings(monkeypatch):
     for name in (
         "VIRTUAL_ENV",
         "CONDA_PREFIX",
+        "CONDA_DEFAULT_ENV",
+        "UV_PROJECT_ENVIRONMENT",
         "PYTHONPATH",
         "PYTHONUNBUFFERED",
         "PRE_COMMIT",

@@ -12,7 +12,6 @@ from ..project.store.cache import Cache
 from .request import Request
 
 Skip = tuple[str, str, bool]  # path, cause, and whether it is under the paths that were named
-_VARIABLES = ("VIRTUAL_ENV", "CONDA_PREFIX", "PYTHONPATH", "PRE_COMMIT", "PATH", "HOME")
 
 
 class Finding(NamedTuple):
@@ -33,7 +32,7 @@ class Results(NamedTuple):
 
 
 def check(request: Request, select: Sequence[str]) -> Results:
-    folder = request.projects().settings_for(request.paths[0]).cache_dir
+    folder = request.cache_dir()
     cache = _ResultCache(folder, (request.paths, request.flags, select)) if folder else None
     files = Files()
     results = cache.load(files) if cache else None
@@ -53,7 +52,7 @@ class _ResultCache:
     def __init__(self, folder: str, question: object) -> None:
         self._cache = Cache(folder)
         self._slot = repr(("check", os.getcwd(), question))
-        surroundings = sys.prefix, sys.path, [os.environ.get(name) for name in _VARIABLES]
+        surroundings = sys.prefix, sys.path, os.environ.get("HOME")
         self._key = repr((self._slot, surroundings))
 
     def load(self, files: Files) -> Results | None:

@@ -137,7 +137,7 @@ def test_toml_1_1(box):
 
 
 @pytest.mark.parametrize("text", ["name = {{ name }}", "[project]\nrequires-python = '{{ python }}'"])
-@pytest.mark.parametrize("arguments", [["table"], ["table", "a.py"]])
+@pytest.mark.parametrize("arguments", [["table"], ["table", "a.py"], ["check"], ["check", "a.py"]])
 def test_a_broken_pyproject_is_only_a_warning_without_generics(box, text, arguments):
     done = box.write({"pyproject.toml": text, "a.py": "x = 1"}).report(*arguments)
     assert done.returncode == 0 and "warning: skipped pyproject.toml: " in done.stderr
