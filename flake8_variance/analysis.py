@@ -9,6 +9,7 @@ from .lattice import Bounds
 from .link.linker import Linker
 from .link.names.definitions import AliasDef, ClassDef, Module, Parameter, Scope, TypeVariable
 from .link.uses.model import Member, Use
+from .probing import Probe
 from .project.modules.finder import Finder
 from .project.modules.layout import Home, Projects
 from .project.settings.pyproject import Settings
@@ -19,6 +20,7 @@ from .syntax.outline import Outline
 from .syntax.parsing import source_text
 
 FIRST_WITH_REPLACE = (3, 13)
+_COMMON_MODULES = ("builtins", "typing", "collections.abc", "collections")
 _EMPTY = ModuleSummary((Namespace("", None, (), {}),), (), (), False, ())
 
 
@@ -42,6 +44,7 @@ class Analysis:
         self.counts_replace = settings.target >= FIRST_WITH_REPLACE and not settings.options.ignore_replace
         self._linker = Linker(self._modules, self.counts_replace)
         self.types = self._linker.types
+        self.probe = Probe(self._linker)
         self.solution = Solution(self._linker.uses)
         self._projects = projects
         self.exports = Exports(self._modules, self._linker.resolver)
@@ -81,6 +84,10 @@ class Analysis:
             self._outlines[module] = Outline(source_text(self._projects.files.read(module.path)))
         return self._outlines[module]
 
+    def twin_module(self, module: Module) -> Module | None:
+        path = module.path.removesuffix("i") if module.is_stub else module.path + "i"
+        return self.module(path) if self._projects.files.has(*os.path.split(path)) else None
+
     def is_test(self, module: Module) -> bool:
         return is_test(module.path, self.home.root)
 
@@ -89,6 +96,14 @@ class Analysis:
     def public_names(self, cls: ClassDef) -> list[str]:
         """The dotted names under which its module and the packages above that offer it."""
         return sorted(self.exports.public_names(cls))
+
+    def twin(self, cls: ClassDef) -> ClassDef | None:
+        """The same class in the stub beside its module, or in the module beside its stub."""
+        module = self.twin_module(cls.module)
+        name = cls.scope.namespace.name
+        return next(
+            (c for c in reversed(self.classes(module) if module else []) if c.scope.namespace.name == name), None
+        )
 
     def is_reachable(self, cls: ClassDef) -> bool:
         """Whether it has a public name."""
@@ -104,6 +119,17 @@ class Analysis:
             return False
         module = self._modules.find(cls.module, package, 0)
         return module is not None and self._linker.resolver.attribute(module, name) is cls
+
+    def library_class(self, importer: Module, dotted: str) -> ClassDef | None:
+        """What importing the name would give. A short one is looked for in the standard library."""
+        parts = dotted.split(".")
+        places = [(".".join(parts[:n]), ".".join(parts[n:])) for n in range(len(parts) - 1, 0, -1)]
+        for package, name in places or [(home, dotted) for home in _COMMON_MODULES]:
+            module = self._modules.find(importer, package, 0) if all(map(str.isidentifier, parts)) else None
+            found = module and self.exports.lookup(module, name)
+            if isinstance(found, ClassDef) and self.parameters(found):
+                return found
+        return None
 
     def may_have_public_attribute(self, cls: ClassDef) -> bool:
         """One that holds a parameter. It loads no other module."""

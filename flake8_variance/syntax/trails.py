@@ -1,0 +1,100 @@
+"""Nodes of a syntax tree together with the way down to them, for questions about what a value is used for."""
+
+from __future__ import annotations
+
+import ast
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .outline import FunctionNode
+
+
+class Trail(NamedTuple):
+    node: ast.AST
+    up: Trail | None = None
+
+    @property
+    def parent(self) -> Trail:
+        assert self.up is not None
+        return self.up
+
+    def ancestors(self) -> Iterator[Trail]:
+        """Nearest first."""
+        trail = self.up
+        while trail is not None:
+            yield trail
+            trail = trail.up
+
+    def function(self) -> Trail | None:
+        """The nearest `def` or `lambda` around the node."""
+        return next((t for t in self.ancestors() if isinstance(t.node, FunctionNode | ast.Lambda)), None)
+
+
+def walk(start: Trail) -> Iterator[Trail]:
+    """The node and all below it, in source order."""
+    pending = [start]
+    while pending:
+        trail = pending.pop()
+        yield trail
+        pending += [Trail(child, trail) for child in ast.iter_child_nodes(trail.node)][::-1]
+
+
+def walk_lines(tree: ast.Module, lines: Sequence[int]) -> Iterator[Trail]:
+    """As `walk`, but only into the statements that cover one of the lines, which must be sorted."""
+    pending = [Trail(tree)]
+    while pending:
+        trail = pending.pop()
+        yield trail
+        children: list[ast.AST] = []
+        for _, value in ast.iter_fields(trail.node):
+            if isinstance(value, ast.AST):
+                children.append(value)
+            elif isinstance(value, list) and value and isinstance(value[0], ast.stmt):
+                children += _covering(value, lines)
+            elif isinstance(value, list):
+                children += [item for item in value if isinstance(item, ast.AST)]
+        pending += [Trail(child, trail) for child in reversed(children)]
+
+
+def _covering(block: list[ast.stmt], lines: Sequence[int]) -> Iterator[ast.stmt]:
+    index = 0
+    while index < len(block):
+        next_line = bisect_left(lines, first_line(block[index]))
+        if next_line == len(lines):
+            return
+        if lines[next_line] <= _last_line(block[index]):
+            yield block[index]
+            index += 1
+        else:
+            index = bisect_left(block, lines[next_line], index, key=_last_line)
+
+
+def first_line(statement: ast.stmt) -> int:
+    """With its decorators."""
+    return min(node.lineno for node in (statement, *getattr(statement, "decorator_list", ())))
+
+
+def _last_line(statement: ast.stmt) -> int:
+    return statement.end_lineno or statement.lineno
+
+
+def arguments_of(function: FunctionNode | ast.Lambda) -> list[ast.arg]:
+    """In the order in which they are written."""
+    spec = function.args
+    listed = (*spec.posonlyargs, *spec.args, spec.vararg, *spec.kwonlyargs, spec.kwarg)
+    return [argument for argument in listed if argument is not None]
+
+
+def receiving(function: FunctionNode, call: ast.Call, given: ast.AST, bound: bool) -> ast.arg | None:
+    """The parameter that gets one argument or keyword of a call. A `bound` function has its first already."""
+    spec = function.args
+    if isinstance(given, ast.keyword):
+        named = (argument for argument in (*spec.args, *spec.kwonlyargs) if argument.arg == given.arg)
+        return next(named, spec.kwarg) if given.arg else None
+    index = next(index for index, argument in enumerate(call.args) if argument is given)
+    positional = [*spec.posonlyargs, *spec.args][int(bound) :]
+    if index >= len(positional):
+        return spec.vararg
+    is_spread = any(isinstance(argument, ast.Starred) for argument in call.args[: index + 1])
+    return None if is_spread else positional[index]
