@@ -1,0 +1,5 @@
+"""Whether an attribute can become read-only, and how.
+
+Read `changes`, which decides from the `references` to the attribute. Those ask `receivers` whose attribute it is,
+and `containers` what is done with it.
+"""

@@ -1,0 +1,169 @@
+"""The change that makes one attribute read-only, or what stands in its way."""
+
+import ast
+
+from ...analysis import Analysis
+from ...link.names.definitions import ClassDef, Module, Parameter, Special, is_private
+from ...link.uses.model import Member, Storage
+from ...summary import Assignment, Import
+from ..horizon import Horizon
+from ..model import AttributeChange, Obstacle
+from .references import Question, Reference, References
+
+_FIRST_WITH_FINAL, _FIRST_WITH_READ_ONLY = (3, 8), (3, 13)
+_LOOPS = (ast.For, ast.AsyncFor, ast.While)
+_VERBS = {"assigns": "is assigned", "changes": "is changed in place", "needs": "needs its concrete type"}
+
+
+class Attributes:
+    def __init__(self, analysis: Analysis, horizon: Horizon) -> None:
+        self._analysis = analysis
+        self._types = analysis.types
+        self._horizon = horizon
+        self._references = References(analysis, horizon)
+        self._changes: dict[Member, AttributeChange | Obstacle] = {}
+        self._unfreezable: dict[ClassDef, Obstacle | None] = {}
+        self._protocols: dict[Module, dict[str, list[ClassDef]]] = {}
+
+    def change(self, member: Member) -> AttributeChange | Obstacle:
+        if member not in self._changes:
+            assert isinstance(member.owner, ClassDef) and member.storage is not None
+            self._changes[member] = self._decide(member, member.owner, member.storage)
+        return self._changes[member]
+
+    def is_written_from_outside(self, parameter: Parameter) -> bool:
+        """Whether a private attribute that holds it, and so counts as read-only, is assigned not only on `self`."""
+        cls = parameter.owner
+        assert isinstance(cls, ClassDef)
+        members = dict.fromkeys(use.site.member for use in self._analysis.uses(parameter))
+        private = [Question(member.name) for member in members if member.storage and is_private(member.name)]
+        return any(write.method is None for name in private for write in self._references.certain(cls, name))
+
+    def construction(self, cls: ClassDef, name: str) -> ast.Assign | ast.AnnAssign | None:
+        """The statement that `Final` can go on: the only write, plainly in the class's own `__init__`."""
+        writes = self._references.certain(cls, Question(name))
+        if len(writes) != 1 or not writes[0].constructs or writes[0].classes != (cls,):
+            return None
+        trail, method = writes[0].trail, writes[0].method
+        statement = trail.parent.node
+        in_loop = any(isinstance(outer.node, _LOOPS) for outer in trail.ancestors())
+        if method is None or method.name != "__init__" or in_loop or not isinstance(trail.node, ast.Attribute):
+            return None
+        return statement if isinstance(statement, ast.Assign | ast.AnnAssign) else None
+
+    def _decide(self, member: Member, cls: ClassDef, storage: Storage) -> AttributeChange | Obstacle:
+        question = Question(member.name, is_item=bool(storage.record and storage.record.typed_dict))
+        questions = [question._replace(counterpart=storage.counterpart)] if storage.container else []
+        questions += [question] if storage.writable else []
+        in_the_way = [
+            reference
+            for asked in questions
+            for reference in self._references.certain(cls, asked)
+            if reference.effect != "assigns" or not reference.constructs
+        ]
+        if in_the_way:
+            first = min(in_the_way, key=lambda reference: reference.effect == "needs")
+            return Obstacle(_describe(member.name, first), is_write=first.effect != "needs")
+        for asked in questions:
+            if doubtful := self._references.possible(cls, asked):
+                return Obstacle(f"{_describe(member.name, doubtful)}, on what may be a {cls.name}")
+        if not question.is_item and (declarer := self._other_declarer(cls, member.name)):
+            return Obstacle(f"{declarer.name} declares '{member.name}' too ({_place(declarer)})")
+        change = AttributeChange(member, "", storage.counterpart, self._why_by_hand(cls, storage))
+        return self._locked(change, cls, storage) if storage.writable else change
+
+    def _locked(self, change: AttributeChange, cls: ClassDef, storage: Storage) -> AttributeChange | Obstacle:
+        name = change.member.name
+        if storage.record and storage.record.typed_dict:
+            by_hand = (
+                "" if self._knows_read_only(cls) else "before Python 3.13 it needs typing_extensions.TypedDict"
+            )
+            return change._replace(lock="ReadOnly", by_hand=by_hand)
+        if storage.record:
+            if cls not in self._unfreezable:
+                self._unfreezable[cls] = self._against_freezing(cls)
+            return self._unfreezable[cls] or change._replace(lock="frozen")
+        by_subclass = [w for w in self._references.certain(cls, Question(name)) if w.classes != (cls,)]
+        if by_subclass:
+            return Obstacle(f"{_describe(name, by_subclass[0])}, in a subclass")
+        in_body = cls.scope.namespace.symbols.get(name, ())
+        is_bare = len(in_body) < 2 and all(isinstance(b, Assignment) and b.value is None for b in in_body)
+        can_be_final = is_bare and not storage.in_protocol and self._analysis.settings.target >= _FIRST_WITH_FINAL
+        return change._replace(lock="Final" if can_be_final and self.construction(cls, name) else "property")
+
+    def _against_freezing(self, cls: ClassDef) -> Obstacle | None:
+        if self._analysis.counts_replace:
+            return Obstacle("from Python 3.13 a frozen class takes its fields as input too, in __replace__")
+        if self._types.record(cls).mutable_base:
+            return Obstacle("it cannot be frozen while a base is a mutable dataclass")
+        family = [*self._types.lineage(cls), *self._horizon.subclasses(cls, cls.name)]
+        for name in dict.fromkeys(name for relative in family for name in _attribute_names(relative)):
+            if writes := self._references.certain(cls, Question(name)):
+                return Obstacle(f"it cannot be frozen, since {_describe(name, writes[0])}")
+        return None
+
+    def _why_by_hand(self, cls: ClassDef, storage: Storage) -> str:
+        if storage.container and storage.record and storage.record.library and storage.record.library.configurable:
+            return f"a {storage.record.library.name} acts on its annotations at run time"
+        return "a base class that could not be resolved may declare it too" if self._types.open_base(cls) else ""
+
+    def _knows_read_only(self, cls: ClassDef) -> bool:
+        """Before 3.13 the standard `TypedDict` would take `ReadOnly` for part of the item's type."""
+        if self._analysis.settings.target >= _FIRST_WITH_READ_ONLY or cls.module.is_stub:
+            return True
+        for ancestor in self._types.lineage(cls):
+            for base in ancestor.header.bases:
+                if isinstance(base.term, str) and self._types.head(ancestor.outer, base.term) == Special(
+                    "TypedDict"
+                ):
+                    symbols = self._analysis.scope(ancestor.module).namespace.symbols
+                    bindings = symbols.get(base.term.partition(".")[0], ())
+                    return any(isinstance(b, Import) and b.module == "typing_extensions" for b in bindings)
+        return False
+
+    def _other_declarer(self, cls: ClassDef, name: str) -> ClassDef | None:
+        """A base, a subclass, or a protocol that the class may have to match, which would no longer agree."""
+        if name.startswith("__") and not name.endswith("__"):
+            return None
+        subclasses = (sub for sub in self._horizon.subclasses(cls, name) if _declares(sub, name))
+        protocols = (p for m in self._horizon.modules(cls, name) for p in self._protocols_in(m).get(name, ()))
+        matching = (p for p in protocols if p.full_name != cls.full_name and self._has_members_of(cls, p))
+        return self._types.owner(cls, name, inherited=True) or next(subclasses, None) or next(matching, None)
+
+    def _has_members_of(self, cls: ClassDef, protocol: ClassDef) -> bool:
+        return all(self._types.owner(cls, name) for name in self._types.protocol_members(protocol))
+
+    def _protocols_in(self, module: Module) -> dict[str, list[ClassDef]]:
+        """By the names of their writable attributes."""
+        if module not in self._protocols:
+            found = self._protocols[module] = {}
+            if self._analysis.outline(module).lines_with("Protocol"):
+                for cls in self._analysis.classes(module):
+                    names = [
+                        name for name, b in cls.scope.namespace.symbols.items() if isinstance(b[0], Assignment)
+                    ]
+                    for name in names if names and self._types.is_protocol(cls) else ():
+                        found.setdefault(name, []).append(cls)
+        return self._protocols[module]
+
+
+def _attribute_names(cls: ClassDef) -> list[str]:
+    namespace = cls.scope.namespace
+    if cls.module.is_standard or namespace.instances is None:
+        return []
+    declared = [name for name, bindings in namespace.symbols.items() if isinstance(bindings[0], Assignment)]
+    return [*declared, *namespace.instances.attributes, *namespace.instances.rebound]
+
+
+def _declares(cls: ClassDef, name: str) -> bool:
+    namespace = cls.scope.namespace
+    assigned = namespace.instances.attributes.get(name, ()) if namespace.instances else ()
+    return name in namespace.symbols or any(assignment.annotation for assignment in assigned)
+
+
+def _describe(name: str, reference: Reference) -> str:
+    return f"'{name}' {_VERBS[reference.effect]} at {reference.place}"
+
+
+def _place(cls: ClassDef) -> str:
+    return f"{cls.module.short_path}:{cls.header.line}"

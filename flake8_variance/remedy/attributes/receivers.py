@@ -1,0 +1,175 @@
+"""Which classes the `x` of an `x.name` may be an instance of."""
+
+import ast
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...analysis import Analysis
+from ...extract.conditions import last_name
+from ...extract.terms import bind_targets, type_term, value_term
+from ...link.names.definitions import ClassDef, Module
+from ...link.types.model import NEVER, NONE, Callable, ClassObject, ModuleObject, Overloaded, Type, Variable
+from ...summary import Call, Operation, Term
+from ...syntax.outline import FunctionNode
+from ...syntax.trails import Trail, arguments_of, walk
+
+_UNKNOWN = Operation("opaque")
+_SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.Module)
+
+
+class Receiver(NamedTuple):
+    classes: tuple[ClassDef, ...] | None  # None if they cannot be told
+    method: FunctionNode | None = None  # if it is the `self` of this method
+
+
+class Receivers:
+    """A local name has the types of all its assignments, wherever in the function they are."""
+
+    def __init__(self, analysis: Analysis, module: Module) -> None:
+        self._analysis = analysis
+        self._module = module
+        self._classes = {cls.header.line: cls for cls in analysis.classes(module)}
+        self._bindings: dict[ast.AST, dict[str, list[Trail]]] = {}
+        self._terms: dict[tuple[ast.AST, str], Term] = {}
+
+    def of(self, value: ast.expr, at: Trail) -> Receiver:
+        method = self._method_with_receiver(value.id, at) if isinstance(value, ast.Name) else None
+        cls = self.class_around(method or at)
+        if method and cls and isinstance(method.node, FunctionNode):
+            return Receiver((cls,), method.node)
+        type_ = self._analysis.probe.value_type(cls or self._module, self._term(value, at))
+        found = list(self._instances(type_))
+        return Receiver(None if None in found or not found else tuple(filter(None, found)))
+
+    def class_around(self, trail: Trail) -> ClassDef | None:
+        node = next((t.node for t in trail.ancestors() if isinstance(t.node, ast.ClassDef)), None)
+        return self._classes.get(node.lineno) if isinstance(node, ast.ClassDef) else None
+
+    def _instances(self, type_: Type) -> Iterator[ClassDef | None]:
+        types = self._analysis.types
+        for option in types.alternatives(type_):
+            bound = types.bound_of(option) if isinstance(option, Variable) else None
+            if bound is not None:
+                yield from self._instances(bound)
+            elif isinstance(option, ClassObject):  # `C.x = 1` writes what the instances read
+                yield from self._instances(option.args[0])
+            elif isinstance(option, ModuleObject | Overloaded):
+                yield types.standard("types.ModuleType").cls
+            elif option is not NONE and option is not NEVER:
+                instance = None if isinstance(option, Callable) else types.as_instance(option)
+                yield None if instance is None or instance.cls.full_name == "builtins.object" else instance.cls
+
+    def _method_with_receiver(self, name: str, at: Trail) -> Trail | None:
+        scope, bindings = self._lookup(name, at)
+        return scope if scope and len(bindings) == 1 and _role(bindings[0], scope) == "self" else None
+
+    def _term(self, value: ast.expr, at: Trail) -> Term:
+        return value_term(value, lambda name: self._local(name, at))
+
+    def _lookup(self, name: str, at: Trail) -> tuple[Trail | None, list[Trail]]:
+        for scope in at.ancestors():
+            if isinstance(scope.node, _SCOPES) and (bindings := self._bindings_in(scope).get(name)):
+                return scope, bindings
+        return None, []
+
+    def _bindings_in(self, scope: Trail) -> dict[str, list[Trail]]:
+        """At module level only variables, since the linker knows the rest."""
+        if scope.node not in self._bindings:
+            found = self._bindings[scope.node] = {}
+            for trail in _own_nodes(scope):
+                is_variable = isinstance(trail.node, ast.Name | ast.pattern | ast.ExceptHandler)
+                if is_variable or not isinstance(scope.node, ast.Module):
+                    for name in _bound_by(trail.node):
+                        found.setdefault(name, []).append(trail)
+        return self._bindings[scope.node]
+
+    def _local(self, name: str, at: Trail) -> Term | None:
+        scope, bindings = self._lookup(name, at)
+        if scope is None:
+            return None
+        if isinstance(scope.node, ast.Module) and len(bindings) == 1 and _is_plainly_assigned(bindings[0]):
+            return None  # it may be an alias or a type variable, which only the linker can read
+        if (scope.node, name) not in self._terms:
+            self._terms[scope.node, name] = Operation("either")  # `node = node.next` adds nothing through itself
+            declared = next(filter(None, (_declared(binding, scope) for binding in bindings)), None)
+            for _ in range(1 if declared else 2):
+                given = [declared] if declared else [self._assigned(binding) for binding in bindings]
+                self._terms[scope.node, name] = Operation("either", tuple(given))
+        return self._terms[scope.node, name]
+
+    def _assigned(self, binding: Trail) -> Term:
+        if not isinstance(binding.node, ast.Name):
+            return _UNKNOWN
+        target = binding
+        while isinstance(target.parent.node, ast.Tuple | ast.List | ast.Starred):
+            target = target.parent
+        value: Term
+        match target.parent.node:
+            case ast.Assign(value=given) | ast.NamedExpr(value=given):
+                value = self._term(given, binding)
+            case ast.For(iter=iterable) | ast.comprehension(iter=iterable, is_async=0):
+                value = Operation("item", (self._term(iterable, binding),))
+            case ast.AsyncFor(iter=iterable) | ast.comprehension(iter=iterable):
+                value = Operation("async item", (self._term(iterable, binding),))
+            case ast.withitem(context_expr=manager) if isinstance(target.parent.parent.node, ast.With):
+                value = Call(self._term(ast.Attribute(manager, "__enter__"), binding), (), ())
+            case _:
+                return _UNKNOWN
+        assert isinstance(target.node, ast.expr)
+        return next(term for node, term in bind_targets(target.node, value) if node is binding.node)
+
+
+def _own_nodes(scope: Trail) -> Iterator[Trail]:
+    """Those of one scope. A name that a nested function declares `nonlocal` or `global` is among them."""
+    pending = [Trail(child, scope) for child in ast.iter_child_nodes(scope.node)]
+    while pending:
+        trail = pending.pop()
+        yield trail
+        if not isinstance(trail.node, (*_SCOPES, ast.ClassDef)):
+            pending += [Trail(child, trail) for child in ast.iter_child_nodes(trail.node)]
+        elif not isinstance(scope.node, ast.Module):
+            yield from (inner for inner in walk(trail) if isinstance(inner.node, ast.Nonlocal))
+
+
+def _bound_by(node: ast.AST) -> list[str]:
+    match node:
+        case ast.Name(ctx=ast.Store()):
+            return [node.id]
+        case ast.arg():
+            return [node.arg]
+        case ast.alias():
+            return [node.asname or node.name.partition(".")[0]]
+        case ast.Nonlocal():
+            return node.names
+        case ast.MatchMapping(rest=str(name)):
+            return [name]
+    named = getattr(node, "name", None)
+    return [named] if isinstance(named, str) else []
+
+
+def _is_plainly_assigned(binding: Trail) -> bool:
+    return isinstance(binding.parent.node, ast.Assign | ast.AnnAssign)
+
+
+def _role(binding: Trail, scope: Trail) -> str:
+    """The word self or cls if the binding is the first argument of a method, else nothing."""
+    function = scope.node
+    if not isinstance(function, FunctionNode) or arguments_of(function)[:1] != [binding.node]:
+        return ""
+    around = next(t.node for t in scope.ancestors() if isinstance(t.node, (*_SCOPES, ast.ClassDef)))
+    decorators = {last_name(decorator) for decorator in function.decorator_list}
+    if not isinstance(around, ast.ClassDef) or "staticmethod" in decorators:
+        return ""
+    return "cls" if "classmethod" in decorators or function.name in ("__new__", "__init_subclass__") else "self"
+
+
+def _declared(binding: Trail, scope: Trail) -> Term | None:
+    node, parent = binding.node, binding.parent.node
+    if role := _role(binding, scope):
+        return Operation(role)
+    if isinstance(parent, ast.AnnAssign) and last_name(parent.annotation) != "Final":
+        return Operation("declared", (type_term(parent.annotation),))
+    if isinstance(node, ast.arg) and node.annotation and isinstance(parent, ast.arguments):
+        star = ("*",) if node is parent.vararg else ("**",) if node is parent.kwarg else ()
+        return Operation("declared", (type_term(node.annotation), *star))
+    return None

@@ -1,0 +1,46 @@
+"""How far a question about a class looks: its own module for a diagnostic, the whole project for a fix."""
+
+from collections.abc import Callable, Iterable
+
+from ..analysis import Analysis
+from ..link.names.definitions import ClassDef, Module
+from ..summary import Import, Subscript, unquoted
+
+Search = Callable[[str], Iterable[Module]]  # the project's modules in which a word stands
+
+
+class Horizon:
+    """Classes are compared by their full names here, so that a stub's class and its module's are one."""
+
+    def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
+        self._analysis = analysis
+        self._search = search
+        self._descendants: dict[tuple[Module, bool], dict[str, list[ClassDef]]] = {}
+
+    def modules(self, cls: ClassDef, word: str) -> list[Module]:
+        """The class's own, and those others in sight that have the word."""
+        return list(dict.fromkeys([cls.module, *(self._search(word) if self._search else ())]))
+
+    def subclasses(self, cls: ClassDef, word: str) -> list[ClassDef]:
+        """Direct or not, in the modules that have the word."""
+        modules = self.modules(cls, word)
+        return [sub for m in modules for sub in self._descendants_in(m, m is cls.module).get(cls.full_name, ())]
+
+    def _descendants_in(self, module: Module, is_home: bool) -> dict[str, list[ClassDef]]:
+        if (module, is_home) not in self._descendants:
+            found = self._descendants[module, is_home] = {}
+            for cls in self._analysis.classes(module):
+                if not is_home or self._may_extend_a_neighbour(cls):
+                    for ancestor in self._analysis.types.lineage(cls)[1:]:
+                        found.setdefault(ancestor.full_name, []).append(cls)
+        return self._descendants[module, is_home]
+
+    def _may_extend_a_neighbour(self, cls: ClassDef) -> bool:
+        """False if every base is imported. That spares loading the modules that they come from."""
+        symbols = self._analysis.scope(cls.module).namespace.symbols
+        for base in cls.header.bases:
+            head = unquoted(base.term.base if isinstance(base.term, Subscript) else base.term)
+            bindings = symbols.get(head.partition(".")[0], ()) if isinstance(head, str) else ()
+            if not bindings or not all(isinstance(binding, Import) for binding in bindings):
+                return True
+        return False
