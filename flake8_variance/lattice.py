@@ -27,6 +27,7 @@ class Variance(IntEnum):
 _ALL = BIVARIANT, COVARIANT, CONTRAVARIANT, INVARIANT = tuple(Variance)
 BITS = READ, WRITTEN = COVARIANT, CONTRAVARIANT
 BY_NAME = {str(variance): variance for variance in _ALL}
+UNCHECKED = "unchecked"  # in a pin, in place of a variance: the members may contradict the declaration
 
 
 def join(first: Variance, second: Variance) -> Variance:

@@ -4,7 +4,7 @@ import ast
 import re
 import unicodedata
 
-from ..lattice import BY_NAME
+from ..lattice import BY_NAME, UNCHECKED
 from ..summary import PinComment
 from .source import Source
 
@@ -47,8 +47,8 @@ def parse_pins(text: str) -> tuple[tuple[tuple[str, str], ...], str]:
         match = _PIN.fullmatch(entry)
         if match is None:
             problems.append(f"{entry.strip()!r} is not of the form T=covariant")
-        elif match[2] not in BY_NAME:
-            problems.append(f"{match[2]!r} is not covariant, contravariant, invariant or bivariant")
+        elif match[2] not in (*BY_NAME, UNCHECKED):
+            problems.append(f"{match[2]!r} is not covariant, contravariant, invariant, bivariant or unchecked")
         else:
             pins.append((unicodedata.normalize("NFKC", match[1]), match[2]))  # as Python reads an identifier
     return tuple(pins), problems[0] if problems else ""

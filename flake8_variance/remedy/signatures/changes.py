@@ -1,0 +1,94 @@
+"""The style of a method's new signature, and the methods that have to change with it."""
+
+import ast
+from collections.abc import Iterator
+
+from ...analysis import Analysis
+from ...syntax.trails import arguments_of
+from ..model import MethodChange, Obstacle
+from .methods import Definition, Method, Methods
+from .widening import Widener
+
+_MAX_TOGETHER = 200
+
+
+class Signatures:
+    def __init__(self, analysis: Analysis, methods: Methods) -> None:
+        self._analysis = analysis
+        self._methods = methods
+        self._widener = Widener(analysis, methods)
+        self._changes: dict[Method, MethodChange | Obstacle] = {}
+
+    def changes(self, method: Method) -> tuple[MethodChange, ...] | Obstacle:
+        """The method's own change, and then those of its overrides and of the methods that it relies on."""
+        group, seen = [method], {(method.cls, method.name)}
+        found = []
+        for member in group:
+            if member not in self._changes:
+                self._changes[member] = self._methods.obstacle(member) or self._best(member)
+            change = self._changes[member]
+            if isinstance(change, Obstacle):
+                return change
+            found.append(change)
+            for other in self._companions(member, change):
+                if isinstance(other, Obstacle):
+                    return other
+                if (other.cls, other.name) not in seen:
+                    seen.add((other.cls, other.name))
+                    group.append(other)
+            if len(group) > _MAX_TOGETHER:
+                return Obstacle(f"more than {_MAX_TOGETHER} methods would have to change with it")
+        return tuple(found)
+
+    def _companions(self, method: Method, change: MethodChange) -> Iterator[Method | Obstacle]:
+        yield from self._methods.overrides(method)
+        yield from self._methods.overridden(method)
+        if partner := self._methods.partner(method):
+            yield partner
+        if change.style == "inputs":
+            yield from self._widener.callees(method)
+
+    def _best(self, method: Method) -> MethodChange | Obstacle:
+        definitions = self._methods.definitions(method)
+        is_static = any(definition.is_decorated("staticmethod") for definition in definitions)
+        if not is_static and not all(arguments_of(definition.node) for definition in definitions):
+            return Obstacle(f"{method.label} has no argument for the instance")
+        if widenings := self._widener.widenings(method):
+            return MethodChange(method.cls, method.name, "inputs", method.goals, widenings)
+        if reason := _against_own_variable(definitions, is_static):
+            return Obstacle(f"{method.label} {reason}, so it cannot have a variable of its own")
+        is_unbound = is_static or any(definition.is_decorated("classmethod") for definition in definitions)
+        if is_unbound and all(map(_is_solved_by_arguments, definitions)):
+            return MethodChange(method.cls, method.name, "own", method.goals)
+        if is_static:
+            return Obstacle(f"no argument of {method.label} would give a variable of its own a value")
+        if any(parameter.declared == "auto" for parameter in self._analysis.parameters(method.cls)):
+            return Obstacle("mypy infers invariance from an annotated 'self', and no wider input is enough")
+        return MethodChange(method.cls, method.name, "receiver", method.goals)
+
+
+def _against_own_variable(definitions: list[Definition], is_static: bool) -> str:
+    for definition in definitions:
+        nodes = list(ast.walk(definition.node))
+        names = {node.id for node in nodes if isinstance(node, ast.Name)}
+        names |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+        annotations = (
+            definition.node.returns,
+            *(argument.annotation for argument in arguments_of(definition.node)),
+        )
+        if "Self" in names or any("Self" in ast.unparse(written) for written in annotations if written):
+            return "uses Self"
+        if "super" in names:
+            return "calls super()"
+        if definition.is_decorated("setter", "deleter"):
+            return "has a setter or a deleter"
+        if not is_static and arguments_of(definition.node)[0].annotation:
+            return "has its first argument annotated"
+    return ""
+
+
+def _is_solved_by_arguments(definition: Definition) -> bool:
+    """Whether each parameter that it mentions stands in an argument. Otherwise `Box[int].make()` would lose it."""
+    return all(
+        any(written.argument for written in annotations) for annotations in definition.written if annotations
+    )

@@ -1,0 +1,208 @@
+"""Follows one input through a body, to see whether every type checker would still accept it with a wider type."""
+
+import ast
+import builtins
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ...extract.conditions import last_name
+from ...syntax.outline import FunctionNode
+from ...syntax.trails import Trail, arguments_of, walk
+from ..model import Treatment
+
+_TAKING_ANYTHING = {"ascii", "bool", "callable", "format", "hash", "id", "isinstance", "print", "repr", "str"}
+_MEASURING = {"all", "any", "len"}
+_PASSING_ITEMS_ON = {"enumerate", "frozenset", "iter", "list", "next", "reversed", "set", "tuple", "zip"}
+_EQUALITIES = (ast.Eq, ast.NotEq, ast.Is, ast.IsNot)
+_TESTING = (ast.If, ast.While, ast.Assert, ast.FormattedValue, ast.Expr)
+_COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.GeneratorExp)
+
+
+class TooNarrow(Exception):
+    """The input is used in a way that needs its present type."""
+
+
+class Surroundings(NamedTuple):
+    class_name: str
+    has_bound: bool
+    mentions_parameter: Callable[[ast.expr | None], bool]
+    # What a method of the class makes of an argument of a call to it, or None if the callee is something else.
+    treatment_by_callee: Callable[[ast.Call, ast.AST], Treatment | None]
+
+
+class _Value(NamedTuple):
+    is_bare: bool  # it is of the parameter's type, and no container or callable around it
+    is_mixed: bool = False  # it may hold the instance's values too
+
+
+_HELD, _MIXED = _Value(False), _Value(False, True)
+
+
+class InputFlow:
+    """Raises `TooNarrow`. Otherwise `treatment` says how wide the input may be."""
+
+    def __init__(self, function: FunctionNode, name: str, is_bare: bool, surroundings: Surroundings) -> None:
+        self.treatment = Treatment.OBJECT
+        self.followers: list[tuple[ast.expr, bool]] = []
+        self._function = function
+        self._around = surroundings
+        self._arguments = {argument.arg: argument for argument in arguments_of(function)}
+        self._receiver = next(iter(self._arguments), "")
+        self._names: dict[str, list[Trail]] = {}
+        for trail in walk(Trail(function)):
+            if isinstance(trail.node, ast.Name):
+                self._names.setdefault(trail.node.id, []).append(trail)
+        self._locals: dict[str, _Value] = {}
+        self._given: set[ast.AST] = set()
+        self._follow(name, _Value(is_bare))
+        for local in self._locals:
+            if any(not _is_read(trail) and trail.node not in self._given for trail in self._names.get(local, ())):
+                raise TooNarrow
+
+    def _follow(self, name: str, value: _Value) -> None:
+        if name not in self._locals:
+            self._locals[name] = value
+            for trail in filter(_is_read, self._names.get(name, ())):
+                self._use(trail, value)
+
+    def _need(self, treatment: Treatment) -> None:
+        self.treatment = max(self.treatment, treatment)
+
+    def _use(self, trail: Trail, value: _Value) -> None:
+        node, parent = trail.node, trail.parent
+        match parent.node:
+            case ast.Compare():
+                self._compared(node, parent.node, value)
+            case ast.UnaryOp(op=ast.Not()):
+                pass
+            case ast.IfExp(test=test) if test is node:
+                pass
+            case ast.comprehension(ifs=tests) if node in tests:
+                pass
+            case ast.IfExp() | ast.BoolOp():
+                self._use(parent, value._replace(is_mixed=True))
+            case ast.Return() | ast.Yield() | ast.YieldFrom():
+                self._returned(parent)
+            case ast.BinOp(ast.Constant(str()), ast.Mod()):
+                pass
+            case ast.BinOp(op=ast.Add()) if not value.is_bare:
+                self._use(parent, _MIXED)
+            case ast.Tuple(elts=items) | ast.List(elts=items) | ast.Set(elts=items):
+                self._use(parent, _Value(False, value.is_mixed or len(items) > 1))
+            case ast.Starred() | ast.Await() if not value.is_bare:
+                self._use(parent, value)
+            case ast.Subscript(value=container, ctx=ast.Load()) if container is node and not value.is_bare:
+                self._use(parent, value)
+            case ast.Attribute(ctx=ast.Load()):
+                self._attribute(parent, value)
+            case ast.Call(func=callee) if callee is node and not value.is_bare:
+                self._use(parent, value)
+            case ast.Call(func=callee) if callee is not node:
+                self._passed(trail, value)
+            case ast.keyword():
+                self._passed(parent, value)
+            case ast.For(target=target) | ast.AsyncFor(target=target) | ast.comprehension(target=target):
+                self._bind(target, value._replace(is_bare=False))
+            case ast.Assign(targets=[target]) | ast.NamedExpr(target=target) if not value.is_mixed:
+                self._bind(target, value)
+                if isinstance(parent.node, ast.NamedExpr):
+                    self._use(parent, value)
+            case ast.AnnAssign(ast.Name() as target, annotation):
+                self._declared(target, annotation, value)
+            case other if isinstance(other, _COMPREHENSIONS):
+                self._use(parent, value._replace(is_bare=False))
+            case other if not isinstance(other, _TESTING):
+                raise TooNarrow
+
+    def _compared(self, node: ast.AST, comparison: ast.Compare, value: _Value) -> None:
+        operands = [comparison.left, *comparison.comparators]
+        for left, operator, right in zip(operands, comparison.ops, operands[1:], strict=False):
+            if node not in (left, right) or isinstance(operator, _EQUALITIES):
+                continue
+            if not isinstance(operator, ast.In | ast.NotIn) or (node is right and value.is_bare):
+                raise TooNarrow
+            if node is left and isinstance(right, ast.Name) and right.id == self._receiver:
+                call = ast.Call(ast.Attribute(right, "__contains__"), [left], [])
+                self._need(min(self._around.treatment_by_callee(call, left) or Treatment.OBJECT, Treatment.BOUND))
+
+    def _returned(self, statement: Trail) -> None:
+        function = statement.function()
+        if function is None or function.node is not self._function:
+            raise TooNarrow
+        if self._around.mentions_parameter(self._function.returns):
+            self._need(Treatment.VARIABLE)
+        elif self._function.returns is None or last_name(self._function.returns) not in ("object", "Any"):
+            self._need(Treatment.BOUND)
+            if not self._around.has_bound:
+                raise TooNarrow
+
+    def _attribute(self, attribute: Trail, value: _Value) -> None:
+        call = attribute.parent.node
+        is_called = isinstance(call, ast.Call) and call.func is attribute.node
+        if isinstance(call, ast.Call) and is_called and not all(map(self._is_plain, (*call.args, *call.keywords))):
+            raise TooNarrow  # an argument may have to be of the same type
+        result = attribute.parent if is_called else attribute
+        self._need(Treatment.BOUND)
+        if not value.is_bare:
+            self._use(result, value)
+        elif is_called and isinstance(result.parent.node, ast.Return | ast.Assign | ast.IfExp | ast.BoolOp):
+            # Its method may return `Self`.
+            is_result_typed = self._around.mentions_parameter(self._function.returns)
+            self._need(Treatment.VARIABLE if is_result_typed else Treatment.BOUND)
+
+    def _is_plain(self, argument: ast.AST) -> bool:
+        given = argument.value if isinstance(argument, ast.keyword) else argument
+        if isinstance(given, ast.Name) and given.id in self._arguments and given.id != self._receiver:
+            return not self._around.mentions_parameter(self._arguments[given.id].annotation)
+        return isinstance(given, ast.Constant | ast.JoinedStr)
+
+    def _passed(self, argument: Trail, value: _Value) -> None:
+        call = argument.parent
+        if not isinstance(call.node, ast.Call):
+            raise TooNarrow
+        callee, is_alone = call.node.func, len(call.node.args) + len(call.node.keywords) == 1
+        treatment = self._around.treatment_by_callee(call.node, argument.node)
+        name = callee.id if isinstance(callee, ast.Name) and callee.id not in self._arguments else ""
+        if treatment is Treatment.VARIABLE and not value.is_mixed:
+            self._need(Treatment.BOUND)
+            self._use(call, _MIXED)
+        elif treatment in (Treatment.OBJECT, Treatment.BOUND):
+            self._need(treatment)
+        elif name == self._around.class_name:
+            self._need(Treatment.BOUND)
+            self._use(call, _MIXED)
+        elif name in _PASSING_ITEMS_ON or last_name(callee) == "chain":
+            if value.is_bare and not (name == "next" and call.node.args[1:] == [argument.node]):
+                raise TooNarrow
+            self._use(call, _Value(False, value.is_mixed or not is_alone))
+        elif not (_takes_anything(callee, name) or (name in _MEASURING and not value.is_bare)):
+            raise TooNarrow
+
+    def _bind(self, target: ast.expr, value: _Value) -> None:
+        if isinstance(target, ast.Tuple | ast.List) and not value.is_bare:
+            for item in target.elts:
+                self._bind(item, value)
+        elif isinstance(target, ast.Name) and target.id not in self._arguments:
+            self._given.add(target)
+            self._follow(target.id, value)
+        else:
+            raise TooNarrow
+
+    def _declared(self, target: ast.Name, annotation: ast.expr, value: _Value) -> None:
+        if self._around.mentions_parameter(annotation):
+            self.followers.append((annotation, value.is_mixed))
+            self._bind(target, value._replace(is_bare=value.is_bare and isinstance(annotation, ast.Name)))
+        elif last_name(annotation) not in ("object", "Any"):
+            raise TooNarrow
+
+
+def _is_read(trail: Trail) -> bool:
+    return isinstance(trail.node, ast.Name) and isinstance(trail.node.ctx, ast.Load)
+
+
+def _takes_anything(callee: ast.expr, name: str) -> bool:
+    """Formatting, and the builtin exceptions."""
+    if isinstance(callee, ast.Attribute):
+        return callee.attr == "format" and isinstance(callee.value, ast.Constant)
+    builtin = getattr(builtins, name, None)
+    return name in _TAKING_ANYTHING or (isinstance(builtin, type) and issubclass(builtin, Exception))

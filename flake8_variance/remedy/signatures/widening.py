@@ -1,0 +1,207 @@
+"""How wide each input of a method may be. Methods that pass an input to each other get the greatest fixpoint."""
+
+import ast
+from typing import NamedTuple
+
+from ...analysis import Analysis
+from ...extract.conditions import last_name
+from ...extract.terms import type_term
+from ...lattice import COVARIANT, INVARIANT, excess
+from ...link.names.definitions import ClassDef, Parameter
+from ...link.types.model import NONE, Variable
+from ...syntax.trails import arguments_of, receiving
+from ..model import Goal, Obstacle, Treatment, Widening
+from .annotations import Written, spelling_pattern
+from .flow import InputFlow, Surroundings, TooNarrow
+from .methods import Definition, Method, Methods
+from .variables import bound_in
+
+Widenings = tuple[Widening, ...]  # one per goal of the method
+
+
+class _Attempt(NamedTuple):
+    widenings: Widenings | None
+    consulted: dict[Method, None]  # the methods that the answer rests on
+    callees: dict[Method, None]  # those of them that it passes an input to
+
+
+class Widener:
+    def __init__(self, analysis: Analysis, methods: Methods) -> None:
+        self._analysis = analysis
+        self._methods = methods
+        self._attempts: dict[Method, _Attempt] = {}
+
+    def widenings(self, method: Method) -> Widenings | None:
+        """None unless every input has one of the shapes that all type checkers accept."""
+        if method not in self._attempts:
+            self._solve(method)
+        return self._attempts[method].widenings
+
+    def callees(self, method: Method) -> list[Method]:
+        return list(self._attempts[method].callees)
+
+    def _solve(self, start: Method) -> None:
+        """A method that is not yet tried takes anything. Its callers are tried again whenever it narrows."""
+        dependents: dict[Method, dict[Method, None]] = {}
+        pending = {start: None}
+        while pending:
+            method, _ = pending.popitem()
+            earlier = self._attempts.get(method)
+            if earlier and earlier.widenings is None:
+                continue
+            attempt = _Attempt(None, {}, {})
+            try:
+                attempt = attempt._replace(widenings=self._attempt(method, attempt))
+            except TooNarrow:
+                attempt.callees.clear()
+            self._attempts[method] = attempt
+            for other in attempt.consulted:
+                dependents.setdefault(other, {})[method] = None
+                if other not in self._attempts:
+                    pending[other] = None
+            if earlier is None or _inputs(earlier.widenings) != _inputs(attempt.widenings):
+                pending |= dependents.get(method, {})
+
+    def _attempt(self, method: Method, attempt: _Attempt) -> Widenings:
+        if self._methods.obstacle(method) or any(goal.allowed is not COVARIANT for goal in method.goals):
+            raise TooNarrow
+        definitions = self._methods.definitions(method)
+        if any(d.is_decorated("staticmethod", "classmethod", "property", "setter") for d in definitions):
+            raise TooNarrow
+        return tuple(self._widen(method, index, attempt) for index in range(len(method.goals)))
+
+    def _widen(self, method: Method, index: int, attempt: _Attempt) -> Widening:
+        goal, definitions = method.goals[index], self._methods.definitions(method)
+        inputs: dict[str, Treatment] = {}
+        followers: list[tuple[ast.expr, str, bool]] = []
+        bodies = [definition for definition in definitions if not definition.is_decorated("overload")]
+        for definition in bodies:
+            for written in _offending(definition, index, goal):
+                surroundings = self._surroundings(method, goal, definition, attempt)
+                flow = InputFlow(
+                    definition.node, written.argument, self._is_bare(written, definition, goal), surroundings
+                )
+                inputs[written.argument] = max(flow.treatment, inputs.get(written.argument, Treatment.OBJECT))
+                followers += [(annotation, written.argument, is_mixed) for annotation, is_mixed in flow.followers]
+        for definition in definitions:
+            for written in _offending(definition, index, goal):
+                name = written.argument
+                if not all(name in (argument.arg for argument in arguments_of(body.node)) for body in bodies):
+                    raise TooNarrow
+                # An implementation that is typed more loosely than its overloads does not show what it does.
+                has_result = any(not other.argument for other in definition.written[index])
+                treatment = inputs.get(name, Treatment.VARIABLE if has_result else Treatment.BOUND)
+                treatment = max(treatment, self._demanded_by_family(method, definition, name, attempt))
+                inputs[name] = self._spellable(treatment, written, definition, goal)
+        return Widening(inputs, tuple(followers))
+
+    def _spellable(self, treatment: Treatment, written: Written, definition: Definition, goal: Goal) -> Treatment:
+        """The next treatment that this annotation can be written with."""
+        parameter = goal.parameter
+        if parameter.variable.constrained:
+            raise TooNarrow
+        if treatment is Treatment.VARIABLE:
+            return treatment
+        if any(occurrence.demand is INVARIANT for occurrence in written.occurrences):
+            raise TooNarrow  # a `list[object]` would not take what is passed today
+        if parameter.variable.bound is None:
+            return Treatment.OBJECT
+        if treatment is Treatment.OBJECT and self._is_bare(written, definition, goal):
+            return treatment
+        return Treatment.BOUND if bound_in(self._analysis, parameter) else Treatment.VARIABLE
+
+    def _demanded_by_family(
+        self, method: Method, definition: Definition, name: str, attempt: _Attempt
+    ) -> Treatment:
+        """An override may take more than its base, but not less."""
+        position = [argument.arg for argument in arguments_of(definition.node)].index(name)
+        demanded = Treatment.OBJECT
+        for other in (*self._methods.overrides(method), *filter(None, [self._methods.partner(method)])):
+            if isinstance(other, Obstacle):
+                raise TooNarrow
+            names = [a.arg for last in self._methods.definitions(other)[-1:] for a in arguments_of(last.node)]
+            for same in [name] if name in names else names[position : position + 1]:
+                demanded = max(demanded, self._consult(other, same, attempt))
+        return demanded
+
+    def _consult(self, other: Method, argument: str, attempt: _Attempt) -> Treatment:
+        attempt.consulted[other] = None
+        widenings = self._attempts[other].widenings if other in self._attempts else ()
+        if widenings is None:
+            raise TooNarrow
+        return max(
+            (widening.inputs.get(argument, Treatment.OBJECT) for widening in widenings), default=Treatment.OBJECT
+        )
+
+    def _is_bare(self, written: Written, definition: Definition, goal: Goal) -> bool:
+        """Whether the input is the parameter itself, or None. Any other union with it cannot be widened."""
+        cls, spec = goal.parameter.owner, definition.node.args
+        assert isinstance(cls, ClassDef)
+        options = self._analysis.types.alternatives(
+            self._analysis.probe.annotation_type(cls, type_term(written.node))
+        )
+        others = [option for option in options if option not in (NONE, Variable(goal.parameter))]
+        if others and Variable(goal.parameter) in options:
+            raise TooNarrow
+        return not others and written.argument not in (rest.arg for rest in (spec.vararg, spec.kwarg) if rest)
+
+    def _surroundings(self, method: Method, goal: Goal, definition: Definition, attempt: _Attempt) -> Surroundings:
+        outline, pattern = self._analysis.outline(method.cls.module), spelling_pattern(goal.parameter)
+        receiver = arguments_of(definition.node)[0].arg
+
+        def mentions_parameter(annotation: ast.expr | None) -> bool:
+            return annotation is not None and pattern.search(outline.segment(annotation)) is not None
+
+        def treatment_by_callee(call: ast.Call, given: ast.AST) -> Treatment | None:
+            match call.func:
+                case ast.Attribute(ast.Name(name), called) if name == receiver:
+                    return self._passed_to(method, goal, called, False, call, given, attempt)
+                case ast.Attribute(ast.Call(ast.Name("super")), called):
+                    return self._passed_to(method, goal, called, True, call, given, attempt)
+            return None
+
+        has_bound = goal.parameter.variable.bound is not None
+        return Surroundings(method.cls.name, has_bound, mentions_parameter, treatment_by_callee)
+
+    def _passed_to(
+        self,
+        caller: Method,
+        goal: Goal,
+        name: str,
+        inherited: bool,
+        call: ast.Call,
+        given: ast.AST,
+        attempt: _Attempt,
+    ) -> Treatment:
+        owner = self._analysis.types.owner(caller.cls, name, inherited)
+        if owner is None and name == "__contains__":
+            return Treatment.OBJECT
+        if owner is None:
+            raise TooNarrow
+        wanted = self._methods.goals_above(caller._replace(goals=(goal,)), owner)
+        callee = self._methods.method(owner, name, wanted)
+        definitions = self._methods.definitions(callee)
+        argument = receiving(definitions[-1].node, call, given, bound=True) if definitions else None
+        if argument is None or argument.annotation is None:
+            raise TooNarrow
+        if last_name(argument.annotation) == "object":
+            return Treatment.OBJECT
+        parameters: set[Parameter] = {above.parameter for above in wanted}
+        indexes = (index for index, other in enumerate(callee.goals) if other.parameter in parameters)
+        if not any(w.argument == argument.arg for i in indexes for w in _offending(definitions[-1], i, goal)):
+            raise TooNarrow
+        attempt.callees[callee] = None
+        return self._consult(callee, argument.arg, attempt)
+
+
+def _offending(definition: Definition, index: int, goal: Goal) -> list[Written]:
+    """The inputs that break the goal. Raises `TooNarrow` if the result does, since no wider input helps there."""
+    found = [w for w in definition.written[index] if any(excess(o.demand, goal.allowed) for o in w.occurrences)]
+    first = [argument.arg for argument in arguments_of(definition.node)[:1]]
+    if any(not written.argument or written.argument in first for written in found):
+        raise TooNarrow
+    return found
+
+
+def _inputs(widenings: Widenings | None) -> list[dict[str, Treatment]] | None:
+    return None if widenings is None else [dict(widening.inputs) for widening in widenings]
