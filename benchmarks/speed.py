@@ -146,7 +146,7 @@ class Benchmark:
         jobs = {"edited": edited, "warm": lambda: run(self._check, folder), "cold": lambda: run(cold, folder)}
         runs = self._against_peers(folder, jobs)
         expect(runs["cold"].output == runs["warm"].output == runs["edited"].output, "warm and cold differ")
-        expect(runs["cold"].output.count("in 'Added") == self._repeats, "an edit was not reported")
+        expect(runs["cold"].output.count("of 'Added") == self._repeats, "an edit was not reported")
         peer = runs["peer"]
         for name, work, target in (
             ("cold", "no cache", 0.5),

@@ -17,9 +17,11 @@ TITLES = {
     "VAR101": "A parameter is declared invariant but could be looser",
     "VAR102": "A parameter is unused",
     "VAR103": "A parameter's variance is unknown",
+    "VAR104": "A member that is used only on self contradicts the declared variance",
     "VAR900": "The file could not be analysed",
 }
-OPT_IN = frozenset({"VAR101", "VAR102", "VAR103"})
+OPT_IN = frozenset({"VAR101", "VAR102", "VAR103", "VAR104"})
+PRIVATE_TO_INSTANCE = "VAR104"  # a VAR003 that no other reference can reach; whatever silences that silences it
 FAILURE = "VAR900"
 
 
@@ -57,7 +59,7 @@ def matching(prefixes: Iterable[str]) -> frozenset[str]:
         codes = [code for code in TITLES if prefix and code.startswith(prefix.upper())]
         if not codes:
             raise VarianceError(
-                f"{prefix!r} is not a code; the codes are VAR001 to VAR008, VAR101 to VAR103 and VAR900"
+                f"{prefix!r} is not a code; the codes are VAR001 to VAR008, VAR101 to VAR104 and VAR900"
             )
         found.update(codes)
     return frozenset(found)
@@ -66,4 +68,7 @@ def matching(prefixes: Iterable[str]) -> frozenset[str]:
 def active(enable: Iterable[str], ignore: Iterable[str], select: Iterable[str]) -> frozenset[str]:
     """The codes that may be reported. Selecting an opt-in code by its full name enables it."""
     enabled = matching(enable).union(code.upper() for code in select)
-    return frozenset(code for code in TITLES if code not in OPT_IN or code in enabled) - matching(ignore)
+    ignored = matching(ignore)
+    if "VAR003" in ignored:
+        ignored |= {PRIVATE_TO_INSTANCE}
+    return frozenset(code for code in TITLES if code not in OPT_IN or code in enabled) - ignored

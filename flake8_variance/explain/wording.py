@@ -8,6 +8,10 @@ from .chains import Chains, Link, Passage
 POSITIONS = {READ: "output", WRITTEN: "input"}
 
 
+def a_variable(variance: Variance, parameter: Parameter) -> str:
+    return f"{'an' if variance is INVARIANT else 'a'} {variance} {parameter.variable.kind}"
+
+
 def location(link: Link) -> str:
     return f"{link.use.site.member.owner.module.short_path}:{link.use.site.line}"
 
@@ -75,8 +79,11 @@ def root_cause(chains: Chains, link: Link) -> str:
 
 def unknown_because(chains: Chains, parameter: Parameter) -> str:
     doubt = chains.doubt(parameter)
-    if doubt is None:
-        return ""
+    return "" if doubt is None else unresolved_because(chains, doubt)
+
+
+def unresolved_because(chains: Chains, doubt: Link) -> str:
+    parameter = doubt.use.parameter
     end, problem = chains.problem(doubt)
     member = end.use.site.member
     if member.kind == "declaration" and member.owner is parameter.owner:

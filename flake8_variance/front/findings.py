@@ -22,8 +22,8 @@ def check_workspace(workspace: Workspace, select: Sequence[str], display: Progre
             progress(done, len(workspace.units))
             options, path = unit.analysis.settings.options, unit.module.path
             with workspace.isolating(unit):
-                parameters = unit.solved_parameters()
-                unknown += sum(not unit.analysis.inferred(parameter).known for parameter in parameters)
+                unit.solved_parameters()
+                unknown += checker.count_unknown(unit)
                 found = checker.check(
                     unit, selected & codes.active(options.enable or (), options.ignore or (), select)
                 )

@@ -3,66 +3,108 @@
 from collections.abc import Iterator
 
 from ..codes import Diagnostic
-from ..explain.wording import unknown_because
-from ..lattice import BIVARIANT, COVARIANT, INVARIANT
-from .subject import Subject, a_variable
+from ..explain.chains import Chains, first_bit
+from ..explain.wording import unknown_because, unresolved_because
+from ..lattice import BIVARIANT, COVARIANT, INVARIANT, Variance, excess
+from ..remedy.model import Goal, Problem, Remedy
+from ..remedy.wording import Advice, advice
+from ..solve.solution import UPPER
+from .attributes import could_be_looser
+from .messages import first_that_fits, found
+from .subject import Found, Subject
 
 
-def replace_method(subject: Subject) -> Iterator[Diagnostic]:
-    name = subject.parameter.name
-    if (
-        subject.parameter.declared != "invariant"
-        and subject.pin is not INVARIANT
-        and subject.only_replace_is_invariant()
-    ):
-        pin = f"pin it with '# variance: {name}=invariant'"
-        yield from subject.at_class(
-            "VAR004",
-            f"frozen class '{subject.cls.name}' is invariant in '{name}' only because __replace__ takes its "
-            f"fields as input from Python 3.13; type checkers disagree on this, so set ignore-replace, or {pin}",
-        )
+def replace_method(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+    parameter = subject.parameter
+    if parameter.declared == "invariant" or subject.pin is INVARIANT or subject.is_unchecked:
+        return
+    if subject.advisor.promises.only_replace_is_invariant(parameter):
+        statement = f"only __replace__ makes frozen '{subject.cls.name}' invariant in '{parameter.name}'"
+        text = f"set ignore-replace, or add '# variance: {parameter.name}=invariant'"
+        remedy = Remedy("accept", Problem("declaration", Goal(parameter, INVARIANT, "wished")))
+        note = "From Python 3.13 it takes the fields as input, and type checkers disagree on whether that counts."
+        statements = [f"{statement}, and type checkers disagree on that", statement]
+        yield found(_header(subject), "VAR004", statements, remedy, Advice(text, text), subject.facts(), [note])
 
 
-def protocol_variance(subject: Subject) -> Iterator[Diagnostic]:
+def protocol_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
     parameter = subject.parameter
     if parameter.declared != "invariant" or not subject.is_protocol_variable:
         return
     if (upper := subject.inferred.upper) is not INVARIANT:
-        how = {BIVARIANT: "unused", COVARIANT: "never an input"}.get(upper, "never an output")
-        yield from subject.at_class(
-            "VAR005",
-            f"'{parameter.name}' is declared invariant in protocol '{subject.cls.name}' but is {how}; "
-            f"use {a_variable(upper or COVARIANT, parameter)}",
-        )
+        statement = f"protocol '{subject.cls.name}' {_only(upper, parameter.name)}, but declares it invariant"
+        yield _needless(subject, "VAR005", statement, upper or COVARIANT)
 
 
-def needlessly_invariant(subject: Subject) -> Iterator[Diagnostic]:
-    parameter, inferred = subject.parameter, subject.inferred
+def needlessly_invariant(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+    parameter = subject.parameter
     if parameter.declared != "invariant" or parameter.variable.constrained or subject.pin is not None:
         return
+    inferred = subject.inferred
     if inferred.known and inferred.lower not in (BIVARIANT, INVARIANT) and not subject.is_protocol_variable:
-        yield from subject.at_class(
-            "VAR101",
-            f"'{parameter.name}' is declared invariant in '{subject.cls.name}' but is never an "
-            f"{'input' if inferred.lower is COVARIANT else 'output'}; use {a_variable(inferred.lower, parameter)}, "
-            f"or pin it with '# variance: {parameter.name}=invariant'",
-        )
+        statement = f"'{subject.cls.name}' {_only(inferred.lower, parameter.name)}, but declares it invariant"
+        yield _needless(subject, "VAR101", statement, inferred.lower)
 
 
-def unused_parameter(subject: Subject) -> Iterator[Diagnostic]:
+def unused_parameter(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
     if subject.parameter.declared == "auto" and subject.inferred.upper is BIVARIANT:
-        yield from subject.at_class(
+        statement = f"'{subject.parameter.name}' is unused in '{subject.cls.name}'"
+        yield _plain(
+            subject,
             "VAR102",
-            f"'{subject.parameter.name}' is unused in '{subject.cls.name}', "
-            "and type checkers disagree on its variance; use it in a member, or remove it",
+            f"{statement}, and type checkers disagree on its variance; use it in a member, or remove it",
         )
 
 
-def unknown_variance(subject: Subject) -> Iterator[Diagnostic]:
+def unknown_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+    name = f"'{subject.parameter.name}' in '{subject.cls.name}'"
     if not subject.inferred.known:
         at_least = f" (at least {subject.inferred.lower})" if subject.inferred.lower else ""
-        yield from subject.at_class(
-            "VAR103",
-            f"the variance of '{subject.parameter.name}' in '{subject.cls.name}' is unknown{at_least}: "
-            + unknown_because(subject.chains, subject.parameter),
-        )
+        because = unknown_because(subject.advisor.promises.chains, subject.parameter)
+        yield _plain(subject, "VAR103", f"the variance of {name} is unknown{at_least}: {because}")
+    elif because := hidden_finding(subject):
+        yield _plain(subject, "VAR103", f"{name} may have a finding that cannot be seen: {because}")
+
+
+def hidden_finding(subject: Subject) -> str:
+    """What could not be resolved, if that may hide a diagnostic although the variance is known."""
+    promises, solution, parameter = subject.advisor.promises, subject.analysis.solution, subject.parameter
+    goal = promises.goal(parameter)
+    if goal is None:
+        has_attribute = any(use.site.member.storage for use in solution.uses(parameter))
+        if not has_attribute or not could_be_looser(subject):
+            return ""
+        relaxed = subject.analysis.relaxed
+        return unknown_because(Chains(relaxed), parameter) if relaxed.inferred(parameter).upper is INVARIANT else ""
+    assumed, failing = promises.assumed(goal), promises.failing(goal)
+    for use in solution.uses(parameter) if excess(subject.inferred.upper, goal.allowed) else ():
+        unwanted = excess(solution.demand(use, assumed).upper, goal.allowed)
+        if unwanted and use.site.member not in failing and not solution.demand(use, assumed).known:
+            return unresolved_because(
+                promises.chains, promises.chains.link(use, first_bit(unwanted), UPPER, assumed)
+            )
+    return ""
+
+
+def _only(variance: Variance, name: str) -> str:
+    if variance is BIVARIANT:
+        return f"never uses '{name}'"
+    return f"only hands '{name}' out" if variance is COVARIANT else f"only takes '{name}' in"
+
+
+def _needless(subject: Subject, code: str, statement: str, variance: Variance) -> Found:
+    remedy = subject.advisor.remedy(Problem("declaration", Goal(subject.parameter, variance, "wished")))
+    told = advice(subject.advisor, remedy)
+    if code == "VAR101":
+        pin = f"add '# variance: {subject.parameter.name}=invariant'"
+        text = f"if meant, {pin}" if remedy.kind == "accept" else f"{told.text}, or {pin}"
+        told = told._replace(text=text, brief=text if remedy.kind == "accept" else told.brief)
+    return found(_header(subject), code, [statement], remedy, told, subject.facts(), told.details)
+
+
+def _plain(subject: Subject, code: str, message: str) -> Found:
+    return Found(Diagnostic(*_header(subject), code, first_that_fits([message]), subject.facts()))
+
+
+def _header(subject: Subject) -> tuple[int, int]:
+    return subject.cls.header.line, subject.cls.header.column

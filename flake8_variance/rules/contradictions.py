@@ -2,113 +2,86 @@
 
 from collections.abc import Iterator
 
-from ..codes import Diagnostic
-from ..explain.chains import Chains, Link, first_bit
-from ..explain.wording import member_name, position, root_cause
-from ..lattice import BY_NAME, COVARIANT, EXACTLY, INVARIANT, WRITTEN, Variance, excess
-from ..link.names.definitions import ClassDef, Parameter, is_private
-from ..link.uses.model import COUNTERPARTS
-from ..solve.solution import Assumptions
-from .subject import Subject, a_variable, named_variance
+from ..codes import PRIVATE_TO_INSTANCE
+from ..explain.wording import member_name
+from ..lattice import COVARIANT
+from ..link.names.definitions import is_private
+from ..link.uses.model import COUNTERPARTS, Member
+from ..remedy.model import Problem, Remedy
+from ..remedy.offences import Offence, owner_of
+from ..remedy.wording import advice
+from .messages import found
+from .statements import chain_note, statement
+from .subject import Found, Subject
 
 
-def declared_variance(subject: Subject) -> Iterator[Diagnostic]:
-    """VAR001 and VAR003."""
-    parameter = subject.parameter
-    declared = BY_NAME.get(parameter.declared, INVARIANT)
-    assumed = {p: p.binding for p in subject.analysis.parameters(subject.cls) if p.binding}
-    for chains, link in _offenders(subject, declared, assumed):
-        site = link.use.site
-        private = site.member.kind != "base" and is_private(site.member.name)
-        fitting = subject.inferred.lower if subject.inferred.known else INVARIANT
-        yield Diagnostic(
-            site.line,
-            site.column,
-            "VAR003" if private else "VAR001",
-            f"'{parameter.name}' is declared {declared} in '{subject.cls.name}' but "
-            f"{_fault(subject, chains, link)}; {_local_fix(subject, link, declared)}"
-            f"use {a_variable(fitting, parameter)}",
-            subject.facts(member_name(site.member)),
-        )
+def declared_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+    """VAR001, VAR003 and VAR104."""
+    advisor = subject.advisor
+    goal = advisor.promises.declared(subject.parameter)
+    for offence in advisor.promises.offences(goal, advisor.directions.root_causes(goal)) if goal else ():
+        code = code_for(subject, offence.member)
+        if code in codes:
+            yield _found(subject, offence, code)
 
 
-def pinned_variance(subject: Subject) -> Iterator[Diagnostic]:
+def pinned_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
     """VAR006, for a pin that is well formed."""
-    parameter, pin = subject.parameter, subject.pin
-    if pin is None:
-        return
-    offenders = list(_offenders(subject, pin, {p: EXACTLY[variance] for p, variance in subject.pins.items()}))
-    # A member that fails only because another class leads back to one of these is a cascade.
-    direct = [
-        (c, link) for c, link in offenders if (root := c.root(link)) is link or root.use.parameter is not parameter
+    advisor = subject.advisor
+    goal = advisor.promises.pinned(subject.parameter)
+    offences = advisor.promises.offences(goal, advisor.directions.root_causes(goal)) if goal else []
+    for offence in [offence for offence in offences if not _is_cascade(offence)] or offences:
+        yield _found(subject, offence, "VAR006")
+
+
+def code_for(subject: Subject, member: Member) -> str:
+    if member.kind == "base" or not is_private(member.name):
+        return "VAR001"
+    return PRIVATE_TO_INSTANCE if subject.advisor.judge.is_instance_private(member) else "VAR003"
+
+
+def _is_cascade(offence: Offence) -> bool:
+    """Whether it fails only because another class leads back to this parameter."""
+    root = offence.chains.root(offence.link)
+    return root is not offence.link and root.use.parameter is offence.goal.parameter
+
+
+def _found(subject: Subject, offence: Offence, code: str) -> Found:
+    advisor, member, site = subject.advisor, offence.member, offence.link.use.site
+    judgement = advisor.judgement(offence.goal, member)
+    remedy = advisor.remedy(Problem("contradiction", offence.goal, member))
+    said, told = statement(subject.analysis, offence, judgement.how, remedy), advice(advisor, remedy)
+    cause = said.cause
+    if remedy.kind == "redeclare" and not remedy.redeclarations[0].loosens:
+        direction = "taken in" if offence.goal.allowed is COVARIANT else "handed out"
+        cause = f"'{subject.parameter.name}' is only ever {direction}"
+        told = told._replace(text=f"it is only ever {direction}, so {told.text}")
+    notes = [
+        f"It is {judgement.verdict}: {judgement.reason}." if judgement.reason else "",
+        "" if remedy.redeclarations or remedy.attributes else chain_note(offence),
+        *told.details,
+        _other_ways(subject, offence, remedy),
     ]
-    by_name = named_variance(parameter.name) is pin and not any(
-        parameter.name in dict(c.pins) for c in subject.cls.header.pins
-    )
-    for chains, link in direct or offenders:
-        site = link.use.site
-        yield Diagnostic(
-            site.line,
-            site.column,
-            "VAR006",
-            f"'{parameter.name}' is pinned {pin} {'by its name ' * by_name}in '{subject.cls.name}' but "
-            f"{_fault(subject, chains, link)}; {_local_fix(subject, link, pin) or 'change that member, or '}"
-            f"{'rename the parameter' if by_name else 'change the pin'}",
-            subject.facts(member_name(site.member)),
-        )
+    facts = subject.facts(member_name(member))._replace(verdict=judgement.verdict, cause=cause)
+    texts = said.texts
+    if code == PRIVATE_TO_INSTANCE:  # no widened reference reaches it, so it has no verdict
+        texts, facts = [f"{text} (used only on self)" for text in texts], facts._replace(verdict="")
+        notes = ["It matters only under PEP 695, where it makes the class invariant.", *told.details]
+    place, notes = (site.line, site.column), [note for note in notes if note]
+    return found(place, code, texts, remedy, told, facts, notes, says_verdict=not said.blames_declaration)
 
 
-def _offenders(subject: Subject, allowed: Variance, assumed: Assumptions) -> Iterator[tuple[Chains, Link]]:
-    """One link for each member and line that fails even with the class's own promises taken as kept."""
-    if allowed is INVARIANT or not excess(subject.inferred.lower, allowed):
-        return
-    chains = Chains(subject.analysis.without_replace) if subject.only_replace_is_invariant() else subject.chains
-    solution, seen = chains.solution, set()
-    if not excess(solution.inferred(subject.parameter).lower, allowed):
-        return
-    uses = solution.uses(subject.parameter)
-    failing = [
-        (use, unwanted) for use in uses if (unwanted := excess(solution.demand(use, assumed).lower, allowed))
-    ]
-    others = [(use, unwanted) for use, unwanted in failing if use.site.member.kind != "replace"]
-    for use, unwanted in others or failing:
-        if (use.site.member, use.site.line) not in seen:
-            seen.add((use.site.member, use.site.line))
-            yield chains, chains.link(use, first_bit(unwanted), assuming=assumed)
-
-
-def _fault(subject: Subject, chains: Chains, link: Link) -> str:
-    inferred = subject.inferred
-    verdict = inferred.lower if inferred.known else f"at least {inferred.lower}"
-    return f"is {position(link)}{root_cause(chains, link)} (inferred: {verdict})"
-
-
-def _local_fix(subject: Subject, link: Link, allowed: Variance) -> str:
-    """A change to the member alone that is known to be enough, followed by "or"."""
-    use, analysis = link.use, subject.analysis
-    storage, relaxed = use.site.member.storage, analysis.relaxed_uses(use.site.member, use.parameter)
-    if storage and relaxed is not None and not excess(analysis.solution.total_demand(relaxed).upper, allowed):
-        changes = ["make it read-only"] * storage.writable + [
-            f"type it as {storage.counterpart} if nothing changes it in place"
-        ] * bool(storage.container)
-        return f"{' and '.join(changes)}, or " if changes else ""
-    flips = [passage.step for passage in link.passages if passage.bit is WRITTEN]
-    is_result = (
-        use.site.position is COVARIANT and allowed is COVARIANT and use.site.member.kind in ("method", "property")
-    )
-    if (
-        is_result
-        and len(flips) == 1
-        and isinstance(step := flips[0], Parameter)
-        and isinstance(step.owner, ClassDef)
-    ):
-        is_last = analysis.parameters(step.owner)[-1] is step  # a Mapping's keys stay invariant
-        others = {step: EXACTLY[COVARIANT]}
-        siblings = [other for other in analysis.solution.uses(use.parameter) if other.site == use.site]
-        if (
-            step.owner.full_name in COUNTERPARTS
-            and is_last
-            and analysis.solution.total_demand(siblings, others).upper is COVARIANT
-        ):
-            return f"return {COUNTERPARTS[step.owner.full_name].partition('.')[2]} for {step.owner.name}, or "
-    return ""
+def _other_ways(subject: Subject, offence: Offence, remedy: Remedy) -> str:
+    """What would work too, but may break users."""
+    if remedy.kind != "accept" or offence.goal.source != "declared":
+        return ""
+    parameter, site = offence.goal.parameter, offence.link.use.site
+    tighten = f"declare '{parameter.name}' invariant, which breaks users who rely on its variance."
+    wrapper = offence.link.declared_invariant()
+    # A Mapping's keys stay invariant.
+    is_item = wrapper is not None and subject.analysis.parameters(wrapper.owner)[-1] is wrapper
+    counterpart = COUNTERPARTS.get(owner_of(wrapper).full_name, "") if wrapper and is_item else ""
+    is_result = site.member.function is not None and site.position is COVARIANT
+    if counterpart and is_result and offence.goal.allowed is COVARIANT:
+        return f"Or return {counterpart.partition('.')[2]}, if no caller changes the result; or {tighten}"
+    return f"Or {tighten}"

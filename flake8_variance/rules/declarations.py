@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..codes import Diagnostic, Facts
 from ..link.names.definitions import TypeVariable
+from ..remedy.pins import named_variance
 from ..summary import Assignment
-from .subject import named_variance
 
 
 def conflicting_flags(at: Assignment, variable: TypeVariable) -> Iterator[Diagnostic]:

@@ -1,0 +1,167 @@
+"""One remedy for each problem: the first kind that applies, and that solving again confirms."""
+
+from collections.abc import Sequence
+
+from ..analysis import Analysis
+from ..lattice import EXACTLY, INVARIANT, excess, flip
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.uses.model import Member, Use
+from .attributes.changes import Attributes
+from .culprits import culprits
+from .directions import Directions
+from .horizon import Horizon, Search
+from .model import AttributeChange, Goal, Kind, Obstacle, Problem, Redeclaration, Remedy
+from .offences import Promises, owner_of
+from .roots import Needs, Roots
+from .signatures.changes import Signatures
+from .signatures.methods import Methods
+from .verdict.judge import Judge, Judgement
+
+_BY_EFFORT: tuple[Kind, ...] = ("redeclare", "read-only", "container", "freeze")
+
+
+class Advisor:
+    def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
+        """Without `search` it looks at a class's own module and what that imports, as a diagnostic must."""
+        horizon = Horizon(analysis, search)
+        self.analysis = analysis
+        self.promises = Promises(analysis)
+        self.directions = Directions(analysis, self.promises)
+        self.attributes = Attributes(analysis, horizon)
+        self.judge = Judge(analysis)
+        self.methods = Methods(analysis, self.promises, self.judge, horizon, self._goals_for_signature)
+        self._roots = Roots(analysis, self.promises, self.attributes)
+        self._signatures = Signatures(analysis, self.methods)
+        self._remedies: dict[Problem, Remedy] = {}
+        self._without_signature: dict[Problem, Remedy | None] = {}
+        self._culprits: dict[Parameter, list[Member]] = {}
+        self._first_obstacles: dict[Parameter, Obstacle | None] = {}
+
+    def judgement(self, goal: Goal, member: Member) -> Judgement:
+        return self.judge.member(member, goal.parameter, goal.allowed)
+
+    def remedy(self, problem: Problem) -> Remedy:
+        if problem not in self._remedies:
+            find = {
+                "contradiction": self._for_contradiction,
+                "attribute": self._for_attribute,
+                "declaration": self._for_declaration,
+            }
+            self._remedies[problem] = find[problem.kind](problem)
+        return self._remedies[problem]
+
+    def culprits(self, parameter: Parameter) -> list[Member]:
+        if parameter not in self._culprits:
+            self._culprits[parameter] = culprits(self.analysis, parameter)
+        return self._culprits[parameter]
+
+    def first_obstacle(self, parameter: Parameter) -> Obstacle | None:
+        """What stops one of its culprits from being read-only. A write comes first."""
+        if parameter not in self._first_obstacles:
+            changes = map(self.attributes.change, self.culprits(parameter))
+            obstacles = [change for change in changes if isinstance(change, Obstacle)]
+            self._first_obstacles[parameter] = max(obstacles, key=lambda found: found.is_write, default=None)
+        return self._first_obstacles[parameter]
+
+    def _for_contradiction(self, problem: Problem) -> Remedy:
+        goal, member = problem.goal, problem.member
+        assert member is not None
+        found = self._by_declarations_or_attributes(problem)
+        if found and found.kind != "freeze":
+            return found
+        obstacle = self.attributes.change(member) if self._can_relax(member, goal) else None
+        name = self.methods.function_name(member)
+        if name and self.judgement(goal, member).verdict == "harmless":
+            changes = self._signatures.changes(self.methods.method(owner_of(goal.parameter), name, [goal]))
+            if not isinstance(changes, Obstacle):
+                return Remedy("receiver" if changes[0].style == "receiver" else "widen", problem, methods=changes)
+            obstacle = changes
+        return found or Remedy(
+            "accept", problem, obstacle=obstacle.reason if isinstance(obstacle, Obstacle) else ""
+        )
+
+    def _goals_for_signature(self, cls: ClassDef, name: str) -> list[Goal]:
+        """The promises that a method breaks harmlessly, and that no earlier kind of remedy keeps."""
+        goals = []
+        for goal in filter(None, map(self.promises.goal, self.analysis.parameters(cls))):
+            failing = self.promises.failing(goal)
+            members = [member for member in self.methods.members(goal.parameter, name) if member in failing]
+            if any(self._needs_signature(goal, member) for member in members):
+                goals.append(goal)
+        return goals
+
+    def _needs_signature(self, goal: Goal, member: Member) -> bool:
+        earlier = self._by_declarations_or_attributes(Problem("contradiction", goal, member))
+        is_open = earlier is None or earlier.kind == "freeze"
+        return (
+            is_open
+            and goal.parameter.variable.kind == "TypeVar"
+            and self.judgement(goal, member).verdict == "harmless"
+        )
+
+    def _by_declarations_or_attributes(self, problem: Problem) -> Remedy | None:
+        if problem not in self._without_signature:
+            assert problem.member is not None
+            needs = self._needs(problem.goal, problem.member)
+            self._without_signature[problem] = needs and _remedy(problem, needs)
+        return self._without_signature[problem]
+
+    def _needs(self, goal: Goal, member: Member) -> Needs | None:
+        parameter = goal.parameter
+        if goal.source == "declared" and (asked := self.directions.asked(parameter)):
+            return Needs((Redeclaration(parameter, asked),))
+        uses = self.promises.uses_of(member, parameter)
+        if not member.storage or not member.storage.writable:
+            redeclaring = self._roots.redeclaring(uses, goal)
+            if redeclaring and redeclaring.redeclarations:
+                return redeclaring
+        change = self.attributes.change(member) if self._can_relax(member, goal) else None
+        if isinstance(change, AttributeChange):
+            relaxed = self.analysis.relaxed_uses(member, parameter) or ()
+            needs = self._elsewhere(relaxed, goal) or self._with_flip(goal)
+            return needs and needs._replace(attributes=(change, *needs.attributes))
+        needs = self._roots.relaxing(uses, goal)
+        return needs if needs and any(needs) else None
+
+    def _can_relax(self, member: Member, goal: Goal) -> bool:
+        return self.analysis.relaxed_uses(member, goal.parameter) is not None
+
+    def _elsewhere(self, uses: Sequence[Use], goal: Goal) -> Needs | None:
+        return self._roots.redeclaring(uses, goal) or self._roots.relaxing(uses, goal)
+
+    def _with_flip(self, goal: Goal) -> Needs | None:
+        """Read-only attributes may show that the declaration points the wrong way."""
+        parameter, opposite = goal.parameter, flip(goal.allowed)
+        if goal.source != "declared" or self._roots.read_only.inferred(parameter) != EXACTLY[opposite]:
+            return None
+        return Needs((Redeclaration(parameter, opposite),)) if self.directions.can_flip(parameter) else None
+
+    def _for_attribute(self, problem: Problem) -> Remedy:
+        parameter, member = problem.goal.parameter, problem.member
+        assert member is not None
+        promised = self.promises.goal(parameter)
+        if promised and member in self.promises.failing(promised):
+            return self.remedy(Problem("contradiction", promised, member))
+        change = self.attributes.change(member)
+        obstacle = change if isinstance(change, Obstacle) else self.first_obstacle(parameter)
+        if obstacle is None and self._roots.read_only.inferred(parameter).upper is INVARIANT:
+            obstacle = Obstacle("an attribute of another class would have to be read-only too, and cannot be")
+        if obstacle is not None or isinstance(change, Obstacle):
+            return Remedy("accept", problem, obstacle=obstacle.reason if obstacle else "")
+        return _remedy(problem, Needs((), (change,)))
+
+    def _for_declaration(self, problem: Problem) -> Remedy:
+        parameter, allowed, _ = problem.goal
+        if not self.promises.may_redeclare(parameter):
+            return Remedy("accept", problem)
+        if self.attributes.is_written_from_outside(parameter):
+            return Remedy("accept", problem, obstacle="a private attribute is assigned from outside its instance")
+        needs = self._roots.redeclaring(self.analysis.uses(parameter), problem.goal)
+        if needs is None or excess(self.analysis.inferred(parameter).lower, allowed):
+            return Remedy("accept", problem, obstacle="another parameter of the class keeps it invariant")
+        return _remedy(problem, Needs((Redeclaration(parameter, allowed), *needs.redeclarations)))
+
+
+def _remedy(problem: Problem, needs: Needs) -> Remedy:
+    kind = max((change.kind for change in needs.attributes), key=_BY_EFFORT.index, default=_BY_EFFORT[0])
+    return Remedy(kind, problem, needs.redeclarations, needs.attributes)

@@ -1,0 +1,157 @@
+"""A remedy in words."""
+
+import ast
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..explain.wording import a_variable
+from ..link.names.definitions import ClassDef
+from ..link.uses.model import Member
+from ..syntax.trails import arguments_of
+from .advisor import Advisor
+from .model import AttributeChange, MethodChange, Redeclaration, Remedy
+from .offences import owner_of
+from .signatures.methods import Method
+from .signatures.rewriting import Dialect, Rewrite, rewrites
+
+_MAX_LISTED = 4
+
+
+class Advice(NamedTuple):
+    text: str
+    brief: str  # for a message that has no room for the text
+    details: tuple[str, ...] = ()  # whole sentences: the other changes that belong to it, or why there is none
+
+
+def advice(advisor: Advisor, remedy: Remedy) -> Advice:
+    if remedy.kind == "accept":
+        text = _acceptance(remedy)
+        return Advice(text, text, (f"There is no safe change: {remedy.obstacle}.",) if remedy.obstacle else ())
+    if remedy.methods:
+        return _signature_advice(advisor, remedy)
+    clauses = [_attribute_clause(change, remedy.problem.member) for change in remedy.attributes]
+    clauses += [_redeclaration_clause(advisor, redeclaration, remedy) for redeclaration in remedy.redeclarations]
+    by_hand = tuple(
+        f"--fix leaves it, since {change.by_hand}." for change in remedy.attributes[:1] if change.by_hand
+    )
+    parameter, allowed, _ = remedy.problem.goal
+    if remedy.problem.kind == "attribute" and parameter.declared == "invariant":
+        clauses.append(f"use {a_variable(allowed, parameter)}")
+    if len(clauses) == 1:
+        return Advice(clauses[0], clauses[0], by_hand)
+    brief = f"{clauses[0]}, with {len(clauses) - 1} more change{'s' if len(clauses) > 2 else ''}"
+    if len(clauses) == 2:
+        return Advice(f"{clauses[0]}, and {clauses[1]}", brief, by_hand)
+    return Advice(brief, brief, (f"Also {listed(clauses[1:])}.", *by_hand))
+
+
+def listed(items: Sequence[str]) -> str:
+    shown = [*items[:_MAX_LISTED], f"{len(items) - _MAX_LISTED:,} more"] if len(items) > _MAX_LISTED + 1 else items
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else shown[0]
+
+
+def place_of(cls: ClassDef, line: int | None = None) -> str:
+    return f"{cls.module.short_path}:{line or cls.header.line}"
+
+
+def _acceptance(remedy: Remedy) -> str:
+    parameter, allowed, source = remedy.problem.goal
+    if remedy.problem.kind == "declaration":
+        return f"use {a_variable(allowed, parameter)}"
+    if remedy.problem.kind == "contradiction" and source == "wished":
+        return (
+            "drop that base"
+            if remedy.problem.member and remedy.problem.member.kind == "base"
+            else "move it to a subclass"
+        )
+    if source == "declared" or parameter.declared in ("covariant", "contravariant"):
+        return f"if meant, add '# variance: {parameter.name}=unchecked'"
+    is_commented = any(parameter.name in dict(comment.pins) for comment in owner_of(parameter).header.pins)
+    if is_commented:
+        return f"if meant, change the pin to '{parameter.name}=invariant'"
+    return f"if meant, add '# variance: {parameter.name}=invariant'"
+
+
+def _attribute_clause(change: AttributeChange, subject: Member | None) -> str:
+    member, cls, storage = change.member, change.member.owner, change.member.storage
+    assert isinstance(cls, ClassDef) and storage is not None
+    it = "it" if member is subject else f"'{cls.name}.{member.name}'"
+    where = "" if member is subject else f" ({place_of(cls, member.line)})"
+    typed = f" and type it as {change.counterpart}" if change.counterpart else ""
+    match change.lock:
+        case "Final":
+            return f"declare {it} Final{'' if storage.in_init else ' in __init__'}{typed}{where}"
+        case "ReadOnly":
+            return f"mark {it} ReadOnly{typed}{where}"
+        case "property":
+            return f"make {it} a read-only property{typed}{where}"
+        case "frozen":
+            assert storage.record is not None and storage.record.library is not None
+            typed = f" and type '{member.name}' as {change.counterpart}" if change.counterpart else ""
+            return f"give {cls.name} {storage.record.library.how_to_freeze}{typed}{where}"
+    return f"type {it} as {change.counterpart}{where}"
+
+
+def _redeclaration_clause(advisor: Advisor, redeclaration: Redeclaration, remedy: Remedy) -> str:
+    parameter, variance = redeclaration
+    cls = owner_of(parameter)
+    if parameter is remedy.problem.goal.parameter:
+        return f"use {a_variable(variance, parameter)}"
+    which = f" in '{parameter.name}'" if len(advisor.analysis.parameters(cls)) > 1 else ""
+    is_placed = any(change.member.owner is cls for change in remedy.attributes)
+    return f"declare {cls.name} {variance}{which}{'' if is_placed else f' ({place_of(cls)})'}"
+
+
+def _signature_advice(advisor: Advisor, remedy: Remedy) -> Advice:
+    change, *others = remedy.methods
+    member = remedy.problem.member
+    assert member is not None and member.function is not None
+    definitions = advisor.methods.definitions(Method(change.cls, change.name, change.goals))
+    found = rewrites(advisor.analysis, change, definitions, Dialect())
+    rewrite = next((r for r in found if r.node.lineno == member.function.line), found[0] if found else None)
+    brief = _in_brief(change, rewrite)
+    details = []
+    for _, variable in rewrite.variables if rewrite else ():
+        if variable.like.bound is not None and not variable.exists:
+            details.append(f"{variable.name} is a new variable with the bound of {variable.like.name}.")
+    if others:
+        names = [other.name if other.cls is change.cls else f"{other.cls.name}.{other.name}" for other in others]
+        details.append(f"Change {listed(names)} with it.")
+    return Advice(f"write {_signature(rewrite)}" if rewrite else brief, brief, tuple(details))
+
+
+def _in_brief(change: MethodChange, rewrite: Rewrite | None) -> str:
+    if change.style == "receiver":
+        first = arguments_of(rewrite.node)[0].arg if rewrite else "self"
+        return f"give it its own variable, bound through '{first}'"
+    if change.style == "own":
+        return "give it a variable of its own"
+    if rewrite is None or rewrite.variables:
+        return "take a new variable, and add it to the result"
+    return "take a wider type"
+
+
+def _signature(rewrite: Rewrite) -> str:
+    """What changes, with `...` for the arguments that stay."""
+    node, shown = rewrite.node, []
+    is_static = any(isinstance(d, ast.Name) and d.id == "staticmethod" for d in node.decorator_list)
+    for index, argument in enumerate(arguments_of(node)):
+        stars = "*" if argument is node.args.vararg else "**" if argument is node.args.kwarg else ""
+        text = rewrite.annotations.get(argument.annotation) if argument.annotation else None
+        if index == 0 and not is_static and not stars:
+            shown += [f"{argument.arg}: {rewrite.receiver}"] if rewrite.receiver else []
+        elif text is not None:
+            shown.append(f"{stars}{argument.arg}: {_on_one_line(text)}")
+        elif shown[-1:] != ["..."]:
+            shown.append("...")
+    result = rewrite.annotations.get(node.returns) if node.returns else None
+    in_brackets = ", ".join(variable.name for _, variable in rewrite.variables if variable.home is None)
+    brackets = f"[{in_brackets}]" if in_brackets else ""
+    return f"{brackets}({', '.join(shown)})" + (f" -> {_on_one_line(result)}" if result else "")
+
+
+def _on_one_line(annotation: str) -> str:
+    node = ast.parse(f"({annotation}\n)", mode="eval").body if not annotation.startswith("*") else None
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        return " ".join(node.value.split())
+    return ast.unparse(node) if node else annotation

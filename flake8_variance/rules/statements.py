@@ -1,0 +1,145 @@
+"""What a member does with a parameter, in the terms of the line that the reader is looking at."""
+
+import re
+from typing import NamedTuple
+
+from ..analysis import Analysis
+from ..explain.chains import Link
+from ..explain.wording import location, qualified_name
+from ..lattice import CONTRAVARIANT, COVARIANT, INVARIANT, WRITTEN
+from ..link.names.definitions import ClassDef, Parameter
+from ..remedy.model import Remedy
+from ..remedy.offences import Offence
+from ..summary import spell
+
+_MAX_TYPE = 48
+
+
+class Statement(NamedTuple):
+    texts: list[str]  # each briefer than the one before
+    cause: str  # the same for all the class's members that share it
+    blames_declaration: bool = False  # it calls another declaration needless, so the member is not at fault
+
+
+class _Wrapper(NamedTuple):
+    """The class around the parameter that decides."""
+
+    clause: str  # "list is invariant"
+    phrase: str  # "invariant list"
+    step: Parameter
+
+
+def statement(analysis: Analysis, offence: Offence, how: str, remedy: Remedy) -> Statement:
+    """`how` is the verdict's word for the harm."""
+    member, (parameter, allowed, source) = offence.member, offence.goal
+    subject = f"{allowed} '{parameter.name}'" if source == "declared" else f"'{parameter.name}', pinned {allowed},"
+    wrapper = None if how in ("kept", "passed") and remedy.kind == "accept" else _wrapper(analysis, offence, remedy)
+    names = [f"'{member.owner.name}.{member.name}'", f"'{member.name}'"]
+    if wrapper is None:
+        verb, cause = _verb(offence, how)
+        if member.kind == "base":
+            return Statement([f"{subject} is passed to base '{_head(member.name)}', which {verb}"], cause)
+        return Statement([f"{subject} {verb} {name}" for name in names], cause.format(f"'{parameter.name}'"))
+    written = offence.link.use.site.written
+    type_ = spell(written.term) if written else ""
+    words = set(re.findall(r"\w+", type_))
+    siblings = [other.name for other in analysis.parameters(member.owner) if other is not parameter]
+    shows_it_alone = len(type_) <= _MAX_TYPE and parameter.name in words and words.isdisjoint(siblings)
+    verb, place = _places(offence)
+    texts = []
+    if member.kind == "base":
+        names = [f"'{member.owner.name}'", f"'{_head(member.name)}'"]
+        texts += [f"{names[0]} inherits {type_}, and {wrapper.clause}"] if shows_it_alone else []
+        texts.append(f"{subject} is passed to base {names[1]}, and {wrapper.clause}")
+        texts.append(f"{subject} is passed to {wrapper.phrase} in a base")
+    else:
+        texts += [f"{name} {verb} {type_}, and {wrapper.clause}" for name in names if shows_it_alone]
+        texts += [f"{subject} is in {wrapper.phrase} in {place} {name}" for name in names]
+    is_blamed = bool(remedy.redeclarations) and remedy.redeclarations[0].parameter is wrapper.step
+    return Statement(texts, wrapper.clause, is_blamed and remedy.kind == "redeclare")
+
+
+def chain_note(offence: Offence) -> str:
+    """Where the cause lies, if that is not on the line."""
+    root = offence.chains.root(offence.link)
+    if root.use.site.member is not offence.member:
+        return f"It comes from {qualified_name(root.use.site.member)} ({location(root)})."
+    step = root.declared_invariant()
+    if step and isinstance(step.owner, ClassDef) and not step.owner.module.is_standard:
+        return f"{step.owner.name} is declared at {step.owner.module.short_path}:{step.owner.header.line}."
+    return ""
+
+
+def _wrapper(analysis: Analysis, offence: Offence, remedy: Remedy) -> _Wrapper | None:
+    link = offence.link
+    if link.use.site.position is INVARIANT:
+        return None
+    root = offence.chains.root(link)
+    culprit, owner = root.use.site.member, root.use.parameter.owner
+    if culprit is not offence.member and isinstance(owner, ClassDef) and owner is not offence.member.owner:
+        inferred = offence.chains.solution.inferred(root.use.parameter).lower
+        clause = f"{qualified_name(culprit)} makes {owner.name} {inferred}"
+        return _Wrapper(clause, f"{inferred} {owner.name}", root.use.parameter)
+    step = root.declared_invariant() or _invariant_sibling(link) or _flipping_class(root)
+    if step is None:
+        return None
+    name, variance = step.owner.name, step.declared
+    if (
+        any(redeclaration.parameter is step for redeclaration in remedy.redeclarations)
+        and remedy.kind == "redeclare"
+    ):
+        return _Wrapper(f"{name} is declared {variance} without need", f"needlessly {variance} {name}", step)
+    if len({other.declared for other in analysis.parameters(step.owner)}) > 1:
+        article = "an" if variance == "invariant" else "a"
+        return _Wrapper(f"{name} is {variance} there", f"{article} {variance} argument of {name}", step)
+    return _Wrapper(f"{name} is {variance}", f"{variance} {name}", step)
+
+
+def _invariant_sibling(link: Link) -> Parameter | None:
+    steps = (passage.step for passage in link.passages if passage.invariant and not passage.depth)
+    return next((step for step in steps if isinstance(step, Parameter) and step.declared == "invariant"), None)
+
+
+def _flipping_class(link: Link) -> Parameter | None:
+    steps = [passage.step for passage in link.passages if passage.bit is WRITTEN]
+    step = steps[0] if len(steps) == 1 else None
+    return step if isinstance(step, Parameter) and step.declared == str(CONTRAVARIANT) else None
+
+
+def _places(offence: Offence) -> tuple[str, str]:
+    if offence.member.kind in ("attribute", "descriptor", "replace"):
+        return "has type", "attribute"
+    if offence.link.use.site.position is CONTRAVARIANT:
+        return "takes", "a parameter of"
+    return "returns", "the result of"
+
+
+def _verb(offence: Offence, how: str) -> tuple[str, str]:
+    """What follows the parameter, and a name for all the members that do so."""
+    site, kind = offence.link.use.site, offence.member.kind
+    is_bare, takes_in = not offence.link.use.path, offence.link.bit is WRITTEN
+    if kind == "base":
+        return ("takes it in" if takes_in else "hands it out"), f"base {_head(offence.member.name)}"
+    if site.position is INVARIANT:
+        return f"is {'the type of' if is_bare else 'in'} writable attribute", "writable attributes hold {}"
+    if kind == "replace":
+        return "is a parameter of the generated", "__replace__ takes {}"
+    if kind in ("property", "descriptor") and site.position is CONTRAVARIANT:
+        return f"can be set through {kind}", "setters take {}"
+    if kind in ("attribute", "descriptor"):
+        return f"is {'taken in' if takes_in else 'handed out'} by attribute", "attributes hold {}"
+    if site.position is COVARIANT and takes_in:
+        return "is taken in by the result of", "results take {} in"
+    if site.position is COVARIANT:
+        return ("is returned by" if is_bare else "is in the result of"), "methods return {}"
+    if not takes_in:
+        return "is handed to a parameter of", "methods hand {} to their arguments"
+    if how == "kept":
+        return "is kept by", "methods keep {}"
+    if how == "passed":
+        return "reaches a stored object through", "methods pass {} to stored objects"
+    return ("is a parameter of" if is_bare else "is in a parameter of"), "methods take {}"
+
+
+def _head(base: str) -> str:
+    return base.partition("[")[0].rpartition(".")[2]

@@ -1,0 +1,183 @@
+"""Which remedy a finding gets."""
+
+import pytest
+
+PRELUDE = """import heapq, attrs, pydantic
+from dataclasses import dataclass
+from typing import *
+T = TypeVar('T')
+T_co = TypeVar('T_co', covariant=True)
+"""
+CELL = "class A[T]:\n    def __init__(self, x: T): self.x = x\n"
+ITEMS = "class A[T]:\n    def __init__(self, xs: Iterable[T]): self._xs = list(xs)\n"
+BOX = "class A(Generic[T_co]):\n    def __init__(self, *xs: T_co): self._xs = xs\n    def get(self) -> T_co: return self._xs[0]\n"
+
+
+def remedies(box, source, *flags):
+    found = box.write({"a.py": f"{PRELUDE}{source}\n"}).json("check", "--target-version=3.12", *flags)
+    return [d["remedy"] for d in found["diagnostics"] if d["class"] == "a.A"]
+
+
+def kinds(box, source):
+    return {(remedy["kind"], remedy["fix"]) for remedy in remedies(box, source)}
+
+
+@pytest.mark.parametrize(
+    "writer",
+    [
+        "    def f(self): self.x = None",
+        "    def f(self, name): setattr(self, name, None)",
+        "    def f(self): self.__dict__['x'] = None",
+        "    def f(self): object.__setattr__(self, 'x', None)",
+        "class B(A[int]):\n    def f(self): self.x += 1",
+        "class B(A[int]):\n    def __init__(self): self.x = 1",
+        "class B(A[int]):\n    x: int",
+        "def f(cells: list[A[int]]):\n    for cell in cells: cell.x = 1",
+        "def f():\n    cell = A(1)\n    cell.x, y = 1, 2",
+        "def f(anything): anything.x = 1",
+        "def f(anything: object): anything.x = 1",
+        "class Has(Protocol):\n    x: int",
+        "class Mixin:\n    def f(self): self.x = 1\nclass B(Mixin, A[int]): ...",
+    ],
+)
+def test_a_possible_write_rules_out_final(box, writer):
+    assert kinds(box, CELL + writer) == {("accept", None)}
+
+
+@pytest.mark.parametrize(
+    "bystander",
+    [
+        "class B:\n    def f(self): self.x = 1",
+        "class B:\n    x = 0\ndef f(bs: dict[str, B]):\n    for b in bs.values(): b.x = 1",
+        "class B:\n    x = 0\ndef f():\n    b = B()\n    b.x = 1",
+        "class Has(Protocol):\n    x: int\n    def other(self): ...",
+        "def f(anything, name): setattr(anything, name, 1)",
+        "def f(cell: A[list[int]]): cell.x.append(1)",
+    ],
+)
+def test_a_write_to_something_else_does_not(box, bystander):
+    assert kinds(box, CELL + bystander) == {("read-only", "safe")}
+
+
+@pytest.mark.parametrize(
+    ("use", "is_read_only"),
+    [
+        ("def f(self) -> int: return len(self._xs) + self._xs.index(1)", True),
+        ("def f(self) -> Sequence[T]: return self._xs[1:]", True),
+        ("def f(self) -> 'A[T]': return A(self._xs)", True),
+        ("def f(self):\n        xs = self._xs or ()\n        return [*reversed(xs)]", True),
+        ("def f(self) -> Sequence[T]: return self._xs.copy()", False),
+        ("def f(self) -> Sequence[T]: return self._xs + self._xs", False),
+        ("def f(self): return self._xs", False),
+        ("def f(self): unknown(self._xs)", False),
+        ("def f(self):\n        rest = self._xs[1:]\n        rest.copy()", False),
+        ("pass\ndef f(a: A[int]): heapq.heappush(a._xs, 1)", False),
+        ("pass\nclass B(A[int]):\n    def f(self): self._xs[0] = 1", False),
+    ],
+)
+def test_a_container_is_replaced_only_if_it_is_just_read(box, use, is_read_only):
+    assert kinds(box, f"{ITEMS}    {use}") == {("container", "safe") if is_read_only else ("accept", None)}
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("@dataclass\nclass A[T]:\n    x: T", ("freeze", None)),
+        ("@dataclass\nclass A[T]:\n    x: T\n    def __post_init__(self): self.y = 1", ("accept", None)),
+        ("@dataclass\nclass B: ...\n@dataclass\nclass A[T](B):\n    x: T", ("accept", None)),
+        ("@dataclass(frozen=True)\nclass A[T]:\n    x: list[T]", ("container", "unsafe")),
+        ("class A[T](pydantic.BaseModel, frozen=True):\n    x: list[T]", ("container", None)),
+        ("class A[T]:\n    def __init__(self, x: T):\n        for _ in 'ab': self.x = x", ("freeze", None)),
+        ("class A[T](TypedDict):\n    x: T", ("read-only", None)),
+        ("class A[T](TypedDict):\n    x: T\ndef f(a: A[int]): a.update(x=1)", ("accept", None)),
+        (
+            "class A[T]:\n    def __init__(self, x: T): self.x = x; self.y = x\n    def f(self): del self.y",
+            ("accept", None),
+        ),
+    ],
+)
+def test_records_and_other_attributes(box, source, expected):
+    assert kinds(box, source) == {expected}
+
+
+@pytest.mark.parametrize(
+    ("method", "text"),
+    [
+        ("def f(self, x: T_co | None) -> str: return f'{x}'", "write (x: object)"),
+        (
+            "def f(self, xs: Iterable[T_co]) -> bool: return any(x in self._xs for x in xs)",
+            "write (xs: Iterable[object])",
+        ),
+        (
+            "def f(self, g: Callable[[], T_co]) -> T_co: return self._xs[0] if self._xs else g()",
+            "write (g: Callable[[], S]) -> T_co | S",
+        ),
+        ("def f(self, x: T_co) -> 'A[T_co]': return A(*self._xs, x)", "write (x: S) -> A[T_co | S]"),
+        (
+            "def f(self, x: T_co) -> Union[T_co, int]: return next(iter(self._xs), x)",
+            "write (x: S) -> Union[T_co, S, int]",
+        ),
+        ("def f(self, x: T_co) -> int: return self._xs.index(x)", "write (self: A[S], x: S)"),
+        ("def f(self, x: T_co) -> 'A[T_co]': return type(self)(x)", "write (self: A[S], x: S) -> A[S]"),
+        (
+            "def f(self, x: T_co) -> T_co:\n        best = x\n        for item in self._xs: best = item\n        return best",
+            "write (self: A[S], x: S) -> S",
+        ),
+        ("@classmethod\n    def f(cls) -> list[T_co]: return []", "write (cls: type[A[S]]) -> list[S]"),
+        (
+            "@classmethod\n    def f(cls, x: T_co) -> Self: return cls(x)",
+            "if meant, add '# variance: T_co=unchecked'",
+        ),
+        (
+            "def f(self, x: T_co) -> Self:\n        self._xs.index(x)\n        return self",
+            "if meant, add '# variance: T_co=unchecked'",
+        ),
+    ],
+)
+def test_signatures(box, method, text):
+    assert [remedy["text"] for remedy in remedies(box, f"{BOX}    {method}")] == [text]
+
+
+def test_an_inferred_class_never_gets_an_annotated_receiver(box):
+    source = BOX.replace("(Generic[T_co])", "[T_co]") + "    def f(self) -> list[T_co]: return list(self._xs)"
+    assert kinds(box, source) == {("accept", None)}
+
+
+ROOTED = "class A(Generic[T_co]):\n    def r(self) -> 'Root[T_co]': ...\n"
+
+
+@pytest.mark.parametrize(
+    ("root", "expected"),
+    [
+        ("class Root(Generic[T]):\n    def get(self) -> T: ...", ("redeclare", "unsafe")),
+        ("class Base(Generic[T]):\n    def get(self) -> T: ...\nclass Root(Base[T]): ...", ("redeclare", "unsafe")),
+        ("class Root(Generic[T]): ...", ("accept", None)),
+        ("class Root(Generic[T]):  # variance: T=invariant\n    def get(self) -> T: ...", ("accept", None)),
+        ("class Root(Generic[AnyStr]):\n    def get(self) -> AnyStr: ...", ("accept", None)),
+        ("class Root(Generic[T]):\n    _x: T\ndef reset(r: Root[int]): r._x = 1", ("accept", None)),
+        ("class Root[T]:\n    def __init__(self, x: T): self.x = x", ("read-only", "safe")),
+        ("class Root(Generic[T]):\n    def __init__(self, x: T): self.x = x", ("read-only", "unsafe")),
+    ],
+)
+def test_the_remedy_may_lie_in_another_class(box, root, expected):
+    assert kinds(box, ROOTED + root) == {expected}
+
+
+def test_a_flip_is_not_advised_if_a_subclass_would_then_be_wrong(box):
+    sink = "class A(Generic[T_co]):\n    def put(self, x: T_co): ...\n"
+    assert (
+        kinds(box, sink)
+        == kinds(box, sink + "class B(A[T_co]):\n    def put(self, x: T_co): ...")
+        == {("redeclare", None)}
+    )
+    assert kinds(box, sink + "class B(A[T_co]):\n    def get(self) -> T_co: ...") == {("accept", None)}
+
+
+def test_var001_and_var002_share_one_remedy(box):
+    source = "class A(Generic[T_co]):\n    def __init__(self, test: Callable[[T_co], bool]): self.test = test"
+    first, second = remedies(box, source)
+    assert (
+        first
+        == second
+        == {"kind": "read-only", "text": "declare it Final, and use a contravariant TypeVar", "fix": None}
+    )
