@@ -1,4 +1,5 @@
 """Why a parameter has its variance. The table, the diagnostics, `diff` and `explain` all use these chains.
 
-Read `chains`, `wording`, `records`, `steps` and `chain_table`, then `loosen` and `example`.
+Read `chains`, `wording`, `records`, `steps` and `chain_table`. `example` writes a proof from a
+`misuse`, with `stand_ins` for the parameter and the `spelling` of its types.
 """

@@ -44,11 +44,21 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
+class Remedy:
+    kind: str
+    text: str
+    fix: str | None  # "safe" or "unsafe", if `check --fix` applies it to a diagnostic
+
+
+@dataclass(frozen=True, slots=True)
 class Change:
     member: str
     path: str
     line: int
     action: str  # "remove", "make read-only", "declare covariant" or "declare contravariant"
+    verdict: str | None = None
+    remedy: Remedy | None = None
+    detail: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """A workspace's classes as records: each in brief, or one in full."""
 
+import os
 from collections.abc import Iterable
 from functools import cached_property, partial
 
@@ -7,21 +8,16 @@ from ..analysis import Analysis
 from ..errors import VarianceError, did_you_mean, printable
 from ..explain.chain_table import ChainTable
 from ..explain.chains import Chains, Link, Passage
-from ..explain.example import example
-from ..explain.loosen import Proposal, proposals
 from ..explain.records import (
-    Change,
     Explanation,
     GenericClass,
-    Loosened,
-    Loosening,
     ParameterExplanation,
     ParameterVariance,
     Reason,
     Step,
 )
 from ..explain.steps import declaration_step, step
-from ..explain.wording import qualified_name, why
+from ..explain.wording import why
 from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member, Use
@@ -110,9 +106,18 @@ class Overview:
             ]
             more = [f"  and {len(found) - _MAX_CANDIDATES} more"] if len(found) > _MAX_CANDIDATES else []
             raise VarianceError("\n".join([f"'{name}' is ambiguous; name one of:", *listed, *more]))
+        if elsewhere := self._library_class(name):
+            return elsewhere
         hint = did_you_mean(name, [cls.full_name if "." in name else cls.name for _, cls in self.entries])
         hint = hint or did_you_mean(name.rpartition(".")[2], [cls.name for _, cls in self.entries])
         raise VarianceError(f"no generic class '{name}' under {', '.join(self.workspace.named)}{hint}")
+
+    def _library_class(self, name: str) -> tuple[Analysis, ClassDef] | None:
+        """As a module under the first path would import it."""
+        named = os.path.abspath(self.workspace.named[0])
+        analysis, module = self.workspace.unit(next(iter(self.workspace.files), os.path.join(named, "main.py")))
+        cls = analysis.library_class(module, name)
+        return (analysis, cls) if cls else None
 
     def explain(self, name: str) -> Explanation:
         analysis, cls = self.find(name)
@@ -131,7 +136,10 @@ class Overview:
         return tuple(steps)
 
     def _explain(self, analysis: Analysis, parameter: Parameter) -> ParameterExplanation:
+        from .advising import Advising  # a table needs none of it
+
         chains, brief = self.chains(analysis), self._parameter(analysis, parameter)
+        advising = Advising(analysis, self.path)
         return ParameterExplanation(
             brief.name,
             brief.declared,
@@ -141,30 +149,6 @@ class Overview:
             self.steps(analysis, chains.cause(parameter, READ)),
             self.steps(analysis, chains.cause(parameter, WRITTEN)),
             self.steps(analysis, chains.doubt(parameter), UPPER),
-            tuple(self._loosening(analysis, parameter, proposal) for proposal in proposals(analysis, parameter)),
-            example(analysis, chains, parameter),
+            advising.loosenings(parameter, [cls for owner, cls in self.entries if owner is analysis]),
+            advising.proof(parameter),
         )
-
-    def _loosening(self, analysis: Analysis, parameter: Parameter, proposal: Proposal) -> Loosening:
-        changes = [
-            Change(qualified_name(member), self.path(member), member.line, "make read-only" if stays else "remove")
-            for member, stays in proposal.edits.members.items()
-        ]
-        changes += [
-            Change(f"{cls.name}[{other.name}]", self.path(cls), cls.header.line, f"declare {variance}")
-            for other, variance in proposal.edits.redeclared.items()
-            if isinstance(cls := other.owner, ClassDef)
-        ]
-        result = str(proposal.solution.inferred(parameter))
-        return Loosening(
-            str(proposal.goal), result, tuple(changes), tuple(self._loosened(analysis, parameter, proposal))
-        )
-
-    def _loosened(self, analysis: Analysis, parameter: Parameter, proposal: Proposal) -> Iterable[Loosened]:
-        classes = [cls for owner, cls in self.entries if owner is analysis and cls is not parameter.owner]
-        others = [(cls, other) for cls in classes for other in analysis.parameters(cls)]
-        proposal.solution.prepare(other for _, other in others)
-        for cls, other in others:
-            before, after = analysis.inferred(other), proposal.solution.inferred(other)
-            if excess(before.lower, after.upper):
-                yield Loosened(cls.full_name, other.name, str(before), str(after))

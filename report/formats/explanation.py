@@ -8,12 +8,6 @@ from .escaping import mermaid, short_path, terminal_lines
 from .table import width, wrap
 
 _MAX_LISTED, _MAX_STEPS = 4, 12
-_ACTIONS = {
-    "remove": "without {}",
-    "make read-only": "with {} read-only",
-    "declare covariant": "with {} declared covariant",
-    "declare contravariant": "with {} declared contravariant",
-}
 
 
 def _chains(parameter: ParameterExplanation) -> list[tuple[str, Sequence[Step]]]:
@@ -39,10 +33,16 @@ def _text(explanation: Explanation) -> str:
             lines += [f"  {name}", *_steps(steps, columns)]
         if not _chains(parameter):
             lines.append("  No member uses it, so any two arguments are interchangeable.")
-        for loosening in parameter.loosenings:
-            lines += _loosening(loosening, explanation, columns)
+        for index, loosening in enumerate(parameter.loosenings):
+            lines += _loosening(loosening, explanation, index == 0, columns)
+        if parameter.contradicts and parameter.loosenings:
+            lines += wrap("Or declare it invariant, which breaks users who rely on its variance.", columns, "  ")
         if parameter.example:
-            lines += ["  What goes wrong:", *(f"    {line}" for line in parameter.example.split("\n") if line)]
+            proof = parameter.example.replace("\n\n\n", "\n\n").rstrip().split("\n")
+            lines += [
+                "  What can go wrong, in code that type checkers accept:",
+                *(f"    {x}".rstrip() for x in proof),
+            ]
     return terminal_lines(lines)
 
 
@@ -67,34 +67,28 @@ def _listed(items: Sequence[str]) -> str:
     return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else shown[0]
 
 
-def _members(changes: Sequence[Change], explanation: Explanation) -> list[str]:
-    """Each with its place. The overloads of a method are named once."""
-    own = explanation.name.rpartition(".")[2]
-    lines: dict[tuple[str, str], list[str]] = {}
-    for change in changes:
-        name = change.member.removeprefix(f"{own}.").removesuffix(f" of {own}")
-        lines.setdefault((name, change.path), []).append(str(change.line))
-    listed = []
-    for (name, path), numbers in lines.items():
-        place = f"{short_path(path)}:" if path != explanation.path else "lines " if len(numbers) > 1 else "line "
-        listed.append(f"{name} ({place}{', '.join(numbers)})")
-    return listed
-
-
-def _loosening(loosening: Loosening, explanation: Explanation, columns: int) -> list[str]:
-    clauses = [
-        template.format(_listed(members))
-        for action, template in _ACTIONS.items()
-        if (members := _members([change for change in loosening.changes if change.action == action], explanation))
-    ]
-    result = {"unknown": f"{loosening.goal}, as far as can be resolved,", "bivariant": "unused"}.get(
-        loosening.result, loosening.result
-    )
-    sentence = f"It would be {result} {', and '.join(clauses)}."
+def _loosening(loosening: Loosening, explanation: Explanation, is_first: bool, columns: int) -> list[str]:
+    """Every member that stands in the way, with its remedy."""
+    doubt = ", as far as can be resolved" if loosening.result == "unknown" else ""
+    lines = [f"  {'In' if is_first else 'Or, in'} the way of a {loosening.goal} class{doubt}:"]
+    for change in loosening.changes:
+        lines += _change(change, explanation, columns)
     if loosening.also_loosens:
         others = [f"{other.name.rpartition('.')[2]}[{other.parameter}]" for other in loosening.also_loosens]
-        sentence += f" That would also loosen {_listed(others)}."
-    return wrap(sentence, columns, "  ")
+        lines += wrap(f"That would also loosen {_listed(others)}.", columns, " " * 4)
+    return lines
+
+
+def _change(change: Change, explanation: Explanation, columns: int) -> list[str]:
+    own = explanation.name.rpartition(".")[2]
+    name = change.member.removeprefix(f"{own}.").removesuffix(f" of {own}")
+    place = f"line {change.line}" if change.path == explanation.path else f"{short_path(change.path)}:{change.line}"
+    heading = f"    {name} ({', '.join(filter(None, (place, change.verdict)))}):"
+    text = change.remedy.text if change.remedy else change.action
+    lines = (
+        [f"{heading} {text}"] if len(heading) + len(text) < columns else [heading, *wrap(text, columns, " " * 6)]
+    )
+    return lines + wrap(change.detail, columns, " " * 6) if change.detail else lines
 
 
 def _mermaid(explanation: Explanation) -> str:

@@ -1,5 +1,5 @@
 import pytest
-from support import FIXTURES, SINK, Sandbox
+from support import FIXTURES, HEADER, SINK, Sandbox
 
 from flake8_variance import VarianceError
 
@@ -113,3 +113,43 @@ def test_mermaid_keeps_source_as_text(box):
     assert (heading, edge) == ("flowchart TD", "  p0 -->|input| p0s0")
     assert start.count('"') == node.count('"') == 2
     assert "#34;T #124; None#34; = #34;#60;b#62;#96;#34;" in node
+
+
+def test_each_member_in_the_way_has_its_remedy(box):
+    source = """
+        class A[T]:
+            def __init__(self, x: T): self.x = x
+            def get_or(self, default: T) -> T: return self.x or default
+            def has(self, x: T) -> bool: return x == self.x
+            def send(self, x: T) -> None: ...
+        """
+    best = explained(box, source).loosenings[0]
+    assert [(change.member, change.verdict, change.remedy.text) for change in best.changes] == [
+        ("A.x", "unsafe", "declare it Final"),
+        ("A.get_or", "harmless", "write [S](default: S) -> T | S"),
+        ("A.has", "harmless", "write (x: object)"),
+        ("A.send", "unproven", "move it to a subclass"),
+    ]
+    assert "get_or (line 3, harmless): write [S](default: S) -> T | S" in box.report("explain", "A").stdout
+
+
+def test_a_harmless_member_has_no_proof(box):
+    source = f"{HEADER}class A(Generic[T_co]):\n    def get(self) -> T_co: ...\n    def has(self, x: T_co): return x == 1\n"
+    assert explained(box, source).example == ""
+    assert "alias.has(" in explained(box, source.replace("return x == 1", "...")).example
+
+
+@pytest.mark.parametrize(
+    ("name", "variances"),
+    [
+        ("Mapping", ["invariant", "covariant"]),
+        ("list", ["invariant"]),
+        ("asyncio.Future", ["invariant"]),
+        ("cells.Cell", ["auto"]),
+    ],
+)
+def test_a_class_of_a_library(box, name, variances):
+    box.write({".venv/lib/python3.12/site-packages/cells.py": "class Cell[T]:\n    value: T\n", "a.py": ""})
+    parameters = box.load().explain(name).parameters
+    assert [parameter.declared for parameter in parameters] == variances
+    assert not any(parameter.loosenings for parameter in parameters)
