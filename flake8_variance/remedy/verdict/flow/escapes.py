@@ -9,7 +9,7 @@ from ....lattice import COVARIANT
 from ....link.names.definitions import ClassDef, FunctionDef, Missing, Module
 from ....link.types.model import Variable
 from .containers import CHANGING_METHODS
-from .ledger import ANY_FIELD, ITEMS
+from .ledger import ADDED_ELSEWHERE, ITEMS
 from .standard import BY_NAME
 from .values import (
     Arguments,
@@ -102,7 +102,7 @@ class Escapes:
         for value in values:
             is_opaque = isinstance(value, Made) and value.kind == "opaque"
             if way.result and isinstance(value, Made) and value.kind != "tuple":
-                self._ledger.put(value, ANY_FIELD, only(way.result))
+                self._ledger.put(value, ADDED_ELSEWHERE, only(way.result))
             # What other code has made was looked into on its way there. That keeps a chain of calls linear.
             if self._is_new(value, (way.module, way.has_foreign) if is_opaque else way):
                 self._machine.step()

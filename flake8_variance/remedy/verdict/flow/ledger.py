@@ -20,9 +20,11 @@ from .values import (
     Value,
     Values,
     View,
+    merged,
 )
 
 ITEMS, KEYS, ANY_FIELD = "<items>", "<keys>", "<any>"
+ADDED_ELSEWHERE = "<added>"  # what other code may have put into an object that it was given
 
 
 class Judgement(NamedTuple):
@@ -72,12 +74,13 @@ class Ledger:
 
     def get(self, made: Made, field: str | int) -> Values:
         fields = self._fields.get(made, {})
-        return fields.get(field, CONSTANT) | fields.get(ANY_FIELD, CONSTANT)
+        return fields.get(field, CONSTANT) | fields.get(ANY_FIELD, CONSTANT) | fields.get(ADDED_ELSEWHERE, CONSTANT)
 
-    def contents(self, made: Made) -> Values:
-        return CONSTANT.union(*self._fields.get(made, {}).values())
+    def contents(self, made: Made, surely: bool = False) -> Values:
+        fields = self._fields.get(made, {})
+        return merged(values for field, values in fields.items() if not surely or field != ADDED_ELSEWHERE)
 
-    def reach(self, values: Values) -> Iterator[Value]:
+    def reach(self, values: Values, surely: bool = False) -> Iterator[Value]:
         """The values, and all that they hold or have captured."""
         pending, seen = list(values), set(values)
         while pending:
@@ -85,7 +88,7 @@ class Ledger:
             yield value
             inner = CONSTANT
             if isinstance(value, Made):
-                inner = self.contents(value)
+                inner = self.contents(value, surely)
             elif isinstance(value, Code) and value.enclosing:
                 inner = value.enclosing.captured_by(value)
             elif isinstance(value, Code | Method | Super) and value.receiver:
@@ -102,6 +105,9 @@ class Ledger:
             if worst is Threat.FOREIGN:
                 break
         return worst
+
+    def _is_surely_foreign(self, values: Values, to: Existing) -> bool:
+        return any(self._threat(value, to.is_peer) is Threat.FOREIGN for value in self.reach(values, surely=True))
 
     def _threat(self, value: Value, to_peer: bool) -> Threat:
         match value:
@@ -126,8 +132,13 @@ class Ledger:
         nature = self._state.nature(target) if isinstance(target, Stored) else "inert"
         held = list(self.reach(values))
         self.kept.update((value, where) for value in held if isinstance(value, Made))
-        is_typed = isinstance(target, Stored) and target.exact and nature in ("sound", "unsound")
-        if threat is Threat.FOREIGN and is_typed and surely:
+        surely = surely and nature in ("sound", "unsound")
+        if (
+            surely
+            and isinstance(target, Stored)
+            and target.exact
+            and self._is_surely_foreign(values, target.holder)
+        ):
             self.unsafe("kept", f"{verb} {where}")
         elif threat is Threat.FOREIGN:
             self.doubt(f"may keep it in {where}")
@@ -141,7 +152,7 @@ class Ledger:
             return
         where = f"{callee}.{method}()" if method and callee.exact else f"{method}()" if method else str(callee)
         if self._state.takes_parameter(callee):
-            if threat is Threat.FOREIGN and surely:
+            if surely and self._is_surely_foreign(values, callee.holder):
                 self.unsafe("passed", f"passes it to {where}")
             else:
                 self.doubt(f"may pass a value of the wrong type to {where}")

@@ -132,6 +132,8 @@ class Machine:
                 return self._named(value.scope, f"{value.name}.{name}")
             case Named():
                 return only(Method(Shared(value.name), name))
+            case Input(is_peer=True) if self.members.has(self.view.cls, name):
+                return only(value.part())  # the member itself is found as that of a peer
             case Method(receiver=Input() as whole):
                 return self.attribute(node, only(whole.part()), name)
             case Method():
