@@ -33,7 +33,8 @@ class _Root(NamedTuple):
 def rearrangement(before: LockedClass, now: Current, index: int) -> str:
     """What happened to the list of parameters, if another one stands at the position. A rename in place is none."""
     old, new = before.names, [parameter.name for parameter in now.parameters]
-    was, stands = "".join(old[index : index + 1]), "".join(new[index : index + 1])
+    was = old[index] if index < len(old) else None
+    stands = new[index] if index < len(new) else None
     has_shifted = was in new or stands in old or (was and len(old) != len(new))
     if not old or was == stands or not has_shifted:
         return ""
@@ -74,9 +75,8 @@ class Causes:
             return Cause(edit.text, edit.text, edit.culprit)
         link = self._chains_of(analysis).cause(parameter, bit)
         if link is None:
-            return Cause(
-                f"'{parameter.name}' {UNUSED}", f"'{parameter.name}' of '{current.owner.name}' {UNUSED}", None
-            )
+            text = f"'{parameter.name}' of '{current.owner.name}' {UNUSED}"
+            return Cause(text, text, None)
         root = self._root_behind(analysis, link) or self._member(analysis, link)
         text = f"'{parameter.name}' is {position(link, located=True)}"
         if root.link is None:
@@ -114,9 +114,8 @@ class Causes:
         link = self._chains_of(current.analysis).cause(parameter, bit)
         if link and (pair.name, was.name) in self._declared:
             text = f"'{parameter.name}' of '{current.owner.name}' is no longer declared {was.variance}"
-            return _Root(
-                f"{text} at {where}, and is {position(link, located=True)}", self._step(current, bit, text)
-            )
+            culprit = self._step(current, bit, text)
+            return _Root(f"{text} at {where}, and is {position(link, located=True)}", culprit)
         return None
 
     def _declaration(self, current: Current, parameter: Parameter, old_name: str, bit: Variance) -> _Root:

@@ -63,41 +63,35 @@ class Recording:
         return is_near and isinstance(current.owner, ClassDef) and current.name not in self.kept
 
     def _locked(self, current: Current) -> LockedClass:
-        pairs = self._pairing.by_current[current]
-        before = min(pairs, key=lambda pair: pair.through).before
+        # Of classes that were merged, the one that stayed in place comes first.
+        earlier = [pair.before for pair in sorted(self._pairing.by_current[current], key=lambda pair: pair.through)]
         today = self._now.locked(current)
-        if len(today.parameters) < len(before.parameters) and current.may_lack_parameters():
+        if len(today.parameters) < len(earlier[0].parameters) and current.may_lack_parameters():
             if self._keeps_the_known:
-                return before
+                return earlier[0]
             self.unguarded.append(f"the parameters of {current.name} are now unknown, so it is not guarded")
-        parameters = {i: self._parameter(current, i, before, after) for i, after in today.parameters.items()}
-        return LockedClass(parameters, today.public.union(self._unverified_names(current, today.public)))
+        parameters = {i: self._parameter(current, i, earlier, after) for i, after in today.parameters.items()}
+        missing = {name for before in earlier for name in before.public} - today.public
+        return LockedClass(parameters, today.public | {n for n in missing if self._only_seems_gone(current, n)})
 
-    def _parameter(self, current: Current, index: int, cls: LockedClass, after: LockedParameter) -> LockedParameter:
-        namesakes = (parameter for parameter in cls.parameters.values() if parameter.name == after.name)
-        before = next(namesakes, cls.parameters.get(index))
-        if after.variance.known or before is None or not before.variance.known:
+    def _parameter(
+        self, current: Current, index: int, earlier: list[LockedClass], after: LockedParameter
+    ) -> LockedParameter:
+        candidates = (_predecessor(cls, index, after.name) for cls in earlier)
+        before = next((found for found in candidates if found and found.variance.known), None)
+        if after.variance.known or before is None:
             return after
         if self._keeps_the_known:
             return before._replace(name=after.name)
-        self.unguarded.append(
-            f"{current.name}[{index}] was {before.variance} and is now unknown, so it is not guarded"
-        )
+        subject = f"{current.name}[{index}]"
+        self.unguarded.append(f"{subject} was {before.variance} and is now unknown, so it is not guarded")
         return after
 
-    def _unverified_names(self, current: Current, verified: frozenset[str]) -> Iterator[str]:
-        """The earlier public names that may only seem gone, because a file on their way is broken or absent."""
-        now = self._now
-        prefix = prefix_of(current.name)
-        for pair in self._pairing.by_current[current]:
-            for name in pair.before.public - verified:
-                is_unseen = not now.is_complete or now.sources.is_broken(prefix + name)
-                if (
-                    is_unseen
-                    and prefix + name != current.name
-                    and not isinstance(now.leads_to(prefix + name), Current)
-                ):
-                    yield name
+    def _only_seems_gone(self, current: Current, public_name: str) -> bool:
+        """A file on the name's way may be broken or absent."""
+        now, name = self._now, prefix_of(current.name) + public_name
+        is_unseen = not now.is_complete or now.sources.is_broken(name)
+        return is_unseen and name != current.name and not isinstance(now.leads_to(name), Current)
 
     def _carried(self, entry: Acceptance) -> Iterator[Acceptance]:
         """An accepted finding as it is called now, unless it is known to be gone."""
@@ -116,11 +110,10 @@ class Recording:
         found = []
         for pair in self._pairing.by_locked.get(entry.owner, ()):
             old, new = pair.before.names, [parameter.name for parameter in pair.now.parameters]
-            renamed = (
-                dict(zip(old, new, strict=True)) if len(old) == len(new) and entry.parameter not in new else {}
-            )
+            is_renamed = len(old) == len(new) and entry.parameter in old and entry.parameter not in new
+            parameter = new[old.index(entry.parameter)] if is_renamed else entry.parameter
             owner = pair.now.name.partition("#")[0] if pair.through else entry.owner
-            found.append(entry._replace(owner=owner, parameter=renamed.get(entry.parameter, entry.parameter)))
+            found.append(entry._replace(owner=owner, parameter=parameter))
         return found or [entry]
 
     def _may_be_hidden(self, entry: Acceptance) -> bool:
@@ -136,21 +129,25 @@ class Recording:
         for unit in self._now.workspace.units:
             with suppress(VarianceError):
                 for cls in unit.analysis.classes(unit.module):
-                    found.setdefault(self._now.sources.prefix(unit) + cls.full_name, []).append(
-                        (unit.analysis, cls)
-                    )
+                    name = self._now.sources.prefix(unit) + cls.full_name
+                    found.setdefault(name, []).append((unit.analysis, cls))
         return found
+
+
+def _predecessor(cls: LockedClass, index: int, name: str) -> LockedParameter | None:
+    namesakes = (parameter for parameter in cls.parameters.values() if parameter.name == name)
+    return next(namesakes, cls.parameters.get(index))
 
 
 def _is_in_doubt(analysis: Analysis, cls: ClassDef, entry: Acceptance) -> bool:
     parameters = analysis.parameters(cls)
+    parameter = next((parameter for parameter in parameters if parameter.name == entry.parameter), None)
     if entry.code in (analysis.settings.options.ignore or ()):
         return True
-    if entry.parameter not in [parameter.name for parameter in parameters]:
+    if parameter is None:
         return Current("", analysis, cls).may_lack_parameters()
     if not all(analysis.inferred(p).known and analysis.solution.effective(p).known for p in parameters):
         return True
-    [parameter, *_] = (parameter for parameter in parameters if parameter.name == entry.parameter)
     uses = analysis.uses(parameter)
     own = [use for use in uses if member_name(use.site.member) == entry.member]
     if entry.member and not own:

@@ -101,6 +101,13 @@ def test_a_merge_into_a_tighter_class(box, baseline):
     assert merged["root"] == dependent["root"] == "'p.a.Box' now leads to 'p.a.Cell' at p/a.py:1"
 
 
+def test_a_merge_into_an_unknown_class_keeps_the_known_variance(box):
+    unknown = "from absent import Task\nclass Job[T]:\n    def get(self) -> Task[T]: ...\n"
+    package(box, {"a.py": covariant("Box") + unknown}).report("lock")
+    package(box, {"a.py": unknown + "Box = Job"}).report("diff", "--update")
+    assert "p.a.Job[0] covariant T\np.a.Job public p.a.Box\n" in box.read("variance.lock")
+
+
 def test_a_public_name_that_turns_to_another_class_while_the_old_one_stays(box):
     classes = {"_old.py": covariant("Box"), "_new.py": invariant("Box")}
     package(box, {"__init__.py": "from ._old import Box", **classes}).report("lock")
