@@ -58,9 +58,14 @@ class ChainTable:
             if not is_new:
                 break
             self.steps.append(describe(link, onward))
-            self.places.append(Place(_holder(link.use.parameter), member_name(link.use.site.member), _beyond(link)))
+            self.places.append(Place(_holder(link.use.parameter), _member(link), _beyond(link)))
             self.following.append(NO_STEP)
         return numbers[0] if numbers else NO_STEP
+
+
+def _member(link: Link) -> str:
+    member = link.use.site.member
+    return "alias" if member.kind == "alias" else member_name(member)
 
 
 def _holder(parameter: Parameter) -> Holder:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from flake8_variance.front.checking import Finding, Results
 
 from .escaping import json_document, terminal_lines, workflow_command
+from .verdicts import is_accepted
 
 if TYPE_CHECKING:
     from .sarif import Patches
@@ -53,13 +54,15 @@ def _diagnostic(finding: Finding) -> dict[str, object]:
         "member": facts.member or None,
         "verdict": facts.verdict or None,
         "remedy": remedy if facts.remedy else None,
+        **({"accepted": True} if is_accepted(finding) else {}),
     }
 
 
 def _github(results: Results) -> str:
     rooted = cache(_from_repository_root)
     return "".join(
-        f"::error file={workflow_command(rooted(f.path), True)},line={f.line},col={f.column},title={f.code}"
+        f"::{'notice' if is_accepted(f) else 'error'} "
+        f"file={workflow_command(rooted(f.path), True)},line={f.line},col={f.column},title={f.code}"
         f"::{f.code} {workflow_command(f.message)}\n"
         for f in results.findings
     )

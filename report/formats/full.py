@@ -6,7 +6,7 @@ import sys
 import textwrap
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Set
 from typing import NamedTuple
 
 from flake8_variance.errors import printable
@@ -35,7 +35,7 @@ class _View(NamedTuple):
     """One way to show the findings that share a cause."""
 
     lines: list[str]
-    folded: int  # how many of them it does not show in full
+    is_folded: bool
 
 
 def render(results: Results, colour: bool) -> str:
@@ -46,7 +46,7 @@ def render(results: Results, colour: bool) -> str:
     worst_first = sorted(results.findings, key=severity)
     sections = [screen.section(found) for found in _grouped(worst_first, lambda f: (f.path, f.facts.cls))]
     lines = [line for section in sections for line in (*section.lines, "")]
-    lines += screen.totals(results.findings, sum(section.folded for section in sections))
+    lines += screen.totals(results.findings, any(section.is_folded for section in sections))
     return "".join(f"{line}\n" for line in lines)
 
 
@@ -67,6 +67,30 @@ def _by_verdict(findings: Iterable[Finding]) -> list[tuple[str, int]]:
     return [(verdict, tally[verdict]) for verdict in MEANINGS if tally[verdict]]
 
 
+def _verdicts_among(findings: Sequence[Finding]) -> str:
+    match _by_verdict(findings):
+        case []:
+            return ""
+        case [(verdict, number)] if number == len(findings):
+            return f" ({verdict})"
+        case tallies:
+            return f" ({', '.join(f'{number:,} {verdict}' for verdict, number in tallies)})"
+
+
+def _merged(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Two codes that ask for one change to one member are shown as one, in the words of the first."""
+    for first, *others in _grouped(findings, lambda f: (f.line, f.facts.parameter, f.facts.member, f.facts.advice)):
+        if first.facts.advice:
+            yield first._replace(code=", ".join(dict.fromkeys(finding.code for finding in (first, *others))))
+        else:
+            yield from (first, *others)
+
+
+def _members(findings: Iterable[Finding]) -> str:
+    places = (f"{f.facts.member} (line {f.line})" if f.facts.member else f"line {f.line}" for f in findings)
+    return ", ".join(dict.fromkeys(places))
+
+
 def _fixable(safe: int, unsafe: int) -> str:
     if safe and unsafe:
         return f"--fix can take {safe:,}, and --fix --unsafe-fixes {unsafe:,} more."
@@ -82,11 +106,12 @@ def _cells(text: str) -> int:
 
 
 def _around_culprit(finding: Finding, room: int) -> tuple[str, str, str]:
-    """The source line in three parts, cut to fit: the middle one is the parameter, or the word at the column."""
+    """The line in three parts, cut to fit. The middle one is the name at the column, or the parameter after it."""
     line, column = finding.source.replace("\t", " ").rstrip(), finding.column - 1
-    name = finding.facts.parameter
-    found = re.compile(rf"\b{re.escape(name)}\b").search(line, column) if name else None
-    found = found or re.compile(r"\w+|.?").search(line, column)
+    name, found = finding.facts.parameter, re.compile(r"[\w.]+|.?").match(line, column)
+    is_at_member = found and found[0].rpartition(".")[2] == finding.facts.member
+    if name and not is_at_member:
+        found = re.compile(rf"\b{re.escape(name)}\b").search(line, column) or found
     start, end = found.span() if found else (column, column)
     before, culprit, after = map(printable, (line[:start].lstrip(), line[start:end], line[end:]))
     spare = max(room - len(culprit), 12)
@@ -109,9 +134,10 @@ class _Screen(NamedTuple):
     def section(self, findings: Sequence[Finding]) -> _View:
         """Each cause gets a line while there is room, and what is left goes to detail, from the worst down."""
         heading = self._heading(findings)
-        groups = _grouped(findings, _cause)
+        groups = _grouped(_merged(findings), _cause)
         room = self.rows - len(heading)
-        first = self._folded(groups[0])
+        first = self._folded(groups[0], set())
+        said = set(groups[0][0].facts.notes.splitlines())
         listed = len(groups)
         if len(first.lines) + len(groups) - 1 > room:
             room -= 1  # for the line that counts the rest
@@ -120,16 +146,16 @@ class _Screen(NamedTuple):
         spare = room - sum(len(view.lines) for view in views)
         for fuller in (self._folded, self._whole):
             for index, group in enumerate(groups[:listed]):
-                view = fuller(group)
+                view = fuller(group, said if index else set())
                 growth = len(view.lines) - len(views[index].lines)
                 if growth > spare:
                     break
                 views[index], spare = view, spare - growth
         if groups[listed:]:
             views.append(self._rest(groups[listed:]))
-        return _View([*heading, *(line for view in views for line in view.lines)], sum(v.folded for v in views))
+        return _View([*heading, *(line for view in views for line in view.lines)], any(v.is_folded for v in views))
 
-    def totals(self, findings: Sequence[Finding], folded: int) -> list[str]:
+    def totals(self, findings: Sequence[Finding], is_folded: bool) -> list[str]:
         lines = []
         for verdict, number in _by_verdict(findings):
             lines += self._with_verdicts(self._wrapped(f"{number:,} {verdict}: {MEANINGS[verdict]}.", ""), verdict)
@@ -139,56 +165,51 @@ class _Screen(NamedTuple):
             lines += self._wrapped(f"{others.total():,} without a verdict: {listed}.", "")
         fixes = Counter(finding.facts.fix for finding in findings)
         lines.append(_fixable(fixes["safe"], fixes["unsafe"]))
-        if folded:
-            lines.append(f"{count(folded, 'finding')} folded; --format text lists each with its remedy.")
+        if is_folded:
+            lines.append("Some findings are folded; --format text lists each with its remedy.")
         return lines
 
     def _heading(self, findings: Sequence[Finding]) -> list[str]:
         name = printable(findings[0].facts.cls or findings[0].path)
         if len(findings) == 1:
             return [self._painted(name, "heading")]
-        verdicts = ", ".join(f"{number:,} {verdict}" for verdict, number in _by_verdict(findings))
-        tally = count(len(findings), "finding") + (f" ({verdicts})" if verdicts else "")
+        tally = count(len(findings), "finding") + _verdicts_among(findings)
         if len(name) + len(tally) + 2 > self.columns:
             return [self._painted(name, "heading"), f"  {tally}"]
         return [f"{self._painted(name, 'heading')}: {tally}"]
 
-    def _whole(self, group: Sequence[Finding]) -> _View:
+    def _whole(self, group: Sequence[Finding], said: Set[str]) -> _View:
         if len(group) > _MOST_IN_FULL:
-            return self._folded(group)
-        lines, said = [], set[str]()
+            return self._folded(group, said)
+        lines = []
         for finding in group:
-            notes = [note for note in finding.facts.notes.splitlines() if note not in said]
-            said.update(notes)
-            lines += self._finding(finding, notes)
-        return _View(lines, 0)
+            lines += self._finding(finding, said)
+            said = {*said, *finding.facts.notes.splitlines()}
+        return _View(lines, is_folded=False)
 
-    def _folded(self, group: Sequence[Finding]) -> _View:
+    def _folded(self, group: Sequence[Finding], said: Set[str]) -> _View:
         first, *others = group
-        lines = self._finding(first, first.facts.notes.splitlines())
+        lines = self._finding(first, said)
         if others:
-            names = dict.fromkeys(other.facts.member or f"line {other.line}" for other in others)
-            text = printable(f"{_INDENT}and {len(others):,} more like it: {', '.join(names)}")
+            text = printable(f"{_INDENT}and {len(others):,} more like it: {_members(others)}")
             lines.append(self._painted(_clipped(text, self.columns), "faint"))
-        return _View(lines, len(others))
+        return _View(lines, is_folded=bool(others))
 
     def _brief(self, group: Sequence[Finding]) -> _View:
-        first, verdict = group[0], group[0].facts.verdict
-        start = f"  {first.code} line {first.line}: "
-        end = f" ({verdict})" if verdict else ""
-        if len(group) > 1:
-            end += f", and {len(group) - 1:,} more"
-        middle = _clipped(printable(first.facts.statement or first.message), self.columns - len(start) - len(end))
-        return _View(self._with_verdicts([start + middle + end], verdict), len(group))
+        first = group[0]
+        tally = f"{len(group):,} {first.facts.verdict}" if first.facts.verdict else count(len(group), "finding")
+        line = _clipped(printable(f"  {first.code} ({tally}): {_members(group)}"), self.columns)
+        return _View(self._with_verdicts([line], first.facts.verdict), is_folded=True)
 
     def _rest(self, groups: Sequence[Sequence[Finding]]) -> _View:
         findings = [finding for group in groups for finding in group]
-        verdicts = ", ".join(f"{number:,} {verdict}" for verdict, number in _by_verdict(findings))
         text = f"  and {len(findings):,} more with {count(len(groups), 'other cause')}"
-        return _View([self._painted(f"{text} ({verdicts})" if verdicts else text, "faint")], len(findings))
+        return _View([self._painted(text + _verdicts_among(findings), "faint")], is_folded=True)
 
-    def _finding(self, finding: Finding, notes: Sequence[str]) -> list[str]:
+    def _finding(self, finding: Finding, said: Set[str]) -> list[str]:
+        """Without the notes that are `said` above it."""
         facts = finding.facts
+        notes = [note for note in facts.notes.splitlines() if note not in said]
         verdict = f" ({facts.verdict})" if facts.verdict else ""
         statement = facts.statement + verdict if facts.statement else finding.message
         lines = self._with_verdicts(self._wrapped(f"{finding.code} {statement}", "  "), facts.verdict)
@@ -235,7 +256,7 @@ class _Screen(NamedTuple):
         """Colours the word where it stands in parentheses, or after a total."""
         if not verdict:
             return lines
-        word = re.compile(rf"(?<=\(){verdict}(?=\))|^[\d,]+ {verdict}")
+        word = re.compile(rf"\b{verdict}(?=\))|^[\d,]+ {verdict}")
         return [word.sub(lambda found: self._painted(found[0], verdict), line) for line in lines]
 
     def _painted(self, text: str, style: str) -> str:

@@ -8,9 +8,14 @@ MEANINGS = {
     "harmless": "only the signature contradicts the variance",
 }
 FIX_FLAGS = {"safe": "--fix", "unsafe": "--fix --unsafe-fixes"}
+ACCEPTED_MARK = "(accepted)"  # starts the message of a finding that the lock file accepts
 _WORST_FIRST = ("unsafe", "unproven", "", "harmless")
 
 
 def severity(finding: Finding) -> int:
     """0 for the worst."""
     return _WORST_FIRST.index(finding.facts.verdict)
+
+
+def is_accepted(finding: Finding) -> bool:
+    return finding.message.startswith(ACCEPTED_MARK)

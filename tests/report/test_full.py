@@ -79,8 +79,19 @@ def test_116_findings_fit_on_a_screen_and_all_are_counted(causes, words):
     output = shown(found)
     assert len(output.splitlines()) <= 30 and max(map(len, output.splitlines())) <= 100
     assert "a.py:116:25" in output.split("remedy")[0] and "--format text" in output
-    listed = len(re.findall(r"^  VAR001", output, re.M))
-    assert listed + sum(map(int, re.findall(r"and (\d+) more", output))) == 116
+    counted = re.findall(r"(?:and |VAR001 \()(\d+) (?:more|harmless)", output)
+    assert len(re.findall(r"a\.py:", output)) + sum(map(int, counted)) == 116
+
+
+def test_a_folded_cause_names_its_members():
+    found = [finding(n, cause=str(n // 2)) for n in range(20)]
+    assert "  VAR001 (2 harmless): put18 (line 18), put19 (line 19)" in shown(found).splitlines()
+
+
+def test_two_codes_with_one_remedy_are_shown_once_and_counted_twice():
+    output = shown([finding(4, "unsafe"), finding(4, "")._replace(code="VAR002")])
+    assert output.startswith("a.Box: 2 findings (1 unsafe)\n  VAR001, VAR002 statement 4 (unsafe)\n")
+    assert output.count("advice 4") == 1 and "1 without a verdict: 1 VAR002." in output
 
 
 def test_the_mark_stays_under_the_parameter():
@@ -126,6 +137,11 @@ def test_it_is_the_default_on_a_terminal_and_has_colour_only_there(box):
     ):
         assert "a.Box" in plain and "^^^^" in plain and "\x1b" not in plain
     assert len(box.report("check").stdout.splitlines()) == 1
+
+
+def test_a_file_gets_no_colour(box):
+    on_terminal(box.write({"a.py": UNSOUND}), "--format=full", "--output=found.txt")
+    assert box.read("found.txt").startswith("a.Box\n")
 
 
 def test_a_real_class_with_116_findings(box):

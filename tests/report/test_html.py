@@ -93,7 +93,7 @@ def test_unsafe_comes_first_with_its_remedy_and_the_headers_sort(box, monkeypatc
     assert in_browser(box, script) == {
         "first": ["C", "D", "B", "A"],
         "tallies": ["1 unsafe", "1 harmless", "1 unproven", "9 harmless"],
-        "remedy": "Remedy: advice if unsafe (--fix; 1 more finding)",
+        "remedy": "Remedy: advice if unsafe (--fix)",
         "ascending": ["A", "B", "C", "D"],
         "descending": [["D", "C", "B", "A"], ["Class"]],
         "harmless": ["C", "B"],

@@ -144,3 +144,12 @@ def test_paths_start_at_the_root_of_the_repository(box, monkeypatch, markers, wo
         [result] = run_of(backend, path)["results"]
         assert result["locations"][0]["physicalLocation"]["artifactLocation"] == {"uri": expected}
     assert backend.report("check", "shop/box.py").stdout.startswith("shop/box.py:4:")
+
+
+def test_an_accepted_finding_is_marked_in_each_format(box):
+    box.write({"a.py": UNSOUND}).report("lock", "--accept")
+    box.write({"b.py": UNSOUND})
+    assert ["suppressions" in result for result in run_of(box, "--show-accepted")["results"]] == [True, False]
+    assert [found.get("accepted") for found in box.json("check", "--show-accepted")["diagnostics"]] == [True, None]
+    annotations = box.report("check", "--show-accepted", "--format=github").stdout
+    assert re.findall(r"^::(\w+)", annotations, re.M) == ["notice", "error"]
