@@ -217,3 +217,26 @@ tenure.grant(2_000_000)
 print(seen() is None)
 """
     assert run(sys.executable, "-c", script, cwd=FIXTURES).stdout.split() == ["False", "True"]
+
+
+@pytest.mark.parametrize(
+    ("comment", "arguments", "is_silenced"),
+    [
+        ("", [], False),
+        ("", ["--select=VAR104"], False),
+        ("# noqa: VAR003", [], True),
+        ("# noqa: VAR001", [], False),
+        ("# noqa: VAR003", ["--disable-noqa"], False),
+        ("", ["--extend-ignore=VAR003"], True),
+        ("", ["--extend-ignore=VAR00", "--extend-select=VAR003"], False),
+        ("", ["--variance-ignore=VAR003"], True),
+        ("", ["--per-file-ignores=pkg/*.py:VAR003"], True),
+        ("", ["--per-file-ignores=a.py:VAR003"], True),
+        ("", ["--per-file-ignores=b.py:VAR003"], False),
+    ],
+)
+def test_whatever_silences_var003_silences_var104(box, comment, arguments, is_silenced):
+    members = f"    def _put(self, item: T_co): ...  {comment}\n    def fill(self):\n        self._put(None)\n"
+    box.write({"pkg/a.py": f"{HEADER}class A(Generic[T_co]):\n{members}"})
+    found = printed(box.flake8("--select=VAR", "--variance-enable=VAR104", *arguments).stdout)
+    assert found == ([] if is_silenced else [("pkg/a.py", 4, "VAR104")])

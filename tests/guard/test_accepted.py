@@ -197,3 +197,25 @@ def test_a_lock_that_cannot_be_trusted_is_named_by_both_front_ends(adopted, old,
 
 def test_a_damaged_format_1_lock_is_no_concern_of_check(box):
     assert reported(box.write({"a.py": UNSOUND, "variance.lock": "version 1\n<<<<<<<"})) == [("a.py", 4, "VAR001")]
+
+
+PRIVATE = HEADER + "class Box(Generic[T_co]):\n    def _put(self, item: T_co) -> None: ...\n"
+ONLY_ON_SELF = (
+    PRIVATE + "    def fill(self) -> None:\n        self._put(self.get())\n    def get(self) -> T_co: ...\n"
+)
+
+
+@pytest.mark.parametrize("command", [["lock"], ["lock", "--accept"], ["diff", "--update"]])
+def test_an_accepted_var003_covers_the_var104_that_it_becomes(box, command):
+    box.write({"pyproject.toml": "[tool.variance]\nenable = ['VAR104']", "a.py": ONLY_ON_SELF})
+    assert reported(box) == [("a.py", 4, "VAR104")]
+    box.write({"a.py": PRIVATE}).report("lock", "--accept")
+    assert reported(box.write({"a.py": ONLY_ON_SELF})) == []
+    box.report(*command)
+    assert accepted(box) == ["a.Box VAR003 T_co _put"]
+
+
+def test_an_accepted_var104_does_not_cover_a_member_that_others_now_reach(box):
+    box.write({"a.py": ONLY_ON_SELF}).report("lock", "--accept", "--enable=VAR104")
+    assert accepted(box) == ["a.Box VAR104 T_co _put"]
+    assert reported(box.write({"a.py": PRIVATE})) == [("a.py", 4, "VAR003")]
