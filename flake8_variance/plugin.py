@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import ast
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from flake8.style_guide import Decision, DecisionEngine
@@ -121,7 +121,7 @@ class _Run:
                 is_as_parsed = data == "".join(lines).encode(errors="replace")
                 found = self._analyse(path, tree if is_as_parsed else None, wanted)
                 self._tenure.grant(len(data))
-            return self._unsilenced(path, lines, found, wanted) if found else []
+            return self._unaccepted(path, found, wanted) if found else []
         except Exception as error:  # flake8 would drop the results of every file
             return [codes.failure(reason_for(error))] if codes.FAILURE in wanted else []
 
@@ -134,19 +134,18 @@ class _Run:
     def _active_codes(self, path: str) -> frozenset[str]:
         settings = self._projects.settings(os.path.dirname(path)).options
         chosen = [*(self._options.select or ()), *(self._options.extend_select or ())]
-        return codes.active(settings.enable or (), settings.ignore or (), chosen)
+        active = codes.active(settings.enable or (), settings.ignore or (), chosen)
+        if codes.PRIVATE_TO_INSTANCE in active and _flake8_ignores_var003(self._options, path):
+            return active - {codes.PRIVATE_TO_INSTANCE}
+        return active
 
-    def _unsilenced(
-        self, path: str, lines: list[str], found: list[codes.Diagnostic], wanted: frozenset[str]
+    def _unaccepted(
+        self, path: str, found: list[codes.Diagnostic], wanted: frozenset[str]
     ) -> list[codes.Diagnostic]:
-        """Without what the lock accepts. flake8 itself applies `# noqa` and its ignores."""
         from .guard.accepted import Accepted
 
         accepted = self._accepted = self._accepted or Accepted(self._projects)
         found = [diagnostic for diagnostic in found if not accepted.covers(path, diagnostic.code, diagnostic.facts)]
-        if any(diagnostic.code == "VAR104" for diagnostic in found):
-            is_silent = _silence_of_var003(self._options, path, lines)
-            found = [d for d in found if d.code != "VAR104" or not is_silent(d.line)]
         problem = accepted.problem_for(path)
         if problem and codes.FAILURE in wanted:
             found.insert(0, codes.Diagnostic(1, 0, codes.FAILURE, f"accepted findings may be missing: {problem}"))
@@ -174,10 +173,8 @@ def _flags(options: argparse.Namespace) -> Options:
     return flags
 
 
-def _silence_of_var003(options: argparse.Namespace, path: str, lines: list[str]) -> Callable[[int], bool]:
-    """Whether flake8 would hide a VAR003 on a line. That hides a VAR104 too, which flake8 cannot know."""
-    from .syntax.noqa import Noqa
-
+def _flake8_ignores_var003(options: argparse.Namespace, path: str) -> bool:
+    """That silences VAR104 too, which flake8 cannot know."""
     ignored = [*(options.ignore or ()), *(options.extend_ignore or ())]
     for pattern, listed in parse_files_to_codes_mapping(options.per_file_ignores):
         if any(fnmatch(name, [normalize_path(pattern)]) for name in (path, os.path.basename(path))):
@@ -189,9 +186,7 @@ def _silence_of_var003(options: argparse.Namespace, path: str, lines: list[str])
         for prefixes in (ignored, selected)
     )
     # A prefix that covers both codes is flake8's to weigh.
-    is_ignored = longest_ignored > len("VAR") and longest_ignored >= longest_selected
-    noqa = Noqa("" if options.disable_noqa else "".join(lines))
-    return lambda line: is_ignored or noqa.silences(line, "VAR003")
+    return longest_ignored > len("VAR") and longest_ignored >= longest_selected
 
 
 def _as_utf8(lines: list[str]) -> bytes:

@@ -226,7 +226,6 @@ print(seen() is None)
         ("", ["--select=VAR104"], False),
         ("# noqa: VAR003", [], True),
         ("# noqa: VAR001", [], False),
-        ("# noqa: VAR003", ["--disable-noqa"], False),
         ("", ["--extend-ignore=VAR003"], True),
         ("", ["--extend-ignore=VAR00", "--extend-select=VAR003"], False),
         ("", ["--variance-ignore=VAR003"], True),

@@ -98,5 +98,5 @@ def _codes_to_look_for(lock: Lock) -> list[str]:
     """Selected by name, an accepted finding is seen even if this run does not enable its code."""
     accepted = {entry.code for entry in lock.accepted}
     if "VAR003" in accepted:
-        accepted.add("VAR104")
+        accepted.add(codes.PRIVATE_TO_INSTANCE)
     return sorted(accepted & codes.TITLES.keys())

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ..codes import PRIVATE_TO_INSTANCE
 from ..lattice import Bounds
 from ..project.settings.options import Version
 
@@ -44,4 +45,4 @@ class Lock(NamedTuple):
 
 def silencers(finding: Acceptance) -> set[Acceptance]:
     """The entries that accept a finding. Whatever silences VAR003 silences VAR104."""
-    return {finding, finding._replace(code="VAR003")} if finding.code == "VAR104" else {finding}
+    return {finding, finding._replace(code="VAR003")} if finding.code == PRIVATE_TO_INSTANCE else {finding}
