@@ -52,6 +52,9 @@ class Operation:
     `lambda parameter`                        the parameter whose key is the operand
     `item` `async item`                       what iterating over the operand gives
     `guard`                                   a test by the function that is the operand
+    `equal` `hasattr`                         a test for one of the operands as a value, or as a member's name
+    `comparison`                              the name of a method such as `__lt__`, and the two sides
+    `after call`                              a function, and a value that is reached only if it returns
     `sequence pattern` `mapping pattern`      the test that such a pattern makes
     `matched argument`                        what the class pattern `C(a, b)` takes from an object at an index
     `filled`                                  an empty container, the name of a method, and that method's arguments
@@ -82,7 +85,7 @@ class Narrowed:
     """A value where a test has held, or failed."""
 
     value: Term
-    tested: Term | None  # the class of an `isinstance`, None itself, a `guard` or a pattern; else None
+    tested: Term | None  # the class of an `isinstance`, None itself, or a test as an `Operation`; else None
     holds: bool
 
 

@@ -5,7 +5,7 @@ Variables are followed through branches, loops, tests and patterns, so that `sel
 """
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -234,11 +234,21 @@ class Flow:
     def _branch(self, body: list[ast.stmt], branches: _Branches) -> None:
         entry = dict(self._variables)
         reached = self._block(body)
+        if reached and body and isinstance(last := body[-1], ast.Expr) and isinstance(last.value, ast.Call):
+            self._may_not_return(last.value.func, branches.untested)
         branches.changed.update(path for path, term in self._variables.items() if entry.get(path) is not term)
         branches.changed.update(entry.keys() - self._variables.keys())
         branches.all_end &= reached
         if reached:
             branches.outcomes.append(self._variables)
+
+    def _may_not_return(self, callee: ast.expr, tested: Iterable[str]) -> None:
+        """After `if not isinstance(x, str): fail()`, what `x` is depends on what `fail` turns out to be."""
+        for path in tested:
+            term = self._variables.get(path)
+            narrowing = self._locals[term.index] if isinstance(term, Local) else term
+            if term and isinstance(narrowing, Narrowed) and _tests_class(narrowing):
+                self._variables[path] = self._share(Operation("after call", (self._read(callee), term)))
 
     def _join(self, branches: _Branches) -> bool:
         """Branches that only narrowed a value in different ways give that value back."""
@@ -319,6 +329,11 @@ class Flow:
 
 def is_bare_final(annotation: Annotation) -> bool:
     return isinstance(annotation.term, str) and annotation.term.rpartition(".")[2] == "Final"
+
+
+def _tests_class(narrowing: Narrowed) -> bool:
+    tested = narrowing.tested
+    return isinstance(tested, str) or (isinstance(tested, Operation) and tested.operator in ("tuple", "|"))
 
 
 def _is_empty(value: Term) -> bool:

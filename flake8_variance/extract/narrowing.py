@@ -2,13 +2,14 @@
 
 import ast
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ..summary import Attribute, Constant, Element, Narrowed, Operation, Subscript, Term
-from .conditions import last_name
 
 NONE = Constant("None", "None")
 Locals = Callable[[str], Term | None]  # by name, or by a path such as `spec.source`
 Read = Callable[[ast.expr, Locals], Term]
+_SAME, _DIFFERENT = (ast.Is, ast.Eq, ast.In), (ast.IsNot, ast.NotEq, ast.NotIn)
 _MATCH_THEMSELVES = frozenset(
     {"bool", "bytearray", "bytes", "dict", "float", "frozenset", "int", "list", "set", "str", "tuple"}
 )
@@ -27,35 +28,49 @@ def path_of(node: ast.expr) -> str:
 
 def narrow(test: ast.expr, holds: bool, local: Locals, read: Read) -> dict[str, Term]:
     """The new term of each local variable, or attribute of one, that a test says something about."""
-    tested: ast.expr | None
     match test:
         case ast.UnaryOp(ast.Not(), operand):
             return narrow(operand, not holds, local, read)
         case ast.BoolOp(op, values):
             return (_all_of if holds == isinstance(op, ast.And) else _one_of)(values, holds, local, read)
-        case ast.Call(ast.Name("isinstance"), [subject, cls]):
-            tested = cls
-        case ast.Compare(ast.Call(ast.Name("type"), [subject]), [op], [cls]):
-            if holds != isinstance(op, ast.Is | ast.Eq | ast.In):
-                return {}  # it may still be of a subclass
-            tested, holds = cls, True
-        case ast.Compare(subject, [ast.Is() | ast.IsNot() as op], [ast.Constant(None) as none]):
-            tested, holds = none, holds == isinstance(op, ast.Is)
-        case ast.Call(callee, [subject, *_]):
-            tested = None if last_name(callee) in ("hasattr", "issubclass") else test
-        case _:
-            return {}
-    path = path_of(subject)
-    if not path or local(path.partition(".")[0]) is None:
+    found = _simple_test(test, holds)
+    path = path_of(found.subject) if found else ""
+    if found is None or not path or local(path.partition(".")[0]) is None:
         return {}
-    term = (
-        None
-        if tested is None
-        else read(test.func if tested is test and isinstance(test, ast.Call) else tested, local)
-    )
-    if term is not None and tested is test:
-        term = Operation("guard", (term,))
-    return {path: Narrowed(local(path) or read(subject, local), term, holds)}
+    operands = tuple([read(operand, local) for operand in found.operands])
+    tested = Operation(found.operator, operands) if found.operator else next(iter(operands), None)
+    return {path: Narrowed(local(path) or read(found.subject, local), tested, found.holds)}
+
+
+class _Test(NamedTuple):
+    subject: ast.expr
+    operator: str  # empty if the only operand is a class or None, or if the test is unclear and has no operand
+    operands: list[ast.expr]
+    holds: bool
+
+
+def _simple_test(test: ast.expr, holds: bool) -> _Test | None:
+    match test:
+        case ast.Call(ast.Name("isinstance"), [subject, cls]):
+            return _Test(subject, "", [cls], holds)
+        case ast.Call(ast.Name("hasattr"), [subject, ast.Constant(str()) as name]):
+            return _Test(subject, "hasattr", [name], holds)
+        case ast.Call(ast.Name("hasattr" | "issubclass"), [subject, *_]):
+            return _Test(subject, "", [], holds)
+        case ast.Call(callee, [subject, *_]):
+            return _Test(subject, "guard", [callee], holds)
+        case ast.Compare(subject, [ast.Is() | ast.IsNot() as op], [ast.Constant(None) as none]):
+            return _Test(subject, "", [none], holds == isinstance(op, ast.Is))
+        case ast.Compare(subject, [op], [other]) if isinstance(op, _SAME if holds else _DIFFERENT):
+            # To differ says little: a value whose type is not `str` may still be of a subclass.
+            match subject, other:
+                case ast.Call(ast.Name("type"), [inner]), _:
+                    return _Test(inner, "", [other], True)
+                case _, ast.Constant() | ast.Attribute() if not isinstance(op, ast.In | ast.NotIn):
+                    return _Test(subject, "equal", [other], True)
+                case _, ast.Tuple(items) | ast.List(items) | ast.Set(items) if isinstance(op, ast.In | ast.NotIn):
+                    return _Test(subject, "equal", items, True)
+    return None
 
 
 def _all_of(tests: list[ast.expr], holds: bool, local: Locals, read: Read) -> dict[str, Term]:
@@ -112,7 +127,8 @@ class Patterns:
                     self.match(inner, Subscript(matched, (self._read(key),)))
                 self._capture(rest_name, Operation("dict", (Operation("**", (matched,)),)))
                 return matched, subject if keys else Narrowed(subject, tested, False)
-        return Narrowed(subject, None, True), subject
+        wanted = (self._read(pattern.value),) if isinstance(pattern, ast.MatchValue) else ()
+        return Narrowed(subject, Operation("equal", wanted), True), subject
 
     def _capture(self, name: str | None, term: Term) -> None:
         if name in self.captured:  # by another side of a `|`

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from ..errors import SourceError
-from ..summary import Attribute, Call, Constant, Element, Operation, Subscript, Term
+from ..summary import Attribute, Call, Constant, Element, Narrowed, Operation, Subscript, Term
 from .conditions import last_name
 from .narrowing import NONE, Locals, narrow, path_of
 
@@ -48,6 +48,17 @@ OPERATORS: dict[type[ast.AST], str] = {
     ast.USub: "__neg__",
     ast.UAdd: "__pos__",
     ast.Invert: "__invert__",
+}
+_COMPARISONS: dict[type[ast.AST], Constant] = {
+    op: Constant("str", f"__{name}__")
+    for op, name in {
+        ast.Lt: "lt",
+        ast.LtE: "le",
+        ast.Gt: "gt",
+        ast.GtE: "ge",
+        ast.Eq: "eq",
+        ast.NotEq: "ne",
+    }.items()
 }
 
 
@@ -188,6 +199,8 @@ class _Reader:
 
     def _read_value(self, node: ast.expr, depth: int) -> Term:
         match node:
+            case ast.Compare(left, [op], [right]) if type(op) in _COMPARISONS:
+                return Operation("comparison", (_COMPARISONS[type(op)], *self._all([left, right], depth)))
             case ast.Compare() | ast.UnaryOp(op=ast.Not()):
                 return _BOOL
             case ast.UnaryOp(ast.USub(), ast.Constant(int(number))):
@@ -229,7 +242,10 @@ class _Reader:
     def _either(self, values: list[ast.expr], go_on_if: bool, depth: int) -> Term:
         """Each operand is reached only if the one before it came out as `go_on_if`."""
         readers = [self, *(self._if(value, go_on_if) for value in values[:-1])]
-        return Operation("either", tuple([r.read(value, depth) for r, value in zip(readers, values, strict=True)]))
+        *earlier, last = (reader.read(value, depth) for reader, value in zip(readers, values, strict=True))
+        if not go_on_if:  # `or` never stops at None
+            earlier = [Narrowed(term, NONE, False) for term in earlier]
+        return Operation("either", (*earlier, last))
 
     def _lambda(self, node: ast.Lambda, depth: int) -> Term:
         spec = node.args
@@ -257,6 +273,8 @@ class _Reader:
                 {t.id: term for t, term in bind_targets(loop.target, item) if isinstance(t, ast.Name)}
             )
             for test in loop.ifs:
+                for walrus in (inner for inner in ast.walk(test) if isinstance(inner, ast.NamedExpr)):
+                    reader = reader._with({walrus.target.id: reader.read(walrus.value, depth)})
                 reader = reader._if(test, True)
         if not isinstance(node, ast.DictComp):
             return Operation(_DISPLAYS[type(node)], (reader.read(node.elt, depth),))

@@ -63,13 +63,12 @@ from ..types.model import (
     unresolved,
     without_variables,
 )
-from . import operators
+from . import narrowing, operators
 from .access import Access
 from .calls import Passed
 from .matching import is_guard
-from .narrowing import guarded, matched, narrowed, reassigned
 
-_MAX_DEPTH, _MAX_SIZE, _MAX_STEPS = 150, 1000, 20_000
+_MAX_DEPTH, _MAX_SIZE, _MAX_STEPS = 150, 1000, 4000
 _CONTAINERS = {"list": "builtins.list", "set": "builtins.set", "generator": "typing.Generator"}
 
 
@@ -144,7 +143,10 @@ class Evaluator(Access):
         return defined[-1].type if defined else NEVER
 
     def evaluate(self, term: Term, context: Context) -> Type:
-        self._steps = self._steps + 1 if self._depth else 0
+        if not self._depth:
+            self._steps = 0
+        elif not isinstance(term, str | Constant):
+            self._steps += 1
         if self._depth > _MAX_DEPTH or self._steps > _MAX_STEPS:
             return Unresolved(
                 "a value is too involved to follow; annotate the attribute",
@@ -188,15 +190,8 @@ class Evaluator(Access):
                 return self._call(term, context)
             case Element():
                 return operators.unpacked(self, self.evaluate(term.value, context), term)
-            case Narrowed(value, Operation("guard", (guard,)), holds):
-                type_ = self.evaluate(value, context)
-                return guarded(self, type_, self.evaluate(guard, context), holds) if type_.symbols else type_
-            case Narrowed(value, Operation("sequence pattern" | "mapping pattern" as pattern), holds):
-                return matched(self, self.evaluate(value, context), pattern, holds)
-            case Narrowed(value, tested, holds):
-                return narrowed(
-                    self, self.evaluate(value, context), self._tested(tested, context) if tested else None, holds
-                )
+            case Narrowed():
+                return self._narrowed(self.evaluate(term.value, context), term, context)
             case Function():
                 defined = self.decorators.definitions(
                     context.scope, [term], lambda f: self.annotations.function(f, context)
@@ -228,6 +223,22 @@ class Evaluator(Access):
     def _attribute(self, receiver: Type, name: str) -> Type:
         return self.member(receiver, name) or unresolved(
             f"'{name}' is not declared; annotate the attribute", receiver
+        )
+
+    def _narrowed(self, type_: Type, term: Narrowed, context: Context) -> Type:
+        match term.tested:
+            case Operation("guard" | "equal" | "hasattr") if not type_.symbols:
+                return type_
+            case Operation("guard", (guard,)):
+                return narrowing.guarded(self, type_, self.evaluate(guard, context), term.holds)
+            case Operation("equal", values):
+                return narrowing.equal_to(self, type_, [self.evaluate(value, context) for value in values])
+            case Operation("hasattr", (Constant(text=name),)):
+                return narrowing.with_member(self, type_, name, term.holds)
+            case Operation("sequence pattern" | "mapping pattern" as pattern):
+                return narrowing.matched(self, type_, pattern, term.holds)
+        return narrowing.narrowed(
+            self, type_, self._tested(term.tested, context) if term.tested else None, term.holds
         )
 
     def _tested(self, term: Term, context: Context) -> Type:
@@ -385,7 +396,12 @@ class Evaluator(Access):
             case "either", _:
                 return union(types)
             case "reassigned", [declared, value]:
-                return reassigned(self, declared, value)
+                return narrowing.reassigned(self, declared, value)
+            case "after call", [callee, value]:
+                signatures = self.signatures(callee)
+                return NEVER if signatures and all(s.returns is NEVER for s in signatures) else value
+            case "comparison", [name, left, right]:
+                return operators.compared(self, str(operators.literal_value(name)), left, right)
             case "matched argument", [subject, index]:
                 return operators.matched_argument(self, subject, index)
             case "await", [awaitable]:

@@ -10,6 +10,7 @@ from ..types.model import (
     Form,
     Instance,
     Overloaded,
+    Refined,
     Tuple,
     Type,
     Union,
@@ -55,6 +56,25 @@ def matched(access: Access, type_: Type, pattern: str, holds: bool) -> Type:
     others = union(option for option in options if option not in texts)
     left = narrowed(access, others, ClassObject(access.open_instance(access.annotations.standard(name).cls)), holds)
     return left if holds else union([left, *texts])
+
+
+def equal_to(access: Access, type_: Type, values: list[Type]) -> Type:
+    """After `x == "a"`, `x is Mode.A` or `x in (1, 2)`. It narrows only to members that are there for them."""
+    if not values or not all(isinstance(value, Refined) or value is NONE for value in values):
+        return type_
+    plain = [option for option in access.annotations.alternatives(type_) if not holds_parameter(option)]
+    fitting = [[o for o in plain if Matcher(access, set()).match(o, value) is Fit.YES] for value in values]
+    return union(option for options in fitting for option in options) if all(fitting) else type_
+
+
+def with_member(access: Access, type_: Type, name: str, holds: bool) -> Type:
+    """After `hasattr`. A bare variable may or may not have the member."""
+    options = access.annotations.alternatives(type_)
+    open_ = [option for option in options if isinstance(option, Variable | Dynamic | Unresolved)]
+    having = [option for option in options if option not in open_ and access.member(option, name)]
+    if not holds:
+        return union(option for option in options if option not in having)
+    return union([*open_, *having]) if having else type_
 
 
 def guarded(access: Access, type_: Type, guard: Type, holds: bool) -> Type:

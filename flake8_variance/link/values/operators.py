@@ -35,9 +35,13 @@ def options(access: Access, type_: Type) -> list[Type]:
 
 
 def item_of(access: Access, iterable: Type) -> Type:
-    return union(
-        access.call_method(access.call_method(o, "__iter__"), "__next__") for o in options(access, iterable)
-    )
+    items = []
+    for option in options(access, iterable):
+        if access.special_member(option, "__iter__") is None and access.special_member(option, "__getitem__"):
+            items.append(subscripted(access, option, access.annotations.standard("builtins.int")))
+        else:
+            items.append(access.call_method(access.call_method(option, "__iter__"), "__next__"))
+    return union(items)
 
 
 def entries_of(access: Access, mapping: Type) -> tuple[Type, Type]:
@@ -153,6 +157,16 @@ def filled(access: Access, empty: Type, method: str, arguments: list[Type]) -> T
     if not signatures:
         return empty
     return without_variables(call(access, signatures, list(map(Passed, arguments)), f"'{method}'"))
+
+
+def compared(access: Access, method: str, left: Type, right: Type) -> Type:
+    """A bool, unless the left side's class says otherwise, as those of query builders and arrays do."""
+    results: list[Type] = [access.annotations.standard("builtins.bool")]
+    for option in options(access, left):
+        found = access.special_member(option, method) if isinstance(option, Instance) else None
+        if found and any(isinstance(s, Callable) and s.returns.symbols for s in overloads_of(found)):
+            results.append(without_variables(access.call(found, [Passed(right)], f"'{method}'")))
+    return union(results[1:] or results)
 
 
 def binary(access: Access, operator: str, left: Type, right: Type) -> Type:
