@@ -53,7 +53,9 @@ class Flow:
         self._declared: Variables = {}
         self._aliases: Variables = {}
         self._empty: dict[str, tuple[ast.expr, Term]] = {}  # where a container without items was assigned
-        self._narrowed_paths: set[str] = set()
+        self._paths: dict[
+            str, set[str]
+        ] = {}  # those that have been narrowed, under each name or path that they extend
         self._loops: list[_Jumps] = []  # for each one that we are in
         self._variables: Variables = {}
         for argument in function.arguments[1:]:
@@ -266,34 +268,46 @@ class Flow:
         for name in dict.fromkeys(name for outcome in outcomes[1:] for name in outcome):
             terms = list({id(outcome[name]): outcome[name] for outcome in outcomes if name in outcome}.values())
             self._variables[name] = terms[0] if len(terms) == 1 else self._share(Operation("either", tuple(terms)))
-        for path in self._narrowed_paths:
+        for path in [path for path in self._variables if "." in path] if self._paths else ():
             if not all(path in outcome for outcome in outcomes):
-                self._variables.pop(path, None)
+                del self._variables[path]
 
     def _narrow(self, test: ast.expr, holds: bool) -> dict[str, Term | None]:
         """Return the earlier term of all that it narrows."""
-        narrowed = narrow(test, holds, self._variables.get, value_term)
+        narrowed = narrow(test, holds, self._look_up, value_term)
         earlier = {path: self._variables.get(path) for path in narrowed if path != self._receiver}
         for path in earlier:
             self._set_narrowed(path, narrowed[path])
         return earlier
 
     def _set_narrowed(self, path: str, term: Term) -> None:
-        if "." in path:
-            self._narrowed_paths.add(path)
+        self._watch(path)
         # Most tests lead to no attribute, so a term is put into the summary only once it begins to nest.
         is_flat = isinstance(term, Narrowed) and not isinstance(term.value, Narrowed)
         self._variables[path] = term if is_flat else self._share(term)
+
+    def _watch(self, path: str) -> None:
+        """An assignment to a path, or to a part of it, ends what is known of it."""
+        prefix = path if "." in path else ""
+        while prefix:
+            self._paths.setdefault(prefix, set()).add(path)
+            prefix = prefix.rpartition(".")[0]
+
+    def _look_up(self, path: str) -> Term | None:
+        term = self._variables.get(path)
+        if isinstance(term, Operation) and term.operator == "reassigned":  # few attributes are read back
+            term = self._variables[path] = self._share(term)
+        return term
 
     def _bind_walruses(self, node: ast.expr) -> None:
         if any(":=" in line for line in self._source.lines[node.lineno - 1 : node.end_lineno]):
             for inner in ast.walk(node):
                 if isinstance(inner, ast.NamedExpr):
-                    self._assign(inner.target, value_term(inner.value, self._variables.get))
+                    self._assign(inner.target, value_term(inner.value, self._look_up))
 
     def _read(self, node: ast.expr) -> Term:
         self._bind_walruses(node)
-        return value_term(node, self._variables.get)
+        return value_term(node, self._look_up)
 
     def _share(self, term: Term) -> Term:
         """Refer to a term by number, so that using a variable twice does not double its size."""
@@ -304,16 +318,19 @@ class Flow:
 
     def _forget(self, assigned: str) -> None:
         self._empty.pop(assigned, None)
-        for path in self._narrowed_paths:
-            if path == assigned or path.startswith(f"{assigned}."):
-                self._variables.pop(path, None)
+        for path in self._paths.get(assigned, ()):
+            self._variables.pop(path, None)
 
     def _assign(self, pattern: ast.expr, whole: Term, annotation: Annotation | None = None) -> None:
         for target, value in bind_targets(pattern, whole):
-            if self._empty or self._narrowed_paths:
+            if self._empty or self._paths:
                 self._forget(path_of(target))
             if name := own_attribute(target, self._receiver):
                 self._listener(name, target, annotation, value)
+                if annotation and not is_bare_final(annotation) and not isinstance(value, Constant):
+                    path, declared = path_of(target), Operation("declared", (annotation.term,))
+                    self._watch(path)
+                    self._variables[path] = Operation("reassigned", (declared, value))
             elif isinstance(target, ast.Name) and target.id != self._receiver:
                 if annotation and not is_bare_final(annotation):
                     self._variables[target.id] = self._declared[target.id] = Operation(

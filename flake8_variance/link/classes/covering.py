@@ -11,6 +11,7 @@ from ..types.model import (
     ClassObject,
     Instance,
     Refined,
+    Tested,
     Tuple,
     Type,
     Union,
@@ -30,7 +31,7 @@ class Covering:
 
     def needed(self, members: tuple[Type, ...]) -> list[Type]:
         """The members, without those that hold a variable and are covered."""
-        wide = [member for member in members if isinstance(member, Instance | Aliased | Callable | Tuple)]
+        wide = [member for member in members if isinstance(member, Instance | Aliased | Callable | Tuple | Refined)]
         if len(members) > _MAX_MEMBERS or not any(other is not m and m.symbols for other in wide for m in members):
             return list(members)
         if members not in self._known:
@@ -54,6 +55,8 @@ class Covering:
             is_small = len(wides) * len(narrows) <= _MAX_MEMBERS
             return is_small and all(any(self._covers(w, n, depth) for w in wides) for n in narrows)
         match wide, narrow:
+            case _, Tested(args=(known, _)):  # an attribute that is given a literal has that literal's class
+                return self._covers(wide.args[0] if isinstance(wide, Refined) else wide, known, depth)
             case Instance(cls=cls), _ if cls.full_name == "builtins.object":
                 return True
             case Instance(), Instance() | Tuple() | Refined():

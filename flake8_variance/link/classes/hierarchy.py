@@ -13,6 +13,7 @@ from ..types.model import (
     ClassObject,
     Instance,
     Refined,
+    Tested,
     Tuple,
     Type,
     Unresolved,
@@ -213,7 +214,7 @@ class Hierarchy:
                 return instance
             case Tuple() as items:
                 return annotations.standard("builtins.tuple", items.item_type())
-            case Refined(args=(base,)):
+            case Refined(args=(base,)) | Tested(args=(base, _)):
                 return self.as_instance(base)
             case Variable(symbol=ClassDef() as cls):
                 return annotations.own_instance(cls)

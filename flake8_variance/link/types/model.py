@@ -81,6 +81,12 @@ class Form(Named):
     __slots__ = ()
 
 
+class Tested(Type):
+    """A value of a variable, the second of `args`, that a test has shown to be of the first too."""
+
+    __slots__ = ()
+
+
 class Unresolved(Named):
     """Some type built from `args`. The name says why no more is known, and what to do about it."""
 

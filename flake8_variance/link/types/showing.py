@@ -15,6 +15,7 @@ from .model import (
     Repeated,
     Signature,
     Slot,
+    Tested,
     Tuple,
     Type,
     Union,
@@ -43,7 +44,7 @@ def show(type_: Type) -> str:
             return f"{type_.name}[{', '.join(map(show, type_.args))}]" if type_.args else type_.name
         case Refined(tag=tag):
             return tag.name if isinstance(tag, NewTypeDef) else tag if tag == LITERAL_STRING else f"Literal[{tag}]"
-        case Union() | Overloaded():
+        case Union() | Overloaded() | Tested():
             return (" | " if isinstance(type_, Union) else " & ").join(map(show, type_.args))
         case ClassObject():
             return f"type[{show(type_.args[0])}]"

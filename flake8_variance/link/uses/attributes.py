@@ -12,7 +12,7 @@ from ..classes.records import Field, Record
 from ..names.definitions import AliasDef, ClassDef, Parameter, Special, TypeVariable, is_private
 from ..names.parameters import mentions
 from ..types.annotations import Declaration
-from ..types.model import ANY, Instance, Type, holds_parameter, substitute, union
+from ..types.model import ANY, Instance, Tested, Type, holds_parameter, substitute, union, union_members
 from ..values.descriptors import descriptor_types
 from ..values.evaluator import Evaluator
 from .model import COUNTERPARTS, Member, Site, Storage, Use, UseFinder, gap
@@ -243,7 +243,10 @@ class AttributeUses:
         first = typed[0][0]
         if first.method and self._evaluator.hierarchy.inherits(self._cls, name):
             return self._assigned_again(name, first)
-        return _Attribute(first, union(type_ for _, type_ in typed))
+        type_ = union(type_ for _, type_ in typed)
+        if any(isinstance(option, Tested) for option in union_members(type_)):  # a plain value may cover it
+            type_ = union(self._evaluator.assigned(assignment, self._cls.scope) for assignment in assignments)
+        return _Attribute(first, type_)
 
     def _assigned_again(self, name: str, assignment: Assignment) -> _Attribute | None:
         """A class that assigns an inherited attribute answers for it, whatever variance the base declares."""

@@ -23,6 +23,7 @@ from ..types.model import (
     Refined,
     Signature,
     Symbol,
+    Tested,
     Type,
     Union,
     Unresolved,
@@ -100,6 +101,8 @@ class Access(ABC):
                     if option is not NONE
                 ]
                 return union(filter(None, found)) if any(found) else None
+            case Tested(args=(known, variable)):
+                return self.member(known, name) or self.member(variable, name)
             case ModuleObject(module=module):
                 return self.definition_type(self.annotations.resolver.attribute(module, name))
             case Callable() | Overloaded():
@@ -212,6 +215,8 @@ class Access(ABC):
             and (found := self._on_metaclass(receiver, name))
         ):
             return found
+        if isinstance(receiver, ClassObject) and name == "__subclasses__":  # the one that depends on its receiver
+            return self._declared(self.annotations.standard("builtins.type").cls, name, {}, receiver, False)
         fallback = "builtins.type" if isinstance(receiver, ClassObject) else "builtins.object"
         if instance.cls.full_name != fallback and (found := self.member(self.annotations.standard(fallback), name)):
             return found
@@ -300,6 +305,8 @@ class Access(ABC):
     def signatures(self, callee: Type) -> list[Callable] | None:
         for _ in range(_MAX_NESTING):
             callee = self.annotations.expand(callee)
+            if isinstance(callee, Tested):
+                return self.signatures(callee.args[0]) or self.signatures(callee.args[1])
             if isinstance(callee, Callable | Overloaded):
                 return [signature for signature in overloads_of(callee) if isinstance(signature, Callable)]
             if isinstance(callee, ClassObject):

@@ -202,7 +202,7 @@ def _pair(slots: Sequence[Slot], arguments: Sequence[Passed]) -> list[tuple[Type
             takers = [
                 slot for slot in takers if slot.kind == "positional" or not slot.name or slot.name not in by_keyword
             ]
-            pairs += [(slot.type, argument) for slot in takers if slot.optional and isinstance(slot.type, Variable)]
+            pairs += [(slot.type, argument) for slot in takers if slot.optional and free_variables(slot)]
             takers = [slot for slot in takers if not slot.optional]
         pairs += [(slot.type, argument) for slot in takers]
         waiting = [slot for slot in waiting if not any(slot is taker for taker in takers)]

@@ -25,6 +25,7 @@ from ..types.model import (
     Signature,
     Slot,
     Symbol,
+    Tested,
     Tuple,
     Type,
     Union,
@@ -139,6 +140,8 @@ class Matcher:
         if isinstance(formal, Union):
             self._excused |= formal.symbols
             return self._into_union(self._annotations.alternatives(formal), actual, flipped)
+        if isinstance(actual, Tested):
+            return self.match(formal, actual.args[0], flipped) or self.match(formal, actual.args[1], flipped)
         if isinstance(actual, Variable):
             if formal == actual or isinstance(actual.symbol, TypeVariable):
                 return Fit.YES

@@ -11,9 +11,9 @@ from ..types.model import (
     Instance,
     Overloaded,
     Refined,
+    Tested,
     Tuple,
     Type,
-    Union,
     Unresolved,
     Variable,
     free_variables,
@@ -44,6 +44,9 @@ def narrowed(access: Access, type_: Type, tested: Type | None, holds: bool) -> T
         is_choice = holds_parameter(type_) and sum(option is not NONE for option in options) > 1
         return unresolved(_PROBLEM, type_) if is_choice else type_
     left = [part for option in options for part in _narrowed_option(access, option, classes, holds)]
+    if holds and not all(isinstance(part, Tested) for part in left):
+        # In `T | str`, a test for `str` is there to pick that member.
+        return union(part for part in left if not isinstance(part, Tested))
     # Where no member fits, the value is of some class that derives from both.
     return union(left or ([option for option in options if option is not NONE] if holds else []))
 
@@ -94,8 +97,8 @@ def guarded(access: Access, type_: Type, guard: Type, holds: bool) -> Type:
 
 def reassigned(access: Access, declared: Type, value: Type) -> Type:
     """The type of a name that is declared one way, and has been given a value since."""
-    if holds_parameter(value) and not isinstance(value, Union):
-        return value
+    if isinstance(declared, Dynamic):
+        return declared
     parts = []
     for option in union_members(value):
         if holds_parameter(option) or option is NONE:
@@ -135,7 +138,7 @@ def _narrowed_option(access: Access, option: Type, classes: list[Type], holds: b
         bound = bound_of(option, access.annotations) or access.annotations.standard("builtins.object")
         members = [member for member in access.annotations.alternatives(bound) if not isinstance(member, Variable)]
         parts = [part for member in members for part in _narrowed_option(access, member, classes, True)]
-        return parts or [without_variables(cls) for cls in classes]
+        return [Tested((part, option)) for part in parts or map(without_variables, classes)]
     if fit is not Fit.NO:
         return [unresolved(_PROBLEM, option)] if fit is Fit.MAYBE else [option] if holds else []
     if not holds:
