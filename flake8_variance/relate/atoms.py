@@ -82,7 +82,7 @@ class Atoms:
             case _, Instance():
                 return self._to_instance(source, target)
             case _, Callable() | Overloaded():
-                return self._callables.match(source, target)
+                return self._unless_open(source, target, self._callables.match(source, target))
             case Instance(), ClassObject() if self._types.upcast(source, self._types.standard("builtins.type").cls):
                 if target.args[0] == self.top:
                     return Verdict(True, f"{show(source)} is a metaclass")
@@ -110,7 +110,7 @@ class Atoms:
         if any(cls.full_name in PROMOTIONS.get(target.cls.full_name, ()) for cls in lineage):
             return Verdict(True, f"{show(source)} may stand in for {show(target)}")
         if is_protocol:
-            return self._protocols.match(source, target)
+            return self._unless_open(source, target, self._protocols.match(source, target))
         if is_typed_dict(self._types, target) and any(cls.full_name == "typing.Mapping" for cls in lineage):
             return Verdict(False, f"{show(source)} may have any keys, and {show(target)} is a TypedDict")
         return self._unrelated(source, target)
@@ -131,12 +131,18 @@ class Atoms:
         metaclass = self._types.metaclass(instance.cls)
         return self._compare(metaclass, target).because(f"the metaclass of {show(inner)} is {show(metaclass)}")
 
-    def _unrelated(self, source: Type, target: Type) -> Verdict:
-        for supertype in self._types.supertypes(source):
+    def _unless_open(self, source: Type, target: Type, verdict: Verdict) -> Verdict:
+        """A base that is not known may be the target itself."""
+        for supertype in () if verdict.holds else self._types.supertypes(source):
             if isinstance(supertype, Unresolved):
                 return Verdict(None, f"a base of {show(source)} is not known: {supertype.name}")
             if isinstance(supertype, Dynamic):
                 return self._compare(supertype, target).because(f"{show(source)} derives from Any")
+        return verdict
+
+    def _unrelated(self, source: Type, target: Type) -> Verdict:
         if isinstance(source, Instance) and isinstance(target, Instance):
-            return Verdict(False, f"{show(source)} is not a subclass of {show(target)}")
-        return Verdict(False, f"{show(source)} is not {show(target) if target is NONE else article(show(target))}")
+            kind = f"a subclass of {show(target)}"
+        else:
+            kind = show(target) if target is NONE else article(show(target))
+        return self._unless_open(source, target, Verdict(False, f"{show(source)} is not {kind}"))

@@ -112,8 +112,8 @@ def test_all_three_answers(relate, source, target, expected):
     assert (found.subtype, found.assignable, found.equivalent) == expected, found.reason
 
 
-RECURSIVE = """
-    from typing import Protocol
+RARE = """
+    from typing import Any, Protocol
     from absent import Missing, decorate
 
     class Grows[T](Protocol):
@@ -146,9 +146,26 @@ RECURSIVE = """
     class Right:
         def ping(self) -> Left: ...
 
+    class Adds(Protocol):
+        def __add__(self, other: Any, /) -> bool: ...
+    class Either:
+        def __add__[T: (str, bytes)](self, other: T, /) -> T: ...
+    class Getter(Protocol):
+        def __call__(self, instance: int) -> int: ...
+    class Shifted:
+        def __call__(self, mapper: int = 0, instance: int = 0, **options: int) -> int: ...
+    class JustInt(Protocol):
+        @property
+        def __class__(self) -> type[int]: ...
+        @__class__.setter
+        def __class__(self, new: type[int]) -> None: ...
+    class Anything(Any):
+        def ping(self) -> int: ...
+
     class Loop:
         __call__: "Loop"
-    class Stranger(Missing): ...
+    class Stranger(Missing):
+        def ping(self) -> int: ...
     @decorate
     class Decorated: ...
     class Vague(Missing, Protocol): ...
@@ -165,6 +182,11 @@ RECURSIVE = """
         ("StuckLater[int]", "Maps[int]", False),
         # `Right` fits `Pong` only while `Left` is assumed to fit `Ping`, which then fails.
         ("tuple[Left, Right]", "tuple[Ping | Left, Pong]", False),
+        ("Either", "Adds", True),
+        ("Shifted", "Getter", False),
+        ("int", "JustInt", True),
+        ("bool", "JustInt", False),
+        ("Anything", "Pong", True),
         ("Loop", "Callable[[], int]", False),
         ("Stranger", "Pong", None),
         ("Decorated", "Pong", None),
@@ -173,8 +195,8 @@ RECURSIVE = """
         ("type[Stranger]", "Callable[[], object]", None),
     ],
 )
-def test_recursion_and_what_is_not_known(box, source, target, assignable):
-    found = box.write({"a.py": RECURSIVE}).load().relate(box.root / "a.py", source, target)
+def test_recursion_rare_shapes_and_what_is_not_known(box, source, target, assignable):
+    found = box.write({"a.py": RARE}).load().relate(box.root / "a.py", source, target)
     assert found.assignable is assignable, found.reason
 
 

@@ -65,6 +65,11 @@ class Interface:
         functions = tuple(b for b in owner.scope.namespace.symbols.get(name, ()) if isinstance(b, Function))
         if functions:
             offer = self._function(owner, functions, read)
+            if name == "__class__" and owner.full_name != "builtins.object":  # as declared, and not as it is
+                getter = self._evaluator.defined(owner.scope, functions)[0].type
+                offer = offer._replace(
+                    read=substitute(getter.returns, values) if isinstance(getter, Callable) else read
+                )
         elif assignments(owner, name):
             offer = self._attribute(owner, name, read)
         else:
@@ -91,21 +96,13 @@ class Interface:
         return _inferred(type_, f"{cls.name}.{name}")
 
     def metaclass(self, cls: ClassDef) -> Type:
-        """The most derived one that the class or an ancestor names."""
-        found = self._annotations.standard("builtins.type")
-        for ancestor in self._hierarchy.lineage(cls):
-            if written := dict(ancestor.header.keywords).get("metaclass"):
-                named = self._annotations.convert(written.term, self._annotations.header_context(ancestor))
-            elif self._hierarchy.is_protocol(ancestor):
-                named = self._annotations.standard("abc.ABCMeta")
-            else:
-                continue
-            instance = self._hierarchy.as_instance(named)
-            if instance is None:
-                return Unresolved(f"the metaclass of '{ancestor.name}' is not known")
-            if not self._hierarchy.upcast(found, instance.cls):
-                found = instance
-        return found
+        named = self._hierarchy.metaclass(cls)
+        if isinstance(named, ClassDef):
+            return Instance(named, [ANY for _ in self._annotations.parameters.of(named)])
+        if named is not None:
+            return Unresolved(f"the metaclass of '{cls.name}' is not known")
+        is_abstract = any(map(self._hierarchy.is_protocol, self._hierarchy.lineage(cls)))
+        return self._annotations.standard("abc.ABCMeta" if is_abstract else "builtins.type")
 
     def _is_switched_off(self, cls: ClassDef, name: str) -> bool:
         """`__hash__ = None` takes away a special method, whatever a base declares."""

@@ -1,7 +1,6 @@
 """What any kind of type has under a name: an instance, a class object, a function or a TypedDict."""
 
 from ...link.types.model import (
-    ANY,
     NONE,
     Callable,
     ClassObject,
@@ -48,8 +47,6 @@ def offered(types: TypeSystem, source: Type, name: str) -> Offer | None:
     instance = class_of(types, source)
     if instance is None:
         return _unknown(f"the members of {show(source)} are not known")
-    if ANY in types.supertypes(instance) and types.owner(instance.cls, name) is None:
-        return Offer("implicit", ANY, ANY)
     if is_typed_dict(types, instance):
         if name in _CHANGED_BY_KEY:
             return _unknown(f"the type of a TypedDict's '{name}' depends on the key")

@@ -143,7 +143,7 @@ class Protocols:
             yield Verdict(False, f"{theirs} lets it be set on an instance, but {mine} is a ClassVar")
         elif given.written is None:
             yield Verdict(False, f"{mine} is {given.read_only_as}, but {theirs} lets it be set")
-        elif given.kind != "implicit":
+        else:
             written = self._compare(wanted.written, given.written)
             if written.holds is False:
                 yield written.within(f"{mine} does not take all that {theirs} lets it be set to")

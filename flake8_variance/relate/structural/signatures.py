@@ -111,7 +111,7 @@ class Calls:
         if slot.kind != "either" or (taker.kind == "either" and taker.name == slot.name):
             return
         by_name = next((other for other in given.keywords if other.name == slot.name), given.stars)
-        if by_name and (taker is given.star or taker.optional):
+        if by_name and taker.kind != "either" and (taker is given.star or taker.optional):
             yield self._passed(slot, by_name, fills=False)
         elif by_name and given.is_gradual and taker.kind == "positional":
             return

@@ -6,7 +6,17 @@ from itertools import islice, product
 from typing import TypeVar
 
 from ...link.names.definitions import TypeVariable
-from ...link.types.model import Symbol, Type, Variable, as_argument, free_variables, ordered, substitute, union
+from ...link.types.model import (
+    Dynamic,
+    Symbol,
+    Type,
+    Variable,
+    as_argument,
+    free_variables,
+    ordered,
+    substitute,
+    union,
+)
 from ...link.typesystem import TypeSystem
 
 _MAX_CHOICES = 64
@@ -80,6 +90,7 @@ def _candidates(types: TypeSystem, variable: Open) -> list[Type]:
     bound = types.bound_of(Variable(variable))
     if bound and variable.constrained:
         alike = (t for t in variable.lower if isinstance(t, Variable) and types.bound_of(t) == bound)
-        return [*alike, *types.alternatives(bound)]
+        gradual = (t for t in (*variable.lower, *variable.upper) if isinstance(t, Dynamic))
+        return list(dict.fromkeys((*alike, *types.alternatives(bound), *gradual)))
     found = [union(variable.lower), *variable.upper, bound or types.standard("builtins.object")]
     return list(dict.fromkeys(found if variable.lower else [*found[1:], found[0]]))
