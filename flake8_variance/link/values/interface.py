@@ -31,7 +31,7 @@ from .evaluator import Evaluator
 from .generated import ORDERINGS
 
 # An `implicit` member is generated or comes from `object`; a `dynamic` one comes from `__getattr__`.
-Kind = Literal["method", "property", "attribute", "class variable", "implicit", "dynamic"]
+Kind = Literal["method", "property", "descriptor", "attribute", "class variable", "implicit", "dynamic"]
 
 
 class Offer(NamedTuple):
@@ -146,7 +146,7 @@ class Interface:
         if described is None:
             return None
         taken = [type_ for slot in described[1] for type_ in slot.args]
-        return Offer("property", read, union(taken) if taken else None, "a descriptor without '__set__'")
+        return Offer("descriptor", read, union(taken) if taken else None, "a descriptor without '__set__'")
 
     def _attribute(self, owner: ClassDef, name: str, read: Type) -> Offer:
         found = assignments(owner, name)

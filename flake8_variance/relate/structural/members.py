@@ -68,9 +68,10 @@ def _of_class(types: TypeSystem, source: ClassObject, name: str) -> Offer | None
     # Python looks for a special method of a class object on its metaclass alone.
     if own is None or own.kind == "dynamic" or (name.endswith("__") and (inherited or own.kind == "method")):
         return inherited
-    if own.kind in ("method", "property"):
-        read = types.member(ClassObject(instance), name) or own.read
-        return inherited if inherited and own.kind == "property" else Offer("method", read, None, "a method")
+    if own.kind == "property":
+        return inherited or Offer("attribute", types.standard("builtins.property"), None, "a property")
+    if own.kind in ("method", "descriptor"):
+        return Offer(own.kind, types.member(ClassObject(instance), name) or own.read, None, f"a {own.kind}")
     if not own.on_class:
         return inherited
     return own._replace(kind="attribute") if own.kind in ("class variable", "implicit") else own
