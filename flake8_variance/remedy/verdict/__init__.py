@@ -1,5 +1,6 @@
 """Whether a member that contradicts a variance is unsafe, harmless or unproven.
 
 `judge.py` gives the verdict. `offenders.py` says which inputs and results of a member offend, and `trial.py` runs a
-method with those through `flow/`. `accesses.py` sees how a module reaches attributes.
+method on abstract `values.py` through `flow/`. `source.py` finds the bodies, `state.py` reads the types of what an
+instance stores, and `accesses.py` sees how a module reaches attributes.
 """

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ...syntax.outline import FunctionNode
 from .flow.containers import CHANGING_METHODS
-from .flow.source import dotted
+from .source import dotted
 
 ANY_NAME = "*"
 _REFLECTION = frozenset({"getattr", "setattr", "delattr", "__getattribute__", "__setattr__", "__delattr__"})
@@ -49,7 +49,7 @@ class Accesses:
                 elif function in _REFLECTION and rest:
                     self._reach(first, _text(rest[0]) or ANY_NAME, receiver, changes="get" not in function)
                 elif function in _BY_NAME:
-                    self.on_others.update(re.findall(r"\w+", " ".join(map(_text, node.args))))
+                    self.on_others.update(re.findall(r"\w+", " ".join(map(_text, node.args))) or [ANY_NAME])
 
     def _reach(self, holder: ast.expr, name: str, receiver: str, changes: bool) -> None:
         if _is_receiver(holder, receiver):

@@ -11,11 +11,11 @@ from ...link.types.model import Callable, Instance
 from ...link.uses.model import Member
 from .accesses import ANY_NAME, Accesses
 from .flow.ledger import HARMLESS, Handover, Judgement, unproven, unsafe
-from .flow.source import Source
-from .flow.state import State
-from .flow.values import Existing, Stored, View
 from .offenders import Offence, Offenders
+from .source import Source
+from .state import State
 from .trial import Outcome, Trial
+from .values import Existing, Stored, View
 
 __all__ = ["Judge", "Judgement"]
 
@@ -224,16 +224,21 @@ class Judge:
         return ""
 
     def _reached_from_outside(self, view: View, module: Module) -> str:
-        """An attribute through which the module could get a value of the wrong type in or out."""
+        """A member through which the module could get a value of the wrong type in or out."""
         if module.is_stub:
             return ""
         accesses = self._accesses_in(module)
         for name in self._source.attributes(view.cls):
             natures = {self._state.nature(stored) for stored in self._stored(view, name)} - {"inert"}
             is_changed = not accesses.changed_on_others.isdisjoint((name, ANY_NAME))
-            if natures and (is_changed or ("unsound" in natures and name in accesses.on_others)):
+            is_read = not accesses.on_others.isdisjoint((name, ANY_NAME))
+            if natures and (is_changed or (is_read and "unsound" in natures)):
                 return name
-        return ""
+        if module is view.cls.module:
+            return ""
+        private = (name for name in view.cls.scope.namespace.symbols if is_private(name))
+        methods = (name for name in private if self._source.declares_function(view.cls, name))
+        return next((name for name in methods if name in accesses.on_others), "")
 
     def _accesses_in(self, module: Module) -> Accesses:
         if module not in self._accesses:

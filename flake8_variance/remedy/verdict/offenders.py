@@ -10,8 +10,8 @@ from ...link.types.model import Instance
 from ...link.uses.model import CALLABLE_PARAMETER, COUNTERPARTS, Member, Use
 from ...summary import Argument, Function, Subscript, Term, parts, unquoted
 from .flow.escapes import Signature
-from .flow.state import State
-from .flow.values import Threat, View
+from .state import READ_ONLY_FACES, State
+from .values import Threat, View
 
 _GENERATORS = ("typing.Generator", "typing.AsyncGenerator", "typing.Coroutine")
 
@@ -39,15 +39,24 @@ class Offence(NamedTuple):
         classes = _classes_in(results)
         takes_input = any(map(_has_callable, results)) or any(cls.full_name in _GENERATORS for cls in classes)
         is_foreign = takes_input and self.view.allowed is not CONTRAVARIANT
+        may_change = any(cls.full_name in COUNTERPARTS for cls in _classes_in(filter(_has_callable, inputs)))
+        read_only = [use for use in self.other_uses if _ends_read_only(use)]
         return Signature(
             result_offends=bool(results),
             threat_to_result=Threat.FOREIGN if is_foreign else Threat.POSSIBLE,
             result_classes=classes,
             result_is_mutable=any(cls.full_name in COUNTERPARTS for cls in classes),
-            callback_may_change=any(
-                cls.full_name in COUNTERPARTS for cls in _classes_in(filter(_has_callable, inputs))
-            ),
+            result_only_reads=all(map(_ends_read_only, results)),
+            result_has_sound_part=any(use.site.position is not CONTRAVARIANT for use in read_only),
+            callback_may_change=may_change,
+            callback_only_reads=not may_change and any(map(_has_callable, read_only)),
         )
+
+
+def _ends_read_only(use: Use) -> bool:
+    step = use.path[-1] if use.path else None
+    owner = step.owner if isinstance(step, Parameter) else None
+    return isinstance(owner, ClassDef) and owner.full_name in READ_ONLY_FACES
 
 
 def _has_callable(use: Use) -> bool:

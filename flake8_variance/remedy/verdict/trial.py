@@ -10,10 +10,10 @@ from ...link.types.model import Instance, Type
 from ...summary import Argument, Constant, Function, Operation, Subscript, Term, parts, unquoted
 from .flow.ledger import Handover, Judgement, unproven, unsafe
 from .flow.machine import Machine, TooComplexError
-from .flow.source import Body, Found, Source
-from .flow.state import State, is_container_class
-from .flow.values import CONSTANT, Arguments, Code, Existing, Input, Threat, Value, Values, View, only
 from .offenders import Offence
+from .source import Body, Found, Source
+from .state import State, is_container_class
+from .values import CONSTANT, Arguments, Code, Existing, Input, Threat, Value, Values, View, only
 
 _NONE = Constant("None", "None")
 _ANYTHING = ("builtins.object", "typing.Any")

@@ -1,4 +1,7 @@
-"""Generated methods are judged, and then run, to see whether a value of the wrong type really gets in or out."""
+"""Generated methods are judged, and then run, to see whether a value of the wrong type really gets in or out.
+
+`VERDICT_SEED` and `VERDICT_CASES` give other and more methods.
+"""
 
 import gc
 import os
@@ -38,6 +41,12 @@ class Box{number}(Generic[T]):
         self._view: Sequence[T] = [item]
         self._loose: Any = [item]
         self._maybe: list[T] | None = [item]
+        self._value: T = item
+        self._sink: Callable[[T], None] = self._items.append
+        self._sinks: dict[int, Callable[[T], None]] = {{0: self._items.append}}
+    def _put(self, item: T) -> None: self._value = item
+    def _untyped_put(self, item): self._value = item
+    def _ignore(self, item: T) -> bool: return item is self._value
     def _own(self) -> list[T]: return self._items
     @property
     def _shown(self) -> Sequence[T]: return self._items
@@ -122,9 +131,25 @@ CHANGES = [
     *("sorted([{1}], key={0}.append)", "{0}.__init__([{1}])", "for {0}[:] in [[{1}]]: pass"),
     *("{1} in {0}", "{0}.count({1})", "[*{0}, {1}]", "{0} + [{1}]", "repr({0} == [{1}])"),
 ]
+CALLABLES = [
+    *("self._sink", "self._sinks[0]", "self._put", "self._untyped_put", "self._ignore", "self.__init__", "repr"),
+    *("functools.partial(setattr, self, '_value')", "(lambda v: self._put(v))", "self._sinks.get(0)"),
+    *("functools.partial(type(self)._put, self)", "copy.copy(self)._put", "copy.copy(self)._sink", "type(self)"),
+]
+CALLS = ["{0}({1})", "{0}(*[{1}])", "apply({0}, {1})", "[*map({0}, [{1}])]", "max([{1}], key={0})"]
+SELF_CHANGES = [
+    *("{0}._value = {1}", "{0}._put({1})", "{0}._untyped_put({1})", "{0}._items += [{1}]", "{0}._sink({1})"),
+    *("setattr({0}, '_value', {1})", "{0}.__setattr__('_value', {1})", "vars({0}).update(_value={1})"),
+    *("object.__setattr__({0}, '_value', {1})", "{0}._own().append({1})", "{0}._table['new'] = [{1}]"),
+    *("with holding({1}) as {0}._value: pass", "[0 for {0}._value in [{1}]]", "{0}._ignore({1})", "{1} in {0}"),
+    *("type({0})._put({0}, {1})", "{0}.__init__({1})", "{0}.__dict__ = {{'_value': {1}}}", "{0}.extra = {1}"),
+]
+SELVES = ["self", "self", "copy.copy(self)", "type(self)(self._value)"]
 # The variance, the signature, and the ways for the method to end.
 KINDS = {
     "input": ("covariant", "item: T) -> None", CHANGES),
+    "call": ("covariant", "item: T) -> None", CALLS),
+    "instance": ("covariant", "item: T) -> None", SELF_CHANGES),
     "result": ("covariant", ") -> list[T]", ["return {0}"]),
     "nested result": ("covariant", ") -> list[list[T]]", ["return [{0}]", "return list(({0},))"]),
     "generator": ("covariant", ") -> Iterator[list[T]]", ["yield {0}", "yield from [{0}]"]),
@@ -164,9 +189,10 @@ def routed(chance, expression, name, lines, copies):
     return name
 
 
-def generated_body(chance, signature, endings):
-    lines = []
-    target = routed(chance, chance.choice(LISTS), "target", lines, copies=True)
+def generated_body(chance, kind):
+    _, signature, endings = KINDS[kind]
+    starts, lines = {"call": CALLABLES, "instance": SELVES}.get(kind, LISTS), []
+    target = routed(chance, chance.choice(starts), "target", lines, copies=starts is LISTS)
     value = routed(chance, "item", "value", lines, copies=False) if "item" in signature else ""
     return "\n".join([*lines, chance.choice(endings).format(target, value)])
 
@@ -187,7 +213,7 @@ def leaks(box, kind):
     """Use the method as a widened reference may."""
     seen = []
     match kind:
-        case "input":
+        case "input" | "call" | "instance":
             box.act(FOREIGN)
         case "result":
             box.act().append(FOREIGN)
@@ -208,10 +234,10 @@ def leaks(box, kind):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_method_that_leaks_is_harmless_and_no_other_is_unsafe(court_for, kind):
-    variance, signature, endings = KINDS[kind]
+    variance, signature, _ = KINDS[kind]
     chance = random.Random(kind + os.environ.get("VERDICT_SEED", ""))
-    count = int(os.environ.get("VERDICT_CASES", 150))
-    bodies = [generated_body(chance, signature, endings) for _ in range(count)]
+    count = int(os.environ.get("VERDICT_CASES", 100))
+    bodies = [generated_body(chance, kind) for _ in range(count)]
     classes = (
         CLASS.format(number=number, signature=signature, body=textwrap.indent(body, " " * 8))
         for number, body in enumerate(bodies)
@@ -225,6 +251,5 @@ def test_no_method_that_leaks_is_harmless_and_no_other_is_unsafe(court_for, kind
         tally[has_leaked, judgement.verdict] += 1
         if judgement.verdict == ("harmless" if has_leaked else "unsafe"):
             wrong.append(f"{judgement}\n{body}")
-    print(kind, sorted(tally.items()))
     assert not wrong, "\n\n".join(sorted(wrong, key=lambda case: ("unsafe" in case, len(case)))[:8])
     assert tally[True, "unsafe"] and tally[False, "harmless"]

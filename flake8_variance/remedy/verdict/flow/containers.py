@@ -5,8 +5,8 @@ from __future__ import annotations
 import ast
 from typing import TYPE_CHECKING
 
+from ..values import CONSTANT, Arguments, Made, Stored, Threat, Value, Values, given, merged, only
 from .ledger import ANY_FIELD, ITEMS, KEYS
-from .values import CONSTANT, Arguments, Made, Stored, Threat, Value, Values, given, merged, only
 
 if TYPE_CHECKING:
     from .machine import Machine

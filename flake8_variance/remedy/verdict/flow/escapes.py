@@ -8,10 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ....lattice import COVARIANT
 from ....link.names.definitions import ClassDef, FunctionDef, Missing, Module
 from ....link.types.model import Variable
-from .containers import CHANGING_METHODS
-from .ledger import ADDED_ELSEWHERE, ITEMS
-from .standard import BY_NAME
-from .values import (
+from ..values import (
     Arguments,
     Code,
     Existing,
@@ -27,6 +24,9 @@ from .values import (
     Values,
     only,
 )
+from .containers import CHANGING_METHODS
+from .ledger import ADDED_ELSEWHERE, ITEMS
+from .standard import BY_NAME
 
 if TYPE_CHECKING:
     from .machine import Machine
@@ -39,7 +39,10 @@ class Signature(NamedTuple):
     threat_to_result: Threat  # what may go into it, if it is a callable or a generator
     result_classes: frozenset[ClassDef]  # those around the parameter
     result_is_mutable: bool  # at some level
+    result_only_reads: bool  # its innermost containers are all read-only, as in `list[Sequence[T]]`
+    result_has_sound_part: bool  # as in `tuple[list[T], Sequence[T]]`
     callback_may_change: bool  # an input may be given a mutable container
+    callback_only_reads: bool  # an input is given a read-only container, and none a mutable one
 
 
 class _Exit(NamedTuple):
@@ -50,6 +53,7 @@ class _Exit(NamedTuple):
     module: Module | None = None
     result: Made | None = None  # what the other side gives back
     has_foreign: bool = False  # it may put an offending input into whatever it is given
+    is_callback: bool = False  # it is an offending input, and is given no other
 
 
 class Escapes:
@@ -78,7 +82,10 @@ class Escapes:
     def to_code(self, values: Values, callee: Value, result: Made) -> None:
         if isinstance(callee, Input):
             surely = callee.threat is Threat.FOREIGN
-            self._leave(values, _Exit("hands {} to the caller's code", surely, result=result))
+            is_callback = surely and self._ledger.threat(values) < Threat.POSSIBLE
+            self._leave(
+                values, _Exit("hands {} to the caller's code", surely, result=result, is_callback=is_callback)
+            )
             return
         name, module = "other code", None
         if isinstance(callee, Named):
@@ -149,10 +156,14 @@ class Escapes:
 
     def _leave_stored(self, stored: Stored, way: _Exit) -> None:
         nature = self._state.nature(stored)
-        self._ledger.expose(stored, way.clause, way.surely)
+        signature = self._signature
+        if way.is_callback and signature.callback_only_reads and self._state.is_sound_if_read_only(stored):
+            return
+        is_misread = signature.callback_may_change or self._machine.view.allowed is not COVARIANT
+        self._ledger.expose(stored, way.clause, way.surely and is_misread)
         if nature == "inert" and way.has_foreign and self._may_change(stored):
             self._ledger.doubt(way.clause.format(f"it and {stored}"))
-        is_at_risk = way.has_foreign or (way.surely and self._signature.callback_may_change)
+        is_at_risk = way.has_foreign or (way.surely and signature.callback_may_change)
         if nature == "sound" and is_at_risk and self._state.may_hide_container(stored) and stored.exact:
             self._ledger.doubt(way.clause.format(stored) + ", which may change it")
         if nature == "sound":
@@ -202,7 +213,9 @@ class Escapes:
 
     def _give_back_stored(self, stored: Stored, is_whole: bool) -> None:
         state = self._state
-        self._ledger.expose(stored, "returns {}", surely=True)
+        if not is_whole and self._signature.result_only_reads and state.is_sound_if_read_only(stored):
+            return
+        self._ledger.expose(stored, "returns {}", surely=is_whole or not self._signature.result_has_sound_part)
         is_item = isinstance(stored.type, Variable) and (stored.exact or not is_whole)
         is_disguised = (
             state.may_hide_container(stored) and state.class_of(stored) not in self._signature.result_classes

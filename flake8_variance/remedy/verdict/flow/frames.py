@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, TypeVar
 from ....link.names.definitions import ClassDef
 from ....summary import Import
 from ....syntax.outline import FunctionNode
+from ..values import CONSTANT, Arguments, Code, Made, Shared, Super, Values, given, merged, only
+from . import operators
 from .ledger import ITEMS, KEYS
-from .values import CONSTANT, Arguments, Code, Made, Shared, Super, Values, given, merged, only
+from .scopes import bound_by, default_nodes, own_nodes, parameters_of
 
 if TYPE_CHECKING:
     from .machine import Machine
@@ -22,17 +24,6 @@ if TYPE_CHECKING:
 Names = dict[str, Values]
 _Key = TypeVar("_Key")
 _Comprehension = ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp
-_OPERATORS: dict[type, str] = {
-    **{ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.MatMult: "matmul", ast.Div: "truediv"},
-    **{ast.FloorDiv: "floordiv", ast.Mod: "mod", ast.Pow: "pow", ast.LShift: "lshift", ast.RShift: "rshift"},
-    **{ast.BitOr: "or", ast.BitXor: "xor", ast.BitAnd: "and"},
-    **{ast.UAdd: "pos", ast.USub: "neg", ast.Invert: "invert"},
-}
-# Each with the method that the right operand answers with.
-_COMPARISONS = {
-    **{ast.Eq: ("eq", "eq"), ast.NotEq: ("ne", "eq"), ast.Lt: ("lt", "gt"), ast.Gt: ("gt", "lt")},
-    **{ast.LtE: ("le", "ge"), ast.GtE: ("ge", "le")},
-}
 
 
 class Frame:
@@ -41,10 +32,10 @@ class Frame:
         self._ledger = machine.ledger
         self._code = code
         self._parameters = parameters
-        own = list(_own_nodes(code.node))
+        own = list(own_nodes(code.node))
         self._globals = {name for node in own if isinstance(node, ast.Global) for name in node.names}
         outer = {name for node in own if isinstance(node, ast.Nonlocal) for name in node.names}
-        self._locals = {*parameters, *(name for node in own for name in _bound_by(node))} - outer - self._globals
+        self._locals = {*parameters, *(name for node in own for name in bound_by(node))} - outer - self._globals
         self.is_generator = any(isinstance(node, ast.Yield | ast.YieldFrom) for node in own)
         self._now: Names = {}
         self._ever: Names = dict(parameters)  # what a closure may see, whenever it runs
@@ -74,7 +65,7 @@ class Frame:
     def captured_by(self, closure: Code) -> Values:
         if closure.node not in self._free_names:
             mentioned = {node.id for node in ast.walk(closure.node) if isinstance(node, ast.Name)}
-            self._free_names[closure.node] = sorted(mentioned - {node.arg for node in _parameters(closure.node)})
+            self._free_names[closure.node] = sorted(mentioned - {node.arg for node in parameters_of(closure.node)})
         names = self._free_names[closure.node]
         if "super" in names:
             names = [*names, *list(self._parameters)[:1]]
@@ -163,7 +154,7 @@ class Frame:
                     self._assign(node.target, self._value(node.value))
             case ast.AugAssign():
                 left, right = self._value(node.target), self._value(node.value)
-                self._assign(node.target, machine.in_place(node, left, _OPERATORS[type(node.op)], right))
+                self._assign(node.target, operators.in_place(machine, node, left, node.op, right))
             case ast.Delete():
                 for target in node.targets:
                     self._delete(target)
@@ -277,7 +268,7 @@ class Frame:
         inner: list[tuple[ast.pattern, Values]] = []
         match node:
             case ast.MatchValue():
-                self._compare(node, subject, ast.Eq(), self._value(node.value))
+                operators.compare(machine, node, subject, ast.Eq(), self._value(node.value))
             case ast.MatchAs():
                 inner = [(node.pattern, subject)] if node.pattern else []
                 if node.name:
@@ -374,18 +365,18 @@ class Frame:
             case ast.ListComp() | ast.SetComp() | ast.GeneratorExp() | ast.DictComp():
                 return self._comprehension(node)
             case ast.BinOp():
-                return machine.binary(
-                    node, self._value(node.left), _OPERATORS[type(node.op)], self._value(node.right)
-                )
+                return operators.binary(machine, node, self._value(node.left), node.op, self._value(node.right))
             case ast.UnaryOp(op=ast.Not()):
                 self._value(node.operand)
                 return CONSTANT
             case ast.UnaryOp():
-                return machine.unary(node, _OPERATORS[type(node.op)], self._value(node.operand))
+                return operators.unary(machine, node, node.op, self._value(node.operand))
             case ast.Compare():
                 operands = [self._value(operand) for operand in (node.left, *node.comparators)]
                 pairs = zip(operands, node.ops, operands[1:], strict=False)
-                return merged([self._compare(node, left, operator, right) for left, operator, right in pairs])
+                return merged(
+                    [operators.compare(machine, node, left, operator, right) for left, operator, right in pairs]
+                )
             case ast.JoinedStr() | ast.FormattedValue():
                 self._all([child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)])
                 return CONSTANT
@@ -395,21 +386,9 @@ class Frame:
     def _all(self, nodes: Sequence[ast.expr | None]) -> Values:
         return merged([self._value(node) for node in nodes])
 
-    def _compare(self, node: ast.AST, left: Values, operator: ast.cmpop, right: Values) -> Values:
-        machine = self._machine
-        if isinstance(operator, ast.In | ast.NotIn):
-            machine.overloaded(node, right, "__contains__", given(left))
-        if type(operator) not in _COMPARISONS:
-            return CONSTANT
-        name, reflected = _COMPARISONS[type(operator)]
-        forward = [
-            machine.overloaded(node, left, f"__{each}__", given(right)) for each in dict.fromkeys((name, reflected))
-        ]
-        return merged(forward) | machine.overloaded(node, right, f"__{reflected}__", given(left))
-
     def _comprehension(self, node: _Comprehension) -> Values:
         machine, was_lazy, outer_targets = self._machine, self._is_lazy, self._loop_targets
-        targets = {name for each in node.generators for part in ast.walk(each.target) for name in _bound_by(part)}
+        targets = {name for each in node.generators for part in ast.walk(each.target) for name in bound_by(part)}
         shadowed = {name: self._now[name] for name in targets if name in self._now}
         source = self._value(node.generators[0].iter)
         self._is_lazy = was_lazy or isinstance(node, ast.GeneratorExp)
@@ -467,52 +446,9 @@ class Frame:
         return frozenset(Super(receiver, owner) for receiver in receivers)
 
 
-def default_nodes(function: FunctionNode | ast.Lambda) -> dict[str, ast.expr]:
-    arguments = function.args
-    positional = reversed([*arguments.posonlyargs, *arguments.args])
-    pairs = [
-        *zip(positional, reversed(arguments.defaults), strict=False),
-        *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
-    ]
-    return {parameter.arg: default for parameter, default in pairs if default is not None}
-
-
-def _parameters(function: FunctionNode | ast.Lambda) -> list[ast.arg]:
-    arguments = function.args
-    listed = (*arguments.posonlyargs, *arguments.args, arguments.vararg, *arguments.kwonlyargs, arguments.kwarg)
-    return [parameter for parameter in listed if parameter]
-
-
 def _joined(branches: list[Names]) -> Names:
     joined: Names = {}
     for names in branches:
         for name, values in names.items():
             joined[name] = joined.get(name, CONSTANT) | values
     return joined
-
-
-def _own_nodes(function: FunctionNode | ast.Lambda) -> Iterator[ast.AST]:
-    """Those whose names belong to the function's own scope."""
-    pending: list[ast.AST] = [function.body] if isinstance(function, ast.Lambda) else list(function.body)
-    while pending:
-        node = pending.pop()
-        yield node
-        if isinstance(node, ast.comprehension):
-            pending += [node.iter, *node.ifs]
-        elif not isinstance(node, FunctionNode | ast.Lambda | ast.ClassDef):
-            pending += ast.iter_child_nodes(node)
-
-
-def _bound_by(node: ast.AST) -> list[str]:
-    match node:
-        case ast.Name(ctx=ast.Store()):
-            return [node.id]
-        case ast.alias():
-            return [node.asname or node.name.partition(".")[0]]
-        case ast.MatchMapping(rest=str(name)):
-            return [name]
-        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
-            return [node.name]
-        case ast.ExceptHandler(name=str(name)) | ast.MatchAs(name=str(name)) | ast.MatchStar(name=str(name)):
-            return [name]
-    return []

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from ....link.names.definitions import Module
-from .state import State
-from .values import (
+from ..state import State
+from ..values import (
     CONSTANT,
     Code,
     Existing,

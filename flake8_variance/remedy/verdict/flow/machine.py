@@ -7,14 +7,9 @@ from dataclasses import replace
 from ....analysis import Analysis
 from ....link.names.definitions import ClassDef, FunctionDef, Missing, Module, Scope, VariableDef, is_private
 from ....summary import Call, Constant, Import, Operation, Term
-from . import containers, standard
-from .escapes import Escapes, Signature
-from .frames import Frame, Names, default_nodes
-from .ledger import ITEMS, KEYS, Ledger
-from .members import Members
-from .source import Source, standard_name
-from .state import State
-from .values import (
+from ..source import Source, standard_name
+from ..state import State
+from ..values import (
     CONSTANT,
     Arguments,
     Code,
@@ -34,12 +29,18 @@ from .values import (
     merged,
     only,
 )
+from . import containers, standard
+from .escapes import Escapes, Signature
+from .frames import Frame, Names
+from .ledger import ITEMS, KEYS, Ledger
+from .members import Members
+from .scopes import default_nodes
+from .stored import StoredValues
 
 _MAX_STEPS = 50_000
 _MAX_STEPS_AFTER_FAULT = 2_500  # it cannot be harmless any more, so little is at stake
 _MAX_DEPTH = 20  # calls and other operations, one inside the other
 _MUTABLE_CLASSES = frozenset({"list", "set", "dict", "deque", "defaultdict", "OrderedDict"})
-_FEEDING_OPERATORS = ("lshift", "rshift", "matmul")
 _UNKNOWN_OBJECT = Shared("an object from other code")
 
 
@@ -55,6 +56,7 @@ class Machine:
         self.view = view
         self.ledger = Ledger(state, view.cls.module)
         self.members = Members(self)
+        self.stored = StoredValues(self)
         self.escapes = Escapes(self, signature)
         self.sent = only(Input(signature.threat_to_result))  # what a `yield` gives
         self.defaults: dict[ast.AST, Names] = {}  # of nested functions
@@ -117,7 +119,7 @@ class Machine:
     # Attributes
 
     def attribute(self, node: ast.AST, values: Values, name: str) -> Values:
-        peers = merged(self.members.get(node, peer, name) for peer in self._peers(values, name))
+        peers = merged(self.members.get(node, peer, name) for peer in self.peers(values, name))
         return peers | merged([self._attribute(node, value, name) for value in values])
 
     def _attribute(self, node: ast.AST, value: Value, name: str) -> Values:
@@ -125,7 +127,7 @@ class Machine:
             case Existing() | Super() | Made(kind="object"):
                 return self.members.get(node, value, name)
             case Stored():
-                return self.members.of_stored(value, name)
+                return self.stored.attribute(value, name)
             case Named(definition=ClassDef()):
                 return self.members.of_class(value, name)
             case Named(definition=Module() | Missing()) if name not in containers.CHANGING_METHODS:
@@ -145,7 +147,7 @@ class Machine:
                 return CONSTANT
         return only(Method(value, name))
 
-    def _peers(self, values: Values, name: str) -> list[Existing]:
+    def peers(self, values: Values, name: str) -> list[Existing]:
         """Another instance of the class, if one of the values may be that and the class has the member."""
         for value in values:
             is_unknown = isinstance(_holder(value), Input | Shared) or _is_opaque(_holder(value))
@@ -171,7 +173,7 @@ class Machine:
         return merged(found)
 
     def set_attribute(self, node: ast.AST, targets: Values, name: str, values: Values) -> None:
-        for target in (*self._peers(targets, name), *targets):
+        for target in (*self.peers(targets, name), *targets):
             if isinstance(target, Existing | Super) or (isinstance(target, Made) and target.kind == "object"):
                 self.members.set(node, target, name, values)
             elif isinstance(target, Stored) and self.members.is_instance(target):
@@ -222,13 +224,14 @@ class Machine:
             case Existing() | Made(kind="object"):
                 return self.call_method(node, only(callee), "__call__", arguments)
             case Stored():
-                return self.members.call_stored(node, callee, arguments)
+                return self.stored.call(node, callee, arguments)
             case Named():
                 return self._call_named(node, callee, arguments)
+            case Shared() if self.ledger.threat(arguments.everything()) is Threat.FOREIGN:
+                self.ledger.doubt(f"passes it to {callee.name}, which cannot be followed")
             case Input(is_peer=True):
-                return self.overloaded(node, only(callee), "__call__", arguments) | self.unknown_call(
-                    node, callee, arguments
-                )
+                as_peer = self.overloaded(node, only(callee), "__call__", arguments)
+                return as_peer | self.unknown_call(node, callee, arguments)
         return self.unknown_call(node, callee, arguments)
 
     def _call_named(self, node: ast.AST, callee: Named, arguments: Arguments) -> Values:
@@ -307,7 +310,7 @@ class Machine:
         everything = arguments.everything()
         match receiver:
             case Stored():
-                return self.members.call_on_stored(node, receiver, name, arguments)
+                return self.stored.call_method(node, receiver, name, arguments)
             case Super() if name == "__setattr__":
                 standard.set_by_name(self, node, only(receiver), 0, arguments.at(1))
                 return CONSTANT
@@ -446,59 +449,19 @@ class Machine:
     def caught(self) -> Values:
         return frozenset({self._raised, Input(Threat.POSSIBLE)})
 
-    # Operators
-
     def overloaded(self, node: ast.AST, values: Values, name: str, arguments: Arguments) -> Values:
         """Call a special method on those values whose class is a project's and defines it."""
-        peers = frozenset(self._peers(values, name))
+        peers = frozenset(self.peers(values, name))
         defining = frozenset(value for value in values if self.members.defines(only(value), name))
         return self.call_method(node, peers | defining, name, arguments)
-
-    def unary(self, node: ast.AST, operator: str, operand: Values) -> Values:
-        instances = frozenset(value for value in operand if self.members.defines(only(value), f"__{operator}__"))
-        return self.call_method(node, instances, f"__{operator}__", Arguments()) | operand - instances
-
-    def binary(self, node: ast.AST, left: Values, operator: str, right: Values) -> Values:
-        forward, reflected = f"__{operator}__", f"__r{operator}__"
-        result = self.overloaded(node, left, forward, given(right))
-        result |= self.overloaded(node, right, reflected, given(left))
-        left = frozenset(value for value in left if not self.members.defines(only(value), forward))
-        if operator in _FEEDING_OPERATORS:
-            return result | self.call_method(node, left, forward, given(right))
-        if result and not left:
-            return result
-        instances = frozenset(value for value in left | right if self.members.is_instance(value))
-        if instances:
-            result |= self.unknown_call(node, Input(Threat.NONE), given(left | right))
-        elif any(isinstance(value, Input) and not value.is_container for value in left):
-            self.escapes.to_caller(frozenset(filter(self.is_container, right)), Input(Threat.POSSIBLE))
-        plain = (left | right) - instances
-        if any(containers.is_mapping(self, value) for value in plain):
-            return result | self.dictionary(node, self.elements(node, plain), self.items(node, plain))
-        return result | (self.collection(node, self.elements(node, plain)) if plain else CONSTANT)
-
-    def in_place(self, node: ast.AST, left: Values, operator: str, right: Values) -> Values:
-        name = f"__i{operator}__"
-        result = self.overloaded(node, left, name, given(right))
-        for value in left:
-            if isinstance(value, Stored) and self.state.is_immutable(value):
-                continue
-            if isinstance(value, Made) and value.kind == "opaque" and not self.escapes.may_be_own(value):
-                result |= self.unknown_call(node, value, given(right))
-            elif not self.members.is_instance(value) or self.members.defines(only(value), "__iadd__"):
-                changing = "difference_update" if operator == "sub" else name
-                changing = changing if changing in containers.METHODS else "extend"
-                self.call_method(node, only(value), changing, given(right))
-                result |= only(value)
-        return result | self.binary(node, left, operator, right)
 
     def seen_as(self, value: Value, cls: ClassDef) -> Values:
         """What a cast gives. A mixin casts itself to the class that it is part of."""
         if isinstance(value, Existing) and value.view.cls in self.source.lineage(cls)[1:]:
             view = self.state.subclass_view(cls, value.view)
             return only(replace(value, view=view) if view else value)
-        is_unveiled = isinstance(value, Stored) and self.state.may_hide_container(value)
-        if is_unveiled and isinstance(value, Stored) and self.analysis.types.owner(cls, "clear"):
+        is_mutable = self.analysis.types.owner(cls, "clear") is not None
+        if is_mutable and isinstance(value, Stored) and self.state.may_hide_container(value):
             return only(value) | self.state.unknown(value.holder, value.name)
         return only(value)
 

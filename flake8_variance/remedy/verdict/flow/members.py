@@ -1,4 +1,4 @@
-"""The members of instances and classes: existing ones, stored ones and new ones."""
+"""The members of instances and classes: existing ones and new ones."""
 
 from __future__ import annotations
 
@@ -7,11 +7,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ....link.names.definitions import ClassDef, is_private
-from ....link.types.model import Callable, Overloaded, Variable
-from . import containers
-from .ledger import ANY_FIELD
-from .source import Body, Found
-from .values import (
+from ..source import Body, Found
+from ..values import (
     CONSTANT,
     Arguments,
     Code,
@@ -22,13 +19,14 @@ from .values import (
     Shared,
     Stored,
     Super,
-    Threat,
     Value,
     Values,
     given,
     merged,
     only,
 )
+from . import containers
+from .ledger import ANY_FIELD
 
 if TYPE_CHECKING:
     from .machine import Machine
@@ -56,7 +54,7 @@ class Members:
     def defines(self, values: Values, name: str) -> bool:
         """Whether one of them is such an instance, and its class or a subclass nearby has the member."""
         classes = (cls for value in values if self.is_instance(value) and (cls := self._class_of(value)))
-        return any(self._source.find(each, name) for cls in classes for each in (cls, *self._subclasses(cls)))
+        return any(self._source.find(cls, name) or self.overriding(cls, name) for cls in classes)
 
     def _class_of(self, value: Value) -> ClassDef | None:
         match value:
@@ -68,13 +66,9 @@ class Members:
                 return self._state.class_of(value)
         return None
 
-    def _subclasses(self, cls: ClassDef) -> list[ClassDef]:
-        modules = dict.fromkeys((cls.module, self._machine.view.cls.module))
-        return [subclass for module in modules for subclass in self._source.subclasses(cls, module)]
-
     def overriding(self, cls: ClassDef, name: str) -> list[ClassDef]:
-        inherited = self._source.find(cls, name)
-        return [subclass for subclass in self._subclasses(cls) if self._source.find(subclass, name) != inherited]
+        modules = dict.fromkeys((cls.module, self._machine.view.cls.module))
+        return [subclass for module in modules for subclass in self._source.overriding(cls, name, module)]
 
     # Reading
 
@@ -112,6 +106,8 @@ class Members:
     def _as_defined(self, holder: Existing, name: str, after: ClassDef | None) -> Values:
         cls = holder.view.cls
         found = self._source.find(cls, name, after)
+        if found is None and name in containers.READING and self._types.record(cls).named_tuple:
+            return only(Method(self._state.whole(holder), name))
         if self._may_be_intercepted(cls, found) or not self.has(cls, name):
             return self._state.unknown(holder, name)
         if found is None or not found.is_function:
@@ -220,6 +216,14 @@ class Members:
         return merged([self._construct(node, named, each, arguments) for each in (cls, *subclasses)])
 
     def _construct(self, node: ast.AST, named: Named, cls: ClassDef, arguments: Arguments) -> Values:
+        if self._is_followed(cls) and self._has_own_new(cls):
+            with_class = arguments._replace(positional=(only(named), *arguments.positional))
+            new = self._machine.call(
+                node, self.of_class(self.class_value(cls, or_subclass=False), "__new__"), with_class
+            )
+            if self._source.find(cls, "__init__"):
+                self._machine.call_method(node, new, "__init__", arguments)
+            return new
         if not self._is_followed(cls) or not self._is_built_plainly(cls):
             return self._machine.unknown_call(node, named, arguments)
         made = Made(node, "object", cls)
@@ -235,6 +239,11 @@ class Members:
         else:
             self._ledger.put(made, ANY_FIELD, arguments.everything())
         return only(made)
+
+    def _has_own_new(self, cls: ClassDef) -> bool:
+        """One that leads to that of `object`."""
+        found = self._source.find(cls, "__new__")
+        return bool(found and found.bodies and not self._source.find(cls, "__new__", after=found.owner))
 
     def _is_built_plainly(self, cls: ClassDef) -> bool:
         record = self._types.record(cls)
@@ -254,86 +263,3 @@ class Members:
         for name in self._source.attributes(holder.view.cls):
             self._ledger.put(made, name, self._state.attribute(holder, name, exact=False))
         return made
-
-    # What an instance stores
-
-    def of_stored(self, stored: Stored, name: str) -> Values:
-        cls = self._state.class_of(stored)
-        if cls is None or (name in containers.METHODS and self._state.is_container(stored)):
-            return only(Method(stored, name))
-        if self._source.declares_function(cls, name) and not self._source.is_property(cls, name):
-            return only(Method(stored, name))
-        type_ = self._state.member_type(stored.type, name)
-        return self._state.part(stored, type_, exact=not self._source.declares_function(cls, name))
-
-    def call_stored(self, node: ast.AST, callee: Stored, arguments: Arguments) -> Values:
-        state = self._state
-        if state.class_of(callee) and not state.is_class(callee):
-            return self.call_on_stored(node, callee, "__call__", arguments)
-        passed = arguments.everything()
-        threat = self._ledger.threat(passed, callee.holder)
-        is_method = self._source.declares_function(callee.holder.view.cls, callee.name)
-        is_own_item = isinstance(callee.type, Variable) and not callee.holder.is_peer
-        if is_method and (threat is Threat.FOREIGN or (threat and state.takes_parameter(callee))):
-            self._ledger.doubt(f"calls {callee}(), which cannot be followed")
-        elif is_own_item and state.nature(callee) != "inert" and threat >= Threat.POSSIBLE:
-            self._ledger.doubt(f"passes it to {callee}, which cannot be followed")
-        else:
-            self._ledger.feed(callee, passed, surely=callee.exact)
-        return self._result(node, callee, callee, arguments)
-
-    def _result(self, node: ast.AST, source: Stored, callee: Stored, arguments: Arguments) -> Values:
-        """Of calling a stored value, or a method of it."""
-        passed = arguments.everything()
-        natures = self._state.nature(source), self._state.nature(callee)
-        may_give = "unsound" in natures or natures[0] == "unknown"
-        if may_give and any(isinstance(value, Code | Method | Made) for value in self._ledger.reach(passed)):
-            self._ledger.doubt(f"may take values from {callee} in a way that cannot be followed")
-        wrapped = self._machine.unknown_call(node, callee, arguments)
-        result = self._state.result(callee)
-        return result | wrapped if result and passed else result
-
-    def call_on_stored(self, node: ast.AST, stored: Stored, name: str, arguments: Arguments) -> Values:
-        machine, state = self._machine, self._state
-        cls = state.class_of(stored)
-        if cls and name in containers.METHODS and state.is_standard_method(cls, name):
-            if not stored.name and name in ("get", "__contains__"):  # a mapping's mixins look the key up
-                self._own_lookup(node, stored.holder, arguments)
-            return containers.call(machine, node, stored, name, arguments)
-        method = state.member(stored, name)
-        passed = arguments.everything()
-        threat = self._ledger.threat(passed, stored.holder)
-        may_change = state.takes_parameter(method) or name in containers.CHANGING_METHODS
-        is_kin = cls is stored.holder.view.cls
-        if threat >= Threat.POSSIBLE or (threat and (may_change or is_kin)):
-            views = list(state.views(stored.type, stored.holder.view))
-            if cls and len(views) == 1 and self._has_body(cls, name):
-                return machine.call_method(node, only(replace(stored.holder, view=views[0])), name, arguments)
-            if threat is Threat.TYPED:
-                self._ledger.doubt(f"may change {stored}")
-            elif state.takes_parameter(method):
-                is_sure = state.is_surely_unsound(stored) and name not in containers.READING
-                self._ledger.feed(method, passed, is_sure, name)
-            elif not self._is_sound_call(stored, method, name, passed):
-                self._ledger.doubt(f"passes it to {name}() of {stored}, which cannot be followed")
-        return self._result(node, stored, method, arguments)
-
-    def _is_sound_call(self, stored: Stored, method: Stored, name: str, passed: Values) -> bool:
-        """Whether the method's type shows that it takes what it is given, and keeps the object as it should be."""
-        if self._state.is_logger(stored):
-            return True
-        if name in containers.CHANGING_METHODS:
-            return False
-        if self._state.nature(stored) == "inert":
-            return not stored.exact  # what a call gives is no part of the instance
-        is_typed = self._state.nature(stored) == "sound" and isinstance(method.type, Callable | Overloaded)
-        is_foreign = self._ledger.threat(passed, stored.holder) is Threat.FOREIGN
-        return is_typed and not is_foreign
-
-    def _has_body(self, cls: ClassDef, name: str) -> bool:
-        found = None if cls.module.is_stub else self._source.find(cls, name)
-        return found is not None and bool(found.bodies) and not any(body.obstacle for body in found.bodies)
-
-    def _own_lookup(self, node: ast.AST, holder: Existing, arguments: Arguments) -> None:
-        if self._has_body(holder.view.cls, "__getitem__"):
-            self._machine.call_method(node, only(holder), "__getitem__", given(arguments.at(0)))

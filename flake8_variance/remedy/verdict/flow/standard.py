@@ -6,10 +6,10 @@ import ast
 from typing import TYPE_CHECKING
 
 from ....link.names.definitions import ClassDef
-from . import containers
+from ..source import dotted
+from ..values import CONSTANT, Arguments, Existing, Made, Named, Stored, Super, Value, Values, given, merged, only
+from . import containers, operators
 from .ledger import ANY_FIELD
-from .source import dotted
-from .values import CONSTANT, Arguments, Existing, Made, Named, Stored, Super, Value, Values, given, merged, only
 
 if TYPE_CHECKING:
     from .machine import Machine
@@ -44,7 +44,8 @@ _OPERATORS = {
     "_operator.iconcat": "__iadd__",
     "_operator.call": "__call__",
 }
-_PRYING = _in("builtins", "eval exec globals locals") | {"sys._getframe", "inspect.currentframe"}
+_PRYING = _in("builtins", "eval exec globals locals") | _in("inspect", "currentframe getattr_static getmembers")
+_PRYING |= {"sys._getframe", "gc.get_referents"}
 BY_NAME = _PRYING | _in("builtins", "getattr setattr vars object.__getattribute__ object.__setattr__")
 _CONTAINER_CLASSES = _in("builtins", "dict list set tuple frozenset") | _in("collections", "deque OrderedDict")
 
@@ -103,7 +104,7 @@ def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments)
             return candidates | arguments.keyword("default")
         case "builtins.sum":
             start = second | arguments.keyword("start")
-            return start | machine.binary(node, start | elements(first), "add", elements(first))
+            return start | operators.binary(machine, node, start | elements(first), ast.Add(), elements(first))
         case "collections.defaultdict":
             keys, items = containers.entries(machine, node, arguments.after(1))
             return machine.dictionary(node, keys, items | machine.call(node, first, Arguments()))
@@ -144,7 +145,7 @@ def _folded(machine: Machine, node: ast.AST, name: str, arguments: Arguments) ->
     totals = machine.collection(node, initial if has_initial else initial | items)
     so_far = machine.elements(node, totals)
     combined = machine.call(node, function, given(so_far, items))
-    machine.collection(node, combined if function else machine.binary(node, so_far, "add", items))
+    machine.collection(node, combined if function else operators.binary(machine, node, so_far, ast.Add(), items))
     return totals if accumulates else machine.elements(node, totals)
 
 

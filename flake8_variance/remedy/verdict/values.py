@@ -12,13 +12,13 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
-from ....lattice import Variance
-from ....link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
-from ....link.types.model import Type
-from ....syntax.outline import FunctionNode
+from ...lattice import Variance
+from ...link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
+from ...link.types.model import Type
+from ...syntax.outline import FunctionNode
 
 if TYPE_CHECKING:
-    from .frames import Frame
+    from .flow.frames import Frame
 
 
 class View(NamedTuple):

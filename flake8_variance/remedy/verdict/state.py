@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cache
 from typing import Literal
 
-from ....analysis import Analysis
-from ....lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
-from ....link.names.definitions import ClassDef, Parameter
-from ....link.types.model import (
+from ...analysis import Analysis
+from ...lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
+from ...link.names.definitions import ClassDef, Parameter
+from ...link.types.model import (
     ANY,
     Aliased,
     Callable,
@@ -26,7 +26,7 @@ from ....link.types.model import (
     overloads_of,
     union,
 )
-from ....summary import spell
+from ...summary import spell
 from .values import Existing, Stored, Values, View, merged
 
 # sound: its type follows the variance, so a widened reference may have it. inert: its type lacks the parameter.
@@ -35,7 +35,7 @@ Nature = Literal["inert", "sound", "unsound", "unknown"]
 _SCALARS = frozenset(f"builtins.{name}" for name in ("bool", "bytes", "complex", "float", "int", "range", "str"))
 _IMMUTABLE = frozenset({"builtins.tuple", "builtins.frozenset"})
 # What is typed as one of these may well be a list, a set or a dict.
-_READ_ONLY_FACES = frozenset(
+READ_ONLY_FACES = frozenset(
     f"typing.{name}"
     for name in ("AbstractSet", "Collection", "Container", "Iterable", "Mapping", "Reversible", "Sequence")
 )
@@ -123,6 +123,8 @@ class State:
         """What calling it gives."""
         if isinstance(stored.type, Variable):
             return frozenset({replace(stored, exact=False)})
+        if isinstance(stored.type, ClassObject):
+            return self.part(stored, stored.type.args[0], exact=False)
         returned = [each.returns if isinstance(each, Callable) else ANY for each in overloads_of(stored.type)]
         return self.part(stored, union(returned), exact=False)
 
@@ -139,7 +141,10 @@ class State:
 
     def is_standard_method(self, cls: ClassDef, name: str) -> bool:
         """Whether a class has it from a container of the standard library, or is one that a cast may reveal."""
-        return is_container_class(self._types.owner(cls, name) or cls)
+        owner = self._types.owner(cls, name)
+        return (
+            is_container_class(owner) if owner else is_container_class(cls) or self._types.record(cls).named_tuple
+        )
 
     def is_class(self, stored: Stored) -> bool:
         return isinstance(stored.type, ClassObject)
@@ -154,7 +159,13 @@ class State:
 
     def may_hide_container(self, stored: Stored) -> bool:
         cls = self.class_of(stored)
-        return cls is not None and cls.full_name in _READ_ONLY_FACES
+        return cls is not None and cls.full_name in READ_ONLY_FACES
+
+    def is_sound_if_read_only(self, stored: Stored) -> bool:
+        """Whether it is a container that would follow the variance as a `Sequence` or the like."""
+        view = stored.holder.view
+        is_flat = all(not excess(self.variance(argument, view), view.allowed) for argument in stored.type.args)
+        return view.allowed is COVARIANT and self.is_container(stored) and is_flat
 
     def can_be_sent_to(self, stored: Stored) -> bool:
         return self.nature(stored) == "unknown" or self.arguments(stored, "typing.Generator") is not None

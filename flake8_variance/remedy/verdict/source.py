@@ -4,10 +4,10 @@ import ast
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ....analysis import Analysis
-from ....link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, full_name
-from ....summary import Assignment, Constant, Function, Import, Namespace, spell
-from ....syntax.outline import FunctionNode
+from ...analysis import Analysis
+from ...link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, full_name
+from ...summary import Assignment, Constant, Function, Import, Namespace, spell
+from ...syntax.outline import FunctionNode
 
 # What each decorator that is understood makes of a function. "" leaves it as it is.
 _ROLES = {
@@ -53,7 +53,9 @@ class Source:
         self._statements: dict[ClassDef, dict[str, list[ast.stmt]]] = {}
         self._found: dict[tuple[ClassDef, str, ClassDef | None], Found | None] = {}
         self._lineages: dict[ClassDef, list[ClassDef]] = {}
-        self._subclasses: dict[Module, dict[ClassDef, list[ClassDef]]] = {}
+        self._descendants: dict[Module, dict[ClassDef, list[ClassDef]]] = {}
+        self._binders: dict[Module, dict[str, list[ClassDef]]] = {}
+        self._overriding: dict[tuple[ClassDef, str, Module], list[ClassDef]] = {}
         self._imports: dict[tuple[Module, str, Import], Scope] = {}
 
     def resolve(self, module: Module, dotted: str) -> Definition | None:
@@ -72,14 +74,39 @@ class Source:
             self._lineages[cls] = self._types.lineage(cls)
         return self._lineages[cls]
 
-    def subclasses(self, cls: ClassDef, module: Module) -> list[ClassDef]:
-        if module not in self._subclasses:
+    def overriding(self, cls: ClassDef, name: str, module: Module) -> list[ClassDef]:
+        """The subclasses in a module for which the name stands for something else."""
+        key = cls, name, module
+        if key not in self._overriding:
+            others = set(self._binders_in(module).get(name, ())).difference(self.lineage(cls))
+            near = self._subclasses(cls, module) if others else []
+            inherited = self.find(cls, name)
+            self._overriding[key] = [subclass for subclass in near if self.find(subclass, name) != inherited]
+        return self._overriding[key]
+
+    def _subclasses(self, cls: ClassDef, module: Module) -> list[ClassDef]:
+        if module not in self._descendants:
             index: dict[ClassDef, list[ClassDef]] = {}
             for subclass in self._analysis.classes(module):
                 for ancestor in self.lineage(subclass)[1:]:
                     index.setdefault(ancestor, []).append(subclass)
-            self._subclasses[module] = index
-        return self._subclasses[module].get(cls, [])
+            self._descendants[module] = index
+        return self._descendants[module].get(cls, [])
+
+    def _binders_in(self, module: Module) -> dict[str, list[ClassDef]]:
+        """For each name, those of the module's classes and their ancestors whose body binds it."""
+        if module not in self._binders:
+            classes: dict[ClassDef, None] = {}
+            for cls in reversed(self._analysis.classes(module)):
+                if cls not in classes:
+                    classes.update(dict.fromkeys(self.lineage(cls)))
+            binders: dict[str, list[ClassDef]] = {}
+            for cls in classes:
+                hidden = self._bound(cls) if cls.module is module and not module.is_stub else ()
+                for name in {*cls.scope.namespace.symbols, *hidden}:
+                    binders.setdefault(name, []).append(cls)
+            self._binders[module] = binders
+        return self._binders[module]
 
     def attributes(self, cls: ClassDef) -> list[str]:
         """The names under which an instance may hold data."""
@@ -162,7 +189,8 @@ class Source:
     def _bound(self, cls: ClassDef) -> dict[str, list[ast.stmt]]:
         if cls not in self._statements:
             bound: dict[str, list[ast.stmt]] = {}
-            for statement in _flattened(self._analysis.outline(cls.module).classes[cls.header.line].body):
+            node = self._analysis.outline(cls.module).classes.get(cls.header.line)
+            for statement in _flattened(node.body if node else []):  # a call such as `NamedTuple(...)` has none
                 for name in _bound_names(statement):
                     bound.setdefault(name, []).append(statement)
             self._statements[cls] = bound
