@@ -66,14 +66,14 @@ class State:
         type_ = self.member_type(self.own_type(holder.view.cls), name)
         if all(map(_is_placeholder, self._alternatives(type_))):
             return self.unknown(holder, name)
-        return self.part(Stored(holder, name, type_, exact), type_)
+        return self.part(Stored(holder, name, type_, exact and not holder.is_guess), type_)
 
     def unknown(self, holder: Existing, name: str) -> Values:
         return frozenset({Stored(holder, name, ANY, exact=False)})
 
     def slot(self, holder: Existing, name: str) -> Stored:
         """An attribute as a place to write to, with all its type."""
-        return Stored(holder, name, self.member_type(self.own_type(holder.view.cls), name))
+        return Stored(holder, name, self.member_type(self.own_type(holder.view.cls), name), not holder.is_guess)
 
     def whole(self, holder: Existing) -> Stored:
         """An instance as a value of its type, for what it inherits from the standard library."""

@@ -57,6 +57,7 @@ class Existing:
 
     view: View
     is_peer: bool = False
+    is_guess: bool = False  # only the name of a private member suggests that it is one
 
     def __hash__(self) -> int:
         return hash((self.view.cls.header.line, self.is_peer))

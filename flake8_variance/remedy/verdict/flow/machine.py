@@ -149,10 +149,10 @@ class Machine:
 
     def peers(self, values: Values, name: str) -> list[Existing]:
         """Another instance of the class, if one of the values may be that and the class has the member."""
-        for value in values:
-            is_unknown = isinstance(_holder(value), Input | Shared) or _is_opaque(_holder(value))
-            if (isinstance(value, Input) and value.is_peer) or (is_unknown and is_private(name)):
-                return [Existing(self.view, is_peer=True)] if self.members.has(self.view.cls, name) else []
+        is_declared = any(isinstance(value, Input) and value.is_peer for value in values)
+        is_guess = not is_declared and is_private(name) and any(_is_unknown(_holder(value)) for value in values)
+        if (is_declared or is_guess) and self.members.has(self.view.cls, name):
+            return [Existing(self.view, is_peer=True, is_guess=is_guess)]
         return []
 
     def any_attribute(self, node: ast.AST, values: Values) -> Values:
@@ -484,8 +484,8 @@ def _holder(value: Value) -> Value:
     return value.receiver if isinstance(value, Method) else value
 
 
-def _is_opaque(value: Value) -> bool:
-    return isinstance(value, Made) and value.kind == "opaque"
+def _is_unknown(value: Value) -> bool:
+    return isinstance(value, Input | Shared) or (isinstance(value, Made) and value.kind == "opaque")
 
 
 def _is_missing(value: Value) -> bool:
