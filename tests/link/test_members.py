@@ -107,3 +107,23 @@ def test_member(member, receiver, name, expected):
 
 def test_replace_is_generated_from_python_3_13(member):
     assert member("IntEntry", "__replace__", "3.13") == "Callable[[int, int, str, bytes], IntEntry]"
+
+
+@pytest.mark.parametrize(
+    ("decorator", "base", "expected"),
+    [
+        ("@dataclasses.dataclass", "", False),
+        ("@attrs.define", "", False),
+        ("@pydantic.dataclasses.dataclass", "", True),
+        ("", "pydantic.BaseModel", True),
+        ("", "msgspec.Struct", True),
+        ("", "Model", True),
+    ],
+)
+def test_which_libraries_read_annotations(box, decorator, base, expected):
+    header = (
+        "import attrs, dataclasses, msgspec, pydantic, typing\n@typing.dataclass_transform()\nclass Model: ...\n"
+    )
+    path = str(box.write({"m.py": f"{header}{decorator}\nclass C({base}): ...\n"}).root / "m.py")
+    analysis, module = Request([path], read_options({"no-cache": True}, str(box.root), "")).open().unit(path)
+    assert analysis.types.record(analysis.classes(module)[-1]).library.reads_annotations is expected

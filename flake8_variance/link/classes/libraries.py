@@ -20,12 +20,14 @@ class Library(NamedTuple):
     last_base_wins: bool = False  # where bases differ on being frozen
     stays_frozen: bool = False  # a subclass of a frozen class is frozen even if it says otherwise
     private_fields: str = "kept"  # what the constructor makes of `_x`: "kept", "stripped" or "skipped"
+    reads_annotations: bool = True  # a field's annotation may change what the program does
 
 
 OPTIONS = frozenset({"init", "eq", "order", "unsafe_hash", "kw_only", "match_args", "slots"})
 OPTION_SYNONYMS = {"cmp": ("eq", "order"), "hash": ("unsafe_hash",)}
 
-DATACLASSES = Library("dataclass", "frozen=True")
+DATACLASSES = Library("dataclass", "frozen=True", reads_annotations=False)
+LIKE_DATACLASSES = DATACLASSES._replace(reads_annotations=True)  # pydantic's, and any by `dataclass_transform`
 ATTRS = Library(
     "attrs class",
     "frozen=True",
@@ -33,6 +35,7 @@ ATTRS = Library(
     marker="__attrs_attrs__",
     stays_frozen=True,
     private_fields="stripped",
+    reads_annotations=False,
 )
 PYDANTIC = Library(
     "pydantic model",
@@ -65,7 +68,7 @@ _ATTRS_DECORATORS = {
 }
 _DECORATORS = {
     ("dataclasses", "dataclass"): Maker(DATACLASSES, False, DATACLASSES.options),
-    ("pydantic", "dataclass"): Maker(DATACLASSES, False, DATACLASSES.options, takes_config=True),
+    ("pydantic", "dataclass"): Maker(LIKE_DATACLASSES, False, DATACLASSES.options, takes_config=True),
     **{(package, name): maker for package in ("attr", "attrs") for name, maker in _ATTRS_DECORATORS.items()},
 }
 _BASES = {
@@ -95,6 +98,10 @@ DEFAULT_KEYWORDS = ("default", "default_factory", "factory")
 def _key(definition: Definition | None) -> tuple[str, str]:
     parts = full_name(definition).split(".") if definition else [""]
     return (parts[0], parts[-1]) if len(parts) > 1 else ("", "")
+
+
+def is_dataclass(library: Library | None) -> bool:
+    return library is DATACLASSES or library is LIKE_DATACLASSES
 
 
 def record_decorator(definition: Definition | None) -> Maker | None:

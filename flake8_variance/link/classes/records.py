@@ -97,7 +97,7 @@ class Records:
         if not parents:
             return record
         return record._replace(
-            mutable_base=any(p.library is libraries.DATACLASSES and not p.frozen for p in parents),
+            mutable_base=any(libraries.is_dataclass(p.library) and not p.frozen for p in parents),
             thaws=record.generates and any(p.frozen and p.library for p in parents) and not record.frozen,
         )
 
@@ -150,7 +150,9 @@ class Records:
             ):
                 defaults = [(name.removesuffix("_default"), value) for name, value in decorator.keywords if name]
                 frozen = bool(truth(decorator.keyword("frozen_default")))
-                return Maker(libraries.DATACLASSES, frozen, options(libraries.DATACLASSES.options, defaults)[0])
+                return Maker(
+                    libraries.LIKE_DATACLASSES, frozen, options(libraries.DATACLASSES.options, defaults)[0]
+                )
         return None
 
     def _configuration(self, cls: ClassDef, record: Record) -> list[tuple[str, Term]]:

@@ -65,7 +65,7 @@ def generated_member(
             return _method(Signature(changes), Variable(cls))
         case "__dataclass_fields__" if name == record.library.marker:
             return standard("builtins.dict", standard("builtins.str"), standard("dataclasses.Field"))
-        case "__dataclass_params__" if record.library is libraries.DATACLASSES:
+        case "__dataclass_params__" if libraries.is_dataclass(record.library):
             return ANY
         case _ if name == record.library.marker:
             return ANY
