@@ -360,6 +360,14 @@ class Resolver:
     def _bound(self, scope: Scope, name: str, index: int) -> _Lookup:
         bindings = scope.namespace.symbols[name]
         binding = bindings[index]
+        if (
+            index
+            and isinstance(binding, Import)
+            and binding.name == name
+            and scope.parent is None
+            and self._module(scope.module, binding) is scope.module
+        ):
+            return (yield scope, name, choose(bindings[:index], END))  # as a script does under `__main__`
         if scope.parent is None and (binding.alternative or isinstance(binding, Import)):
             # A later star import replaces an import, and one in a `try` comes before its handler's fallback.
             starred = yield from self._starred(scope.module, name, 0 if binding.alternative else binding.line)

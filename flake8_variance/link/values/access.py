@@ -232,6 +232,11 @@ class Access(ABC):
         bindings = owner.scope.namespace.symbols.get(name, ())
         if functions := tuple(binding for binding in bindings if isinstance(binding, Function)):
             defined = [d._replace(type=substitute(d.type, values)) for d in self.defined(owner.scope, functions)]
+            if len(defined) > 1 and all(
+                d.role == defined[0].role and isinstance(d.type, Callable) for d in defined
+            ):
+                # Bound together, so that those for other kinds of receiver drop out.
+                defined = [defined[0]._replace(type=overloaded([d.type for d in defined]))]
             accessed = [self._accessed(d, name, self_type, on_class) for d in defined if d.role != "setter"]
             if defined and defined[0].role in ("getter", "object"):
                 return accessed[0]
@@ -263,7 +268,8 @@ class Access(ABC):
             return self.annotations.standard("builtins.property")
         bound = bind(self, defined.type, self_type)
         if defined.role == "getter":
-            return union(o.returns if isinstance(o, Callable) else o for o in overloads_of(bound))
+            first = overloads_of(bound)[0]
+            return first.returns if isinstance(first, Callable) else first
         return bound
 
     def has_member(self, type_: Type, name: str) -> ClassDef | None:

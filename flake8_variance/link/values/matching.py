@@ -145,6 +145,8 @@ class Matcher:
         if isinstance(actual, Variable):
             if formal == actual or isinstance(actual.symbol, TypeVariable):
                 return Fit.YES
+            if flipped and isinstance(actual.symbol, Parameter) and not formal.symbols:
+                return Fit.YES if formal is NEVER else Fit.NO  # no one type is a `T` for every `T`
             bound = bound_of(actual, self._annotations)
             return Fit.MAYBE if flipped and not bound else self.match(formal, bound or self._object(), flipped)
         return self._same_shape(formal, actual, flipped)
