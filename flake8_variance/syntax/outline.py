@@ -49,15 +49,7 @@ class Outline:
 
     @cached_property
     def _code_words(self) -> set[str]:
-        found: set[str] = set()
-        prose = set()
-        for node in ast.walk(self.tree):
-            if isinstance(node, ast.Expr):
-                prose.add(node.value)
-            elif node not in prose:
-                values = (value for _, field in ast.iter_fields(node) for value in _as_list(field))
-                found.update(word for value in values if isinstance(value, str) for word in _WORD.findall(value))
-        return found
+        return code_words(self.tree)
 
     @cached_property
     def _words(self) -> dict[str, list[int]]:
@@ -66,6 +58,19 @@ class Outline:
             for word in _WORD.findall(line if line.isascii() else unicodedata.normalize("NFKC", line)):
                 found.setdefault(word, []).append(number)
         return found
+
+
+def code_words(start: ast.AST) -> set[str]:
+    """The words in names and strings, but not those in comments and docstrings."""
+    found: set[str] = set()
+    prose = set()
+    for node in ast.walk(start):
+        if isinstance(node, ast.Expr):
+            prose.add(node.value)
+        elif node not in prose or not isinstance(node, ast.Constant):
+            values = (value for _, field in ast.iter_fields(node) for value in _as_list(field))
+            found.update(word for value in values if isinstance(value, str) for word in _WORD.findall(value))
+    return found
 
 
 def _as_list(field: object) -> list[object]:

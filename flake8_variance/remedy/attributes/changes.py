@@ -45,7 +45,7 @@ class Attributes:
         if len(writes) != 1 or not writes[0].constructs or writes[0].classes != (cls,):
             return None
         trail, method = writes[0].trail, writes[0].method
-        statement = trail.parent.node
+        statement = next(outer.node for outer in trail.ancestors() if isinstance(outer.node, ast.stmt))
         in_loop = any(isinstance(outer.node, _LOOPS) for outer in trail.ancestors())
         if method is None or method.name != "__init__" or in_loop or not isinstance(trail.node, ast.Attribute):
             return None
@@ -66,7 +66,7 @@ class Attributes:
             return Obstacle(_describe(member.name, first), is_write=first.effect != "needs")
         for asked in questions:
             if doubtful := self._references.possible(cls, asked):
-                return Obstacle(f"{_describe(member.name, doubtful)}, on what may be a {cls.name}")
+                return Obstacle(f"{_describe(member.name, doubtful)}, on what may be an instance of {cls.name}")
         if not question.is_item and (declarer := self._other_declarer(cls, member.name)):
             return Obstacle(f"{declarer.name} declares '{member.name}' too ({_place(declarer)})")
         change = AttributeChange(member, "", storage.counterpart, self._why_by_hand(cls, storage))
@@ -89,7 +89,10 @@ class Attributes:
         in_body = cls.scope.namespace.symbols.get(name, ())
         is_bare = len(in_body) < 2 and all(isinstance(b, Assignment) and b.value is None for b in in_body)
         can_be_final = is_bare and not storage.in_protocol and self._analysis.settings.target >= _FIRST_WITH_FINAL
-        return change._replace(lock="Final" if can_be_final and self.construction(cls, name) else "property")
+        statement = self.construction(cls, name) if can_be_final else None
+        if isinstance(statement, ast.Assign) and not _is_annotatable(statement):
+            return change._replace(lock="Final", by_hand="it is not set by a plain assignment of its own")
+        return change._replace(lock="Final" if statement else "property")
 
     def _against_freezing(self, cls: ClassDef) -> Obstacle | None:
         if self._analysis.counts_replace:
@@ -145,6 +148,11 @@ class Attributes:
                     for name in names if names and self._types.is_protocol(cls) else ():
                         found.setdefault(name, []).append(cls)
         return self._protocols[module]
+
+
+def _is_annotatable(statement: ast.Assign) -> bool:
+    [target, *others] = statement.targets
+    return isinstance(target, ast.Attribute) and not others and not statement.type_comment
 
 
 def _attribute_names(cls: ClassDef) -> list[str]:

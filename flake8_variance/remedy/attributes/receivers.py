@@ -37,7 +37,9 @@ class Receivers:
         cls = self.class_around(method or at)
         if method and cls and isinstance(method.node, FunctionNode):
             return Receiver((cls,), method.node)
-        type_ = self._analysis.probe.value_type(cls or self._module, self._term(value, at))
+        type_ = self._analysis.probe.value_type(
+            cls or self._module, self._narrowed(value, at) or self._term(value, at)
+        )
         found = list(self._instances(type_))
         return Receiver(None if None in found or not found else tuple(filter(None, found)))
 
@@ -64,7 +66,24 @@ class Receivers:
         return scope if scope and len(bindings) == 1 and _role(bindings[0], scope) == "self" else None
 
     def _term(self, value: ast.expr, at: Trail) -> Term:
+        match value:
+            case ast.Call(ast.Attribute(attr="__new__"), [cls, *_]):
+                return Call(self._term(cls, at), (), ())
         return value_term(value, lambda name: self._local(name, at))
+
+    def _narrowed(self, value: ast.expr, at: Trail) -> Term | None:
+        """Under `if isinstance(value, C):`, unless the block assigns a name in it anew."""
+        spelled, below = ast.dump(value), at.node
+        for outer in at.ancestors():
+            match outer.node:
+                case ast.If(ast.Call(ast.Name("isinstance"), [tested, classes]), body) if below in body:
+                    if ast.dump(tested) == spelled and not _rebinds(body, value):
+                        options = classes.elts if isinstance(classes, ast.Tuple) else [classes]
+                        return Operation("either", tuple(Operation("declared", (type_term(c),)) for c in options))
+            if isinstance(outer.node, _SCOPES):
+                break
+            below = outer.node
+        return None
 
     def _lookup(self, name: str, at: Trail) -> tuple[Trail | None, list[Trail]]:
         for scope in at.ancestors():
@@ -117,6 +136,12 @@ class Receivers:
                 return _UNKNOWN
         assert isinstance(target.node, ast.expr)
         return next(term for node, term in bind_targets(target.node, value) if node is binding.node)
+
+
+def _rebinds(body: list[ast.stmt], value: ast.expr) -> bool:
+    parts = {ast.unparse(part) for part in ast.walk(value) if isinstance(part, ast.expr)}
+    nodes = (node for statement in body for node in ast.walk(statement))
+    return any(isinstance(getattr(node, "ctx", None), ast.Store) and ast.unparse(node) in parts for node in nodes)
 
 
 def _own_nodes(scope: Trail) -> Iterator[Trail]:

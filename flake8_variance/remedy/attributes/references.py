@@ -84,7 +84,9 @@ class References:
         if question.name.startswith("__") and not question.name.endswith("__") and not question.is_item:
             questions.append(question._replace(name=f"_{cls.name.lstrip('_')}{question.name}"))
         for asked in questions:
-            for module in self._horizon.modules(cls, asked.name):
+            # `update` writes an item without its name, but hardly without that of the class.
+            words = (asked.name, cls.name) if asked.is_item else (asked.name,)
+            for module in dict.fromkeys(m for word in words for m in self._horizon.modules(cls, word)):
                 if (module, asked) not in self._indexes:
                     self._indexes[module, asked] = self._index(module, asked)
                 yield self._indexes[module, asked]
@@ -184,5 +186,6 @@ def _may_say(node: ast.expr, name: str) -> bool:
 
 def _is_by_name(node: ast.AST, question: Question) -> bool:
     """A computed name on an unknown object could be anything, and says nothing about one attribute."""
-    spelled = (getattr(inner, "attr", None) or getattr(inner, "arg", None) for inner in ast.walk(node))
-    return question.name in spelled or any(_says(inner, question.name) for inner in ast.walk(node))
+    keywords = (keyword.arg for keyword in getattr(node, "keywords", ()))
+    is_spelled = isinstance(node, ast.Attribute) or question.name in keywords
+    return is_spelled or any(_says(inner, question.name) for inner in ast.walk(node))

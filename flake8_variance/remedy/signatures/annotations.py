@@ -70,7 +70,7 @@ def _read(
 ) -> Written:
     occurrences = []
     for match in pattern.finditer(text):
-        before, after = (pattern.sub("object", part) for part in (text[: match.start()], text[match.end() :]))
+        before, after = (pattern.sub("None", part) for part in (text[: match.start()], text[match.end() :]))
         if alone := demand(before + match[0] + after, position):
             occurrences.append(Occurrence(match.start(), match.end(), alone))
-    return Written(node, argument, text, tuple(occurrences), bool(demand(pattern.sub("object", text), position)))
+    return Written(node, argument, text, tuple(occurrences), bool(demand(pattern.sub("None", text), position)))

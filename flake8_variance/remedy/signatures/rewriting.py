@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ...analysis import Analysis
 from ...lattice import excess
 from ...link.names.definitions import ClassDef, Parameter
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import arguments_of, first_line
+from ...syntax.outline import FunctionNode, code_words
+from ...syntax.trails import arguments_of
 from ..model import MethodChange, Treatment, Widening
 from .annotations import spelling_pattern
 from .methods import Definition
@@ -43,11 +43,8 @@ class _Piece(NamedTuple):
 
 def new_variables(analysis: Analysis, change: MethodChange, definitions: Sequence[Definition]) -> list[NewVariable]:
     """One for each goal, whether or not it is needed."""
-    lines = analysis.outline(change.cls.module).lines
     nodes = [definition.node for definition in definitions]
-    taken = {
-        word for node in nodes for word in _WORD.findall("\n".join(lines[first_line(node) - 1 : node.end_lineno]))
-    }
+    taken = {word for node in nodes for word in code_words(node)}
     in_brackets = change.goals[0].parameter.variable.new_style or any(
         getattr(n, "type_params", None) for n in nodes
     )
