@@ -57,7 +57,9 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
         cause = f"'{subject.parameter.name}' is only ever {direction}"
         told = told._replace(text=f"it is only ever {direction}, so {told.text}")
     notes = [
-        f"It is {judgement.verdict}: {judgement.reason}." if judgement.reason else "",
+        f"It is {judgement.verdict}: {judgement.reason}."
+        if judgement.reason and judgement.how != "writable"
+        else "",
         "" if remedy.redeclarations or remedy.attributes else chain_note(offence),
         *told.details,
         _other_ways(subject, offence, remedy),

@@ -54,6 +54,11 @@ def statement(analysis: Analysis, offence: Offence, how: str, remedy: Remedy) ->
         texts.append(f"{subject} is passed to {wrapper.phrase} in a base")
     else:
         texts += [f"{name} {verb} {type_}, and {wrapper.clause}" for name in names if shows_it_alone]
+        if member.storage and member.storage.container == wrapper.step.owner.name and not written:
+            texts += [
+                f"{name} is a {member.storage.container} of {subject.rstrip(',')}, and {wrapper.clause}"
+                for name in names
+            ]
         texts += [f"{subject} is in {wrapper.phrase} in {place} {name}" for name in names]
     is_blamed = bool(remedy.redeclarations) and remedy.redeclarations[0].parameter is wrapper.step
     return Statement(texts, wrapper.clause, is_blamed and remedy.kind == "redeclare")
