@@ -21,9 +21,9 @@ from ..explain.wording import why
 from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member, Use
-from ..relate.questions import Relation, relate
 from ..solve.solution import LOWER, UPPER
 from ..workspace import Skipped, Workspace
+from .relating import Relation, relate
 
 __all__ = ["Overview", "Relation"]
 
