@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from .. import codes
 from ..edit.applying import carry_out
-from ..edit.fix import plan_fixes
+from ..edit.fixes.patch import single_patches
+from ..edit.fixes.planner import FixPlanner
 from ..edit.migration.planner import Migrator
 from ..edit.migration.preview import Preview, Prospect, preview, what_to_raise
 from ..edit.migration.probes import Prober
@@ -59,7 +60,7 @@ class Editing:
         return check_workspace(self._workspace, select, self._request.progress)
 
     def fix(self, select: Sequence[str], unsafe: bool) -> Edited:
-        return self._carry_out(partial(self._old_plan, select))
+        return self._carry_out(FixPlanner(self._open, select, unsafe).plan)
 
     def silence(self, findings: Sequence[Finding]) -> Edited:
         edited = self._carry_out(partial(self._plan_silence, findings))
@@ -112,15 +113,16 @@ class Editing:
                 notes.append(f"not changed: {name}: {error}")
         return Plan(contents, changes, notes)
 
-    def _old_plan(self, select: Sequence[str], excluded: frozenset[Hashable]) -> Plan:
-        def recheck(overlay: Mapping[str, bytes]) -> tuple[Workspace, set[tuple[str, int, int]]]:
-            workspace = self._open(overlay)
-            findings = check_workspace(workspace, select, self._request.progress).findings
-            places = {(f.path, f.line, f.column - 1) for f in findings if f.code == "VAR002"}
-            return workspace, places
 
-        workspace, places = recheck({})
-        contents, _, notes = plan_fixes(
-            workspace, {p for p in places if os.path.abspath(p[0]) not in excluded}, recheck
-        )
-        return Plan(contents, [Change(p, workspace.display(p), (Place(p, ""),)) for p in contents], notes)
+def patches_of(
+    request: Request, select: Sequence[str]
+) -> dict[tuple[str, int, int, str], dict[str, tuple[bytes, bytes]]]:
+    """By a finding's path, line, column and code: each file before and after that finding's fix alone."""
+    workspace = request.open()
+    read = workspace.projects.files.read
+    return {
+        (workspace.display(unit.module.path), line, column + 1, code): {
+            p: (read(p), new) for p, new in contents.items()
+        }
+        for unit, line, column, code, contents in single_patches(workspace, select)
+    }

@@ -1,1 +1,6 @@
-"""A remedy to the edits that apply it."""
+"""A remedy to the edits that apply it.
+
+Read `planner`, which fixes in rounds, and `candidates`, which asks for each remedy again with the whole project in
+sight (`search`). `patch` hands each change to `attributes`, `methods` or `declarations`. The last two share
+`variables` and `mentions`.
+"""

@@ -1,0 +1,117 @@
+"""The findings of one round that have a fix, each with its remedy as the whole project allows it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ... import codes
+from ...analysis import Analysis
+from ...errors import SourceError
+from ...link.names.definitions import ClassDef
+from ...remedy.advisor import Advisor
+from ...remedy.model import Remedy
+from ...remedy.offences import owner_of
+from ...remedy.wording import advice
+from ...rules.checker import Checker
+from ...rules.subject import Found
+from ...syntax.noqa import Noqa
+from ...syntax.parsing import source_text
+from ...workspace import Unit, Workspace
+from ..plan import Change, Place
+from .search import ProjectSearch
+
+
+class Target(NamedTuple):
+    """One thing that a remedy changes, by names that stay when lines move and variables are renamed."""
+
+    path: str  # of the module, also for its stub
+    cls: str
+    what: str  # a member, or the position of a parameter
+
+
+Key = tuple[Target, ...]
+
+
+class Candidate(NamedTuple):
+    advisor: Advisor
+    search: ProjectSearch
+    remedy: Remedy
+    change: Change
+
+
+class Survey:
+    """The findings of a workspace, as it stands in one round."""
+
+    def __init__(self, workspace: Workspace, select: Sequence[str]) -> None:
+        self.workspace = workspace
+        self.findings: list[tuple[Unit, Found]] = []
+        self._checker = Checker()
+        self._searches: dict[Analysis, ProjectSearch] = {}
+        self._advisors: dict[Analysis, Advisor] = {}
+        selected = codes.matching(select or ["VAR"])
+        for unit in workspace.units:
+            options = unit.analysis.settings.options
+            with workspace.isolating(unit):
+                unit.solved_parameters()
+                active = selected & codes.active(options.enable or (), options.ignore or (), select)
+                found = self._checker.with_remedies(unit, active)
+                noqa = Noqa(source_text(workspace.projects.files.read(unit.module.path)) if found else "")
+                self.findings += [
+                    (unit, f) for f in found if not noqa.silences(f.diagnostic.line, f.diagnostic.code)
+                ]
+
+    def fixable(self, unsafe: bool) -> Iterator[tuple[Analysis, Remedy]]:
+        allowed = ("safe", "unsafe") if unsafe else ("safe",)
+        unique = {id(f.remedy): (unit.analysis, f.remedy) for unit, f in self.findings if f.remedy}
+        return ((analysis, remedy) for analysis, remedy in unique.values() if remedy.fix in allowed)
+
+    def local_advisor(self, analysis: Analysis) -> Advisor:
+        return self._checker.advisor(analysis)
+
+    def confirmed(self, analysis: Analysis, remedy: Remedy) -> Candidate:
+        """Raises `SourceError`, with the reason, if the rest of the project rules the remedy out."""
+        search = self._searches.setdefault(analysis, ProjectSearch(self.workspace, analysis))
+        advisor = self._advisors.pop(analysis, None) or Advisor(analysis, search.modules_with)
+        wider = advisor.remedy(remedy.problem)
+        self._advisors[analysis] = advisor  # one that has raised may hold half an answer, and is dropped
+        if (wider.kind, wider.fix) != (remedy.kind, remedy.fix):
+            raise SourceError(_objection(advisor, remedy, wider))
+        # Declarations change in a later round, once the attributes allow it.
+        step = replace(wider, redeclarations=()) if wider.attributes else wider
+        return Candidate(advisor, search, step, self.change(advisor, step))
+
+    def change(self, advisor: Advisor, remedy: Remedy) -> Change:
+        analysis = advisor.analysis
+        parts: list[tuple[ClassDef, str, str]] = [(c.cls, c.name, c.name) for c in remedy.methods]
+        parts += [
+            (owner, c.member.name, "") for c in remedy.attributes if isinstance(owner := c.member.owner, ClassDef)
+        ]
+        for parameter, _ in () if remedy.attributes else remedy.redeclarations:
+            parts.append((owner_of(parameter), str(analysis.parameters(parameter.owner).index(parameter)), ""))
+        key = tuple(
+            sorted({Target(cls.module.path.removesuffix("i"), cls.full_name, what) for cls, what, _ in parts})
+        )
+        places = [
+            Place(twin.module.path, ".".join(filter(None, (cls.scope.namespace.name, method))))
+            for cls, _, method in parts
+            for twin in filter(None, (cls, analysis.twin(cls)))
+        ]
+        done = replace(remedy, problem=remedy.problem._replace(kind="contradiction"))
+        return Change(key, f"{self.subject(remedy)}: {advice(advisor, done).text}", tuple(dict.fromkeys(places)))
+
+    def subject(self, remedy: Remedy) -> str:
+        cls, member = owner_of(remedy.problem.goal.parameter), remedy.problem.member
+        name = f"{cls.name}.{member.name}" if member and member.kind != "base" else cls.name
+        return f"{self.workspace.display(cls.module.path)}:{member.line if member else cls.header.line}: {name}"
+
+
+def _objection(advisor: Advisor, narrow: Remedy, wider: Remedy) -> str:
+    for change in narrow.attributes:
+        found = advisor.attributes.change(change.member)
+        if reason := getattr(found, "reason", "") or getattr(found, "by_hand", ""):
+            return reason
+    if wider.obstacle:
+        return wider.obstacle
+    if narrow.redeclarations:
+        return "a private attribute is assigned from outside its instance, in another module"
+    return f"with the rest of the project in sight, the remedy is to {advice(advisor, wider).text}"

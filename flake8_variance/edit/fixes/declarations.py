@@ -1,0 +1,79 @@
+"""Giving a class a type variable of another variance."""
+
+import ast
+import re
+from collections.abc import Sequence
+
+from ...analysis import Analysis
+from ...link.names.definitions import Parameter, is_private
+from ...remedy.model import Redeclaration
+from ...remedy.offences import owner_of
+from ...remedy.signatures.variables import class_variable
+from ...syntax.outline import code_words
+from ...syntax.trails import first_line
+from ..source.editor import ModuleEditor
+from .mentions import rename
+from .search import ProjectSearch
+from .variables import Editors, declarations_of, declare
+
+
+def redeclare(analysis: Analysis, search: ProjectSearch, editors: Editors, wanted: Sequence[Redeclaration]) -> None:
+    together = [*wanted, *(Redeclaration(twin, variance) for p, variance in wanted if (twin := _twin(analysis, p)))]
+    for parameter, variance in together:
+        cls = owner_of(parameter)
+        editor = editors(cls.module)
+        alike = [p for p, other in together if p.variable is parameter.variable and other is variance]
+        # A public name must stay, so it would be left over if the class took another.
+        if not is_private(parameter.name) and _is_used_only_by(analysis, search, editor, alike):
+            for statement in declarations_of(editor, parameter.variable):
+                _add_keyword(editor, statement, f"{variance}=True")
+            continue
+        node = editor.outline.classes[cls.header.line]
+        variable = class_variable(analysis, parameter, variance, code_words(node))
+        declare(analysis, editors, cls, variable)
+        # A class in the body does not see the variables of the one around it.
+        body = [statement for statement in node.body if not isinstance(statement, ast.ClassDef)]
+        rename(editor, [*node.bases, *node.keywords, *body], parameter, variable.name)
+
+
+def _twin(analysis: Analysis, parameter: Parameter) -> Parameter | None:
+    twin = analysis.twin(owner_of(parameter))
+    pairs = zip(analysis.parameters(parameter.owner), analysis.parameters(twin) if twin else (), strict=False)
+    return next((other for own, other in pairs if own is parameter and other.declared == "invariant"), None)
+
+
+def _is_used_only_by(
+    analysis: Analysis, search: ProjectSearch, editor: ModuleEditor, users: list[Parameter]
+) -> bool:
+    variable = users[0].variable
+    module = variable.scope.module
+    if variable.scope.parent is not None or any(user.owner.module is not module for user in users):
+        return False
+    classes = [editor.outline.classes[owner_of(user).header.line] for user in users]
+    nested = [inner for node in classes for inner in node.body if isinstance(inner, ast.ClassDef)]
+    inside = _lines([*classes, *declarations_of(editor, variable)]) - _lines(nested)
+    if not inside.issuperset(editor.outline.lines_with(variable.name)):
+        return False
+    others = [m for m in search.modules_with(variable.name) if m not in (module, analysis.twin_module(module))]
+    return not any(
+        analysis.types.head(analysis.scope(other), variable.name) is variable
+        or re.search(rf"\.\s*{variable.name}\b|\b{variable.name}\s+as\b", analysis.outline(other).text)
+        for other in others
+    )
+
+
+def _lines(statements: Sequence[ast.stmt]) -> set[int]:
+    return {line for node in statements for line in range(first_line(node), (node.end_lineno or 0) + 1)}
+
+
+def _add_keyword(editor: ModuleEditor, declaration: ast.Assign, keyword: str) -> None:
+    call = declaration.value
+    assert isinstance(call, ast.Call)
+    name = keyword.partition("=")[0]
+    if present := next((given for given in call.keywords if given.arg == name), None):
+        editor.replace(present, keyword)
+        return
+    last = call.keywords[-1] if call.keywords else call.args[-1]
+    is_one_a_line = editor.module.starts_line(last) and last is not call.args[0]
+    separator = f",\n{editor.module.indent(last)}" if is_one_a_line else ", "
+    editor.insert_after(last, f"{separator}{keyword}")

@@ -1,0 +1,127 @@
+"""The edits of several remedies, each made in all its files or in none."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import ExitStack
+
+from ...errors import SourceError
+from ...link.names.definitions import Module
+from ...workspace import Unit, Workspace
+from ..importers import Importers
+from ..plan import Change, Place
+from ..source.editor import ModuleEditor
+from .attributes import change_attribute
+from .candidates import Candidate, Survey
+from .declarations import redeclare
+from .methods import change_method
+
+
+class Patch:
+    def __init__(self, workspace: Workspace, importers: Importers) -> None:
+        self._workspace = workspace
+        self._importers = importers
+        self._editors: dict[str, ModuleEditor] = {}
+
+    def add(self, candidate: Candidate) -> list[str]:
+        """Return the paths that it may edit. If it raises `SourceError`, nothing of it is kept."""
+        advisor, search, remedy, _ = candidate
+        touched: list[str] = []
+        with ExitStack() as attempts:
+
+            def editor_for(module: Module) -> ModuleEditor:
+                if module.path not in touched:
+                    if not search.may_edit(module):
+                        raise SourceError(
+                            f"it would edit {self._workspace.display(module.path)}, which is left out"
+                        )
+                    if module.path not in self._editors:
+                        data, target = (
+                            self._workspace.projects.files.read(module.path),
+                            advisor.analysis.settings.target,
+                        )
+                        self._editors[module.path] = ModuleEditor(module.path, data, target, module.name)
+                    attempts.enter_context(self._editors[module.path].attempt())
+                    touched.append(module.path)
+                return self._editors[module.path]
+
+            for attribute in remedy.attributes:
+                change_attribute(advisor, editor_for, attribute)
+            for method in remedy.methods:
+                change_method(advisor, editor_for, method)
+            redeclare(advisor.analysis, search, editor_for, remedy.redeclarations)
+        return touched
+
+    def contents(self) -> tuple[dict[str, bytes], dict[str, str]]:
+        """The new bytes of each file that changes, and the reason for each that cannot."""
+        changed: dict[str, bytes] = {}
+        failed = {}
+        for path, editor in self._editors.items():
+            try:
+                data = editor.result(self._importers.of(editor.module))
+            except SourceError as error:
+                failed[path] = str(error)
+            else:
+                changed |= {path: data} if data != editor.module.file.data else {}
+        return changed, failed
+
+
+def single_patches(
+    workspace: Workspace, select: Sequence[str]
+) -> Iterator[tuple[Unit, int, int, str, dict[str, bytes]]]:
+    """For each finding that has a fix: its file, line, column and code, and the contents after that fix alone."""
+    survey, importers = Survey(workspace, select), Importers(workspace)
+    known: dict[Hashable, dict[str, bytes]] = {}
+    for unit, (diagnostic, remedy) in survey.findings:
+        try:
+            candidate = survey.confirmed(unit.analysis, remedy) if remedy and remedy.fix else None
+            if candidate and candidate.change.key not in known:
+                patch = Patch(workspace, importers)
+                patch.add(candidate)
+                contents, failed = patch.contents()
+                known[candidate.change.key] = {} if failed else contents
+        except SourceError:
+            continue
+        if candidate and known[candidate.change.key]:
+            yield unit, diagnostic.line, diagnostic.column, diagnostic.code, known[candidate.change.key]
+
+
+def patched(
+    survey: Survey, candidates: list[Candidate], refusals: dict[Hashable, str]
+) -> tuple[dict[str, bytes], dict[Hashable, Change]]:
+    """If a file cannot take its edits, each of them is tried alone to find those at fault."""
+    importers = Importers(survey.workspace)
+    while True:
+        patch, added = Patch(survey.workspace, importers), {}
+        for candidate in candidates:
+            key = candidate.change.key
+            try:
+                if key not in added and key not in refusals:
+                    added[key] = candidate, patch.add(candidate)
+            except SourceError:
+                # If it can be made alone, it only overlaps with another, and has its turn in a later round.
+                _try_alone(survey, importers, candidate, refusals)
+        contents, failed = patch.contents()
+        if not failed:
+            return contents, {key: _with_places(c.change, paths) for key, (c, paths) in added.items()}
+        suspects = [candidate for candidate, paths in added.values() if not failed.keys().isdisjoint(paths)]
+        sound = [suspect for suspect in suspects if _try_alone(survey, importers, suspect, refusals)]
+        if len(sound) == len(suspects):  # they clash, so half of them wait for a later round
+            later = {suspect.change.key for suspect in suspects[len(suspects) // 2 :]}
+            candidates = [candidate for candidate in candidates if candidate.change.key not in later]
+
+
+def _try_alone(survey: Survey, importers: Importers, candidate: Candidate, refusals: dict[Hashable, str]) -> bool:
+    patch = Patch(survey.workspace, importers)
+    try:
+        patch.add(candidate)
+        reason = next(iter(patch.contents()[1].values()), "")
+    except SourceError as error:
+        reason = str(error)
+    if reason:
+        refusals[candidate.change.key] = f"not fixed: {survey.subject(candidate.remedy)}: {reason}"
+    return not reason
+
+
+def _with_places(change: Change, paths: list[str]) -> Change:
+    """A new variable may be declared in a module that has none of the classes."""
+    named = {place.path for place in change.places}
+    return change._replace(places=(*change.places, *(Place(path, "") for path in paths if path not in named)))

@@ -1,0 +1,74 @@
+"""The project's modules by the words in them. Excluded files count: they may write an attribute like any other."""
+
+import re
+import unicodedata
+from functools import cached_property
+
+from ...analysis import Analysis
+from ...errors import SourceError
+from ...link.names.definitions import Module
+from ...project.modules.discovery import discover
+from ...syntax.parsing import source_text
+from ...workspace import Workspace
+
+_WORD = re.compile(r"\w+")
+_SCANS_BEFORE_INDEX = 40  # an index of all words costs about as much as this many scans
+
+
+class ProjectSearch:
+    def __init__(self, workspace: Workspace, analysis: Analysis) -> None:
+        self._workspace = workspace
+        self._analysis = analysis
+        self._roots = [analysis.home.root, *workspace.named]
+        self._found: dict[str, list[str]] = {}
+
+    def modules_with(self, word: str) -> list[Module]:
+        """Raises `SourceError` if one of them is broken, since it may then do anything."""
+        if word not in self._found:
+            self._found[word] = self._paths_with(word)
+        modules = [self._analysis.module(path) for path in self._found[word]]
+        for module in modules:
+            try:
+                self._analysis.scope(module)
+            except SourceError as error:
+                shown = self._workspace.display(module.path)
+                raise SourceError(f"{shown} mentions '{word}', and cannot be analysed: {error}") from None
+        return modules
+
+    def may_edit(self, module: Module) -> bool:
+        """A file that is excluded or ignored may be generated, or someone else's."""
+        return module.path in self._named or module.path in self._included
+
+    def _paths_with(self, word: str) -> list[str]:
+        if len(self._found) >= _SCANS_BEFORE_INDEX and _WORD.fullmatch(word):
+            return self._index.get(word, [])
+        pattern = re.compile(rf"(?<!\w){re.escape(word)}(?!\w)")
+        return [path for path, text in self._texts.items() if word in text and pattern.search(text)]
+
+    @cached_property
+    def _texts(self) -> dict[str, str]:
+        projects = self._workspace.projects
+        texts = {}
+        for path in discover(projects, self._roots, use_exclude=False).files:
+            try:
+                text = source_text(projects.files.read(path))
+            except SourceError:
+                text = projects.files.text(path).replace("\0", "")
+            texts[path] = text if text.isascii() else unicodedata.normalize("NFKC", text)
+        return texts
+
+    @cached_property
+    def _index(self) -> dict[str, list[str]]:
+        index: dict[str, list[str]] = {}
+        for path, text in self._texts.items():
+            for word in set(_WORD.findall(text)):
+                index.setdefault(word, []).append(path)
+        return index
+
+    @cached_property
+    def _named(self) -> set[str]:
+        return set(self._workspace.files)
+
+    @cached_property
+    def _included(self) -> set[str]:
+        return set(discover(self._workspace.projects, self._roots).files)

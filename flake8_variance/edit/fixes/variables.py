@@ -1,0 +1,71 @@
+"""Declaring the type variables that a remedy brings in."""
+
+import ast
+from collections.abc import Callable
+
+from ...analysis import Analysis
+from ...errors import SourceError
+from ...lattice import INVARIANT
+from ...link.names.definitions import ClassDef, Module, TypeVariable
+from ...remedy.signatures.variables import NewVariable
+from ..source.editor import ModuleEditor
+from ..source.names import declared_variable
+
+Editors = Callable[[Module], ModuleEditor]
+
+
+def declare(analysis: Analysis, editors: Editors, cls: ClassDef, variable: NewVariable) -> None:
+    """Make the name usable in the class. Whichever class asks, the edits are the same, and so are made once."""
+    home = variable.home
+    assert home is not None
+    if not variable.exists and _stands_beside_original(variable):
+        for original in declarations_of(editors(home), variable.like):
+            editors(home).add_statement(_copy_of(editors(home), original, variable), original)
+    elif not variable.exists:
+        editor = editors(home)
+        first = editor.outline.classes[analysis.generic_classes(home)[0].header.line]
+        top = list(editor.module.ancestors(first))[-1]
+        editor.add_variable(_statement(editor, editor.typing_name("TypeVar", at=top), variable, []), first)
+    if home is not cls.module:
+        editor = editors(cls.module)
+        if (
+            editor.import_name(home.name, variable.name, at=editor.outline.classes[cls.header.line])
+            != variable.name
+        ):
+            raise SourceError(f"'{variable.name}' cannot be imported from {home.name} under that name")
+
+
+def declarations_of(editor: ModuleEditor, variable: TypeVariable) -> list[ast.Assign]:
+    """One for each branch that declares it."""
+    found = [
+        n for n in editor.module.globals if isinstance(n, ast.Assign) and declared_variable(n) == variable.name
+    ]
+    if not found or variable.scope.parent is not None:
+        raise SourceError(f"'{variable.name}' is not declared at the top of a module")
+    return found
+
+
+def _stands_beside_original(variable: NewVariable) -> bool:
+    like = variable.like
+    return like.bound is not None or (like.default is not None and variable.variance is not INVARIANT)
+
+
+def _copy_of(editor: ModuleEditor, original: ast.Assign, variable: NewVariable) -> str:
+    call = original.value
+    assert isinstance(call, ast.Call)
+    kept = ("bound",) if variable.variance is INVARIANT else ("bound", "default")
+    arguments = [editor.text(constraint) for constraint in call.args[1:]]
+    arguments += [
+        f"{keyword.arg}={_on_one_line(editor, keyword.value)}" for keyword in call.keywords if keyword.arg in kept
+    ]
+    return _statement(editor, editor.text(call.func), variable, arguments)
+
+
+def _statement(editor: ModuleEditor, callee: str, variable: NewVariable, arguments: list[str]) -> str:
+    quote = editor.style.quote
+    direction = [] if variable.variance is INVARIANT else [f"{variable.variance}=True"]
+    return f"{variable.name} = {callee}({', '.join([f'{quote}{variable.name}{quote}', *arguments, *direction])})"
+
+
+def _on_one_line(editor: ModuleEditor, node: ast.expr) -> str:
+    return editor.text(node) if node.lineno == node.end_lineno else ast.unparse(node)

@@ -1,0 +1,238 @@
+"""`check --fix --unsafe-fixes`: signatures, declarations and containers, in the module's own style."""
+
+import ast
+import json
+import re
+import shutil
+import sys
+from collections import Counter
+
+import pytest
+from support import BIN, FIXTURES, run
+
+HEADER = "from typing import Generic, TypeVar\n\nT_co = TypeVar('T_co', covariant=True)\n\n\n"
+BOX = """class Box(Generic[T_co]):
+    def __init__(self, item: T_co) -> None:
+        self._item = item
+
+    def get_or(self, default: T_co) -> T_co:
+        return self._item or default
+"""
+READER = "class Reader(Generic[T]):\n    def read(self) -> T: ...\n"
+USER = "class User(Generic[T_co]):\n    def reader(self) -> Reader[T_co]: ...\n"
+
+
+def fix(box, files, *flags, target="3.12"):
+    done = box.write(files).report("check", "--fix", "--unsafe-fixes", f"--target-version={target}", *flags)
+    after = {name: box.read(name) for name in files}
+    box.report("check", "--fix", "--unsafe-fixes", f"--target-version={target}", *flags)
+    assert {name: box.read(name) for name in files} == after, "a second run changed something"
+    return done
+
+
+def test_without_the_flag_no_signature_changes(box):
+    done = box.write({"a.py": HEADER + BOX}).report("check", "--fix")
+    assert box.read("a.py") == HEADER + BOX
+    assert "--unsafe-fixes has a fix for 1 more" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("prefix", "target", "result"),
+    [
+        ("", "3.9", "Union[T_co, S]"),
+        ("", "3.10", "T_co | S"),
+        ("from __future__ import annotations\n", "3.9", "T_co | S"),
+    ],
+)
+def test_a_union_is_valid_on_the_target(box, prefix, target, result):
+    fix(box, {"a.py": prefix + HEADER + BOX}, target=target)
+    assert f"def get_or(self, default: S) -> {result}:" in box.read("a.py")
+    assert "T_co = TypeVar('T_co', covariant=True)\nS = TypeVar('S')\n" in box.read("a.py")
+
+
+def test_one_variable_serves_the_module(box):
+    fix(
+        box,
+        {
+            "a.py": HEADER
+            + BOX
+            + "\n\nU_co = TypeVar('U_co', covariant=True)\n\n\n"
+            + BOX.replace("T_co", "U_co").replace("Box", "Bag")
+        },
+    )
+    assert box.read("a.py").count("= TypeVar('S')") == 1 and box.read("a.py").count("default: S") == 2
+
+
+def test_a_bounded_variable_is_declared_where_its_bound_is_in_sight(box):
+    variables = "from typing import TypeVar\nfrom fractions import Fraction\n\nN_co = TypeVar('N_co', bound=Fraction, covariant=True)\n"
+    user = "from typing import Generic\n\nfrom .variables import N_co\n\n\n" + BOX.replace("T_co", "N_co")
+    assert fix(box, {"p/__init__.py": "", "p/variables.py": variables, "p/box.py": user}).returncode == 0
+    assert box.read("p/variables.py") == variables + "N = TypeVar('N', bound=Fraction)\n"
+    assert "from .variables import N, N_co\n" in box.read("p/box.py")
+    assert run(sys.executable, "-c", "import p.box", cwd=box.root).returncode == 0
+
+
+def test_a_method_with_brackets_gets_its_variable_there(box):
+    source = HEADER + BOX.replace("get_or(self,", "get_or[K](self, key: K,")
+    fix(box, {"a.py": source})
+    assert box.read("a.py") == source.replace("[K]", "[S, K]").replace("T_co) -> T_co", "S) -> T_co | S")
+
+
+def test_an_override_in_another_module_changes_with_its_base(box):
+    sub = "from typing import TypeVar\nfrom a import Box\nT = TypeVar('T')\nclass Sub(Box[T]):\n    def get_or(self, default: T) -> T:\n        return default\n"
+    assert fix(box, {"a.py": HEADER + BOX, "b.py": sub}, "a.py").returncode == 0
+    assert "def get_or(self, default: S) -> T | S:" in box.read("b.py")
+
+
+@pytest.mark.parametrize(
+    ("override", "reason"),
+    [
+        (
+            "class Sub(Box[T]):\n    def get_or(self, default: T) -> T:\n        self._item = default\n        return default",
+            "is unsafe",
+        ),
+        (
+            "class Sub(Box[int]):\n    def get_or(self, default: int) -> int:\n        return default + 1",
+            "is for one type only",
+        ),
+        (
+            "class Sub(Box[T]):\n    def get_or(self, default):\n        self._item = default",
+            "does not say what it takes",
+        ),
+    ],
+)
+def test_an_override_that_cannot_change_keeps_its_base_as_it_is(box, override, reason):
+    files = {
+        "a.py": HEADER + BOX,
+        "b.py": f"from typing import TypeVar\nfrom a import Box\nT = TypeVar('T')\n{override}\n",
+    }
+    done = fix(box, files)
+    assert {name: box.read(name) for name in files} == files
+    assert reason in done.stderr
+
+
+def test_a_file_that_is_excluded_is_never_edited(box):
+    files = {
+        "pyproject.toml": "[tool.variance]\nexclude = ['vendor.py']\n",
+        "vendor.py": "from typing import Generic, TypeVar\nT = TypeVar('T')\n" + READER,
+        "a.py": "from vendor import Reader\n" + HEADER + USER,
+    }
+    assert "it would edit vendor.py, which is left out" in fix(box, files).stderr
+    assert {name: box.read(name) for name in files} == files
+
+
+@pytest.mark.parametrize(
+    ("name", "other_user", "expected"),
+    [
+        ("T", "", "T = TypeVar('T', covariant=True)\nclass Reader(Generic[T]):"),
+        ("_T", "", "_T_co = TypeVar('_T_co', covariant=True)\nclass Reader(Generic[_T_co]):"),
+        (
+            "T",
+            "from b import T\n",
+            "T = TypeVar('T')\nT_co = TypeVar('T_co', covariant=True)\nclass Reader(Generic[T_co]):",
+        ),
+    ],
+)
+def test_a_variable_changes_in_place_only_if_nothing_shares_it(box, name, other_user, expected):
+    root = "from typing import Generic, TypeVar\n" + ("T = TypeVar('T')\n" + READER).replace(
+        "T]", f"{name}]"
+    ).replace("'T'", f"'{name}'").replace("T = ", f"{name} = ").replace("> T", f"> {name}")
+    assert (
+        fix(box, {"a.py": "from b import Reader\n" + HEADER + USER, "b.py": root, "c.py": other_user}).returncode
+        == 0
+    )
+    assert box.read("b.py").startswith(f"from typing import Generic, TypeVar\n{expected}")
+
+
+def test_a_plain_variable_is_redeclared_once_its_attributes_allow_it(box):
+    source = "from typing import Generic, TypeVar\n_T = TypeVar('_T')\nclass A(Generic[_T]):\n    def __init__(self, x: '_T', label='_T'):\n        self.x = x\n"
+    fix(box, {"a.py": source})
+    assert box.read("a.py").endswith("(self, x: '_T_co', label='_T'):\n        self.x: Final = x\n")
+    assert box.load().classes()[0].parameters[0].effective == "covariant"
+
+
+def test_a_stub_changes_with_its_module(box):
+    module = HEADER + BOX.replace("_item", "item")
+    stub = HEADER + "class Box(Generic[T_co]):\n    item: T_co\n    def get_or(self, default: T_co) -> T_co: ...\n"
+    assert fix(box, {"a.py": module, "a.pyi": stub}).returncode == 0
+    assert "self.item: Final = item" in box.read("a.py")
+    assert box.read("a.pyi").endswith(
+        "    @property\n    def item(self) -> T_co: ...\n    def get_or(self, default: S) -> T_co | S: ...\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("self._xs = list(xs)", "self._xs: Sequence[T] = list(xs)"),
+        ("self._xs: 'dict[str, T] | None' = None", "self._xs: 'Mapping[str, T] | None' = None"),
+        ("self.xs = set(xs)", "self.xs: Final[AbstractSet[T]] = set(xs)"),
+        ("self.xs: Final = list(xs)", "self.xs: Final[Sequence[T]] = list(xs)"),
+    ],
+)
+def test_containers(box, before, after):
+    source = f"from typing import Final, Iterable\nclass A[T]:\n    def __init__(self, xs: Iterable[T]):\n        {before}\n"
+    assert fix(box, {"a.py": source}).returncode == 0
+    assert box.read("a.py").endswith(f"        {after}\n")
+
+
+def test_a_fix_after_which_another_finding_remains_is_left_out(box):
+    files = {
+        "b.py": "from typing import Generic, TypeVar\nT = TypeVar('T')\n" + READER,
+        "a.py": "from b import Reader\n" + HEADER + USER,
+        "c.py": "from b import Reader\nclass Holder[T]:\n    reader: Reader[T]\n",
+    }
+    assert "Holder.reader would get a VAR002" in fix(box, files).stderr
+    assert {name: box.read(name) for name in files} == files
+
+
+def test_sarif_carries_the_patch(box):
+    [result] = json.loads(box.write({"a.py": HEADER + BOX}).report("check", "--format=sarif").stdout)["runs"][0][
+        "results"
+    ]
+    [change] = result["fixes"][0]["artifactChanges"]
+    assert "default: S" in "".join(r["insertedContent"]["text"] for r in change["replacements"])
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="the cases are run, and have PEP 695 syntax")
+def test_the_marked_cases(box):
+    """Each `# after:` comment holds, every case prints as before, and neither checker has a new error."""
+    shutil.copytree(
+        FIXTURES / "remedies", box.root, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*", "__pycache__")
+    )
+    cases = sorted(path.name for path in box.root.iterdir())
+    sources = {str(path.relative_to(box.root)): path.read_text() for path in box.root.rglob("*.py")}
+
+    def observe():
+        runs = [run(sys.executable, "-Bm", case.removesuffix(".py"), cwd=box.root) for case in cases]
+        checkers = (["mypy"], ["ty", "check", "--output-format=concise", f"--python={sys.prefix}"])
+        reports = [
+            run(BIN / name, *flags, "--python-version=3.12", *cases, cwd=box.root).stdout
+            for name, *flags in checkers
+        ]
+        return [done.stdout for done in runs], Counter(
+            re.findall(r"^(\S+?):\d+\S* error(.*)", "".join(reports), re.M)
+        )
+
+    printed, errors = observe()
+    fix(box, sources)
+    printed_after, errors_after = observe()
+    assert printed_after == printed and all(printed)
+    assert not errors_after - errors
+    left = {d["class"].rpartition(".")[2] for d in box.json("check", "--target-version=3.12")["diagnostics"]}
+    variances = {
+        cls.name.rpartition(".")[2]: [p.effective for p in cls.parameters]
+        for cls in box.load(target_version="3.12").classes()
+    }
+    for path, text in sources.items():
+        for name, wanted in re.findall(r"class (\w+).*# after: ([^#\n]*)", text):
+            if wanted.strip() == "untouched":
+                assert class_source(box.read(path), name) == class_source(text, name)
+            else:
+                assert name not in left
+                assert wanted.strip() == "clean" or variances[name] == re.findall(r"=(\w+)", wanted)
+
+
+def class_source(text, name):
+    return next(ast.dump(node) for node in ast.walk(ast.parse(text)) if getattr(node, "name", "") == name)
