@@ -8,10 +8,9 @@ from flake8_variance.front.checking import Finding, Results
 from flake8_variance.guard.accepted import Accepted
 
 from ..formats.findings import render
+from ..formats.verdicts import ACCEPTED_MARK
 from ..loading import request_of
 from ..outcome import CLEAN, FINDINGS, Outcome, count, exit_status, skipped_warnings
-
-_ACCEPTED_MARK = "(accepted)"
 
 
 def findings_outcome(arguments: argparse.Namespace, results: Results, notes: list[str]) -> Outcome:
@@ -33,7 +32,12 @@ def findings_outcome(arguments: argparse.Namespace, results: Results, notes: lis
     warnings = skipped_warnings(entry for entry in results.skipped if not (on_screen and entry[0] in shown))
     summary = _summary(results, failing, accepted, arguments.show_accepted)
     status = exit_status(results.skipped, FINDINGS if failing else CLEAN)
-    output = render(results, arguments.format, to_file=arguments.output not in (None, "-"))
+    patches = None
+    if arguments.format == "sarif" and any(finding.facts.fix for finding in listed):
+        from flake8_variance.front.editing import patches_of
+
+        patches = patches_of(request_of(arguments), sorted({finding.code for finding in listed}))
+    output = render(results, arguments.format, arguments.output not in (None, "-"), patches)
     return Outcome(output, [*warnings, *notes, summary], status)
 
 
@@ -44,10 +48,8 @@ def unaccepted(arguments: argparse.Namespace, findings: Iterable[Finding]) -> li
 
 def _marked(finding: Finding) -> Finding:
     facts = finding.facts
-    statement = facts.statement and f"{_ACCEPTED_MARK} {facts.statement}"
-    return finding._replace(
-        message=f"{_ACCEPTED_MARK} {finding.message}", facts=facts._replace(statement=statement)
-    )
+    statement = facts.statement and f"{ACCEPTED_MARK} {facts.statement}"
+    return finding._replace(message=f"{ACCEPTED_MARK} {finding.message}", facts=facts._replace(statement=statement))
 
 
 def _summary(results: Results, failing: int, accepted: int, are_shown: bool) -> str:
