@@ -92,7 +92,8 @@ class Machine:
 
     def _named(self, scope: Scope, name: str) -> Values:
         definition = self.analysis.types.head(scope, name)
-        if isinstance(definition, VariableDef) or definition is None:
+        is_function = standard_name(definition).startswith(standard.RANDOM)
+        if (isinstance(definition, VariableDef) and not is_function) or definition is None:
             value = definition.assignment.value if definition else None
             return CONSTANT if name == "NotImplemented" else _variable(name, value)
         return only(Named(scope, name, definition, standard_name(definition)))

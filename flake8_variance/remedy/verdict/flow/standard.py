@@ -19,6 +19,7 @@ def _in(module: str, names: str) -> frozenset[str]:
     return frozenset(f"{module}.{name}" for name in names.split())
 
 
+RANDOM = "random._inst"  # the functions of `random` are bound methods of this
 _INSPECTING = (
     _in("builtins", "all any ascii bool bytes callable chr complex float format hasattr hash id int isinstance")
     | _in("builtins", "issubclass len ord print range repr str")
@@ -29,30 +30,33 @@ _COLLECTING = (
     _in("builtins", "aiter frozenset iter list reversed set sorted tuple")
     | _in("collections", "deque")
     | _in("itertools", "chain compress cycle islice")
-    | _in("heapq", "merge nlargest nsmallest")
+    | _in("heapq", "merge")
+    | _in(RANDOM, "choices sample")
 )
+_GROUPING = _in("itertools", "batched combinations combinations_with_replacement pairwise permutations tee")
 _MAPPINGS = _in("builtins", "dict") | _in("collections", "OrderedDict")
 _FILTERING = _in("builtins", "filter") | _in("itertools", "dropwhile filterfalse takewhile")
 _PAIRING = _in("builtins", "zip") | _in("itertools", "product zip_longest")
 _SEARCHING = _in("_bisect", "bisect_left bisect_right")
 _INSERTING = _in("_heapq", "heappush heappushpop heapreplace") | _in("_bisect", "insort_left insort_right")
-_OPERATORS = {
-    **{
-        f"_operator.{name}": f"__{name}__"
-        for name in ("setitem", "delitem", "getitem", "iadd", "ior", "iand", "ixor")
-    },
-    "_operator.iconcat": "__iadd__",
-    "_operator.call": "__call__",
-}
+_OPERATORS = _in("_operator", "call delitem getitem iadd iand ior ixor setitem")
 _PRYING = _in("builtins", "eval exec globals locals") | _in("inspect", "currentframe getattr_static getmembers")
 _PRYING |= {"sys._getframe", "gc.get_referents"}
 BY_NAME = _PRYING | _in("builtins", "getattr setattr vars object.__getattribute__ object.__setattr__")
+_COPYING = frozenset({"copy.copy", "copy.replace", "dataclasses.replace"})
+_KEYWORDS = frozenset({"key", "default", "initial", "start", "fillvalue", "reverse", "strict", "maxlen", "k", "r"})
+_TAKING_ANY_KEYWORD = _INSPECTING | _MAPPINGS | _COPYING
 _CONTAINER_CLASSES = _in("builtins", "dict list set tuple frozenset") | _in("collections", "deque OrderedDict")
 
 
 def call(machine: Machine, node: ast.AST, callee: Named, arguments: Arguments) -> Values | None:
     """None if the function is not known."""
     name, first = callee.standard, arguments.at(0)
+    if name in _PRYING:
+        machine.ledger.doubt(f"calls {callee.name}(), which cannot be followed")
+    has_odd_keyword = any(keyword not in _KEYWORDS for keyword, _ in arguments.keywords)
+    if has_odd_keyword and name not in _TAKING_ANY_KEYWORD:
+        return None  # it may be an argument that is looked for by position
     holder, _, method = name.rpartition(".")
     if name in _INSPECTING:
         return CONSTANT
@@ -60,10 +64,11 @@ def call(machine: Machine, node: ast.AST, callee: Named, arguments: Arguments) -
         machine.call(node, arguments.keyword("key"), given(machine.elements(node, first)))
         return CONSTANT
     if name in _INSERTING:
+        machine.call(node, arguments.keyword("key"), given(arguments.at(1) | machine.elements(node, first)))
         machine.call_method(node, first, "append", given(arguments.at(1)))
         return machine.elements(node, first)
     if name in _OPERATORS:
-        return first | machine.call_method(node, first, _OPERATORS[name], arguments.after(1))
+        return first | machine.call_method(node, first, f"__{method}__", arguments.after(1))
     if holder in _CONTAINER_CLASSES and method in containers.METHODS:
         receivers = frozenset(machine.state.whole(v) if isinstance(v, Existing) else v for v in first)
         return machine.call_method(node, receivers, method, arguments.after(1))
@@ -80,6 +85,8 @@ def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments)
     if name in _COLLECTING and not (name == "builtins.iter" and len(arguments.positional) > 1):
         machine.call(node, arguments.keyword("key"), given(elements(positional)))
         return machine.collection(node, elements(arguments.without("key").everything()))
+    if name in _GROUPING:
+        return machine.collection(node, machine.collection(_inner(node), elements(first)))
     if name in _MAPPINGS:
         return machine.dictionary(node, *containers.entries(machine, node, arguments))
     if name in _FILTERING:
@@ -87,19 +94,29 @@ def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments)
         return machine.collection(node, elements(second))
     if name in _PAIRING and not arguments.spread:
         columns = [elements(each) | arguments.keyword("fillvalue") for each in arguments.positional]
-        is_repeated = any(keyword == "repeat" for keyword, _ in arguments.keywords)
-        return None if is_repeated else machine.collection(node, machine.record(node, columns))
+        return machine.collection(node, machine.record(node, columns))
     match name:
         case "builtins.enumerate":
-            source = first | arguments.keyword("iterable")
-            return machine.collection(node, machine.record(node, [CONSTANT, elements(source)]))
+            return machine.collection(node, machine.record(node, [CONSTANT, elements(first)]))
+        case "heapq.nlargest" | "heapq.nsmallest":
+            machine.call(node, arguments.at(2) | arguments.keyword("key"), given(elements(second)))
+            return machine.collection(node, elements(second))
+        case "itertools.groupby":
+            function = second | arguments.keyword("key")
+            keys = machine.call(node, function, given(elements(first))) if function else elements(first)
+            group = machine.collection(_inner(node), elements(first))
+            return machine.collection(node, machine.record(node, [keys, group]))
+        case "random._inst.choice":
+            return elements(first)
         case "builtins.map":
             rows = Arguments(tuple(map(elements, arguments.positional[1:])), spread=elements(arguments.spread))
             return machine.collection(node, machine.call(node, first, rows))
         case "builtins.next":
             return elements(first) | second
         case "builtins.min" | "builtins.max":
-            candidates = positional if len(arguments.positional) > 1 else elements(first) | arguments.spread
+            candidates = elements(first) if len(arguments.positional) < 2 else CONSTANT
+            if len(arguments.positional) > 1 or arguments.spread:
+                candidates |= positional
             machine.call(node, arguments.keyword("key"), given(candidates))
             return candidates | arguments.keyword("default")
         case "builtins.sum":
@@ -121,6 +138,11 @@ def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments)
     return None
 
 
+def _inner(node: ast.AST) -> ast.AST:
+    """A second place for a call that makes one container inside another."""
+    return node.func if isinstance(node, ast.Call) else node
+
+
 def _deep_copy(machine: Machine, node: ast.AST, originals: Values) -> Values:
     """One new container stands for those at every level."""
     pending, seen = list(originals), set(originals)
@@ -136,10 +158,8 @@ def _deep_copy(machine: Machine, node: ast.AST, originals: Values) -> Values:
 
 def _folded(machine: Machine, node: ast.AST, name: str, arguments: Arguments) -> Values:
     accumulates = name == "itertools.accumulate"
-    function = arguments.at(1) | arguments.keyword("func") if accumulates else arguments.at(0)
-    items = machine.elements(
-        node, arguments.at(0) | arguments.keyword("iterable") if accumulates else arguments.at(1)
-    )
+    function = arguments.at(1) if accumulates else arguments.at(0)
+    items = machine.elements(node, arguments.at(0) if accumulates else arguments.at(1))
     initial = arguments.at(2) | arguments.keyword("initial")
     has_initial = len(arguments.positional) > 2
     totals = machine.collection(node, initial if has_initial else initial | items)
@@ -154,7 +174,7 @@ def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: Arguments
     match name:
         case "typing.cast" | "typing_extensions.cast":
             target = _cast_target(machine, node)
-            values = arguments.at(1) | arguments.keyword("val")
+            values = arguments.at(1)
             return merged(machine.seen_as(value, target) for value in values) if target else values
         case "builtins.type" if len(arguments.positional) == 1:
             return machine.attribute(node, first, "__class__")
@@ -172,10 +192,8 @@ def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: Arguments
             classes = [value.definition if isinstance(value, Named) else None for value in first]
             made = [Made(node, "object", cls) for cls in classes if isinstance(cls, ClassDef)]
             return frozenset(made) if len(made) == len(classes) else None
-        case "copy.copy" | "copy.replace" | "dataclasses.replace":
+        case _ if name in _COPYING:
             return merged([_copied(machine, node, value, arguments.after(1)) for value in first])
-        case _ if name in _PRYING:
-            machine.ledger.doubt(f"calls {name.rpartition('.')[2]}(), which cannot be followed")
     return None
 
 
