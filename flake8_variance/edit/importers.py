@@ -3,36 +3,69 @@
 import ast
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from contextlib import suppress
+from functools import cache, cached_property
 
 from ..errors import SourceError
 from ..extract.conditions import last_name
+from ..extract.mutation import targets_of
 from ..link.names.definitions import is_private
 from ..project.files import ancestors
 from ..project.modules.discovery import discover
+from ..syntax.parsing import source_text
 from ..workspace import Workspace
 from .source.module import ParsedModule
 from .source.names import bindings, declared_variable, imports_of, references
 from .source.spelling import is_standard
 
+_STAR = re.compile(r"import[\s\\]*\*")
+_FROM_PACKAGE = re.compile(r"from\s*\.+\s*import")
 _DOTTED = re.compile(r"\b(?=(\w+)\.(\w+))")
 
 
-class _Takings(NamedTuple):
+class _Taker:
     """What one file takes from others. A module is known by the last part of its name, to err on the safe side."""
 
-    names: set[tuple[str, str]]  # module and name, which may be `*`
-    unbound: set[str]  # the names that it uses without binding them
+    def __init__(self, path: str, data: bytes) -> None:
+        self._path = path
+        self._data = data
+        self.text = data.decode() if data.isascii() else _normal_text(data)
+
+    def takes(self, module: str, name: str) -> bool:
+        """A broken file may take whatever it mentions."""
+        is_near = module in self.text or _FROM_PACKAGE.search(self.text)
+        return name in self.text and bool(is_near) and (self._pairs is None or (module, name) in self._pairs)
+
+    def lacks(self, name: str) -> bool:
+        """Whether it uses the name without binding it, as after a star import."""
+        return name in self.text and name in self._unbound
+
+    @cached_property
+    def _pairs(self) -> set[tuple[str, str]] | None:
+        try:
+            return set(_taken(ParsedModule(self._path, self._data)))
+        except SourceError:
+            return None
+
+    @cached_property
+    def _unbound(self) -> set[str]:
+        try:
+            tree = ParsedModule(self._path, self._data).tree
+        except SourceError:
+            return set(re.findall(r"\w+", self.text))
+        return references([tree]).difference(bindings(tree))
 
 
 class Importers:
     """It reads the whole project, with its excluded files."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, earlier: "Importers | None" = None) -> None:
+        """What an `earlier` one has read of files that are the same is not read again."""
         self._workspace = workspace
-        self._texts: dict[str, dict[str, str]] = {}
-        self._takings: dict[str, _Takings | None] = {}
+        self._taker: Callable[[str, bytes], _Taker] = earlier._taker if earlier else cache(_Taker)
+        self._takers: dict[str, dict[str, _Taker]] = {}
 
     def of(self, module: ParsedModule) -> Callable[[str], bool]:
         """The test that `ModuleEditor.result` takes."""
@@ -41,43 +74,38 @@ class Importers:
         return lambda name: name in offered or self._is_taken(path, name)
 
     def _is_taken(self, path: str, name: str) -> bool:
-        sources, own = self._sources(path), _last_part(path)
-        for other in (other for other, text in sources.items() if name in text and other != path):
-            takings = self._takings_of(other)
-            if takings is None or (own, name) in takings.names:
-                return True
-        if name.startswith("_"):
-            return False
-        # A star import may pass the name on, so any module that may need it counts.
-        starring = (other for other, text in sources.items() if "import *" in text or "import*" in text)
-        passers = [other for other in starring if (own, "*") in (self._takings_of(other) or _NOTHING).names]
-        for other in (other for other, text in sources.items() if passers and name in text and other != path):
-            names, unbound = self._takings_of(other) or _NOTHING
-            if name in unbound or any((_last_part(passer), name) in names for passer in passers):
-                return True
+        others = {other: taker for other, taker in self._project_of(path).items() if other != path}
+        own = _last_part(path)
+        if any(taker.takes(own, name) for taker in others.values()):
+            return True
+        # A star import passes a public name on, perhaps through several modules.
+        starring = {other: taker for other, taker in others.items() if _STAR.search(taker.text)}
+        sources = [] if name.startswith("_") else [own]
+        for source in sources:
+            for other in [other for other, taker in starring.items() if taker.takes(source, "*")]:
+                if starring.pop(other).lacks(name) or any(
+                    t.takes(_last_part(other), name) for t in others.values()
+                ):
+                    return True
+                sources.append(_last_part(other))
         return False
 
-    def _sources(self, path: str) -> dict[str, str]:
+    def _project_of(self, path: str) -> dict[str, _Taker]:
         projects, root = self._workspace.projects, self._workspace.analysis(path).home.root
-        if root not in self._texts:
-            paths = discover(projects, [root, *self._workspace.named], use_exclude=False).files
-            self._texts[root] = {other: projects.files.text(other) for other in paths}
-        return self._texts[root]
-
-    def _takings_of(self, path: str) -> _Takings | None:
-        """None for a broken file, which may take anything."""
-        if path not in self._takings:
-            try:
-                tree = ParsedModule(path, self._workspace.projects.files.read(path)).tree
-                self._takings[path] = _Takings(
-                    set(_taken(tree, path)), references([tree]).difference(bindings(tree))
-                )
-            except SourceError:
-                self._takings[path] = None
-        return self._takings[path]
+        if root not in self._takers:
+            takers = self._takers[root] = {}
+            for other in discover(projects, [root, *self._workspace.named], use_exclude=False).files:
+                with suppress(SourceError):
+                    takers[other] = self._taker(other, projects.files.read(other))
+        return self._takers[root]
 
 
-_NOTHING = _Takings(set(), set())
+def _normal_text(data: bytes) -> str:
+    """With names as Python reads them."""
+    try:
+        return unicodedata.normalize("NFKC", source_text(data))
+    except SourceError:
+        return data.decode(errors="replace")
 
 
 def _last_part(path: str) -> str:
@@ -85,24 +113,22 @@ def _last_part(path: str) -> str:
     return os.path.basename(folder).removesuffix("-stubs") if stem == "__init__" else stem
 
 
-def _taken(tree: ast.Module, path: str) -> Iterator[tuple[str, str]]:
-    nodes = list(ast.walk(tree))
-    renamed = {n.asname: n.name.rpartition(".")[2] for n in nodes if isinstance(n, ast.alias) and n.asname}
-    for node in nodes:
+def _taken(module: ParsedModule) -> Iterator[tuple[str, str]]:
+    """Each module and name. Any `a.b` in the text counts, as in a quoted type or the target of a mock."""
+    renamed, folders = {}, ancestors(module.file.path)
+    for node in module.positions:
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            renamed.update({alias.asname: alias.name.rpartition(".")[2] for alias in node.names if alias.asname})
         if isinstance(node, ast.ImportFrom):
-            package = ancestors(path)[min(node.level, len(ancestors(path)) - 1)]
-            source = node.module or os.path.basename(package).removesuffix("-stubs")
-            yield from ((source.rpartition(".")[2], alias.name) for alias in node.names)
-        elif isinstance(node, ast.Attribute) and (owner := last_name(node.value)):
-            yield renamed.get(owner, owner), node.attr
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and "." in node.value:
-            for owner, name in _DOTTED.findall(node.value):  # a quoted annotation, or the target of a mock
-                yield renamed.get(owner, owner), name
+            package = os.path.basename(folders[min(node.level, len(folders) - 1)]).removesuffix("-stubs")
+            yield from (((node.module or package).rpartition(".")[2], alias.name) for alias in node.names)
+    for owner, name in set(_DOTTED.findall(module.file.text)):
+        yield from ((owner, name), (renamed.get(owner, owner), name))
 
 
 def _offered(module: ParsedModule, dotted: str) -> set[str]:
     """What code outside the project may import: a public module's public variables, and a package's imports."""
-    has_list = any(isinstance(node, ast.Name) and node.id == "__all__" for node in ast.walk(module.tree))
+    has_list = any(last_name(target) == "__all__" for node in module.globals for target in targets_of(node))
     if has_list or any(map(is_private, dotted.split("."))):
         return set()
     names = {name for name in map(declared_variable, module.globals) if name}

@@ -10,13 +10,17 @@ from flake8_variance.front.editing import Editing
 from ..formats.escaping import terminal_lines
 from ..loading import request_of
 from ..outcome import Outcome, count
-from .reporting import findings_outcome
+from .reporting import findings_outcome, unaccepted
 
 
 def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
     editing = editing_of(arguments, write=not arguments.diff)
     before = editing.findings(select)
-    edited = editing.silence(before.findings) if arguments.add_noqa else editing.fix(select, arguments.unsafe_fixes)
+    edited = (
+        editing.silence(unaccepted(arguments, before.findings))
+        if arguments.add_noqa
+        else editing.fix(select, arguments.unsafe_fixes)
+    )
     after = check(request_of(arguments), select) if edited.files and not arguments.diff else before
     resolved, files = (
         count(max(len(before.findings) - len(after.findings), 0), "diagnostic"),

@@ -91,12 +91,12 @@ class _Writer:
         """In quotes if a name in it is not bound yet, since a library may read a bound at once."""
         self._runs, self._was_quoted = True, False
         text = ast.unparse(self._translated(copy.deepcopy(node)))
-        quote = self._editor.style.quote
         if self._runs or self._editor.module.is_stub:
-            return _with_quotes(text, quote)
+            return _with_quotes(text, self._editor.style.quote) if "'" in text else text
         is_foreign = self._home is not self._candidate.cls.module
         if self._candidate.has_read_annotations and (is_foreign or not self._was_quoted):
             raise SourceError(f"it needs {text} at run time, and importing that here may close a cycle")
+        quote = self._editor.style.quote
         inner = _with_quotes(text, "'" if quote == '"' else '"')
         return f"{quote}{inner}{quote}" if quote not in inner and "\\" not in inner else repr(text)
 

@@ -171,7 +171,7 @@ class Migrator:
         names: dict[str, set[str]] = {}
         for variable in (parameter.variable for candidate in moving for parameter in candidate.parameters):
             names.setdefault(variable.scope.module.path, set()).add(variable.name)
-        importers, contents = Importers(after), {}
+        importers, contents = Importers(after, self._importers), {}
         for path in sorted(set(names).intersection(self.workspace.files)):
             module = ParsedModule(path, after.projects.files.read(path))
             tidied = without_unused(module, names[path], importers.of(module))

@@ -142,7 +142,7 @@ class ModuleEditor:
         if not edits:
             return self.module.file.data
         module = self._with_imports(self._wrapped(self.module, edits))
-        module = without_unused(module, references([self.tree]), may_be_imported or self._is_public)
+        module = without_unused(module, self._speller.used, may_be_imported or self._is_public)
         check_edited(self.module, module)
         return module.file.data
 
@@ -180,7 +180,7 @@ class ModuleEditor:
         return new.edited(wraps)
 
     def _with_imports(self, module: ParsedModule) -> ParsedModule:
-        used = references([module.tree])
+        used = references([module.tree]) if self._speller.wanted else set()
         wanted = [new for new in self._speller.wanted.values() if new.bound in used]
         guard_test = ""
         if any(needs_guard(module, new) for new in wanted):

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...extract.conditions import last_name
-from ...extract.source import DEFINITIONS
 from .module import ParsedModule, is_docstring
 
 VARIABLE_KINDS = ("TypeVar", "ParamSpec", "TypeVarTuple")
+_BINDING_NOTHING = frozenset({ast.Load, ast.Store, ast.Attribute, ast.Constant, ast.Call, ast.Subscript})
+_TWO_WORDS = re.compile(r"\w\s+\w")
 _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
 
@@ -55,20 +56,22 @@ def bindings(tree: ast.AST) -> dict[str, list[ast.AST]]:
     """What binds each name, in any scope."""
     found: dict[str, list[ast.AST]] = {}
     for node in ast.walk(tree):
-        for name in (*_bound_by(node), *type_parameters(node)):
-            found.setdefault(name, []).append(node)
+        if type(node) not in _BINDING_NOTHING:
+            for name in (*_bound_by(node), *type_parameters(node)):
+                found.setdefault(name, []).append(node)
     return found
 
 
 def _bound_by(node: ast.AST) -> list[str]:
     match node:
+        case ast.Name():
+            return [] if isinstance(node.ctx, ast.Load) else [node.id]
         case ast.alias():
             return [node.asname or node.name.partition(".")[0]]
-        case ast.Name(ctx=ast.Store() | ast.Del()):
-            return [node.id]
         case ast.arg():
             return [node.arg]
     name = getattr(node, "name", None)  # a definition, a `type` statement, an `except` or a pattern
+    name = getattr(name, "id", name)
     return [name] if isinstance(name, str) else []
 
 
@@ -78,23 +81,31 @@ def references(nodes: Iterable[ast.AST]) -> set[str]:
     A name that a PEP 695 parameter hides does not count.
     """
     found: set[str] = set()
-    pending: list[tuple[ast.AST, frozenset[str]]] = [(node, frozenset()) for node in nodes]
+    pending = list(nodes)
     while pending:
-        node, hidden = pending.pop()
-        inner = hidden.union(type_parameters(node)) if getattr(node, "type_params", None) else hidden
-        found.update(name for name in _read_by(node) if name not in inner)
-        outside = node.decorator_list if isinstance(node, DEFINITIONS) else []
-        pending += [(child, hidden if child in outside else inner) for child in _children(node)]
+        node = pending.pop()
+        if isinstance(node, ast.Name):
+            if not isinstance(node.ctx, ast.Store):
+                found.add(node.id)
+        elif isinstance(node, ast.Attribute):
+            pending.append(node.value)
+        elif isinstance(node, ast.Constant):
+            if isinstance(node.value, str) and _may_be_type(node.value):
+                found.update(_WORD.findall(node.value))
+        elif isinstance(node, ast.expr):
+            pending += ast.iter_child_nodes(node)
+        elif hidden := type_parameters(node):
+            found |= references(_children(node)).difference(hidden)
+            pending += getattr(node, "decorator_list", ())  # they are outside the parameters' scope
+        else:
+            found.update(_WORD.findall(getattr(node, "type_comment", None) or ""))
+            pending += _children(node)
     return found
 
 
-def _read_by(node: ast.AST) -> list[str]:
-    match node:
-        case ast.Name(ctx=ast.Load() | ast.Del()):
-            return [node.id]
-        case ast.Constant(value=str(text)):
-            return _WORD.findall(text) if parse_annotation(text) else []
-    return _WORD.findall(getattr(node, "type_comment", None) or "")
+def _may_be_type(text: str) -> bool:
+    is_prose = "[" not in text and _TWO_WORDS.search(text)
+    return text.isidentifier() or (not is_prose and parse_annotation(text) is not None)
 
 
 def parse_annotation(text: str) -> ast.expr | None:

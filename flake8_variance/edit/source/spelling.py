@@ -4,6 +4,7 @@ import ast
 import os
 import sys
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from ...errors import SourceError
@@ -84,13 +85,19 @@ class Speller:
         self._target = target
         self._package = package
         self._imports = imports_of(module)
-        self._bindings = bindings(module.tree)
-        self._used = references([module.tree])
         self.wanted: dict[str, NewImport] = {}
         self.reserved: set[str] = set()
 
+    @cached_property
+    def used(self) -> set[str]:
+        return references([self._module.tree])
+
+    @cached_property
+    def _bindings(self) -> dict[str, list[ast.AST]]:
+        return bindings(self._module.tree)
+
     def is_free(self, name: str) -> bool:
-        return not any(name in names for names in (self._bindings, self._used, self.wanted, self.reserved))
+        return not any(name in names for names in (self._bindings, self.used, self.wanted, self.reserved))
 
     def typing_name(self, name: str, runtime: bool, line: int) -> str:
         origins = [Origin(module, name) for module in TYPING]
