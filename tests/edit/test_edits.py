@@ -29,3 +29,25 @@ def test_add_noqa_never_edits_a_string(box):
     done = box.write({"a.py": source}).report("check", "--add-noqa")
     assert (box.read("a.py"), done.returncode) == (source, 1)
     assert "in a string" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("settings", "advised"),
+    [
+        ({}, None),
+        ({"pyproject.toml": "[tool.ruff.lint]\nselect = ['RUF']\n"}, "pyproject.toml"),
+        ({"ruff.toml": ""}, "ruff.toml"),
+        ({"ruff.toml": "lint.external = [\n  'X',\n  'VAR',\n]\n"}, None),
+    ],
+)
+def test_add_noqa_warns_users_of_ruff(box, settings, advised):
+    notes = box.write({"a.py": CLASS, **settings}).report("check", "--add-noqa").stderr
+    assert f"lint.external in {advised}" in notes if advised else "lint.external" not in notes
+
+
+def test_add_noqa_passes_over_what_the_lock_accepts_and_fix_does_not(box):
+    box.write({"a.py": CLASS}).report("lock", "--accept")
+    box.report("check", "--add-noqa")
+    assert box.read("a.py") == CLASS
+    box.report("check", "--fix")
+    assert box.read("a.py").endswith(FIXED)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ...errors import SourceError
 from ...extract.conditions import last_name
+from ...extract.source import statements
 from ...link.names.definitions import ClassDef, Special, TypeVariable
 from ...summary import spell
 from ...syntax.lexer import Token, tokens
@@ -22,7 +23,7 @@ def convert(project: Project, candidate: Candidate, editor: ModuleEditor) -> Non
     node = editor.outline.classes.get(candidate.cls.header.line)
     if node is None or node.name != candidate.cls.name:
         raise SourceError("it is made by a call, and not by a class statement")
-    _check_scopes(candidate)
+    _check_scopes(candidate, node)
     header = editor.module.header(node)
     words = [
         token._replace(start=token.start + header.start, end=token.end + header.start)
@@ -33,7 +34,7 @@ def convert(project: Project, candidate: Candidate, editor: ModuleEditor) -> Non
     _respell(candidate, editor, node, removed)
 
 
-def _check_scopes(candidate: Candidate) -> None:
+def _check_scopes(candidate: Candidate, node: ast.ClassDef) -> None:
     names = [parameter.name for parameter in candidate.parameters]
     if len(set(names)) < len(names):
         raise SourceError("two of its type variables have the same name")
@@ -42,6 +43,10 @@ def _check_scopes(candidate: Candidate) -> None:
             parameter.name for parameter in candidate.analysis.parameters(other) if parameter.name in names
         ]:
             raise SourceError(f"it and '{other.name}', one inside the other, both have '{shared[0]}'; rename one")
+    # Today that is a variable of the inner class's methods. It would become the outer class's, or undefined.
+    for inner in (statement for statement in statements(node.body) if isinstance(statement, ast.ClassDef)):
+        if shared := sorted(references([inner]).intersection(names)):
+            raise SourceError(f"its inner class '{inner.name}' uses '{shared[0]}' too; give that its own variable")
 
 
 def _relatives(candidate: Candidate) -> Iterator[ClassDef]:

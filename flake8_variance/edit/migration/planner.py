@@ -19,7 +19,7 @@ from .bases import Bases
 from .header import convert
 from .project import FIRST_VERSION, Candidate, Project, is_traditional
 from .runtime import RuntimeUses
-from .shapes import checker_difference
+from .shapes import checker_difference, order_differences
 from .variances import Obstacle, cycle_holders, own_change
 
 _EXCLUDED = Obstacle("excluded", "one of its files cannot be written")
@@ -78,7 +78,7 @@ class Migrator:
             free = [candidate for candidate in self.candidates if candidate not in left]
             held = cycle_holders(free)
             moving = [candidate for candidate in free if candidate not in held]
-            refused = self._bases.conflicts(moving)
+            refused = order_differences(moving) or self._bases.conflicts(moving)
             if not refused:
                 contents, refused = self._contents(moving)
             if not refused:

@@ -3,11 +3,22 @@
 Each was found by asking ty, mypy, pyright and pyrefly. A test asks mypy and ty again.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from ...analysis import FIRST_WITH_REPLACE, Analysis
 from ...explain.wording import qualified_name
-from ...lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
+from ...lattice import (
+    BIVARIANT,
+    CONTRAVARIANT,
+    COVARIANT,
+    EXACTLY,
+    INVARIANT,
+    Variance,
+    compose,
+    excess,
+    flip,
+    join,
+)
 from ...link.names.definitions import ClassDef, Parameter, Scope, Special, TypeVariable
 from ...link.uses.model import Use
 from ...summary import Function, Subscript, Term, parts, spell, unquoted
@@ -27,6 +38,54 @@ def checker_difference(candidate: Candidate) -> Obstacle | None:
         for checkers, result, cause in findings:
             return Obstacle("checkers", f"{checkers} would infer '{parameter.name}' as {result}: {cause}")
     return None
+
+
+def order_differences(moving: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
+    """mypy takes a class as covariant until it has inferred it, and keeps what it concludes of others meanwhile."""
+    classes = {candidate.cls for candidate in moving}
+    found = {}
+    for candidate in moving:
+        analysis, cls = candidate
+        for parameter in (p for p in candidate.parameters if p.binding and p.variable.kind == "TypeVar"):
+            uses = analysis.uses(parameter)
+            others = list(_inferred_steps(analysis, parameter, classes))
+            if analysis.solution.total_demand(uses, dict.fromkeys(others, EXACTLY[COVARIANT])) == parameter.binding:
+                continue
+            late = [other for other in others if _is_late(analysis, other, cls, classes)]
+            result = analysis.solution.total_demand(uses, dict.fromkeys(late, EXACTLY[COVARIANT]))
+            if late and result != parameter.binding:
+                cause = f"it gets to this class before it has finished with '{late[0].owner.name}'"
+                found[candidate] = Obstacle("checkers", f"mypy would infer '{parameter.name}' as {result}: {cause}")
+    return found
+
+
+def _inferred_steps(analysis: Analysis, parameter: Parameter, moving: Collection[ClassDef]) -> Iterator[Parameter]:
+    for step in dict.fromkeys(step for use in analysis.uses(parameter) for step in use.path):
+        if not isinstance(step, Parameter) or step.owner is parameter.owner:
+            continue
+        if step.owner in moving or step.binding is None:
+            yield step
+
+
+def _is_late(analysis: Analysis, other: Parameter, cls: ClassDef, moving: Collection[ClassDef]) -> bool:
+    """Whether mypy is still at work on `other` when it infers `cls`."""
+    owner = other.owner
+    if not isinstance(owner, ClassDef):
+        return False
+    if owner.module is cls.module and owner.header.line > cls.header.line:
+        # It cannot start on a class before it has seen the values of its attributes.
+        instances = owner.scope.namespace.instances
+        attributes = instances.attributes.items() if instances else ()
+        symbols = owner.scope.namespace.symbols
+        return any(name not in symbols and not any(a.annotation for a in written) for name, written in attributes)
+    pending, seen = [other], {other}
+    while pending:
+        steps = set(_inferred_steps(analysis, pending.pop(), moving)) - seen
+        if any(step.owner is cls for step in steps):
+            return True
+        pending += steps
+        seen |= steps
+    return False
 
 
 def _with_inherited(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> list[Use]:
@@ -67,6 +126,8 @@ def _tighter(candidate: Candidate, parameter: Parameter, uses: Sequence[Use]) ->
             yield "some type checkers", "invariant", "they count the __replace__ that Python 3.13 gives it"
         if member.function and not member.name.startswith("_") and _is_cached(member.function):
             yield "ty", "invariant", f"it takes the cached property '{member.name}' to be writable"
+        if declared is CONTRAVARIANT and parameter in use.path and not _is_bare_result(use):
+            yield "mypy", "invariant", f"'{member.name}' has the class itself inside another type"
     index = candidate.parameters.index(parameter)
     for ancestor in lineage:
         for name, bindings in ancestor.scope.namespace.symbols.items():
@@ -74,7 +135,7 @@ def _tighter(candidate: Candidate, parameter: Parameter, uses: Sequence[Use]) ->
             if functions and name not in _UNSEEN and types.owner(cls, name) is ancestor:
                 own_index = index if ancestor is cls else None
                 if any(_receiver_leaks(analysis, ancestor, f, own_index, declared) for f in functions):
-                    yield "mypy", "invariant", f"'{ancestor.name}.{name}' takes a type that it derives from self"
+                    yield "mypy", "invariant", f"'{ancestor.name}.{name}' has the type of self in its signature"
 
 
 def _looser(analysis: Analysis, cls: ClassDef, uses: Sequence[Use]) -> Iterator[tuple[str, str, str]]:
@@ -108,6 +169,17 @@ def _looser(analysis: Analysis, cls: ClassDef, uses: Sequence[Use]) -> Iterator[
             yield checker, str(total), f"it does not count {cause}"
 
 
+def _is_bare_result(use: Use) -> bool:
+    function, written = use.site.member.function, use.site.written
+    if function is None or function.coroutine or written is None or use.site.position is not COVARIANT:
+        return False
+    return (
+        len(use.path) == 1
+        and spell(written.term).startswith(f"{use.site.member.owner.name}[")
+        and "|" not in spell(written.term)
+    )
+
+
 def _is_cached(function: Function) -> bool:
     return any(spell(decorator).endswith("cached_property") for decorator in function.decorators)
 
@@ -137,7 +209,14 @@ def _receiver_leaks(
     if isinstance(receiver, Subscript) and spell(receiver.base).lower().endswith("type") and receiver.arguments:
         receiver = unquoted(receiver.arguments[0])
     whole = receiver if receiver and is_own_variable(receiver) else None
-    if excess(demand(lambda name: name == whole or name.rpartition(".")[2] == "Self"), COVARIANT):
+
+    def is_self(name: str) -> bool:
+        return name == whole or name.rpartition(".")[2] == "Self"
+
+    result = unquoted(function.returns.term) if function.returns else ""
+    is_bare = isinstance(result, str) and is_self(result) and not function.coroutine
+    # In a contravariant class it overlooks only a result that is just the type of `self`.
+    if excess(demand(is_self), COVARIANT if declared is COVARIANT or is_bare else BIVARIANT):
         return True
     if index is None or not isinstance(receiver, Subscript) or analysis.types.head(scope, receiver) is not owner:
         return False

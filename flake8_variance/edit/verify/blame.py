@@ -12,7 +12,8 @@ class Outcome(NamedTuple):
     errors: Mapping[Error, Sequence[Key]]  # each new error, with the changes that its place or its words point to
 
 
-Trial = Callable[[frozenset[Key]], Outcome]  # of all changes but these
+# It tries all changes but the given ones. If errors are given, only those are looked for.
+Trial = Callable[[frozenset[Key], Sequence[Error]], Outcome]
 
 
 def culprits(trial: Trial, excluded: frozenset[Key] = frozenset()) -> dict[Key, Error]:
@@ -21,14 +22,14 @@ def culprits(trial: Trial, excluded: frozenset[Key] = frozenset()) -> dict[Key, 
     seen: set[Error] = set()
     while True:
         out = excluded.union(blamed)
-        outcome = trial(out)
+        outcome = trial(out, ())
         if not outcome.errors or not outcome.made:
             return blamed
         fresh = [error for error in outcome.errors if error not in seen]
         seen.update(fresh)
         if fresh:
             guesses = _bisect_together(trial, out, outcome, fresh)
-            remaining = trial(out.union(guesses.values())).errors
+            remaining = trial(out.union(guesses.values()), ()).errors
             blamed.update({key: error for error, key in reversed(guesses.items()) if error not in remaining})
         else:
             error = next(iter(outcome.errors))
@@ -43,7 +44,7 @@ def _bisect_together(
     suspects = {key for error in errors for key in start.errors[error]}
     left_out = suspects if 0 < len(suspects) < len(start.made) else _halves(candidates)
     while left_out:
-        outcome = trial(out.union(left_out))
+        outcome = trial(out.union(left_out), [error for error in errors if len(candidates[error]) > 1])
         made = set(outcome.made)
         for error, keys in candidates.items():
             if len(keys) > 1 and error in outcome.errors:
@@ -65,7 +66,7 @@ def _bisect_alone(trial: Trial, out: frozenset[Key], start: Outcome, error: Erro
     too_few, enough = 0, len(order)
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
-        if error in trial(out.union(order[:middle])).errors:
+        if error in trial(out.union(order[:middle]), [error]).errors:
             too_few = middle
         else:
             enough = middle

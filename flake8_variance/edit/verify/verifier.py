@@ -5,11 +5,12 @@ import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
-from ..plan import Change, Plan, Planner
+from ...project.files import Files
+from ..plan import Change, Place, Plan, Planner
 from ..writing import Transaction
 from .blame import Outcome, culprits
 from .checkers import Checker, Complaint
-from .comparison import Comparison, Novelty
+from .comparison import Comparison, Identity, Novelty
 
 # A further test of a plan whose files are on disk. It gives the changes that fail it, each with the reason.
 Examiner = Callable[[Plan, Transaction], Mapping[Hashable, str]]
@@ -21,9 +22,17 @@ class Verified(NamedTuple):
     notes: list[str]
 
 
+class _Error(NamedTuple):
+    checker: Checker
+    identity: Identity
+
+
 class _Result(NamedTuple):
-    changes: Sequence[Change]
-    found: list[tuple[Checker, Novelty]]
+    """Of one checker on one plan."""
+
+    made: list[Hashable]
+    errors: dict[Hashable, list[Hashable]]  # each with its suspects
+    unused_ignores: list[str]
 
 
 class Verifier:
@@ -38,18 +47,24 @@ class Verifier:
         self.progress = progress
         self._named = named
         self._display = display
-        self._before: dict[tuple[Checker, str], list[Complaint]] = {}
-        self._results: dict[frozenset[Hashable], _Result] = {}
+        self._before: dict[Checker, dict[str, list[Complaint]]] = {checker: {} for checker in checkers}
+        self._results: dict[tuple[frozenset[Hashable], Checker], _Result] = {}
         self._changes: dict[Hashable, Change] = {}
         self._reports: dict[Hashable, str] = {}
 
     def verify(self, planner: Planner, transaction: Transaction, examiner: Examiner | None = None) -> Verified:
         """It leaves the plan that passed on disk."""
 
-        def trial(excluded: frozenset[Hashable]) -> Outcome:
-            if excluded not in self._results:
-                self._results[excluded] = self._try(planner(excluded), transaction)
-            return self._outcome(self._results[excluded])
+        def trial(excluded: frozenset[Hashable], wanted: Sequence[Hashable]) -> Outcome:
+            asked = {error.checker for error in wanted if isinstance(error, _Error)}
+            results = []
+            for checker in (checker for checker in self.checkers if checker in asked or not asked):
+                if (excluded, checker) not in self._results:
+                    self._results[excluded, checker] = self._try(checker, planner(excluded), transaction)
+                results.append(self._results[excluded, checker])
+            return Outcome(
+                results[0].made, {error: keys for result in results for error, keys in result.errors.items()}
+            )
 
         self._check_originals(planner(frozenset()))
         reasons: dict[Hashable, str] = {}
@@ -62,57 +77,50 @@ class Verifier:
                 break
             reasons |= failed
         taken_back = {change: reasons[key] for key, change in self._changes.items() if key in reasons}
-        return Verified(plan, taken_back, self._unused_ignores(self._results[frozenset(reasons)]))
+        results = (self._results[frozenset(reasons), checker] for checker in self.checkers)
+        return Verified(plan, taken_back, [note for result in results for note in result.unused_ignores])
 
     def _check_originals(self, plan: Plan) -> None:
         for checker in self.checkers:
             for folder in sorted(set(map(checker.folder_for, plan.contents))):
                 self.progress(f"running {checker.name} before the changes")
-                self._before[checker, folder] = checker.check_project(folder, self._named)
+                self._before[checker][folder] = checker.check_project(folder, self._named)
 
-    def _try(self, plan: Plan, transaction: Transaction) -> _Result:
+    def _try(self, checker: Checker, plan: Plan, transaction: Transaction) -> _Result:
         self._changes.update((change.key, change) for change in plan.changes)
+        result = _Result([change.key for change in plan.changes], {}, [])
         if not plan.contents:
-            return _Result([], [])
+            return result
         transaction.put(plan.contents)
         comparison = Comparison(transaction.originals, plan.contents)
-        found = []
-        for (checker, folder), before in self._before.items():
-            self.progress(f"running {checker.name} with {len(plan.changes):,} of {len(self._changes):,} changes")
-            after = checker.check_project(folder, self._named)
-            found += [(checker, novelty) for novelty in comparison.novelties(before, after)]
-        return _Result(plan.changes, found)
-
-    def _outcome(self, result: _Result) -> Outcome:
-        errors: dict[Hashable, list[Hashable]] = {}
-        for checker, novelty in result.found:
-            identity, complaint, line = novelty
-            if complaint.is_error and not complaint.is_unused_ignore:
-                # Its scope is known only while its file is changed, so an unchanged line goes by number alone.
-                error = checker.name, identity._replace(scope="") if identity.line else identity
-                errors[error] = _suspects(novelty, result.changes)
-                place = f"{self._display(complaint.path)}:{line}"
-                self._reports.setdefault(error, f"{checker.name} then reports {place}: {complaint.message}")
-        return Outcome([change.key for change in result.changes], errors)
-
-    def _unused_ignores(self, result: _Result) -> list[str]:
-        return [
-            f"note: {self._display(complaint.path)}:{complaint.line}: "
-            f"{checker.name} no longer needs the ignore comment here, or some of its codes"
-            for checker, (_, complaint, _) in result.found
-            if complaint.is_unused_ignore
-        ]
+        self.progress(f"running {checker.name} with {len(plan.changes):,} of {len(self._changes):,} changes")
+        for folder, before in self._before[checker].items():
+            for novelty in comparison.novelties(before, checker.check_project(folder, self._named)):
+                identity, complaint, line = novelty
+                path = self._display(complaint.path)
+                if complaint.is_unused_ignore:
+                    note = f"note: {path}:{complaint.line}: {checker.name} no longer needs this ignore comment"
+                    result.unused_ignores.append(note)
+                elif complaint.is_error:
+                    # Its scope is known only while its file is changed, so an unchanged line goes by number alone.
+                    error = _Error(checker, identity._replace(scope="") if identity.line else identity)
+                    result.errors[error] = _suspects(novelty, plan.changes)
+                    self._reports.setdefault(
+                        error, f"{checker.name} then reports {path}:{line}: {complaint.message}"
+                    )
+        return result
 
 
 def _suspects(novelty: Novelty, changes: Sequence[Change]) -> list[Hashable]:
-    """The changes to the code around an error, or else to something that its message names."""
-    path, scope = novelty.identity.path, f"{novelty.identity.scope}."
-    words = set(re.findall(r"\w+", novelty.complaint.message))
-    around, named = [], []
-    for change in changes:
-        for place in change.places:
-            if scope.startswith(f"{place.scope}.") and os.path.realpath(place.path) == path:
-                around.append(change.key)
-            elif place.scope.rpartition(".")[2] in words:
-                named.append(change.key)
-    return around or named
+    """The changes to the code around an error, and to what its message or its line names."""
+    identity, complaint, _ = novelty
+    line = "".join(Files().text(complaint.path).split("\n")[complaint.line - 1 : complaint.line])
+    words = set(re.findall(r"\w+", f"{complaint.message} {line}"))
+
+    def is_near(place: Place) -> bool:
+        is_around = (
+            f"{identity.scope}.".startswith(f"{place.scope}.") and os.path.realpath(place.path) == identity.path
+        )
+        return is_around or place.scope.rpartition(".")[2] in words
+
+    return [change.key for change in changes if any(map(is_near, change.places))]
