@@ -1,4 +1,6 @@
 """Changes to source files.
 
-Read `source_file`, then `noqa`; for `--fix`, read `fix`, `writers` and `final`.
+`source_file` keeps a file's bytes, and `source/` edits a module in its own style, asking `importers` what it may
+drop. `fixes/`, `migration/` and `noqa` each make a `plan`. `applying` carries one out, through `writing` and
+`verify/`; for a migration, `probes` adds its questions to the type checker.
 """

@@ -12,10 +12,10 @@ from ..edit.fixes.patch import single_patches
 from ..edit.fixes.planner import FixPlanner
 from ..edit.migration.planner import Migrator
 from ..edit.migration.preview import Preview, Prospect, preview, what_to_raise
-from ..edit.migration.probes import Prober
 from ..edit.migration.project import FIRST_VERSION
 from ..edit.noqa import ruff_advice, with_noqa
 from ..edit.plan import Change, Place, Plan, Planner
+from ..edit.probes import Prober
 from ..edit.source_file import SourceFile, unified_diff
 from ..edit.verify.checkers import Checker
 from ..edit.verify.verifier import Examiner, Verifier

@@ -30,6 +30,8 @@ def _sections(preview: Preview) -> Iterator[tuple[str, list[Prospect]]]:
 
 
 def _shifts(prospect: Prospect) -> str:
+    if prospect.obstacle in ("tighter", "looser") and not prospect.shifts:
+        return "(no change if every class moved)"
     return ", ".join(f"{shift.name}: {shift.before} -> {shift.after}" for shift in prospect.shifts)
 
 

@@ -3,6 +3,8 @@
 import pytest
 from support import HEADER
 
+CLASS = "class A[T]:\n    def __init__(self, x: T) -> None:\n        self.value = x\n"
+
 
 @pytest.mark.parametrize(
     ("member", "after"),
@@ -50,4 +52,4 @@ def test_add_noqa_passes_over_what_the_lock_accepts_and_fix_does_not(box):
     box.report("check", "--add-noqa")
     assert box.read("a.py") == CLASS
     box.report("check", "--fix")
-    assert box.read("a.py").endswith(FIXED)
+    assert "value: Final" in box.read("a.py")

@@ -2,5 +2,5 @@
 
 `planner` chooses the classes and edits them. It reads through `project`, and asks what speaks against a class of
 `variances`, `shapes`, `runtime` and `bases`. `header` and `parameters` write the new text. `preview` reports on the
-choice, and `probes` asks a type checker about it.
+choice, with `remedies`.
 """

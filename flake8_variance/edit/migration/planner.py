@@ -1,7 +1,7 @@
 """Choosing the classes that can move together without a change of variance, and editing them."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from ...errors import SourceError, VarianceError
@@ -20,7 +20,7 @@ from .header import convert
 from .project import FIRST_VERSION, Candidate, Project, is_traditional
 from .runtime import RuntimeUses
 from .shapes import checker_difference, order_differences
-from .variances import Obstacle, cycle_holders, own_change
+from .variances import Obstacle, cycle_holders, moved, own_change
 
 _EXCLUDED = Obstacle("excluded", "one of its files cannot be written")
 
@@ -45,6 +45,7 @@ class Migrator:
         self._twins = {candidate: self._twins_of(candidate) for candidate in self.candidates}
         self._runtime = RuntimeUses(self.project, self.candidates)
         self._chains = cache(Chains)
+        self.all_moved = cache(partial(moved, classes={candidate.cls for candidate in self.candidates}))
         self._edited = cache(self._edit)
         self._left: dict[frozenset[Hashable], dict[Candidate, Obstacle]] = {}  # by what each plan moves
         self._obstacles: dict[Candidate, Obstacle] = {}
@@ -96,13 +97,16 @@ class Migrator:
             )
         try:
             return (
-                own_change(candidate, self._chains(candidate.analysis.solution))
+                self._own_change(candidate)
                 or checker_difference(candidate)
                 or self._runtime.obstacle(candidate)
                 or self._bases.obstacle(candidate)
             )
         except SourceError as error:
             return Obstacle("unknown", f"a module that it depends on cannot be analysed: {error}")
+
+    def _own_change(self, candidate: Candidate) -> Obstacle | None:
+        return own_change(candidate, self._chains(candidate.analysis.solution), self.all_moved(candidate.analysis))
 
     def _twins_of(self, candidate: Candidate) -> list[Candidate]:
         """The class in the module that a stub speaks for. It follows the stub if it can, and has no say."""
@@ -134,8 +138,7 @@ class Migrator:
         return contents, refused
 
     def _may_follow(self, twin: Candidate) -> bool:
-        chains = self._chains(twin.analysis.solution)
-        return not (own_change(twin, chains) or self._runtime.obstacle(twin) or self._bases.obstacle(twin))
+        return not (self._own_change(twin) or self._runtime.obstacle(twin) or self._bases.obstacle(twin))
 
     def _edit(self, group: tuple[Candidate, ...]) -> tuple[bytes | None, dict[Candidate, str]]:
         """The new contents of one module, if any, and the reason for each class that is not converted in them."""

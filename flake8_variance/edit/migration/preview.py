@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import NamedTuple
 
 from ...analysis import Analysis
 from ...link.names.definitions import ClassDef
 from ...project.settings.options import show_version
 from ...project.settings.pyproject import Settings
+from ...remedy.advisor import Advisor
 from .planner import Migrator
 from .project import FIRST_VERSION, Candidate, is_traditional
-from .variances import Obstacle, moved
+from .remedies import way_out
+from .variances import Obstacle
 
 
 class Shift(NamedTuple):
@@ -40,14 +43,15 @@ class Preview(NamedTuple):
 
 
 def preview(migrator: Migrator, left: Mapping[Candidate, Obstacle], oldest: Settings) -> Preview:
-    everything = {candidate.cls for candidate in migrator.candidates}
     entries = migrator.workspace.classes()
-    solutions = {analysis: moved(analysis, everything) for analysis in {analysis for analysis, _ in entries}}
+    advisors = cache(Advisor)
 
     def prospect(analysis: Analysis, cls: ClassDef) -> Prospect:
-        before, after = analysis.solution.effective, solutions[analysis].effective
+        before, after = analysis.solution.effective, migrator.all_moved(analysis).effective
         shifts = [Shift(p.name, str(before(p)), str(after(p))) for p in analysis.parameters(cls)]
-        kind, reason, remedy, _ = left.get(Candidate(analysis, cls), Obstacle("", ""))
+        kind, reason, remedy, stricter = left.get(Candidate(analysis, cls), Obstacle("", ""))
+        if stricter:
+            remedy = way_out(advisors(analysis), stricter)
         path = migrator.workspace.display(cls.module.path)
         return Prospect(cls.full_name, path, cls.header.line, shifts, kind, reason, remedy)
 

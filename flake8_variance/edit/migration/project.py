@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
     def has_read_annotations(self) -> bool:
         """Whether a library such as pydantic goes by the types of its fields."""
         library = self.analysis.types.record(self.cls).library
-        return library is not None and library.name not in ("dataclass", "attrs class")
+        return library is not None and library.reads_annotations
 
 
 def is_traditional(analysis: Analysis, cls: ClassDef) -> bool:

@@ -18,7 +18,7 @@ class Obstacle(NamedTuple):
     kind: str  # tighter, looser, unused, unknown, cycle, checkers, runtime, syntax, taken back or excluded
     reason: str
     remedy: str = ""
-    parameter: Parameter | None = None
+    stricter: Parameter | None = None  # the parameter that would become so
 
 
 def moved(analysis: Analysis, classes: Collection[ClassDef]) -> Solution:
@@ -26,9 +26,12 @@ def moved(analysis: Analysis, classes: Collection[ClassDef]) -> Solution:
     return Solution(analysis.uses, freed=lambda p: p.owner in classes and p.declared != "unknown")
 
 
-def own_change(candidate: Candidate, chains: Chains) -> Obstacle | None:
-    """What would happen if this class alone moved. The worst comes first."""
-    found = filter(None, (_change(parameter, chains) for parameter in candidate.parameters))
+def own_change(candidate: Candidate, chains: Chains, everything: Solution) -> Obstacle | None:
+    """What would happen if this class alone moved. Best is a reason that also holds if `everything` did."""
+    lasting_first = sorted(
+        candidate.parameters, key=lambda parameter: everything.effective(parameter) == parameter.binding
+    )
+    found = filter(None, (_change(parameter, chains) for parameter in lasting_first))
     return min(found, key=lambda obstacle: obstacle.kind != "tighter", default=None)
 
 
@@ -38,7 +41,7 @@ def _change(parameter: Parameter, chains: Chains) -> Obstacle | None:
     if extra and (link := chains.cause(parameter, first_bit(extra))):
         result = f"become {inferred}" if inferred.known else f"no longer be {declared}"
         reason = f"'{name}' would {result}: it is {position(link)}{root_cause(chains, link)}"
-        return Obstacle("tighter", reason, parameter=parameter)
+        return Obstacle("tighter", reason, stricter=parameter)
     if not inferred.known or (declared and not declared.known):
         return Obstacle("unknown", f"the variance of '{name}' is unknown: {unknown_because(chains, parameter)}")
     if declared is None:  # `infer_variance=True`

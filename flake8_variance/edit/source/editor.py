@@ -31,13 +31,13 @@ class ModuleEditor:
     def __init__(
         self, path: str, data: bytes, target: Version, name: str | None = None, line_length: int | None = None
     ) -> None:
-        """The module's dotted `name` and the `line_length` are found from the path, unless they are given."""
+        """The module's dotted `name` and the `line_length` are worked out, unless they are given."""
         self.module = ParsedModule(path, data)  # also has `header`, `indent`, `positions` and `trailing_comment`
         self.tree = self.module.tree
         self.outline = self.module.outline
         self.target = target
         self._package = package_of(path, module_name_of(path) if name is None else name)
-        self._width = line_length or line_length_for(path)
+        self._width = line_length or line_length_for(self.module)
         self._speller = Speller(self.module, target, self._package)
         self._edits: dict[Edit, None] = {}
         self._deleted: dict[ast.stmt, str] = {}

@@ -50,16 +50,18 @@ def _count_unions(tree: ast.Module) -> tuple[int, int]:
     return bars, unions
 
 
-def line_length_for(path: str) -> int:
-    """From the nearest settings of Ruff, Black or flake8, up to the top of the repository."""
+def line_length_for(module: ParsedModule) -> int:
+    """From the nearest settings of Ruff, Black or flake8 in the repository, or else from the module's own lines."""
     files = Files()
-    for folder in ancestors(os.path.dirname(os.path.abspath(path))):
+    for folder in ancestors(os.path.dirname(os.path.abspath(module.file.path))):
         for value in _line_lengths(files, folder):
             if str(value).isdecimal() and int(str(value)) > 0:
                 return int(str(value))
         if files.kind(os.path.join(folder, ".git")):
             break
-    return DEFAULT_LINE_LENGTH
+    # A formatter cannot shorten a string or a comment, so only the first lines of definitions tell.
+    lines = map(module.file.line, [*module.outline.functions, *module.outline.classes])
+    return max([DEFAULT_LINE_LENGTH, *(len(line) for line in lines if "#" not in line)])
 
 
 def _line_lengths(files: Files, folder: str) -> Iterator[object]:

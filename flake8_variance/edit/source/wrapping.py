@@ -11,6 +11,17 @@ from .imports import indent_unit
 from .module import ParsedModule
 
 WRAPPED = (*DEFINITIONS, ast.ImportFrom, ast.AnnAssign, ast.Assign)
+_BRACKETED = (
+    ast.Call,
+    ast.Subscript,
+    ast.List,
+    ast.Tuple,
+    ast.Set,
+    ast.Dict,
+    ast.ListComp,
+    ast.SetComp,
+    ast.DictComp,
+)
 
 
 class _Mark(NamedTuple):
@@ -64,7 +75,7 @@ class Wrapper:
         if isinstance(node, ast.ImportFrom):
             return "\n".join(self._import(indent, flat))
         if isinstance(node, ast.Assign | ast.AnnAssign):
-            return "\n".join(self._assignment(indent, flat))
+            return "\n".join(self._assignment(indent, flat, isinstance(node.value, _BRACKETED)))
         return "\n".join(self._header(indent, flat, is_function=not isinstance(node, ast.ClassDef)))
 
     def long_lines(self, module: ParsedModule, span: Span) -> list[Edit]:
@@ -96,12 +107,10 @@ class Wrapper:
             return self._item(indent, text)
         head, body, tail = _cut(text, parameters)
         is_lone = is_function and not any(mark.kind == "," for mark in _marks(body))
-        inner = self._body(
-            indent + self._unit, f"{body}," if is_lone and not self.fits(indent + self._unit + body) else body
-        )
+        inner = self._body(indent + self._unit, f"{body}," if is_lone else body)
         return [*self._item(indent, head), *inner, *self._item(indent, tail)]
 
-    def _assignment(self, indent: str, text: str) -> list[str]:
+    def _assignment(self, indent: str, text: str, ends_in_brackets: bool) -> list[str]:
         equals = [mark for mark in _marks(text) if mark.kind == "="]
         if self._stays(indent, text) or not equals:
             return self._item(indent, text)
@@ -112,10 +121,10 @@ class Wrapper:
             if self._stays(indent, f"{target} {value}"):
                 return [f"{indent}{target} {value}"]
         split = self._item(indent, f"{target} {value}")
-        if len(split) > 1 and split[0].startswith(indent + target) and self.fits(split[0]):
+        if ends_in_brackets and len(split) > 1 and split[0].startswith(indent + target) and self.fits(split[0]):
             return split
         parenthesized = [f"{indent}{target} (", indent + self._unit + value, f"{indent})"]
-        return parenthesized if self.fits("\n".join(parenthesized)) else split
+        return parenthesized if self.fits("\n".join(parenthesized)) else [indent + text]
 
     def _item(self, indent: str, text: str) -> list[str]:
         """Split at the last brackets that leave a first line that fits."""

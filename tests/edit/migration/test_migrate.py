@@ -409,3 +409,19 @@ def test_on_random_projects_nothing_changes_and_the_preview_is_right(box):
             "cycle" if "each other" in (c["reason"] or "") else c["convertible"] for c in document["classes"]
         }
     assert outcomes == {True, False, "cycle"}
+
+
+@pytest.mark.parametrize(
+    ("member", "remedy"),
+    [
+        ("def __init__(self, x: T_co) -> None:\n        self.x = x", "for 'x', declare it Final"),
+        ("def has(self, x: T_co) -> bool:\n        return x == self.get()", "for 'has', write (x: object)"),
+        ("def put(self, x: T_co) -> None:\n        self._x = x", "keep the old syntax, or do without 'put'"),
+    ],
+)
+def test_the_remedy_clears_the_way_if_there_is_one(box, member, remedy):
+    box.write({"m.py": f"{VARIABLES}class A(Generic[T_co]):\n    def get(self) -> T_co: ...\n    {member}\n"})
+    advice = box.json("migrate")["classes"][0]["remedy"]
+    assert advice.startswith(remedy)
+    box.report("check", "--fix", "--unsafe-fixes")
+    assert (reasons(box) == {"A": None}) is ("--unsafe-fixes" in advice)

@@ -264,6 +264,8 @@ def test_unions_are_written_as_the_module_does_and_the_target_allows(source, tar
             "class Aaaaaaaaaaaaaaaaaaaaaa(OLD):\n    pass\n",
             "class Aaaaaaaaaaaaaaaaaaaaaa(\n    dict[str, int]\n):\n    pass\n",
         ),
+        ("def fffffffffffffffff(b: OLD): ...\n", "def fffffffffffffffff(\n    b: dict[str, int],\n): ...\n"),
+        ("a: OLD = b if c else iter(ddd)\n", "a: dict[str, int] = (\n    b if c else iter(ddd)\n)\n"),
         ("aaaaaaaaaaaaaaaa: OLD = 123456\n", "aaaaaaaaaaaaaaaa: dict[str, int] = (\n    123456\n)\n"),
         (
             "def f(a: int, b: OLD) -> None: ...  # type: ignore\n",
@@ -284,3 +286,8 @@ def test_the_limit_is_the_project_s(box):
     editor = ModuleEditor(str(box.root / "m.py"), b"from typing import Any, Self\n" + USER.encode(), (3, 12))
     editor.replace(named(editor, "OLD"), editor.typing_name("Final"))
     assert editor.result().startswith(b"from typing import (\n    Any,\n    Final,\n    Self,\n)\n")
+
+
+def test_without_a_setting_the_limit_is_the_longest_header_of_the_module():
+    source = f"def {'f' * 100}(): ...\ndef {'g' * 70}(a: OLD): ...\n"
+    assert respelled(source, lambda editor: "dict[str, int]", width=None) == source.replace("OLD", "dict[str, int]")

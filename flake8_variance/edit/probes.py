@@ -4,15 +4,15 @@ import os
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
-from ...errors import VarianceError
-from ...lattice import BIVARIANT, READ, WRITTEN, Variance
-from ...link.names.definitions import ClassDef, Parameter
-from ...link.types.model import Callable
-from ..plan import Plan
-from ..verify.checkers import Checker
-from ..verify.verifier import Verifier
-from ..writing import Transaction
-from .project import Candidate
+from ..errors import VarianceError
+from ..lattice import BIVARIANT, READ, WRITTEN, Variance
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.types.model import Callable
+from .migration.project import Candidate
+from .plan import Plan
+from .verify.checkers import Checker
+from .verify.verifier import Verifier
+from .writing import Transaction
 
 _HEAD = """\
 # A scratch file of variance-report migrate, which may be deleted.
