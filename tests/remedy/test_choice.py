@@ -143,6 +143,30 @@ def test_signatures(box, method, text):
     assert [remedy["text"] for remedy in remedies(box, f"{BOX}    {method}")] == [text]
 
 
+def test_an_overload_is_widened_only_as_far_as_its_implementation_allows(box):
+    overloads = """    @overload
+    def fold(self, f: Callable[[T_co, T_co], T_co]) -> T_co: ...
+    @overload
+    def fold(self, f: Callable[[int, T_co], int], start: int) -> int: ...
+    def fold(self, f: Any, start: Any = None) -> Any: return functools.reduce(f, self._xs)"""
+    assert kinds(box, f"import functools\n{BOX}{overloads}") == {("receiver", "unsafe")}
+
+
+def test_an_input_that_takes_the_parameter_in_is_not_widened(box):
+    source = f"Step = Callable[[T], T]\n{BOX}    def once(self, f: Step[T_co]) -> T_co: return f(self._xs[0])"
+    assert kinds(box, source) == {("receiver", "unsafe")}
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [("A(*self._xs, *other._xs)", ("widen", "unsafe")), ("type(self)(*other._xs)", ("accept", None))],
+)
+def test_an_operator_changes_with_its_in_place_form_or_not_at_all(box, body, expected):
+    add = f"    def __add__(self, other: 'A[T_co]') -> 'A[T_co]': return {body}\n"
+    in_place = "    def __iadd__(self, other: 'A[T_co]') -> 'A[T_co]': return A(*other._xs)\n"
+    assert kinds(box, BOX + add + in_place) == {expected}
+
+
 def test_an_inferred_class_never_gets_an_annotated_receiver(box):
     source = BOX.replace("(Generic[T_co])", "[T_co]") + "    def f(self) -> list[T_co]: return list(self._xs)"
     assert kinds(box, source) == {("accept", None)}

@@ -62,6 +62,10 @@ class Signatures:
             return MethodChange(method.cls, method.name, "own", method.goals)
         if is_static:
             return Obstacle(f"no argument of {method.label} would give a variable of its own a value")
+        if self._methods.has_partner(method):
+            return Obstacle(
+                f"mypy rejects an annotated 'self' on an operator and its in-place form, such as {method.label}"
+            )
         if any(parameter.declared == "auto" for parameter in self._analysis.parameters(method.cls)):
             return Obstacle("mypy infers invariance from an annotated 'self', and no wider input is enough")
         return MethodChange(method.cls, method.name, "receiver", method.goals)

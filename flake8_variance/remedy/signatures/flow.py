@@ -22,9 +22,16 @@ class TooNarrow(Exception):
     """The input is used in a way that needs its present type."""
 
 
+class Input(NamedTuple):
+    name: str
+    is_bare: bool
+    is_invariant: bool  # it takes the parameter in too, so nothing may be passed to it
+
+
 class Surroundings(NamedTuple):
     class_name: str
     has_bound: bool
+    has_result: bool  # the method's result holds the parameter
     mentions_parameter: Callable[[ast.expr | None], bool]
     # What a method of the class makes of an argument of a call to it, or None if the callee is something else.
     treatment_by_callee: Callable[[ast.Call, ast.AST], Treatment | None]
@@ -41,7 +48,7 @@ _HELD, _MIXED = _Value(False), _Value(False, True)
 class InputFlow:
     """Raises `TooNarrow`. Otherwise `treatment` says how wide the input may be."""
 
-    def __init__(self, function: FunctionNode, name: str, is_bare: bool, surroundings: Surroundings) -> None:
+    def __init__(self, function: FunctionNode, given: Input, surroundings: Surroundings) -> None:
         self.treatment = Treatment.OBJECT
         self.followers: list[tuple[ast.expr, bool]] = []
         self._function = function
@@ -54,7 +61,10 @@ class InputFlow:
                 self._names.setdefault(trail.node.id, []).append(trail)
         self._locals: dict[str, _Value] = {}
         self._given: set[ast.AST] = set()
-        self._follow(name, _Value(is_bare))
+        self._is_invariant = given.is_invariant
+        if given.name not in self._arguments:
+            raise TooNarrow
+        self._follow(given.name, _Value(given.is_bare))
         for local in self._locals:
             if any(not _is_read(trail) and trail.node not in self._given for trail in self._names.get(local, ())):
                 raise TooNarrow
@@ -95,7 +105,7 @@ class InputFlow:
                 self._use(parent, value)
             case ast.Attribute(ctx=ast.Load()):
                 self._attribute(parent, value)
-            case ast.Call(func=callee) if callee is node and not value.is_bare:
+            case ast.Call(func=callee) if callee is node and not (value.is_bare or self._is_invariant):
                 self._use(parent, value)
             case ast.Call(func=callee) if callee is not node:
                 self._passed(trail, value)
@@ -129,7 +139,7 @@ class InputFlow:
         function = statement.function()
         if function is None or function.node is not self._function:
             raise TooNarrow
-        if self._around.mentions_parameter(self._function.returns):
+        if self._around.has_result:
             self._need(Treatment.VARIABLE)
         elif self._function.returns is None or last_name(self._function.returns) not in ("object", "Any"):
             self._need(Treatment.BOUND)
@@ -147,8 +157,7 @@ class InputFlow:
             self._use(result, value)
         elif is_called and isinstance(result.parent.node, ast.Return | ast.Assign | ast.IfExp | ast.BoolOp):
             # Its method may return `Self`.
-            is_result_typed = self._around.mentions_parameter(self._function.returns)
-            self._need(Treatment.VARIABLE if is_result_typed else Treatment.BOUND)
+            self._need(Treatment.VARIABLE if self._around.has_result else Treatment.BOUND)
 
     def _is_plain(self, argument: ast.AST) -> bool:
         given = argument.value if isinstance(argument, ast.keyword) else argument

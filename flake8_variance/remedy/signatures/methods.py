@@ -148,6 +148,13 @@ class Methods:
         wanted = [goal for goal in method.goals if name and self.members(goal.parameter, name)]
         return self.method(method.cls, name, wanted) if wanted else None
 
+    def has_partner(self, method: Method) -> bool:
+        """Whether it is an in-place operator beside its plain form, or has to change with one."""
+        is_in_place = len(_PARTNERS.get(method.name, method.name)) < len(method.name)
+        if is_in_place:
+            return self._analysis.types.owner(method.cls, _PARTNERS[method.name]) is not None
+        return self.partner(method) is not None
+
     def breaks(self, goal: Goal, name: str) -> bool:
         failing = self._promises.failing(goal)
         return any(member in failing for member in self.members(goal.parameter, name))

@@ -12,7 +12,7 @@ from ...link.types.model import NONE, Variable
 from ...syntax.trails import arguments_of, receiving
 from ..model import Goal, Obstacle, Treatment, Widening
 from .annotations import Written, spelling_pattern
-from .flow import InputFlow, Surroundings, TooNarrow
+from .flow import Input, InputFlow, Surroundings, TooNarrow
 from .methods import Definition, Method, Methods
 from .variables import bound_in
 
@@ -75,25 +75,24 @@ class Widener:
         inputs: dict[str, Treatment] = {}
         followers: list[tuple[ast.expr, str, bool]] = []
         bodies = [definition for definition in definitions if not definition.is_decorated("overload")]
-        for definition in bodies:
-            for written in _offending(definition, index, goal):
-                surroundings = self._surroundings(method, goal, definition, attempt)
-                flow = InputFlow(
-                    definition.node, written.argument, self._is_bare(written, definition, goal), surroundings
-                )
-                inputs[written.argument] = max(flow.treatment, inputs.get(written.argument, Treatment.OBJECT))
-                followers += [(annotation, written.argument, is_mixed) for annotation, is_mixed in flow.followers]
+        has_result = any(
+            not written.argument for definition in definitions for written in definition.written[index]
+        )
+        # An overload's input is followed through the implementation, however loosely that is typed.
         for definition in definitions:
             for written in _offending(definition, index, goal):
                 name = written.argument
-                if not all(name in (argument.arg for argument in arguments_of(body.node)) for body in bodies):
-                    raise TooNarrow
-                # An implementation that is typed more loosely than its overloads does not show what it does.
-                has_result = any(not other.argument for other in definition.written[index])
-                treatment = inputs.get(name, Treatment.VARIABLE if has_result else Treatment.BOUND)
-                treatment = max(treatment, self._demanded_by_family(method, definition, name, attempt))
+                is_invariant = any(occurrence.demand is INVARIANT for occurrence in written.occurrences)
+                given = Input(name, self._is_bare(written, definition, goal), is_invariant)
+                treatment = max(
+                    inputs.get(name, Treatment.OBJECT), self._demanded_by_family(method, definition, name, attempt)
+                )
+                for body in bodies:
+                    flow = InputFlow(body.node, given, self._surroundings(method, goal, body, has_result, attempt))
+                    treatment = max(treatment, flow.treatment)
+                    followers += [(annotation, name, is_mixed) for annotation, is_mixed in flow.followers]
                 inputs[name] = self._spellable(treatment, written, definition, goal)
-        return Widening(inputs, tuple(followers))
+        return Widening(inputs, tuple(dict.fromkeys(followers)))
 
     def _spellable(self, treatment: Treatment, written: Written, definition: Definition, goal: Goal) -> Treatment:
         """The next treatment that this annotation can be written with."""
@@ -145,7 +144,9 @@ class Widener:
             raise TooNarrow
         return not others and written.argument not in (rest.arg for rest in (spec.vararg, spec.kwarg) if rest)
 
-    def _surroundings(self, method: Method, goal: Goal, definition: Definition, attempt: _Attempt) -> Surroundings:
+    def _surroundings(
+        self, method: Method, goal: Goal, definition: Definition, has_result: bool, attempt: _Attempt
+    ) -> Surroundings:
         outline, pattern = self._analysis.outline(method.cls.module), spelling_pattern(goal.parameter)
         receiver = arguments_of(definition.node)[0].arg
 
@@ -161,7 +162,7 @@ class Widener:
             return None
 
         has_bound = goal.parameter.variable.bound is not None
-        return Surroundings(method.cls.name, has_bound, mentions_parameter, treatment_by_callee)
+        return Surroundings(method.cls.name, has_bound, has_result, mentions_parameter, treatment_by_callee)
 
     def _passed_to(
         self,
