@@ -20,6 +20,7 @@ class Offence(NamedTuple):
     goal: Goal
     chains: Chains
     link: Link
+    flip: Link  # the way on which something flips or is invariant, which may explain more than `link`
 
     @property
     def member(self) -> Member:
@@ -103,9 +104,12 @@ class Promises:
         found: dict[tuple[Member, int], Offence] = {}
         for use in [use for use in failing if use.site.member.kind != "replace"] or failing:
             if (use.site.member, use.site.line) not in found:
-                unwanted = excess(chains.solution.demand(use, assumed).lower, goal.allowed)
-                link = chains.link(use, first_bit(unwanted), assuming=assumed)
-                found[use.site.member, use.site.line] = Offence(goal, chains, link)
+                demand = chains.solution.demand(use, assumed).lower
+                link = chains.link(use, first_bit(excess(demand, goal.allowed)), assuming=assumed)
+                flipping = chains.link(
+                    use, first_bit(excess(demand, use.site.position) or demand), assuming=assumed
+                )
+                found[use.site.member, use.site.line] = Offence(goal, chains, link, flipping)
         return list(found.values())
 
     def only_replace_is_invariant(self, parameter: Parameter) -> bool:

@@ -62,7 +62,7 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
         else "",
         "" if remedy.redeclarations or remedy.attributes else chain_note(offence),
         *told.details,
-        _other_ways(subject, offence, remedy),
+        _read_only_result(subject, offence, remedy),
     ]
     facts = subject.facts(member_name(member))._replace(verdict=judgement.verdict, cause=cause)
     texts = said.texts
@@ -73,17 +73,12 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
     return found(place, code, texts, remedy, told, facts, notes, says_verdict=not said.blames_declaration)
 
 
-def _other_ways(subject: Subject, offence: Offence, remedy: Remedy) -> str:
-    """What would work too, but may break users."""
-    if remedy.kind != "accept" or offence.goal.source != "declared":
+def _read_only_result(subject: Subject, offence: Offence, remedy: Remedy) -> str:
+    """It is no remedy, since callers are not read."""
+    site, wrapper = offence.link.use.site, offence.link.declared_invariant()
+    is_result = site.member.function is not None and site.position is COVARIANT is offence.goal.allowed
+    if remedy.kind != "accept" or not is_result or wrapper is None:
         return ""
-    parameter, site = offence.goal.parameter, offence.link.use.site
-    tighten = f"declare '{parameter.name}' invariant, which breaks users who rely on its variance."
-    wrapper = offence.link.declared_invariant()
-    # A Mapping's keys stay invariant.
-    is_item = wrapper is not None and subject.analysis.parameters(wrapper.owner)[-1] is wrapper
-    counterpart = COUNTERPARTS.get(owner_of(wrapper).full_name, "") if wrapper and is_item else ""
-    is_result = site.member.function is not None and site.position is COVARIANT
-    if counterpart and is_result and offence.goal.allowed is COVARIANT:
-        return f"Or return {counterpart.partition('.')[2]}, if no caller changes the result; or {tighten}"
-    return f"Or {tighten}"
+    is_item = subject.analysis.parameters(wrapper.owner)[-1] is wrapper  # a Mapping's keys stay invariant
+    counterpart = COUNTERPARTS.get(owner_of(wrapper).full_name) if is_item else None
+    return f"Or return {counterpart.partition('.')[2]}, if no caller changes the result." if counterpart else ""

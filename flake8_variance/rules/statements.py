@@ -59,25 +59,32 @@ def statement(analysis: Analysis, offence: Offence, how: str, remedy: Remedy) ->
                 f"{name} is a {member.storage.container} of {subject.rstrip(',')}, and {wrapper.clause}"
                 for name in names
             ]
-        texts += [f"{subject} is in {wrapper.phrase} in {place} {name}" for name in names]
+        # What lies around a parameter's parameter matters only if that is what has to change.
+        is_beside_the_point = offence.link.use.site.position is CONTRAVARIANT and bool(remedy.methods)
+        inside = "" if is_beside_the_point else f"{wrapper.phrase} in "
+        texts += [f"{subject} is in {inside}{place} {name}" for name in names]
     is_blamed = bool(remedy.redeclarations) and remedy.redeclarations[0].parameter is wrapper.step
     return Statement(texts, wrapper.clause, is_blamed and remedy.kind == "redeclare")
 
 
 def chain_note(offence: Offence) -> str:
     """Where the cause lies, if that is not on the line."""
-    root = offence.chains.root(offence.link)
-    if root.use.site.member is not offence.member:
-        return f"It comes from {qualified_name(root.use.site.member)} ({location(root)})."
+    root = offence.chains.root(offence.flip)
     step = root.declared_invariant()
     if step and isinstance(step.owner, ClassDef) and not step.owner.module.is_standard:
-        return f"{step.owner.name} is declared at {step.owner.module.short_path}:{step.owner.header.line}."
+        place = f"{step.owner.module.short_path}:{step.owner.header.line}"
+        if step.variable.kind != "TypeVar":
+            return f"{step.owner.name} ({place}) takes it as a {step.variable.kind}, which declares no variance."
+        return f"{step.owner.name} is declared at {place}."
+    if root.use.site.member is not offence.member:
+        return f"It comes from {qualified_name(root.use.site.member)} ({location(root)})."
     return ""
 
 
 def _wrapper(analysis: Analysis, offence: Offence, remedy: Remedy) -> _Wrapper | None:
-    link = offence.link
-    if link.use.site.position is INVARIANT:
+    link = offence.flip
+    position = link.use.site.position
+    if position is INVARIANT:
         return None
     root = offence.chains.root(link)
     culprit, owner = root.use.site.member, root.use.parameter.owner
@@ -85,7 +92,9 @@ def _wrapper(analysis: Analysis, offence: Offence, remedy: Remedy) -> _Wrapper |
         inferred = offence.chains.solution.inferred(root.use.parameter).lower
         clause = f"{qualified_name(culprit)} makes {owner.name} {inferred}"
         return _Wrapper(clause, f"{inferred} {owner.name}", root.use.parameter)
-    step = root.declared_invariant() or _invariant_sibling(link) or _flipping_class(root)
+    step = root.declared_invariant() or _invariant_sibling(link)
+    if step is None and position is COVARIANT and link.bit is offence.link.bit:
+        step = _flipping_class(root)
     if step is None:
         return None
     name, variance = step.owner.name, step.declared
@@ -112,7 +121,7 @@ def _flipping_class(link: Link) -> Parameter | None:
 
 
 def _places(offence: Offence) -> tuple[str, str]:
-    if offence.member.kind in ("attribute", "descriptor", "replace"):
+    if offence.member.kind in ("attribute", "descriptor", "replace") and offence.member.function is None:
         return "has type", "attribute"
     if offence.link.use.site.position is CONTRAVARIANT:
         return "takes", "a parameter of"

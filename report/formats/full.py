@@ -165,6 +165,8 @@ class _Screen(NamedTuple):
             lines += self._wrapped(f"{others.total():,} without a verdict: {listed}.", "")
         fixes = Counter(finding.facts.fix for finding in findings)
         lines.append(_fixable(fixes["safe"], fixes["unsafe"]))
+        if any(finding.code in ("VAR001", "VAR003") for finding in findings):
+            lines.append("Declaring a parameter invariant also ends its findings, but breaks the class's users.")
         if is_folded:
             lines.append("Some findings are folded; --format text lists each with its remedy.")
         return lines

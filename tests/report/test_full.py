@@ -42,6 +42,7 @@ def test_a_finding_has_its_line_its_remedy_and_its_notes():
         "",
         "1 harmless: only the signature contradicts the variance.",
         "--fix --unsafe-fixes can take 1.",
+        "Declaring a parameter invariant also ends its findings, but breaks the class's users.",
     ]
 
 

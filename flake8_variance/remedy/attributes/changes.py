@@ -64,11 +64,11 @@ class Attributes:
         if in_the_way:
             first = min(in_the_way, key=lambda reference: reference.effect == "needs")
             return Obstacle(_describe(member.name, first), is_write=first.effect != "needs")
+        if not question.is_item and (declarer := self._other_declarer(cls, member.name)):
+            return Obstacle(f"{declarer.name} declares '{member.name}' too ({_place(declarer)})")
         for asked in questions:
             if doubtful := self._references.possible(cls, asked):
                 return Obstacle(f"{_describe(member.name, doubtful)}, on what may be an instance of {cls.name}")
-        if not question.is_item and (declarer := self._other_declarer(cls, member.name)):
-            return Obstacle(f"{declarer.name} declares '{member.name}' too ({_place(declarer)})")
         change = AttributeChange(member, "", storage.counterpart, self._why_by_hand(cls, storage))
         return self._locked(change, cls, storage) if storage.writable else change
 
