@@ -40,13 +40,16 @@ def _cause(advisor: Advisor, parameter: Parameter, variance: Variance) -> str:
     name = parameter.owner.name
     if not excess(advisor.analysis.inferred(parameter).upper, variance):
         return f"{name} is invariant only because '{parameter.name}' is declared so"
-    return f"what {name} does with '{parameter.name}': {why(advisor.promises.chains, parameter)}"
+    members = why(advisor.promises.chains, parameter).replace("; ", ", and ")
+    return f"{name} is invariant in '{parameter.name}' because of {members}"
 
 
 def _remedy(advisor: Advisor, parameter: Parameter, variance: Variance) -> str:
     wish = _wish(parameter, variance)
     proposal = next((found for found in proposals(advisor, parameter) if found.goal is variance), None)
     explain = f"'variance-report explain {parameter.owner.name}'"
+    if proposal is None and not advisor.analysis.inferred(parameter).upper:
+        return f"'{parameter.name}' is not used; unless it is meant as a tag, {_redeclaring(parameter, variance)}"
     if proposal is None or excess(proposal.solution.inferred(parameter).upper, variance):
         return f"it would work with {wish}, but no change is known that makes it so; see {explain}"
     lasting = [member for member, way in proposal.edits.members.items() if way.remedy.kind == "accept"]
@@ -54,7 +57,7 @@ def _remedy(advisor: Advisor, parameter: Parameter, variance: Variance) -> str:
         members = listed([_located(member) for member in lasting])
         return (
             f"nothing safe makes {wish} while it has {members}; "
-            "have the receiver take a Protocol with only the members that it uses"
+            "make the receiver generic, or have it take a Protocol with only the members that it uses"
         )
     steps = list(_steps(advisor, proposal))
     if len(steps) > _MAX_STEPS:
@@ -67,8 +70,12 @@ def _steps(advisor: Advisor, proposal: Proposal) -> Iterator[str]:
         told = advice(advisor, way.remedy)
         yield f"for {_located(member)}, {told.text}"
     for other, variance in proposal.edits.redeclared.items():
-        cls = owner_of(other)
-        yield f"give {cls.name} ({place_of(cls)}) {a_variable(variance, other)} in place of '{other.name}'"
+        yield _redeclaring(other, variance)
+
+
+def _redeclaring(parameter: Parameter, variance: Variance) -> str:
+    cls = owner_of(parameter)
+    return f"give {cls.name} ({place_of(cls)}) {a_variable(variance, parameter)} in place of '{parameter.name}'"
 
 
 def _located(member: Member) -> str:

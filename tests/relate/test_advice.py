@@ -36,6 +36,7 @@ MODULE = """
             self._item = item
     class Wrapper[V]:
         def inner(self) -> Reader[V]: ...
+    class Tagged(Generic[T]): ...
     type Json = int | list[Json] | dict[str, Json]
     """
 
@@ -128,6 +129,22 @@ def test_other_advice(relate, source, target, advice):
 )
 def test_blockers_are_confirmed(relate, source, target, blockers):
     assert [(b.name, b.parameter, b.needs) for b in relate(source, target).blockers] == blockers
+
+
+@pytest.mark.parametrize(
+    ("name", "cause", "remedy"),
+    [
+        ("Box", "because of mutable item", "declare it Final; give Box (m.py:16) a covariant TypeVar"),
+        ("Reader", "only because 'T' is declared so", "give Reader (m.py:19) a covariant TypeVar"),
+        ("Wrapper", "inner (Reader)", "to make Wrapper covariant in 'V': give Reader (m.py:19) a covariant"),
+        ("Cell", "put", "nothing safe makes Cell covariant in 'V' while it has Cell.put"),
+        ("Tagged", "only because 'T' is declared so", "unless it is meant as a tag"),
+    ],
+)
+def test_the_remedy_for_a_class_of_the_project(relate, name, cause, remedy):
+    found = relate(f"{name}[Dog]", f"{name}[Animal]")
+    assert cause in found.causes[-1]
+    assert remedy in found.advice[-1]
 
 
 def test_the_command_says_why_and_what_to_write(project):
