@@ -50,10 +50,6 @@ class Answer(NamedTuple):
     needs: Needs
 
 
-def relate(workspace: Workspace, file: str, source: str, target: str) -> Relation:
-    return answer(workspace, file, source, target).relation
-
-
 def answer(workspace: Workspace, file: str, source: str, target: str) -> Answer:
     analysis, module = workspace.unit(os.path.abspath(file))
     reader, rigids = Reader(analysis, module, file), Rigids()
