@@ -141,10 +141,10 @@ def test_blockers_are_confirmed(relate, source, target, blockers):
         ("Tagged", "only because 'T' is declared so", "unless it is meant as a tag"),
     ],
 )
-def test_the_remedy_for_a_class_of_the_project(relate, name, cause, remedy):
+def test_the_remedy_for_a_class_of_the_project(project, relate, name, cause, remedy):
     found = relate(f"{name}[Dog]", f"{name}[Animal]")
     assert cause in found.causes[-1]
-    assert remedy in found.advice[-1]
+    assert remedy in found.advice[-1].replace(f"{project.root}/", "")
 
 
 def test_the_command_says_why_and_what_to_write(project):
