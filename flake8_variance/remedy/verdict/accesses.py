@@ -43,6 +43,10 @@ class Accesses:
                 self._change_inside(node.value, receiver)
             case ast.MatchClass():
                 self.on_others.update(node.kwd_attrs)
+            case ast.Call(func=ast.Attribute(value=holder, attr="__setattr__"), args=[spelled, _]):
+                self._reach(holder, _text(spelled) or ANY_NAME, receiver, changes=True)
+            case ast.Call(func=ast.Attribute(value=holder, attr="__getattribute__"), args=[spelled]):
+                self._reach(holder, _text(spelled) or ANY_NAME, receiver, changes=False)
             case ast.Call(func=ast.Name(id=function) | ast.Attribute(attr=function), args=[first, *rest]):
                 if function == "vars":
                     self._reach(first, ANY_NAME, receiver, changes=True)

@@ -29,6 +29,8 @@ class StoredValues:
         if self._source.declares_function(cls, name) and not self._source.is_property(cls, name):
             return only(Method(stored, name))
         type_ = self._state.member_type(stored.type, name)
+        if name.startswith("__") and isinstance(type_, Callable | Overloaded):
+            return only(Method(stored, name))  # one that `object` declares, for any class to override
         return self._state.part(stored, type_, exact=not self._source.declares_function(cls, name))
 
     def call(self, node: ast.AST, callee: Stored, arguments: Arguments) -> Values:
