@@ -211,6 +211,8 @@ class _Reader:
                 return Operation(OPERATORS[type(operator)], self._all([left, right], depth))
             case ast.BoolOp(op, values):
                 return self._either(values, isinstance(op, ast.And), depth)
+            case ast.IfExp(ast.Constant(decided), body, orelse):
+                return self.read(body if decided else orelse, depth)
             case ast.IfExp(test, body, orelse):
                 return Operation(
                     "either", (self._if(test, True).read(body, depth), self._if(test, False).read(orelse, depth))
