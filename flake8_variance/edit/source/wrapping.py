@@ -1,6 +1,7 @@
 """Laying out one changed header, import or assignment as Black would."""
 
 import ast
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from .imports import indent_unit
 from .module import ParsedModule
 
 WRAPPED = (*DEFINITIONS, ast.ImportFrom, ast.AnnAssign, ast.Assign)
+_OPENS_TYPE_PARAMETERS = re.compile(r"(?:class|def|async def) \w+\[")
 _BRACKETED = (
     ast.Call,
     ast.Subscript,
@@ -134,7 +136,8 @@ class Wrapper:
         fitting = [group for group in groups if self._stays(indent, text[: group.start + 1])]
         group = fitting[-1] if fitting else groups[0]
         head, body, tail = _cut(text, group)
-        is_display = head[-2:-1] in ("", " ", "(", "[", "=")
+        # Ruff gives each type parameter a line. Black would not, but keeps them so.
+        is_display = head[-2:-1] in ("", " ", "(", "[", "=") or _OPENS_TYPE_PARAMETERS.fullmatch(head)
         is_list = is_display and any(mark.kind == "," for mark in _marks(body))
         inner = (self._exploded if is_list else self._body)(indent + self._unit, body)
         return [indent + head, *inner, *self._item(indent, tail)]

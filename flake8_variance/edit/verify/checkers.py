@@ -169,6 +169,8 @@ class Checker:
         crashed = "INTERNAL ERROR" in output + errors or any(complaint.code == "panic" for complaint in found)
         if status not in (0, 1) or (status == 1 and not found) or crashed:
             raise self._failure(f"failed with exit status {status}", output + errors)
+        if "No python files found" in errors:  # ty only warns, and so would pass every change
+            raise self._failure("found no file to check", errors)
         return [
             complaint._replace(
                 path=os.path.realpath(os.path.join(folder, complaint.path)),

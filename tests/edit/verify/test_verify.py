@@ -78,6 +78,7 @@ def test_an_ignore_comment_that_becomes_unused_is_only_mentioned(box, install, c
         ("mypy", "status = 2", "exit status 2"),
         ("mypy", "if changed: sys.exit('it broke')", "it broke"),
         ("mypy", "if changed: os.kill(os.getpid(), 9)", "exit status -9"),
+        ("mypy", "print('No python files found', file=sys.stderr)", "found no file to check"),
         ("pyright", "print('{')", "could not be read"),
     ],
 )
