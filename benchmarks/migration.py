@@ -82,7 +82,7 @@ def measure(package: str, packages: Path, ruff: Path | None) -> Counter[str]:
             path.write_bytes(sources[path])
         changed = sum(after.get(key) != variance for key, variance in variances.items() if variance != "unknown")
         figures = converted, changed, len(broken - copy.unimportable(edited))
-        return Counter(dict(zip(_COLUMNS, figures, strict=True)), classes=classes)
+        return Counter({"classes": classes, **dict(zip(_COLUMNS, figures, strict=True))})
 
 
 def main() -> int:

@@ -79,8 +79,10 @@ class Prober:
 
 
 def _matters(candidate: Candidate) -> bool:
-    """No constraint is a subtype of another, so the variance of a constrained variable cannot be seen."""
-    return not all(parameter.variable.constrained for parameter in candidate.parameters)
+    """A class in a function is nobody's API. Constraints are no subtypes of each other, so show no variance."""
+    return not candidate.cls.is_local and not all(
+        parameter.variable.constrained for parameter in candidate.parameters
+    )
 
 
 def _ask(checker: Checker, candidates: Sequence[Candidate]) -> Answers:

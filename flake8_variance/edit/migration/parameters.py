@@ -11,7 +11,7 @@ from ...syntax.lexer import tokens
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.names import Import, imports_of, parse_annotation
-from ..source.spelling import TYPING, absolute, is_standard, package_of
+from ..source.spelling import TYPING, absolute, is_in_typing, is_standard, package_of
 from .project import Candidate, Project, dotted_name
 
 _FIRST_WITH_DEFAULTS = (3, 13)
@@ -152,8 +152,9 @@ class _Writer:
             return _Spelling(dotted, _is_bound(self._editor.module, first, self._user.lineno))
         if variable.scope.parent is not None or wanted is None:
             raise SourceError(f"'{dotted}' in the declaration of '{variable.name}' means something else here")
-        entry = next((i for i in imports_of(self._origin) if i.bound == first and _leads_to(i, dotted)), None)
-        if entry:
+        entries = [entry for entry in imports_of(self._origin) if entry.bound == first]
+        if entries:
+            entry = max(entries, key=lambda entry: _leads_to(entry, dotted))
             return self._import(*self._imported(entry, dotted), not self._origin.is_guarded(entry.statement))
         if isinstance(wanted, Missing):
             raise SourceError(f"'{dotted}' in the declaration of '{variable.name}' cannot be found")
@@ -175,6 +176,8 @@ class _Writer:
         if entry.source:
             source = absolute(entry.source, package_of(self._home.path, self._home.name))
             return source, entry.alias.name + dotted.removeprefix(entry.bound)
+        if not _leads_to(entry, dotted):  # `import os.path` gives `os.PathLike` too
+            return entry.bound, dotted.partition(".")[2]
         return entry.alias.name, dotted.removeprefix(f"{entry.alias.asname or entry.alias.name}.")
 
     def _import(self, module: str, dotted: str, runs_there: bool) -> _Spelling:
@@ -182,7 +185,7 @@ class _Writer:
         editor, here = self._editor, self._candidate.cls.module
         if module == here.name:
             return _Spelling(dotted, _is_bound(editor.module, name, self._user.lineno))
-        if module == TYPING[0] or (module == TYPING[1] and not editor.module.is_stub and name in ("Any", "Never")):
+        if module == TYPING[0] or (module == TYPING[1] and is_in_typing(name, editor.target)):
             return _Spelling(editor.typing_name(name, True, self._user) + dot + rest, True)
         runs = runs_there and (is_standard(module) or self._may_import(module, name))
         return _Spelling(editor.import_name(module, name, runs, self._user) + dot + rest, runs)

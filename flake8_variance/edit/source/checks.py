@@ -1,6 +1,7 @@
 """The last look at an edited module: pyflakes must find nothing new in it."""
 
 import ast
+import re
 import warnings
 
 from pyflakes import messages
@@ -10,6 +11,8 @@ from ...errors import SourceError
 from ...syntax.newer_syntax import without_newer_syntax
 from .module import ParsedModule
 from .names import bindings, type_parameters
+
+_LINE_NUMBER = re.compile(r" (?:from|on) line \d+")
 
 
 def check_edited(before: ParsedModule, after: ParsedModule) -> None:
@@ -22,23 +25,17 @@ def _complaints(module: ParsedModule) -> set[str]:
     text = without_newer_syntax(module.file.text)
     with warnings.catch_warnings(action="ignore"):
         tree = ast.parse(text)
-    # A stub may use a name before it binds it, and pyflakes cannot see parameters that had to be blanked out.
-    excused = set(bindings(module.tree)) if module.is_stub else set()
-    if text != module.file.text:
-        excused.update(name for node in module.positions for name in type_parameters(node))
-        excused.update(
-            str(vars(node)["name"].id) for node in module.positions if type(node).__name__ == "TypeAlias"
-        )
-    return {
-        _without_lines(found)
-        for found in Checker(tree, withDoctest=False).messages
+    parameters = {name for node in module.positions for name in type_parameters(node)}
+    # A stub may use a name before it binds it, and pyflakes cannot see the names that had to be blanked out.
+    unseen = bindings(module.tree) if module.is_stub or text != module.file.text else {}
+
+    def counts(found: messages.Message) -> bool:
+        if isinstance(found, messages.UndefinedName):
+            return found.message_args[0] not in unseen
+        if isinstance(found, messages.RedefinedWhileUnused):  # a parameter may hide the variable that it replaces
+            return found.message_args[0] not in parameters
         # An import is left unused only when another module may take the name from here.
-        if not isinstance(found, messages.UnusedImport | messages.ImportStarUsage)
-        and not (isinstance(found, messages.UndefinedName) and found.message_args[0] in excused)
-    }
+        return not isinstance(found, messages.UnusedImport | messages.ImportStarUsage)
 
-
-def _without_lines(found: messages.Message) -> str:
-    if not isinstance(found.message_args, tuple):
-        return str(found.message)
-    return str(found.message % tuple(0 if isinstance(part, int) else part for part in found.message_args))
+    found = filter(counts, Checker(tree, withDoctest=False).messages)
+    return {_LINE_NUMBER.sub("", message.message % message.message_args) for message in found}

@@ -125,7 +125,9 @@ def _new_line(module: ParsedModule, present: Sequence[_Statement], statement: st
     section = [node for node in present if ranks[node][0] == rank[0]]
     earlier = list(takewhile(lambda node: ranks[node] <= rank, section or present))
     if earlier:
-        return lines_after(module, earlier[-1], text, 0 if section else 1)
+        # Where the module does not set its groups of imports apart, neither do we.
+        is_packed = any(node.lineno == (earlier[-1].end_lineno or 0) + 1 for node in present)
+        return lines_after(module, earlier[-1], text, 0 if section or is_packed else 1)
     return lines_before(module, (section or present)[0], text, 0 if section else 1)
 
 

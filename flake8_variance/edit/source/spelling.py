@@ -53,6 +53,11 @@ def is_standard(source: str) -> bool:
     return source.partition(".")[0] in sys.stdlib_module_names
 
 
+def is_in_typing(name: str, target: Version) -> bool:
+    """For a name that `typing_extensions` has too."""
+    return name == "Any" or name in _OLD_ALIASES or (name in _SINCE and target >= _SINCE[name])
+
+
 def module_name_of(path: str) -> str:
     """By the `__init__` files above it."""
     folder, name = os.path.split(os.path.splitext(os.path.abspath(path))[0])
@@ -150,7 +155,8 @@ class Speller:
             if is_available and is_natural:
                 stars = [i for i in self._imports if (i.source, i.alias.name) == (module, "*")]
                 found += [(entry, name) for entry in stars if module in TYPING and name not in self._bindings]
-                if not any(i.source == module for i in self._imports) or not self.is_free(name):
+                is_imported_from = any(absolute(i.source, self._package) == module for i in self._imports)
+                if not is_imported_from or not (self.is_free(name) or name in self.wanted):
                     found += [
                         (entry, f"{entry.alias.asname or entry.alias.name}.{name}")
                         for entry in whole

@@ -108,6 +108,7 @@ def test_a_default_may_name_an_earlier_parameter(box):
     [
         ("class B: ...\nT = TypeVar('T', bound=B)", "from .variables import B\n", "B"),
         ("from .base import B as C\nT = TypeVar('T', bound=C)", "from .base import B\n", "B"),
+        ("import os.path\nT = TypeVar('T', bound=os.PathLike)", "from os import PathLike\n", "PathLike"),
         ("from . import base\nT = TypeVar('T', bound=base.B)", "from . import base\n", "base.B"),
         ("import decimal\nT = TypeVar('T', bound=decimal.Decimal)", "from decimal import Decimal\n", "Decimal"),
         (
@@ -425,3 +426,11 @@ def test_the_remedy_clears_the_way_if_there_is_one(box, member, remedy):
     assert advice.startswith(remedy)
     box.report("check", "--fix", "--unsafe-fixes")
     assert (reasons(box) == {"A": None}) is ("--unsafe-fixes" in advice)
+
+
+def test_an_imported_variable_stays_for_a_function_that_needs_it(box):
+    box.write(
+        {"v.py": VARIABLES, "m.py": f"from typing import Generic\nfrom v import T\n{CELL}def f(x: T) -> T: ...\n"}
+    )
+    migrated(box)
+    assert box.read("m.py") == "from v import T\nclass A[T]:\n    x: T\ndef f(x: T) -> T: ...\n"
