@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ...errors import SourceError
 from ...extract.conditions import last_name
 from ...extract.source import statements
-from ...link.names.definitions import ClassDef, Special, TypeVariable
+from ...link.names.definitions import ClassDef, Scope, Special, TypeVariable
 from ...summary import spell
 from ...syntax.lexer import Token, tokens
 from ..source.editor import ModuleEditor
@@ -38,7 +38,7 @@ def _check_scopes(candidate: Candidate, node: ast.ClassDef) -> None:
     names = [parameter.name for parameter in candidate.parameters]
     if len(set(names)) < len(names):
         raise SourceError("two of its type variables have the same name")
-    for other in _relatives(candidate):
+    for other in _relatives(candidate, node):
         if shared := [
             parameter.name for parameter in candidate.analysis.parameters(other) if parameter.name in names
         ]:
@@ -49,13 +49,17 @@ def _check_scopes(candidate: Candidate, node: ast.ClassDef) -> None:
             raise SourceError(f"its inner class '{inner.name}' uses '{shared[0]}' too; give that its own variable")
 
 
-def _relatives(candidate: Candidate) -> Iterator[ClassDef]:
+def _relatives(candidate: Candidate, node: ast.ClassDef) -> Iterator[ClassDef]:
     """The classes around it and inside it."""
-    own = f"{candidate.cls.scope.namespace.name}."
-    for other in candidate.analysis.generic_classes(candidate.cls.module):
-        name = f"{other.scope.namespace.name}."
-        if name != own and (name.startswith(own) or own.startswith(name)):
-            yield other
+    analysis, cls = candidate
+    scope: Scope | None = cls.outer
+    while scope:
+        if scope.cls:
+            yield scope.cls
+        scope = scope.parent
+    lines = {inner.lineno for inner in ast.walk(node) if isinstance(inner, ast.ClassDef) and inner is not node}
+    if lines:
+        yield from (other for other in analysis.classes(cls.module) if other.header.line in lines)
 
 
 def _edit_bases(

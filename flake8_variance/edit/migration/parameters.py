@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...errors import SourceError
 from ...extract.conditions import last_name
+from ...extract.mutation import targets_of
 from ...link.names.definitions import Missing, Parameter, TypeVariable, full_name
 from ...syntax.lexer import tokens
 from ..source.editor import ModuleEditor
@@ -69,13 +70,8 @@ class _Writer:
     def _declaration(self) -> ast.Call:
         """The one that type checkers read. Under any test but `TYPE_CHECKING`, all branches must agree."""
         variable, origin = self._variable, self._origin
-        calls = {
-            node: node.value
-            for node in origin.positions
-            if isinstance(node, ast.Assign | ast.AnnAssign)
-            and isinstance(node.value, ast.Call)
-            and _binds(node, variable.name)
-        }
+        assigned = self._project.assignments(self._home).get(variable.name, ())
+        calls = {node: node.value for node in assigned if isinstance(node.value, ast.Call)}
         own = next((node for node in calls if node.lineno == variable.line), None)
         if own is None:
             raise SourceError(f"the declaration of '{variable.name}' cannot be read")
@@ -206,10 +202,6 @@ class _Writer:
         return comes_along or not self._project.may_import(here, module, {here.name})
 
 
-def _binds(node: ast.Assign | ast.AnnAssign, name: str) -> bool:
-    return any(dotted_name(target) == name for target in getattr(node, "targets", None) or [vars(node)["target"]])
-
-
 def _limits(call: ast.Call) -> list[str]:
     return sorted(map(ast.unparse, [*call.args[1:], *call.keywords]))
 
@@ -222,7 +214,7 @@ def _is_bound(module: ParsedModule, name: str, line: int) -> bool:
     """When that line runs. A name that the module's own scope does not bind is a builtin, or a local one."""
     binders: list[ast.stmt] = [entry.statement for entry in imports_of(module) if entry.bound == name]
     for node in module.globals:
-        is_assigned = isinstance(node, ast.Assign | ast.AnnAssign) and _binds(node, name)
+        is_assigned = name in map(dotted_name, targets_of(node))
         own_name = getattr(node, "name", None)
         if is_assigned or getattr(own_name, "id", own_name) == name:
             binders.append(node)

@@ -16,11 +16,12 @@ from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.unused import without_unused
 from .bases import Bases
+from .cycles import cycle_holders, order_differences
 from .header import convert
 from .project import FIRST_VERSION, Candidate, Project, is_traditional
 from .runtime import RuntimeUses
-from .shapes import checker_difference, order_differences
-from .variances import Obstacle, cycle_holders, moved, own_change
+from .shapes import checker_difference
+from .variances import Obstacle, moved, own_change
 
 _EXCLUDED = Obstacle("excluded", "one of its files cannot be written")
 

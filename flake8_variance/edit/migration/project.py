@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...analysis import Analysis
 from ...errors import VarianceError
+from ...extract.mutation import targets_of
 from ...link.names.definitions import ClassDef, Module, Parameter
 from ...workspace import Unit, Workspace
 from ..source.module import ParsedModule
@@ -54,6 +55,7 @@ class Project:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self._parsed: dict[str, ParsedModule] = {}
+        self._assignments: dict[Module, dict[str, list[ast.Assign | ast.AnnAssign]]] = {}
         self._imported: dict[str, set[str]] = {}
 
     def parsed(self, module: Module) -> ParsedModule:
@@ -65,6 +67,16 @@ class Project:
     def node(self, cls: ClassDef) -> ast.ClassDef | None:
         """None for a class that a call makes."""
         return self.parsed(cls.module).outline.classes.get(cls.header.line)
+
+    def assignments(self, module: Module) -> dict[str, list[ast.Assign | ast.AnnAssign]]:
+        """By the name that each binds, in any scope."""
+        if module not in self._assignments:
+            found = self._assignments[module] = {}
+            for node in self.parsed(module).positions:
+                if isinstance(node, ast.Assign | ast.AnnAssign):
+                    for name in filter(None, map(dotted_name, targets_of(node))):
+                        found.setdefault(name, []).append(node)
+        return self._assignments[module]
 
     def place(self, module: Module, line: int) -> str:
         return f"{self.workspace.display(module.path)}:{line}"

@@ -3,7 +3,7 @@
 Each was found by asking ty, mypy, pyright and pyrefly. A test asks mypy and ty again.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from ...analysis import FIRST_WITH_REPLACE, Analysis
 from ...explain.wording import qualified_name
@@ -11,7 +11,6 @@ from ...lattice import (
     BIVARIANT,
     CONTRAVARIANT,
     COVARIANT,
-    EXACTLY,
     INVARIANT,
     Variance,
     compose,
@@ -30,65 +29,30 @@ _UNSEEN = frozenset({"__init__", "__new__"})
 
 def checker_difference(candidate: Candidate) -> Obstacle | None:
     analysis, cls = candidate
+    owners = _owners(analysis, cls)
     for parameter in candidate.parameters:
         if parameter.binding is None or parameter.variable.kind != "TypeVar":
             continue
-        declared, uses = parameter.binding.lower, _with_inherited(analysis, cls, parameter)
-        findings = _looser(analysis, cls, uses) if declared is INVARIANT else _tighter(candidate, parameter, uses)
+        declared, uses = parameter.binding.lower, _with_inherited(analysis, parameter, owners)
+        findings = (
+            _looser(analysis, cls, uses) if declared is INVARIANT else _tighter(candidate, parameter, uses, owners)
+        )
         for checkers, result, cause in findings:
             return Obstacle("checkers", f"{checkers} would infer '{parameter.name}' as {result}: {cause}")
     return None
 
 
-def order_differences(moving: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
-    """mypy takes a class as covariant until it has inferred it, and keeps what it concludes of others meanwhile."""
-    classes = {candidate.cls for candidate in moving}
-    found = {}
-    for candidate in moving:
-        analysis, cls = candidate
-        for parameter in (p for p in candidate.parameters if p.binding and p.variable.kind == "TypeVar"):
-            uses = analysis.uses(parameter)
-            others = list(_inferred_steps(analysis, parameter, classes))
-            if analysis.solution.total_demand(uses, dict.fromkeys(others, EXACTLY[COVARIANT])) == parameter.binding:
-                continue
-            late = [other for other in others if _is_late(analysis, other, cls, classes)]
-            result = analysis.solution.total_demand(uses, dict.fromkeys(late, EXACTLY[COVARIANT]))
-            if late and result != parameter.binding:
-                cause = f"it gets to this class before it has finished with '{late[0].owner.name}'"
-                found[candidate] = Obstacle("checkers", f"mypy would infer '{parameter.name}' as {result}: {cause}")
+def _owners(analysis: Analysis, cls: ClassDef) -> dict[str, ClassDef]:
+    """The class that each member comes from."""
+    found: dict[str, ClassDef] = {}
+    for ancestor in reversed(analysis.types.lineage(cls)):
+        instances = ancestor.scope.namespace.instances
+        found.update((name, ancestor) for name in (instances.attributes if instances else ()) if name not in found)
+        found.update(dict.fromkeys(ancestor.scope.namespace.symbols, ancestor))
     return found
 
 
-def _inferred_steps(analysis: Analysis, parameter: Parameter, moving: Collection[ClassDef]) -> Iterator[Parameter]:
-    for step in dict.fromkeys(step for use in analysis.uses(parameter) for step in use.path):
-        if not isinstance(step, Parameter) or step.owner is parameter.owner:
-            continue
-        if step.owner in moving or step.binding is None:
-            yield step
-
-
-def _is_late(analysis: Analysis, other: Parameter, cls: ClassDef, moving: Collection[ClassDef]) -> bool:
-    """Whether mypy is still at work on `other` when it infers `cls`."""
-    owner = other.owner
-    if not isinstance(owner, ClassDef):
-        return False
-    if owner.module is cls.module and owner.header.line > cls.header.line:
-        # It cannot start on a class before it has seen the values of its attributes.
-        instances = owner.scope.namespace.instances
-        attributes = instances.attributes.items() if instances else ()
-        symbols = owner.scope.namespace.symbols
-        return any(name not in symbols and not any(a.annotation for a in written) for name, written in attributes)
-    pending, seen = [other], {other}
-    while pending:
-        steps = set(_inferred_steps(analysis, pending.pop(), moving)) - seen
-        if any(step.owner is cls for step in steps):
-            return True
-        pending += steps
-        seen |= steps
-    return False
-
-
-def _with_inherited(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> list[Use]:
+def _with_inherited(analysis: Analysis, parameter: Parameter, owners: Mapping[str, ClassDef]) -> list[Use]:
     """We go by a base's declaration. mypy and pyright also look at each member that comes from it."""
     found = list(analysis.uses(parameter))
     seen: set[tuple[Parameter, Variance]] = set()
@@ -102,13 +66,14 @@ def _with_inherited(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> 
             found += [
                 Use(parameter, inherited.site, inherited.path + use.path[1:])
                 for inherited in analysis.uses(slot)
-                if inherited.site.member.kind == "base"
-                or analysis.types.owner(cls, inherited.site.member.name) is slot.owner
+                if inherited.site.member.kind == "base" or owners.get(inherited.site.member.name) is slot.owner
             ]
     return found
 
 
-def _tighter(candidate: Candidate, parameter: Parameter, uses: Sequence[Use]) -> Iterator[tuple[str, str, str]]:
+def _tighter(
+    candidate: Candidate, parameter: Parameter, uses: Sequence[Use], owners: Mapping[str, ClassDef]
+) -> Iterator[tuple[str, str, str]]:
     analysis, cls = candidate
     assert parameter.binding is not None
     declared, types = parameter.binding.lower, analysis.types
@@ -129,13 +94,13 @@ def _tighter(candidate: Candidate, parameter: Parameter, uses: Sequence[Use]) ->
         if declared is CONTRAVARIANT and parameter in use.path and not _is_bare_result(use):
             yield "mypy", "invariant", f"'{member.name}' has the class itself inside another type"
     index = candidate.parameters.index(parameter)
-    for ancestor in lineage:
-        for name, bindings in ancestor.scope.namespace.symbols.items():
-            functions = [binding for binding in bindings if isinstance(binding, Function)]
-            if functions and name not in _UNSEEN and types.owner(cls, name) is ancestor:
-                own_index = index if ancestor is cls else None
-                if any(_receiver_leaks(analysis, ancestor, f, own_index, declared) for f in functions):
-                    yield "mypy", "invariant", f"'{ancestor.name}.{name}' has the type of self in its signature"
+    for name, owner in owners.items():
+        functions = [
+            binding for binding in owner.scope.namespace.symbols.get(name, ()) if isinstance(binding, Function)
+        ]
+        own_index = index if owner is cls else None
+        if name not in _UNSEEN and any(_receiver_leaks(analysis, owner, f, own_index, declared) for f in functions):
+            yield "mypy", "invariant", f"'{owner.name}.{name}' has the type of self in its signature"
 
 
 def _looser(analysis: Analysis, cls: ClassDef, uses: Sequence[Use]) -> Iterator[tuple[str, str, str]]:

@@ -1,15 +1,13 @@
 """Which classes would get another variance if it were inferred, alone or together."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ...analysis import Analysis
 from ...explain.chains import Chains, first_bit
 from ...explain.wording import position, root_cause, unknown_because
 from ...lattice import BIVARIANT, READ, excess
-from ...link.names.definitions import AliasDef, ClassDef, Parameter
+from ...link.names.definitions import ClassDef, Parameter
 from ...solve.solution import Solution
 from .project import Candidate
 
@@ -55,79 +53,3 @@ def _change(parameter: Parameter, chains: Chains) -> Obstacle | None:
     if parameter.variable.kind != "TypeVar" or parameter.variable.constrained:
         return Obstacle("looser", reason, "if the class may be looser, convert it by hand")
     return Obstacle("looser", reason, f"if the class may be looser, declare it {inferred} first")
-
-
-def cycle_holders(candidates: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
-    """Classes that each could move alone may owe their variance only to each other. These few must keep theirs."""
-    found = {}
-    by_analysis = sorted(candidates, key=lambda candidate: candidate.analysis.home.root)
-    for analysis, group in groupby(by_analysis, lambda candidate: candidate.analysis):
-        for tangle in _tangles(analysis, _loosened(analysis, [candidate.cls for candidate in group])):
-            for cls in _holders(analysis, tangle):
-                found[Candidate(analysis, cls)] = _held(analysis, cls, tangle)
-    return found
-
-
-def _loosened(analysis: Analysis, classes: Sequence[ClassDef]) -> list[ClassDef]:
-    solution = moved(analysis, set(classes))
-    solution.prepare(parameter for cls in classes for parameter in analysis.parameters(cls))
-    return [
-        cls
-        for cls in classes
-        if any(p.binding not in (None, solution.inferred(p)) for p in analysis.parameters(cls))
-    ]
-
-
-def _neighbours(analysis: Analysis, cls: ClassDef) -> Iterator[ClassDef]:
-    """The classes whose declarations decide this one's variance, through any that have none."""
-    pending, seen = list(analysis.parameters(cls)), set()
-    while pending:
-        steps = (step for use in analysis.uses(pending.pop()) for step in use.path if isinstance(step, Parameter))
-        for step in steps:
-            if step not in seen and step.binding is None:
-                pending.append(step)
-            elif step not in seen and step.owner is not cls and not isinstance(step.owner, AliasDef):
-                yield step.owner
-            seen.add(step)
-
-
-def _tangles(analysis: Analysis, classes: Sequence[ClassDef]) -> Iterable[list[ClassDef]]:
-    """The classes in groups that have nothing to do with each other."""
-    links: dict[ClassDef, set[ClassDef]] = {cls: set() for cls in classes}
-    for cls in classes:
-        for other in filter(links.__contains__, _neighbours(analysis, cls)):
-            links[cls].add(other)
-            links[other].add(cls)
-    first: dict[ClassDef, ClassDef] = {}
-    groups: dict[ClassDef, list[ClassDef]] = {}
-    for cls in classes:
-        pending = [cls]
-        while pending:
-            if (current := pending.pop()) not in first:
-                first[current] = cls
-                pending += links[current]
-        groups.setdefault(first[cls], []).append(cls)
-    return groups.values()
-
-
-def _holders(analysis: Analysis, tangle: Sequence[ClassDef]) -> list[ClassDef]:
-    """Take out the most used class until the others hold; then give back each that turns out not to be needed."""
-    held: list[ClassDef] = []
-    loose = list(tangle)
-    while loose:
-        users = Counter(other for cls in loose for other in set(_neighbours(analysis, cls)))
-        held.append(max(loose, key=users.__getitem__))
-        loose = _loosened(analysis, [cls for cls in loose if cls is not held[-1]])
-    for cls in held[:-1]:
-        if not _loosened(analysis, [other for other in tangle if other is cls or other not in held]):
-            held.remove(cls)
-    return held
-
-
-def _held(analysis: Analysis, cls: ClassDef, tangle: Sequence[ClassDef]) -> Obstacle:
-    partner = next((other.name for other in _neighbours(analysis, cls) if other in tangle), "another class")
-    return Obstacle(
-        "cycle",
-        f"it and '{partner}' owe their variance only to each other, so it would loosen unless one of them stays",
-        "if they may be looser, change their declarations first",
-    )
