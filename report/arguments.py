@@ -56,11 +56,13 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         parser.error("--output names a Python file, which would be overwritten")
     if command in ("check", "migrate") and arguments.diff and arguments.format not in (None, "text"):
         parser.error("--diff prints a patch, which has no other --format")
+    if command in _WRITING_FLAGS and arguments.diff:  # with it, nothing is written
+        arguments.fix = arguments.write = False
     if command == "check" and arguments.format is None:
         on_terminal = sys.stdout.isatty() and arguments.output in (None, "-")
         arguments.format = "full" if on_terminal and not arguments.diff else "text"
     if getattr(arguments, "verify_with", None) and not (arguments.fix if command == "check" else arguments.write):
-        parser.error(f"--verify-with checks the files after they change, so it needs {_WRITING_FLAGS[command]}")
+        parser.error(f"--verify-with checks changed files, so it needs {_WRITING_FLAGS[command]} without --diff")
     if getattr(arguments, "update", False) and arguments.against:
         parser.error("--update writes the lock file, which --against does not use")
     if rest is argv and arguments.paths and not os.path.lexists(first := arguments.paths[0]):
@@ -152,8 +154,8 @@ def _check_options(parser: argparse.ArgumentParser) -> None:
     add("--show-accepted", action="store_true", help="also list the findings that the lock file accepts")
     edit = parser.add_mutually_exclusive_group().add_argument
     edit("--fix", action="store_true", help="apply the remedies that change no signature or declaration")
-    edit("--diff", action="store_true", help="print what --fix would change, and change nothing")
     edit("--add-noqa", action="store_true", help="silence every present diagnostic with a # noqa comment")
+    add("--diff", action="store_true", help="print what --fix or --add-noqa would change, and change nothing")
     add("--unsafe-fixes", action="store_true", help="with --fix or --diff, change signatures and declarations too")
     _verify_option(parser)
 
@@ -175,9 +177,9 @@ def _diff_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _migrate_options(parser: argparse.ArgumentParser) -> None:
-    edit = parser.add_mutually_exclusive_group().add_argument
-    edit("--write", action="store_true", help="convert the classes that can move without a change of variance")
-    edit("--diff", action="store_true", help="print what --write would change, and change nothing")
+    add = parser.add_argument
+    add("--write", action="store_true", help="convert the classes that can move without a change of variance")
+    add("--diff", action="store_true", help="print what --write would change, and change nothing")
     _verify_option(parser)
 
 

@@ -18,7 +18,7 @@ FIXED = CLASS.replace("value =", "value: Final =")
         ('#!/bin/x\n"""Doc."""\n\n' + CLASS, '#!/bin/x\n"""Doc."""\n\nfrom typing import Final\n\n\n' + FIXED),
         (
             "from __future__ import annotations\nimport lib\n" + CLASS,
-            "from __future__ import annotations\n\nfrom typing import Final\nimport lib\n" + FIXED,
+            "from __future__ import annotations\nfrom typing import Final\nimport lib\n" + FIXED,
         ),
         ("from typing import Any, Self\n" + CLASS, "from typing import Any, Final, Self\n" + FIXED),
         ("from typing import Any  # why\n" + CLASS, "from typing import Any, Final  # why\n" + FIXED),
@@ -138,6 +138,7 @@ def test_remarks_follow_an_annotation_out_of_the_class_body(box):
 def test_diff_changes_nothing_and_applies(box):
     box.write({"my dir/a.py": CLASS.rstrip()})
     done = box.report("check", "--diff")
+    assert box.report("check", "--fix", "--unsafe-fixes", "--diff").stdout == done.stdout
     assert (box.read("my dir/a.py"), done.returncode) == (CLASS.rstrip(), 1)
     box.write({"fix.patch": done.stdout.encode()}).commit()
     box.git("apply", "fix.patch")
