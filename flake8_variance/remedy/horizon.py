@@ -26,6 +26,14 @@ class Horizon:
         modules = self.modules(cls, word)
         return [sub for m in modules for sub in self._descendants_in(m, m is cls.module).get(cls.full_name, ())]
 
+    def mixins(self, cls: ClassDef) -> list[ClassDef]:
+        """The classes that a subclass inherits from besides, and that are no relatives of the class."""
+        lineage = self._analysis.types.lineage
+        own = {ancestor.full_name for ancestor in lineage(cls)}
+        others = dict.fromkeys(other for sub in self.subclasses(cls, cls.name) for other in lineage(sub))
+        strangers = (other for other in others if other.full_name not in own)
+        return [other for other in strangers if cls.full_name not in (a.full_name for a in lineage(other))]
+
     def _descendants_in(self, module: Module, is_home: bool) -> dict[str, list[ClassDef]]:
         if (module, is_home) not in self._descendants:
             found = self._descendants[module, is_home] = {}

@@ -9,6 +9,7 @@ from ...lattice import CONTRAVARIANT, COVARIANT, Variance, excess
 from ...link.names.definitions import ClassDef, Module, Parameter, is_private
 from ...link.types.model import Callable, Instance
 from ...link.uses.model import Member
+from ..horizon import Search
 from .accesses import ANY_NAME, Accesses
 from .flow.ledger import HARMLESS, Handover, Judgement, unproven, unsafe
 from .offenders import Offence, Offenders
@@ -23,10 +24,11 @@ _TAKING_INPUT = ("__setitem__", "add", "append", "put", "set", "set_result")
 
 
 class Judge:
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
+        """With `search`, the overrides in the whole project count, and not only those in a class's module."""
         self._analysis = analysis
         self._state = State(analysis)
-        self._source = Source(analysis)
+        self._source = Source(analysis, search)
         self._offenders = Offenders(analysis, self._state)
         self._verdicts: dict[tuple[Member, View], Judgement] = {}
         self._outcomes: dict[tuple[Member, View, View], Outcome] = {}
@@ -94,6 +96,8 @@ class Judge:
                 return self._replace(offence.view)
             case "method" | "property" if member.function:
                 return None
+            case "descriptor":
+                return unproven("what its descriptor gives cannot be followed")
         return unproven("it has no body")
 
     def _stored(self, view: View, name: str) -> list[Stored]:

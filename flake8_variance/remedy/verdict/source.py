@@ -8,6 +8,7 @@ from ...analysis import Analysis
 from ...link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, full_name
 from ...summary import Assignment, Constant, Function, Import, Namespace, spell
 from ...syntax.outline import FunctionNode
+from ..horizon import Search
 
 # What each decorator that is understood makes of a function. "" leaves it as it is.
 _ROLES = {
@@ -47,7 +48,8 @@ class Found(NamedTuple):
 
 
 class Source:
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
+        self._search = search
         self._analysis = analysis
         self._types = analysis.types
         self._statements: dict[ClassDef, dict[str, list[ast.stmt]]] = {}
@@ -83,6 +85,15 @@ class Source:
             inherited = self.find(cls, name)
             self._overriding[key] = [subclass for subclass in near if self.find(subclass, name) != inherited]
         return self._overriding[key]
+
+    def overriding_elsewhere(self, cls: ClassDef, name: str) -> list[ClassDef]:
+        """Those in the project's other modules, which know the class by its stub if it has one."""
+        modules = self._search(name) if self._search and not cls.module.is_standard else ()
+        others = [m for m in modules if m is not cls.module and not (m.is_stub and self._analysis.twin_module(m))]
+        known_as = [cls, *filter(None, [self._analysis.twin(cls)])] if others else []
+        return [
+            subclass for module in others for each in known_as for subclass in self.overriding(each, name, module)
+        ]
 
     def _subclasses(self, cls: ClassDef, module: Module) -> list[ClassDef]:
         if module not in self._descendants:

@@ -1,11 +1,12 @@
 """Running one method with inputs of the wrong type."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...analysis import Analysis
 from ...lattice import CONTRAVARIANT
-from ...link.names.definitions import AliasDef, ClassDef, Special
+from ...link.names.definitions import AliasDef, ClassDef, Special, TypeVariable
 from ...link.types.model import Instance, Type
 from ...summary import Argument, Constant, Function, Operation, Subscript, Term, parts, unquoted
 from .flow.ledger import Handover, Judgement, unproven, unsafe
@@ -48,6 +49,8 @@ class Trial:
             override = self._source.find(subclass, self._name)
             view = self._state.subclass_view(subclass, self._view)
             subject = f"its override in '{subclass.name}'"
+            if view is None and override and self._takes_any_type(override):
+                view = self._view
             if view is None:
                 obstacles.append(unproven(f"{subject} takes a narrower type"))
             elif obstacle := self._obstacle(override, subject):
@@ -84,9 +87,43 @@ class Trial:
             and "property" not in found.bodies[0].roles
         ):
             return unproven(f"{subject} can be replaced on an instance")
+        if self._is_replaced_on_class(found.owner):
+            return unproven(f"{subject} is replaced after the class is made")
         if self._analysis.types.is_protocol(found.owner):
             return unproven(f"{subject} is part of a protocol, which any class may implement")
         return None
+
+    def _is_replaced_on_class(self, cls: ClassDef) -> bool:
+        outline = self._analysis.outline(cls.module)
+        patch = re.compile(rf"\b{cls.name}\.{self._name}\s*=(?!=)|setattr\(\s*{cls.name}\s*,\s*.{self._name}\b")
+        return any(patch.search(outline.lines[number - 1]) for number in outline.lines_with(cls.name))
+
+    def _takes_any_type(self, override: Found) -> bool:
+        """Whether an override for one type has `object` or a free variable of its own for each offending input."""
+        function, offence = self._offence.member.function, self._offence
+        bindings = override.owner.scope.namespace.symbols.get(self._name, ())
+        if function is None or offence.signature.result_offends or len(bindings) != 1:
+            return False
+        [own] = bindings
+        if not isinstance(own, Function) or len(own.arguments) != len(function.arguments):
+            return False
+        pairs = list(zip(function.arguments, own.arguments, strict=True))[1:]
+        return all(self._is_free(override.owner, own, mine) for theirs, mine in pairs if offence.offends(theirs))
+
+    def _is_free(self, cls: ClassDef, function: Function, argument: Argument) -> bool:
+        if argument.annotation is None:
+            return False
+        term, types = argument.annotation.term, self._analysis.types
+        names = [name for name in (unquoted(term), *_inside(term)) if isinstance(name, str) and name != "None"]
+        unbounded = {parameter.name for parameter in function.type_parameters if parameter.bound is None}
+        of_class = {parameter.variable for parameter in types.parameters(cls)}
+
+        def is_free(name: str) -> bool:
+            head = types.head(cls.scope, name)
+            is_own_variable = isinstance(head, TypeVariable) and head.bound is None and head not in of_class
+            return name in unbounded or is_own_variable or (isinstance(head, ClassDef) and head.name == "object")
+
+        return bool(names) and all(map(is_free, names))
 
     def _is_surely_shared(self) -> bool:
         view = self._offence.view

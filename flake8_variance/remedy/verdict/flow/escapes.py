@@ -76,6 +76,12 @@ class Escapes:
     def to_caller(self, values: Values, receiver: Input) -> None:
         self._leave(values, _Exit("hands {} to the caller's code", surely=receiver.threat is Threat.FOREIGN))
 
+    def into_argument(self, values: Values, receiver: Input) -> None:
+        """A descriptor or a typed key keeps its values in other objects, and reads them back as its own."""
+        is_untyped = receiver.threat in (Threat.NONE, Threat.POSSIBLE)
+        if is_untyped and self._ledger.threat(values) is Threat.FOREIGN:
+            self._ledger.doubt("stores it in an argument, from which the instance may read it back")
+
     def in_exception(self, values: Values) -> None:
         self._leave(values, _Exit("puts {} in an exception"))
 

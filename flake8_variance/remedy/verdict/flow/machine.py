@@ -39,6 +39,20 @@ from .stored import StoredValues
 
 _MAX_STEPS = 50_000
 _MAX_STEPS_AFTER_FAULT = 2_500  # it cannot be harmless any more, so little is at stake
+_STORING = (
+    "add",
+    "append",
+    "extend",
+    "insert",
+    "push",
+    "put",
+    "register",
+    "save",
+    "set",
+    "store",
+    "update",
+    "write",
+)
 _MAX_DEPTH = 20  # calls and other operations, one inside the other
 _MUTABLE_CLASSES = frozenset({"list", "set", "dict", "deque", "defaultdict", "OrderedDict"})
 _UNKNOWN_OBJECT = Shared("an object from other code")
@@ -187,6 +201,7 @@ class Machine:
         match target:
             case Input():
                 self.escapes.to_caller(values, target)
+                self.escapes.into_argument(values, target)
             case Stored():
                 self.keep(target, values, surely=False)
             case Shared() | Named():
@@ -309,6 +324,8 @@ class Machine:
 
     def _call_method(self, node: ast.AST, receiver: Value, name: str, arguments: Arguments) -> Values:
         everything = arguments.everything()
+        if isinstance(receiver, Input) and name.strip("_").startswith(_STORING):
+            self.escapes.into_argument(everything, receiver)
         match receiver:
             case Stored():
                 return self.stored.call_method(node, receiver, name, arguments)

@@ -68,7 +68,8 @@ class Members:
 
     def overriding(self, cls: ClassDef, name: str) -> list[ClassDef]:
         modules = dict.fromkeys((cls.module, self._machine.view.cls.module))
-        return [subclass for module in modules for subclass in self._source.overriding(cls, name, module)]
+        near = (subclass for module in modules for subclass in self._source.overriding(cls, name, module))
+        return list(dict.fromkeys((*near, *self._source.overriding_elsewhere(cls, name))))
 
     # Reading
 
@@ -213,6 +214,10 @@ class Members:
 
     def construct(self, node: ast.AST, named: Named, cls: ClassDef, arguments: Arguments) -> Values:
         subclasses = self.overriding(cls, "__init__") if named.or_subclass else []
+        view = self._machine.view
+        for subclass in subclasses if cls is view.cls else ():
+            if self._state.subclass_view(subclass, view) is None:
+                self._ledger.doubt(f"may build a '{subclass.name}', whose constructor takes a narrower type")
         return merged([self._construct(node, named, each, arguments) for each in (cls, *subclasses)])
 
     def _construct(self, node: ast.AST, named: Named, cls: ClassDef, arguments: Arguments) -> Values:

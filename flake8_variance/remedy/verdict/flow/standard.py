@@ -7,7 +7,21 @@ from typing import TYPE_CHECKING
 
 from ....link.names.definitions import ClassDef
 from ..source import dotted
-from ..values import CONSTANT, Arguments, Existing, Made, Named, Stored, Super, Value, Values, given, merged, only
+from ..values import (
+    CONSTANT,
+    Arguments,
+    Existing,
+    Made,
+    Named,
+    Stored,
+    Super,
+    Threat,
+    Value,
+    Values,
+    given,
+    merged,
+    only,
+)
 from . import containers, operators
 from .ledger import ANY_FIELD
 
@@ -43,6 +57,7 @@ _OPERATORS = _in("_operator", "call delitem getitem iadd iand ior ixor setitem")
 _PRYING = _in("builtins", "eval exec globals locals") | _in("inspect", "currentframe getattr_static getmembers")
 _PRYING |= {"sys._getframe", "gc.get_referents"}
 BY_NAME = _PRYING | _in("builtins", "getattr setattr vars object.__getattribute__ object.__setattr__")
+_SERIALISING = _in("_pickle", "dump dumps") | _in("marshal", "dump dumps") | {"json.dump"}
 _COPYING = frozenset({"copy.copy", "copy.replace", "dataclasses.replace"})
 _KEYWORDS = frozenset({"key", "default", "initial", "start", "fillvalue", "reverse", "strict", "maxlen", "k", "r"})
 _TAKING_ANY_KEYWORD = _INSPECTING | _MAPPINGS | _COPYING
@@ -54,6 +69,8 @@ def call(machine: Machine, node: ast.AST, callee: Named, arguments: Arguments) -
     name, first = callee.standard, arguments.at(0)
     if name in _PRYING:
         machine.ledger.doubt(f"calls {callee.name}(), which cannot be followed")
+    if name in _SERIALISING and machine.ledger.threat(arguments.everything()) is Threat.FOREIGN:
+        machine.ledger.doubt(f"hands it to {callee.name}(), so that it may be loaded again")
     has_odd_keyword = any(keyword not in _KEYWORDS for keyword, _ in arguments.keywords)
     if has_odd_keyword and name not in _TAKING_ANY_KEYWORD:
         return None  # it may be an argument that is looked for by position
