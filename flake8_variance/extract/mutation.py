@@ -5,13 +5,13 @@ import ast
 from .conditions import last_name
 from .source import FunctionNode
 
-_CHANGING_METHODS = {
+CHANGING_METHODS = {
     *("add", "append", "appendleft", "clear", "difference_update", "discard", "extend", "extendleft", "insert"),
     *("intersection_update", "move_to_end", "pop", "popitem", "popleft", "remove", "reverse", "rotate"),
     *("setdefault", "sort", "symmetric_difference_update", "update"),
     *("__delitem__", "__iadd__", "__ior__", "__setitem__"),
 }
-_CHANGING_FUNCTIONS = {
+CHANGING_FUNCTIONS = {
     *("delitem", "heapify", "heappop", "heappush", "heappushpop", "heapreplace"),
     *("insort", "insort_left", "insort_right", "setitem", "shuffle"),
 }
@@ -26,13 +26,13 @@ def changed_in_place(method: FunctionNode) -> set[str]:
     aliases: dict[str, list[ast.expr]] = {}
     for node in _nodes(method):
         if isinstance(node, ast.Attribute):
-            if node.attr in _CHANGING_METHODS:
+            if node.attr in CHANGING_METHODS:
                 changed.append(node.value)
         elif isinstance(node, ast.Subscript):
             if not isinstance(node.ctx, ast.Load):
                 changed.append(node.value)
         elif isinstance(node, ast.Call):
-            if node.args and last_name(node.func) in _CHANGING_FUNCTIONS:
+            if node.args and last_name(node.func) in CHANGING_FUNCTIONS:
                 changed.append(node.args[0])
         elif isinstance(node, ast.AugAssign):
             changed.append(node.target)

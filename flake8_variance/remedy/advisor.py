@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..analysis import Analysis
 from ..lattice import EXACTLY, INVARIANT, excess, flip
-from ..link.names.definitions import ClassDef, Parameter
+from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import Member, Use
 from .attributes.changes import Attributes
 from .culprits import culprits
@@ -28,7 +28,7 @@ class Advisor:
         self.promises = Promises(analysis)
         self.directions = Directions(analysis, self.promises)
         self.attributes = Attributes(analysis, horizon)
-        self.judge = Judge(analysis)
+        self.judge = Judge(analysis, search)
         self.methods = Methods(analysis, self.promises, self.judge, horizon, self._goals_for_signature)
         self._roots = Roots(analysis, self.promises, self.attributes)
         self._signatures = Signatures(analysis, self.methods)
@@ -148,14 +148,19 @@ class Advisor:
             obstacle = Obstacle("an attribute of another class would have to be read-only too, and cannot be")
         if obstacle is not None or isinstance(change, Obstacle):
             return Remedy("accept", problem, obstacle=obstacle.reason if obstacle else "")
-        return _remedy(problem, Needs((), (change,)))
+        # With a plain variable, private culprits have no finding of their own.
+        unreported = (
+            m for m in self.culprits(parameter) if parameter.declared == "invariant" and is_private(m.name)
+        )
+        others = (found for found in map(self.attributes.change, unreported) if isinstance(found, AttributeChange))
+        return _remedy(problem, Needs((), tuple(dict.fromkeys((change, *others)))))
 
     def _for_declaration(self, problem: Problem) -> Remedy:
         parameter, allowed, _ = problem.goal
         if not self.promises.may_redeclare(parameter):
             return Remedy("accept", problem)
         if self.attributes.is_written_from_outside(parameter):
-            return Remedy("accept", problem, obstacle="a private attribute is assigned from outside its instance")
+            return Remedy("accept", problem, obstacle="a private attribute can be assigned a value of any type")
         needs = self._roots.redeclaring(self.analysis.uses(parameter), problem.goal)
         if needs is None or excess(self.analysis.inferred(parameter).lower, allowed):
             return Remedy("accept", problem, obstacle="another parameter of the class keeps it invariant")

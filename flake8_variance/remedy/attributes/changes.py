@@ -1,17 +1,23 @@
 """The change that makes one attribute read-only, or what stands in its way."""
 
 import ast
+from itertools import chain
 
 from ...analysis import Analysis
+from ...extract.conditions import last_name
 from ...link.names.definitions import ClassDef, Module, Parameter, Special, is_private
 from ...link.uses.model import Member, Storage
-from ...summary import Assignment, Import
+from ...summary import Assignment, Binding, Function, Import, spell
+from ...syntax.outline import FunctionNode
+from ...syntax.trails import arguments_of, walk_lines
 from ..horizon import Horizon
 from ..model import AttributeChange, Obstacle
 from .references import Question, Reference, References
 
 _FIRST_WITH_FINAL, _FIRST_WITH_READ_ONLY = (3, 8), (3, 13)
 _LOOPS = (ast.For, ast.AsyncFor, ast.While)
+_INERT_MAKERS = frozenset({"ABCMeta", "deprecated", "final", "total_ordering", "type", "type_check_only"})
+_READING_ANNOTATIONS = ("__annotations__", "get_annotations", "get_type_hints")
 _VERBS = {"assigns": "is assigned", "changes": "is changed in place", "needs": "needs its concrete type"}
 
 
@@ -23,6 +29,7 @@ class Attributes:
         self._references = References(analysis, horizon)
         self._changes: dict[Member, AttributeChange | Obstacle] = {}
         self._unfreezable: dict[ClassDef, Obstacle | None] = {}
+        self._typed_dicts: dict[Module, dict[str, list[ClassDef]]] = {}
         self._protocols: dict[Module, dict[str, list[ClassDef]]] = {}
 
     def change(self, member: Member) -> AttributeChange | Obstacle:
@@ -32,12 +39,18 @@ class Attributes:
         return self._changes[member]
 
     def is_written_from_outside(self, parameter: Parameter) -> bool:
-        """Whether a private attribute that holds it, and so counts as read-only, is assigned not only on `self`."""
+        """Whether a private attribute that holds it, and so counts as read-only, can be given any value.
+
+        It can if it is assigned not only on `self`, or by a method that does not say what it takes.
+        """
         cls = parameter.owner
         assert isinstance(cls, ClassDef)
         members = dict.fromkeys(use.site.member for use in self._analysis.uses(parameter))
         private = [Question(member.name) for member in members if member.storage and is_private(member.name)]
-        return any(write.method is None for name in private for write in self._references.certain(cls, name))
+        writes = (write for name in private for write in self._references.certain(cls, name))
+        return any(
+            write.method is None or (not write.constructs and _takes_anything(write.method)) for write in writes
+        )
 
     def construction(self, cls: ClassDef, name: str) -> ast.Assign | ast.AnnAssign | None:
         """The statement that `Final` can go on: the only write, plainly in the class's own `__init__`."""
@@ -64,11 +77,13 @@ class Attributes:
         if in_the_way:
             first = min(in_the_way, key=lambda reference: reference.effect == "needs")
             return Obstacle(_describe(member.name, first), is_write=first.effect != "needs")
-        if not question.is_item and (declarer := self._other_declarer(cls, member.name)):
+        if declarer := (self._look_alike if question.is_item else self._other_declarer)(cls, member.name):
             return Obstacle(f"{declarer.name} declares '{member.name}' too ({_place(declarer)})")
         for asked in questions:
             if doubtful := self._references.possible(cls, asked):
                 return Obstacle(f"{_describe(member.name, doubtful)}, on what may be an instance of {cls.name}")
+        if storage.container and (place := self._captured_by_pattern(cls, member.name)):
+            return Obstacle(f"a pattern at {place} takes '{member.name}' as it is")
         change = AttributeChange(member, "", storage.counterpart, self._why_by_hand(cls, storage))
         return self._locked(change, cls, storage) if storage.writable else change
 
@@ -92,7 +107,29 @@ class Attributes:
         statement = self.construction(cls, name) if can_be_final else None
         if isinstance(statement, ast.Assign) and not _is_annotatable(statement):
             return change._replace(lock="Final", by_hand="it is not set by a plain assignment of its own")
+        if statement and in_body and (reader := self._annotation_reader(cls)):
+            return change._replace(
+                lock="Final", by_hand=f"{reader} may read the annotation that would have to move"
+            )
         return change._replace(lock="Final" if statement else "property")
+
+    def _annotation_reader(self, cls: ClassDef) -> str:
+        """Something that may act on the `__annotations__` of the class at run time."""
+        ancestors = [ancestor for ancestor in self._types.lineage(cls) if not ancestor.module.is_standard]
+        for relative in (*ancestors, *self._horizon.subclasses(cls, cls.name)):
+            header = relative.header
+            makers = (*header.decorators, *(value.term for name, value in header.keywords if name == "metaclass"))
+            for maker in makers:
+                if spell(maker).removesuffix("(...)").rpartition(".")[2] not in _INERT_MAKERS:
+                    return f"'{spell(maker)}'"
+            if "__init_subclass__" in relative.scope.namespace.symbols and relative in ancestors[1:]:
+                return f"'{relative.name}.__init_subclass__'"
+        modules = (*(ancestor.module for ancestor in ancestors), *self._horizon.modules(cls, cls.name))
+        for module in dict.fromkeys(modules):
+            text = self._analysis.outline(module).text
+            if any(word in text for word in _READING_ANNOTATIONS):
+                return module.short_path
+        return ""
 
     def _against_freezing(self, cls: ClassDef) -> Obstacle | None:
         if self._analysis.counts_replace:
@@ -105,8 +142,30 @@ class Attributes:
                 return Obstacle(f"it cannot be frozen, since {_describe(name, writes[0])}")
         return None
 
+    def _captured_by_pattern(self, cls: ClassDef, name: str) -> str:
+        """Where `case C(name=x)` or `case C(x)` gets at it without a dot."""
+        names = {relative.name for relative in (cls, *self._horizon.subclasses(cls, cls.name))}
+        for module in self._horizon.modules(cls, cls.name):
+            outline = self._analysis.outline(module)
+            lines = sorted(line for word in names for line in outline.lines_with(word))
+            for node, _ in walk_lines(outline.tree, lines) if outline.lines_with("case") else ():
+                if (
+                    isinstance(node, ast.MatchClass)
+                    and last_name(node.cls) in names
+                    and (node.patterns or name in node.kwd_attrs)
+                ):
+                    return f"{module.short_path}:{node.lineno}"
+        return ""
+
     def _why_by_hand(self, cls: ClassDef, storage: Storage) -> str:
-        if storage.container and storage.record and storage.record.library and storage.record.library.configurable:
+        if storage.container and self._types.record(cls).named_tuple:
+            return "the fields of a NamedTuple can be reached without their names"
+        if (
+            storage.container
+            and storage.record
+            and storage.record.library
+            and storage.record.library.reads_annotations
+        ):
             return f"a {storage.record.library.name} acts on its annotations at run time"
         return "a base class that could not be resolved may declare it too" if self._types.open_base(cls) else ""
 
@@ -131,7 +190,37 @@ class Attributes:
         subclasses = (sub for sub in self._horizon.subclasses(cls, name) if _declares(sub, name))
         protocols = (p for m in self._horizon.modules(cls, name) for p in self._protocols_in(m).get(name, ()))
         matching = (p for p in protocols if p.full_name != cls.full_name and self._has_members_of(cls, p))
-        return self._types.owner(cls, name, inherited=True) or next(subclasses, None) or next(matching, None)
+        mixins = (mixin for mixin in self._horizon.mixins(cls) if _declares(mixin, name))
+        return self._types.owner(cls, name, inherited=True) or next(chain(subclasses, mixins, matching), None)
+
+    def _look_alike(self, cls: ClassDef, key: str) -> ClassDef | None:
+        """Another TypedDict that this one may be passed for, and whose item would stay writable."""
+        own = self._keys(cls)
+        for module in self._horizon.modules(cls, key):
+            for other in self._typed_dicts_in(module).get(key, ()):
+                is_relative = cls.full_name in (ancestor.full_name for ancestor in self._types.lineage(other))
+                if not is_relative and self._keys(other) <= own:
+                    return other
+        return None
+
+    def _keys(self, typed_dict: ClassDef) -> set[str]:
+        return {name for ancestor in self._types.lineage(typed_dict) for name in _attribute_names(ancestor)}
+
+    def _typed_dicts_in(self, module: Module) -> dict[str, list[ClassDef]]:
+        """By their writable keys."""
+        if module not in self._typed_dicts:
+            found = self._typed_dicts[module] = {}
+            for cls in self._analysis.classes(module):
+                for name, (first, *_) in (
+                    cls.scope.namespace.symbols.items() if self._types.record(cls).typed_dict else ()
+                ):
+                    if (
+                        isinstance(first, Assignment)
+                        and first.annotation
+                        and "ReadOnly" not in spell(first.annotation.term)
+                    ):
+                        found.setdefault(name, []).append(cls)
+        return self._typed_dicts[module]
 
     def _has_members_of(self, cls: ClassDef, protocol: ClassDef) -> bool:
         return all(self._types.owner(cls, name) for name in self._types.protocol_members(protocol))
@@ -142,12 +231,20 @@ class Attributes:
             found = self._protocols[module] = {}
             if self._analysis.outline(module).lines_with("Protocol"):
                 for cls in self._analysis.classes(module):
-                    names = [
-                        name for name, b in cls.scope.namespace.symbols.items() if isinstance(b[0], Assignment)
-                    ]
+                    names = [name for name, b in cls.scope.namespace.symbols.items() if _is_writable(b)]
                     for name in names if names and self._types.is_protocol(cls) else ():
                         found.setdefault(name, []).append(cls)
         return self._protocols[module]
+
+
+def _is_writable(bindings: tuple[Binding, ...]) -> bool:
+    decorators = (spell(d) for binding in bindings if isinstance(binding, Function) for d in binding.decorators)
+    return isinstance(bindings[0], Assignment) or any(decorator.endswith(".setter") for decorator in decorators)
+
+
+def _takes_anything(method: FunctionNode) -> bool:
+    annotations = (argument.annotation for argument in arguments_of(method)[1:])
+    return method.name != "__setstate__" and any(not given or last_name(given) == "Any" for given in annotations)
 
 
 def _is_annotatable(statement: ast.Assign) -> bool:

@@ -5,13 +5,12 @@ from typing import Literal
 
 from ...analysis import Analysis
 from ...extract.conditions import last_name
-from ...extract.mutation import _CHANGING_FUNCTIONS, _CHANGING_METHODS
+from ...extract.mutation import CHANGING_FUNCTIONS, CHANGING_METHODS
 from ...extract.terms import type_term
-from ...link.names.definitions import ClassDef, FunctionDef, Module
-from ...summary import Function
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import Trail, receiving, walk
-from .receivers import Receivers
+from ...link.names.definitions import Module
+from ...link.types.model import ANY, Instance, Type
+from ...syntax.trails import Trail, walk
+from ..receivers import Receivers
 
 Demand = Literal["", "changes", "needs"]  # nothing, a change in place, or the concrete type
 _COLLECTION = {"__contains__", "__iter__", "__len__"}
@@ -20,18 +19,17 @@ _METHODS = {
     "AbstractSet": {*_COLLECTION, "isdisjoint"},
     "Mapping": {*_COLLECTION, "__getitem__", "get", "items", "keys", "values"},
 }
-# Builtins, and methods of builtin containers and strings, that take any iterable and leave it as it is.
-_READING_FUNCTIONS = {
+# These take any iterable and leave it as it is. The methods count where the receiver's type is not known.
+_READING_BUILTINS = {
     *("all", "any", "bool", "dict", "enumerate", "filter", "frozenset", "id", "isinstance", "iter", "len", "list"),
     *("map", "max", "min", "print", "repr", "set", "sorted", "str", "sum", "tuple", "zip"),
 }
-_READING_LIBRARY = {"chain", "cycle", "deque", "islice", "product", "zip_longest"}
 _READING_METHODS = {"extend", "format", "fromkeys", "issubset", "issuperset", "join", "union", "update"}
 _SET_OPERATORS = (ast.BitOr, ast.BitAnd, ast.BitXor, ast.Sub)
 _ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 _ONLY_READING = (
     *(ast.For, ast.comprehension, ast.YieldFrom, ast.Starred, ast.FormattedValue),
-    *(ast.If, ast.While, ast.Assert, ast.Expr, ast.UnaryOp, ast.Match),
+    *(ast.If, ast.While, ast.Assert, ast.Expr, ast.UnaryOp),
 )
 
 
@@ -48,8 +46,8 @@ class ContainerUses:
         match parent.node:
             case ast.Attribute(attr=name):
                 if name in _METHODS[self._counterpart]:
-                    return ""
-                return "changes" if name in _CHANGING_METHODS else "needs"
+                    return _of_view(parent.parent) if name in ("keys", "values", "items") else ""
+                return "changes" if name in CHANGING_METHODS else "needs"
             case ast.Subscript(value=value, slice=index, ctx=context) if value is node:
                 if not isinstance(context, ast.Load):
                     return "changes"
@@ -66,6 +64,12 @@ class ContainerUses:
                 operator, _SET_OPERATORS
             ):
                 return _of_copy(self.demand(parent, followed))
+            case ast.BinOp(ast.Constant(str()), ast.Mod()):
+                return ""
+            case ast.Tuple() if _is_formatted(parent.parent.node):
+                return ""
+            case ast.Match(cases=cases):
+                return "needs" if any(_captures_whole(case.pattern) for case in cases) else ""
             case ast.keyword(arg=None):
                 return ""
             case ast.Dict(keys=keys, values=values) if node in values and keys[values.index(node)] is None:
@@ -109,50 +113,61 @@ class ContainerUses:
         if not isinstance(call, ast.Call):
             return "needs"
         name = last_name(call.func)
-        if name in _CHANGING_FUNCTIONS and call.args[:1] == [argument.node]:
+        if name in CHANGING_FUNCTIONS and call.args[:1] == [argument.node]:
             return "changes"
-        function, is_bound = self._callee(call, argument)
-        if function is not None:
-            parameter = receiving(function, call, argument.node, is_bound)
-            return self._declared_as(parameter.annotation if parameter else None, argument)
         if isinstance(call.func, ast.Name) and name == "reversed":
             return "" if self._counterpart == "Sequence" else "needs"
-        known = _READING_FUNCTIONS if isinstance(call.func, ast.Name) else _READING_METHODS
-        return "" if name in known or name in _READING_LIBRARY else "needs"
-
-    def _callee(self, call: ast.Call, at: Trail) -> tuple[FunctionNode | None, bool]:
-        """Its definition, if that is in this module, and whether it has its first argument already."""
-        types = self._analysis.types
-        classes: tuple[ClassDef, ...] | None = None
-        name = "__init__"
-        if isinstance(call.func, ast.Name):
-            found = types.head(self._analysis.scope(self._module), call.func.id)
-            if isinstance(found, FunctionDef) and found.scope.module is self._module:
-                return self._only(found.definitions), False
-            classes = (found,) if isinstance(found, ClassDef) else None
-        elif isinstance(call.func, ast.Attribute):
-            classes, name = self._receivers.of(call.func.value, at).classes, call.func.attr
-        owner = types.owner(classes[0], name) if classes and len(classes) == 1 else None
-        if owner is None or owner.module is not self._module:
-            return None, False
-        bindings = owner.scope.namespace.symbols.get(name, ())
-        return self._only(tuple(binding for binding in bindings if isinstance(binding, Function))), True
-
-    def _only(self, functions: tuple[Function, ...]) -> FunctionNode | None:
-        if len(functions) != 1 or functions[0].decorators:
-            return None
-        return self._analysis.outline(self._module).functions.get(functions[0].line)
+        if isinstance(call.func, ast.Name) and name in _READING_BUILTINS:
+            return ""
+        expected = self._receivers.expected_of(argument)
+        if not expected:
+            return "" if isinstance(call.func, ast.Attribute) and name in _READING_METHODS else "needs"
+        return "" if all(map(self._takes_counterpart, expected)) else "needs"
 
     def _declared_as(self, annotation: ast.expr | None, at: Trail) -> Demand:
-        """Nothing is demanded if the annotation is the read-only type, or a supertype of it."""
         if annotation is None:
             return "needs"
-        types, cls = self._analysis.types, self._receivers.class_around(at)
-        declared = types.read(type_term(annotation), cls.scope if cls else self._analysis.scope(self._module))
+        cls = self._receivers.class_around(at)
+        scope = cls.scope if cls else self._analysis.scope(self._module)
+        declared = self._analysis.types.read(type_term(annotation), scope)
+        # What is handed out as `Any` may be changed by whoever gets it.
+        return "" if declared is not ANY and self._takes_counterpart(declared) else "needs"
+
+    def _takes_counterpart(self, declared: Type) -> bool:
+        """Whether it is the read-only type, a supertype of it, or a protocol that it matches."""
+        types = self._analysis.types
         counterpart = types.standard(f"typing.{self._counterpart}").cls
-        wide_enough = {"builtins.object", "typing.Sized", *(c.full_name for c in types.lineage(counterpart))}
-        instances = (types.as_instance(option) for option in types.alternatives(declared))
-        return "" if any(i is not None and i.cls.full_name in wide_enough for i in instances) else "needs"
+        for option in types.alternatives(declared):
+            cls = option.cls if isinstance(option, Instance) else None
+            if option is ANY or (cls and (cls.full_name == "builtins.object" or cls in types.lineage(counterpart))):
+                return True
+            if (
+                cls
+                and types.is_protocol(cls)
+                and all(types.owner(counterpart, m) for m in types.protocol_members(cls))
+            ):
+                return True
+        return False
+
+
+def _of_view(call: Trail) -> Demand:
+    """Only the views of a real `dict` can be reversed."""
+    user, function = call.parent.node, call.function()
+    if isinstance(user, ast.For | ast.comprehension | ast.Compare):
+        return ""
+    around = ast.walk(function.node if function else user)
+    is_reversed = any(isinstance(node, ast.Name) and node.id in ("reversed", "Reversible") for node in around)
+    return "needs" if is_reversed or (isinstance(user, ast.Attribute) and user.attr != "isdisjoint") else ""
+
+
+def _is_formatted(node: ast.AST) -> bool:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mod) and isinstance(node.left, ast.Constant)
+
+
+def _captures_whole(pattern: ast.pattern) -> bool:
+    if isinstance(pattern, ast.MatchOr):
+        return any(map(_captures_whole, pattern.patterns))
+    return isinstance(pattern, ast.MatchAs) and pattern.name is not None
 
 
 def _names(node: ast.AST, name: str) -> bool:

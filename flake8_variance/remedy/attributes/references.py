@@ -11,8 +11,8 @@ from ...link.names.definitions import ClassDef, Module
 from ...syntax.outline import FunctionNode
 from ...syntax.trails import Trail, walk_lines
 from ..horizon import Horizon
+from ..receivers import Receivers
 from .containers import ContainerUses
-from .receivers import Receivers
 
 Effect = Literal["assigns", "changes", "needs"]
 _SETTERS = ("setattr", "delattr", "__setattr__", "__delattr__")
@@ -66,10 +66,8 @@ class References:
 
     def possible(self, cls: ClassDef, question: Question) -> Reference | None:
         """One whose receiver may be the class: unknown, a protocol, a base, or a mixin of some subclass."""
-        lineage = self._analysis.types.lineage
-        relatives = dict.fromkeys(lineage(cls)[1:])
-        for sub in self._horizon.subclasses(cls, cls.name):
-            relatives |= {other: None for other in lineage(sub) if cls.full_name not in self._ancestry(other)}
+        relatives = [*self._analysis.types.lineage(cls)[1:], *self._horizon.mixins(cls)]
+        relatives = [other for other in relatives if not (question.is_item and other.module.is_standard)]
         for index in self._indexes_for(cls, question):
             for found in (index.anything, *(index.exactly.get(other.full_name) for other in relatives)):
                 if found:
@@ -97,7 +95,8 @@ class References:
             if reference.classes is None:
                 index.anything.append(reference)
             for cls in reference.classes or ():
-                if self._analysis.types.is_protocol(cls) and reference.method is None:
+                is_structural = self._analysis.types.is_protocol(cls) and not question.is_item
+                if is_structural and reference.method is None:
                     index.anything.append(reference._replace(classes=None))
                 index.exactly.setdefault(cls.full_name, []).append(reference)
                 for name in self._ancestry(cls):
@@ -112,8 +111,10 @@ class References:
         containers = ContainerUses(self._analysis, module, receivers, question.counterpart)
         words = re.findall(r"\w+", question.name)[:1]
         if not question.counterpart:  # these can write an attribute without its name
-            words += ["update"] if question.is_item else [*_SETTERS, "__dict__"]
+            words += [*_SETTERS, "__dict__"]
         lines = sorted({line for word in words for line in outline.lines_with(word)})
+        if question.is_item:  # its key may be a constant that is defined anywhere
+            lines = list(range(1, len(outline.lines) + 1))
         for trail in walk_lines(outline.tree, lines):
             effect: Effect | Literal[""] = ""
             if question.counterpart:
@@ -123,22 +124,25 @@ class References:
                 value = _item_writer(trail, question) if question.is_item else _attribute_writer(trail, question)
                 effect = "assigns" if value else ""
             if value and effect:
-                found = receivers.of(value, trail)
+                found = receivers.of_attribute(value, question.name, trail)
                 if found.classes is not None or _is_by_name(trail.node, question):
                     yield Reference(module, trail, effect, *found)
 
 
 def _container_effect(trail: Trail, containers: ContainerUses) -> Effect | Literal[""]:
-    if isinstance(getattr(trail.node, "ctx", None), ast.Load):
+    if isinstance(trail.node, ast.Call) or isinstance(getattr(trail.node, "ctx", None), ast.Load):
         return containers.demand(trail)
     return "changes" if isinstance(trail.parent.node, ast.AugAssign) else ""
 
 
 def _accessed(node: ast.AST, question: Question) -> ast.expr | None:
     """The `x` of `x.name`, or of `x["name"]` for an item."""
-    if question.is_item:
-        return node.value if isinstance(node, ast.Subscript) and _says(node.slice, question.name) else None
-    return node.value if isinstance(node, ast.Attribute) and node.attr == question.name else None
+    match node:
+        case ast.Subscript(value, key) | ast.Call(ast.Attribute(value, "get"), [key, *_]) if question.is_item:
+            return value if _may_say(key, question.name) else None
+        case ast.Attribute(value, name) if not question.is_item:
+            return value if name == question.name else None
+    return None
 
 
 def _attribute_writer(trail: Trail, question: Question) -> ast.expr | None:
@@ -160,10 +164,10 @@ def _attribute_writer(trail: Trail, question: Question) -> ast.expr | None:
 
 def _item_writer(trail: Trail, question: Question) -> ast.expr | None:
     match trail.node:
-        case ast.Subscript(ctx=ast.Store() | ast.Del()):
-            return _accessed(trail.node, question)
+        case ast.Subscript(value, key, ast.Store() | ast.Del()):
+            return value if _may_say(key, question.name) else None
         case ast.Call(ast.Attribute(value, method), [key, *_]) if method in _ITEM_SETTERS:
-            return value if _says(key, question.name) else None
+            return value if _may_say(key, question.name) else None
         case ast.Call(ast.Attribute(value, "update"), arguments, keywords):
             named = any(keyword.arg in (question.name, None) for keyword in keywords)
             return value if named or any(_may_have_key(given, question.name) for given in arguments) else None

@@ -1,17 +1,30 @@
-"""Which classes the `x` of an `x.name` may be an instance of."""
+"""The types of the values in a body: above all, which classes the `x` of an `x.name` may be an instance of."""
 
 import ast
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...analysis import Analysis
-from ...extract.conditions import last_name
-from ...extract.terms import bind_targets, type_term, value_term
-from ...link.names.definitions import ClassDef, Module
-from ...link.types.model import NEVER, NONE, Callable, ClassObject, ModuleObject, Overloaded, Type, Variable
-from ...summary import Call, Operation, Term
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import Trail, arguments_of, walk
+from ..analysis import Analysis
+from ..extract.conditions import last_name
+from ..extract.terms import bind_targets, type_term, value_term
+from ..link.names.definitions import ClassDef, Module
+from ..link.types.model import (
+    ANY,
+    NEVER,
+    NONE,
+    Callable,
+    ClassObject,
+    ModuleObject,
+    Overloaded,
+    Signature,
+    Slot,
+    Type,
+    Variable,
+    overloads_of,
+)
+from ..summary import Call, Operation, Term
+from ..syntax.outline import FunctionNode
+from ..syntax.trails import Trail, arguments_of, walk
 
 _UNKNOWN = Operation("opaque")
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.Module)
@@ -34,14 +47,44 @@ class Receivers:
 
     def of(self, value: ast.expr, at: Trail) -> Receiver:
         method = self._method_with_receiver(value.id, at) if isinstance(value, ast.Name) else None
-        cls = self.class_around(method or at)
+        cls = method and self.class_around(method)
         if method and cls and isinstance(method.node, FunctionNode):
             return Receiver((cls,), method.node)
-        type_ = self._analysis.probe.value_type(
-            cls or self._module, self._narrowed(value, at) or self._term(value, at)
-        )
-        found = list(self._instances(type_))
+        found = list(self._instances(self.type_of(value, at)))
         return Receiver(None if None in found or not found else tuple(filter(None, found)))
+
+    def of_attribute(self, value: ast.expr, name: str, at: Trail) -> Receiver:
+        """If its class has no such attribute, a test may have narrowed it to one that has."""
+        found = self.of(value, at)
+        is_missing = any(self._analysis.types.owner(cls, name) is None for cls in found.classes or ())
+        if is_missing and not found.method and not self._narrowed(value, at) and _may_be_narrowed(value, at):
+            return Receiver(None)
+        return found
+
+    def type_of(self, value: ast.expr, at: Trail) -> Type:
+        term = self._narrowed(value, at) or self._term(value, at)
+        return self._analysis.probe.value_type(self.class_around(at) or self._module, term)
+
+    def expected_of(self, argument: Trail) -> list[Type]:
+        """The type of the parameter that an argument or a keyword of a call goes to, in each overload."""
+        call = argument.parent.node
+        assert isinstance(call, ast.Call)
+        slots = (
+            _receiving(each, call, argument.node) for each in self._signatures(self.type_of(call.func, argument))
+        )
+        return [slot.type for slot in slots if slot]
+
+    def _signatures(self, callee: Type) -> list[Signature]:
+        """One for each overload. None if they are not known."""
+        types = self._analysis.types
+        if isinstance(callee, ClassObject):
+            instance = types.as_instance(callee.args[0])
+            by_new = instance and not types.owner(instance.cls, "__init__") and types.owner(instance.cls, "__new__")
+            if by_new:  # its first parameter is the class
+                signatures = self._signatures(types.member(callee, "__new__") or ANY)
+                return [Signature(slot for slot in each.slots if slot.name != "cls") for each in signatures]
+            callee = types.member(callee.args[0], "__init__") or ANY
+        return [overload.signature for overload in overloads_of(callee) if isinstance(overload, Callable)]
 
     def class_around(self, trail: Trail) -> ClassDef | None:
         node = next((t.node for t in trail.ancestors() if isinstance(t.node, ast.ClassDef)), None)
@@ -136,6 +179,30 @@ class Receivers:
                 return _UNKNOWN
         assert isinstance(target.node, ast.expr)
         return next(term for node, term in bind_targets(target.node, value) if node is binding.node)
+
+
+def _receiving(signature: Signature, call: ast.Call, given: ast.AST) -> Slot | None:
+    """The parameter that gets one argument or keyword of a call."""
+    slots = signature.slots
+    if isinstance(given, ast.keyword):
+        named = (slot for slot in slots if slot.name == given.arg and slot.kind in ("either", "keyword"))
+        return next(named, None) or next((slot for slot in slots if slot.kind == "**"), None)
+    index = next(index for index, argument in enumerate(call.args) if argument is given)
+    positional = [slot for slot in slots if slot.is_positional]
+    if index >= len(positional):
+        return next((slot for slot in slots if slot.kind == "*"), None)
+    return None if any(isinstance(argument, ast.Starred) for argument in call.args[:index]) else positional[index]
+
+
+def _may_be_narrowed(value: ast.expr, at: Trail) -> bool:
+    """Whether its function tests it by a call, such as `isinstance` or a guard, or by `match`."""
+    spelled, scope = ast.dump(value), at.function()
+    for node in ast.walk(scope.node) if scope else ():
+        calls = (inner for inner in ast.walk(getattr(node, "test", ast.Pass())) if isinstance(inner, ast.Call))
+        tested = [node.subject] if isinstance(node, ast.Match) else [a for call in calls for a in call.args]
+        if spelled in map(ast.dump, tested):
+            return True
+    return False
 
 
 def _rebinds(body: list[ast.stmt], value: ast.expr) -> bool:
