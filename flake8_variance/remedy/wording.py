@@ -112,7 +112,7 @@ def _signature_advice(advisor: Advisor, remedy: Remedy) -> Advice:
     brief = _in_brief(change, rewrite)
     details = []
     for _, variable in rewrite.variables if rewrite else ():
-        if variable.like.bound is not None and not variable.exists:
+        if variable.like.bound is not None and variable.home and not variable.exists:
             details.append(f"{variable.name} is a new variable with the bound of {variable.like.name}.")
     if others:
         names = [other.name if other.cls is change.cls else f"{other.cls.name}.{other.name}" for other in others]
@@ -145,7 +145,7 @@ def _signature(rewrite: Rewrite) -> str:
         elif shown[-1:] != ["..."]:
             shown.append("...")
     result = rewrite.annotations.get(node.returns) if node.returns else None
-    in_brackets = ", ".join(variable.name for _, variable in rewrite.variables if variable.home is None)
+    in_brackets = ", ".join(variable.in_brackets for _, variable in rewrite.variables if variable.home is None)
     brackets = f"[{in_brackets}]" if in_brackets else ""
     return f"{brackets}({', '.join(shown)})" + (f" -> {_on_one_line(result)}" if result else "")
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-PRELUDE = """import heapq, attrs, pydantic
+PRELUDE = """import copy, heapq, itertools, json, logging, random, attrs, pydantic
 from dataclasses import dataclass
 from typing import *
 T = TypeVar('T')
@@ -35,11 +35,15 @@ def kinds(box, source):
         "def f(cells: list[A[int]]):\n    for cell in cells: cell.x = 1",
         "def f():\n    cell = A(1)\n    cell.x, y = 1, 2",
         "def f(anything): anything.x = 1",
+        "def f(e: ValueError):\n    assert isinstance(e, A)\n    e.x = 1",
+        "def f(e: ValueError):\n    match e:\n        case A(): e.x = 1",
         "def f(anything: object): anything.x = 1",
         "def f(e: ValueError):\n    if isinstance(e, A): e.x = 1",
         "def f(e, other):\n    if isinstance(e, ValueError):\n        e = other\n        e.x = 1",
         "def f():\n    new = object.__new__(A)\n    new.x = 1",
         "class Has(Protocol):\n    x: int",
+        "class Has(Protocol):\n    @property\n    def x(self) -> int: ...\n    @x.setter\n    def x(self, v: int): ...",
+        "class Mixin:\n    x: Any = None\nclass B(A[int], Mixin): ...",
         "class Mixin:\n    def f(self): self.x = 1\nclass B(Mixin, A[int]): ...",
     ],
 )
@@ -71,6 +75,12 @@ def test_a_write_to_something_else_does_not(box, bystander):
         ("def f(self) -> Sequence[T]: return self._xs[1:]", True),
         ("def f(self) -> 'A[T]': return A(self._xs)", True),
         ("def f(self):\n        xs = self._xs or ()\n        return [*reversed(xs)]", True),
+        ("def f(self) -> str: return json.dumps(self._xs) + '%s' % (self._xs,)", True),
+        ("def f(self) -> T: return random.choice(self._xs)", True),
+        ("def f(self) -> Iterator[T]: return itertools.chain(self._xs, self._xs)", True),
+        ("def f(self) -> Sequence[T]: return copy.copy(self._xs)", False),
+        ("def f(self) -> Any: return self._xs", False),
+        ("def f(self):\n        match self._xs:\n            case whole: whole.copy()", False),
         ("def f(self) -> Sequence[T]: return self._xs.copy()", False),
         ("def f(self) -> Sequence[T]: return self._xs + self._xs", False),
         ("def f(self): return self._xs", False),
@@ -94,6 +104,27 @@ def test_a_container_is_replaced_only_if_it_is_just_read(box, use, is_read_only)
         ("class A[T](pydantic.BaseModel, frozen=True):\n    x: list[T]", ("container", None)),
         ("class A[T]:\n    def __init__(self, x: T):\n        for _ in 'ab': self.x = x", ("freeze", None)),
         ("class A[T](TypedDict):\n    x: T", ("read-only", None)),
+        ("class A[T](TypedDict):\n    x: T\nKEY: Final = 'x'\ndef f(a: A[int]):\n    a[KEY] = 1", ("accept", None)),
+        (
+            "class A[T](TypedDict):\n    x: T\ndef f(a: dict[str, int], b, key):\n    a[key] = b[key] = 1",
+            ("read-only", None),
+        ),
+        ("class A[T](TypedDict):\n    x: list[T]\ndef f(a: A[int]): a.get('x').append(1)", ("accept", None)),
+        ("class A[T](NamedTuple):\n    x: list[T]", ("container", None)),
+        (
+            "@dataclass(frozen=True)\nclass A[T]:\n    x: list[T]\nmatch 1:\n    case A(xs): xs.pop()",
+            ("accept", None),
+        ),
+        ("class A[T](TypedDict):\n    x: T\n    y: int\nclass B(TypedDict):\n    x: int", ("accept", None)),
+        ("class A[T](TypedDict):\n    x: T\nclass B(TypedDict):\n    x: int\n    y: int", ("read-only", None)),
+        (
+            "class A[T]:\n    _x: dict[str, T]\n    def last(self): return next(reversed(self._x.values()))",
+            ("accept", None),
+        ),
+        (
+            "class A[T]:\n    _x: dict[str, T]\n    def all(self): return list(self._x.values())",
+            ("container", "safe"),
+        ),
         ("class A[T](TypedDict):\n    x: T\ndef f(a: A[int]): a.update(x=1)", ("accept", None)),
         (
             "class A[T]:\n    def __init__(self, x: T): self.x = x; self.y = x\n    def f(self): del self.y",
@@ -121,6 +152,21 @@ def test_records_and_other_attributes(box, source, expected):
         (
             "def f(self, x: T_co) -> Union[T_co, int]: return next(iter(self._xs), x)",
             "write (x: S) -> Union[T_co, S, int]",
+        ),
+        ("def f(self: 'A[T_co]', x: T_co) -> bool: return type(x) is int", "write (x: object)"),
+        ("def f(self: 'A[T_co]') -> list[T_co]: return []", "write (self: A[S]) -> list[S]"),
+        (
+            "def f(self, x: T_co) -> int: return self.__find(x)\n    def __find(self, x: T_co): return self._xs.index(x)",
+            "if meant, add '# variance: T_co=unchecked'",
+        ),
+        (
+            "def rest(self) -> 'A[T_co] | None': return None\n    def f(self, x: T_co) -> bool: return x == self.get() or self.rest().f(x)",
+            "write (x: object)",
+        ),
+        ("def f(self, x: T_co) -> bool: return x in iter(self._xs)", "write (self: A[S], x: S)"),
+        (
+            "def f(self, x: T_co) -> T_co:\n        logging.debug('%r', x)\n        return x",
+            "write (x: S) -> T_co | S",
         ),
         ("def f(self, x: T_co) -> int: return self._xs.index(x)", "write (self: A[S], x: S)"),
         ("def f(self, x: T_co) -> 'A[T_co]': return type(self)(x)", "write (self: A[S], x: S) -> A[S]"),
@@ -167,6 +213,36 @@ def test_an_operator_changes_with_its_in_place_form_or_not_at_all(box, body, exp
     assert kinds(box, BOX + add + in_place) == {expected}
 
 
+def test_a_variable_in_brackets_is_shown_with_its_bound(box):
+    source = "class A[T_co: int]:\n    def f(self, x: T_co) -> T_co: return x"
+    assert [remedy["text"] for remedy in remedies(box, source)] == ["write [S: int](x: S) -> T_co | S"]
+
+
+@pytest.mark.parametrize(
+    ("header", "rest", "fix"),
+    [
+        ("@final\nclass A[T]:", "", "safe"),
+        ("def register[C](cls: C) -> C: return cls\n@register\nclass A[T]:", "", None),
+        ("class Meta(type): ...\nclass A[T](metaclass=Meta):", "", None),
+        ("class B:\n    def __init_subclass__(cls): ...\nclass A[T](B):", "", None),
+        ("class A[T]:", "NAMES = get_type_hints(A)", None),
+    ],
+)
+def test_an_annotation_is_not_moved_from_where_it_may_be_read(box, header, rest, fix):
+    assert kinds(box, f"{header}\n    x: T\n    def __init__(self, x: T): self.x = x\n{rest}") == {
+        ("read-only", fix)
+    }
+
+
+@pytest.mark.parametrize(
+    ("body", "wider"),
+    [("f'{x!r}'", "object"), ("f'{x:>4}'", "str"), ("'%4s' % x", "str"), ("str(x in 'abc')", "str")],
+)
+def test_some_uses_need_the_bound(box, body, wider):
+    source = f"class A[T_co: str]:\n    def get(self) -> T_co: ...\n    def f(self, x: T_co) -> str: return {body}"
+    assert [remedy["text"] for remedy in remedies(box, source)] == [f"write (x: {wider})"]
+
+
 def test_an_inferred_class_never_gets_an_annotated_receiver(box):
     source = BOX.replace("(Generic[T_co])", "[T_co]") + "    def f(self) -> list[T_co]: return list(self._xs)"
     assert kinds(box, source) == {("accept", None)}
@@ -184,6 +260,7 @@ ROOTED = "class A(Generic[T_co]):\n    def r(self) -> 'Root[T_co]': ...\n"
         ("class Root(Generic[T]):  # variance: T=invariant\n    def get(self) -> T: ...", ("accept", None)),
         ("class Root(Generic[AnyStr]):\n    def get(self) -> AnyStr: ...", ("accept", None)),
         ("class Root(Generic[T]):\n    _x: T\ndef reset(r: Root[int]): r._x = 1", ("accept", None)),
+        ("class Root(Generic[T]):\n    _x: T\n    def put(self, x): self._x = x", ("accept", None)),
         ("class Root[T]:\n    def __init__(self, x: T): self.x = x", ("read-only", "safe")),
         ("class Root(Generic[T]):\n    def __init__(self, x: T): self.x = x", ("read-only", "unsafe")),
     ],

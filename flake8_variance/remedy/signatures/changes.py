@@ -58,6 +58,9 @@ class Signatures:
         if reason := _against_own_variable(definitions, is_static):
             return Obstacle(f"{method.label} {reason}, so it cannot have a variable of its own")
         is_unbound = is_static or any(definition.is_decorated("classmethod") for definition in definitions)
+        parameters = self._analysis.parameters(method.cls)
+        if is_unbound and not is_static and any(p.variable.kind == "TypeVarTuple" for p in parameters):
+            return Obstacle("pyrefly rejects an annotated 'cls' in a class with a TypeVarTuple")
         if is_unbound and all(map(_is_solved_by_arguments, definitions)):
             return MethodChange(method.cls, method.name, "own", method.goals)
         if is_static:
@@ -66,8 +69,12 @@ class Signatures:
             return Obstacle(
                 f"mypy rejects an annotated 'self' on an operator and its in-place form, such as {method.label}"
             )
-        if any(parameter.declared == "auto" for parameter in self._analysis.parameters(method.cls)):
+        if any(parameter.declared == "auto" for parameter in parameters):
             return Obstacle("mypy infers invariance from an annotated 'self', and no wider input is enough")
+        if any(map(_uses_mangled_name, definitions)):
+            return Obstacle("pyrefly rejects a name-mangled member on an annotated 'self'")
+        if self._methods.has_rival(method):
+            return Obstacle(f"a subclass inherits '{method.name}' from another base too, which pyright compares")
         return MethodChange(method.cls, method.name, "receiver", method.goals)
 
 
@@ -86,9 +93,14 @@ def _against_own_variable(definitions: list[Definition], is_static: bool) -> str
             return "calls super()"
         if definition.is_decorated("setter", "deleter"):
             return "has a setter or a deleter"
-        if not is_static and arguments_of(definition.node)[0].annotation:
+        if not is_static and definition.narrows_receiver:
             return "has its first argument annotated"
     return ""
+
+
+def _uses_mangled_name(definition: Definition) -> bool:
+    names = (node.attr for node in ast.walk(definition.node) if isinstance(node, ast.Attribute))
+    return any(name.startswith("__") and not name.endswith("__") for name in names)
 
 
 def _is_solved_by_arguments(definition: Definition) -> bool:

@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,8 +14,9 @@ from ..model import Treatment
 _TAKING_ANYTHING = {"ascii", "bool", "callable", "format", "hash", "id", "isinstance", "print", "repr", "str"}
 _MEASURING = {"all", "any", "len"}
 _PASSING_ITEMS_ON = {"enumerate", "frozenset", "iter", "list", "next", "reversed", "set", "tuple", "zip"}
+_HAS_TYPED_CODE = re.compile(r"%(?![sra])")
 _EQUALITIES = (ast.Eq, ast.NotEq, ast.Is, ast.IsNot)
-_TESTING = (ast.If, ast.While, ast.Assert, ast.FormattedValue, ast.Expr)
+_TESTING = (ast.If, ast.While, ast.Assert, ast.Expr)
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.GeneratorExp)
 
 
@@ -33,8 +35,10 @@ class Surroundings(NamedTuple):
     has_bound: bool
     has_result: bool  # the method's result holds the parameter
     mentions_parameter: Callable[[ast.expr | None], bool]
-    # What a method of the class makes of an argument of a call to it, or None if the callee is something else.
-    treatment_by_callee: Callable[[ast.Call, ast.AST], Treatment | None]
+    # What the callee makes of an argument, or None if that is not known.
+    treatment_by_callee: Callable[[Trail], Treatment | None]
+    # What the right side of an `in` makes of the left. It raises `TooNarrow`.
+    treatment_by_container: Callable[[Trail], Treatment]
 
 
 class _Value(NamedTuple):
@@ -48,7 +52,9 @@ _HELD, _MIXED = _Value(False), _Value(False, True)
 class InputFlow:
     """Raises `TooNarrow`. Otherwise `treatment` says how wide the input may be."""
 
-    def __init__(self, function: FunctionNode, given: Input, surroundings: Surroundings) -> None:
+    def __init__(self, start: Trail, given: Input, surroundings: Surroundings) -> None:
+        function = start.node
+        assert isinstance(function, FunctionNode)
         self.treatment = Treatment.OBJECT
         self.followers: list[tuple[ast.expr, bool]] = []
         self._function = function
@@ -56,7 +62,7 @@ class InputFlow:
         self._arguments = {argument.arg: argument for argument in arguments_of(function)}
         self._receiver = next(iter(self._arguments), "")
         self._names: dict[str, list[Trail]] = {}
-        for trail in walk(Trail(function)):
+        for trail in walk(start):
             if isinstance(trail.node, ast.Name):
                 self._names.setdefault(trail.node.id, []).append(trail)
         self._locals: dict[str, _Value] = {}
@@ -82,7 +88,7 @@ class InputFlow:
         node, parent = trail.node, trail.parent
         match parent.node:
             case ast.Compare():
-                self._compared(node, parent.node, value)
+                self._compared(trail, parent.node, value)
             case ast.UnaryOp(op=ast.Not()):
                 pass
             case ast.IfExp(test=test) if test is node:
@@ -93,10 +99,16 @@ class InputFlow:
                 self._use(parent, value._replace(is_mixed=True))
             case ast.Return() | ast.Yield() | ast.YieldFrom():
                 self._returned(parent)
-            case ast.BinOp(ast.Constant(str()), ast.Mod()):
-                pass
-            case ast.BinOp(op=ast.Add()) if not value.is_bare:
+            case ast.BinOp(ast.Constant(str(template)), ast.Mod()):
+                self._formatted(_HAS_TYPED_CODE.search(template.replace("%%", "")) is not None)
+            case ast.FormattedValue(format_spec=spec):
+                self._formatted(spec is not None)
+            case ast.BinOp(op=ast.Add() | ast.Mult() | ast.BitOr()) if not value.is_bare:
                 self._use(parent, _MIXED)
+            case ast.Tuple(elts=items) if not value.is_mixed and (targets := _unpacked_into(parent)):
+                self._bind(next(t for t, item in zip(targets, items, strict=True) if item is node), value)
+            case ast.Dict(keys=keys):
+                self._use(parent, _Value(False, value.is_mixed or len(keys) > 1))
             case ast.Tuple(elts=items) | ast.List(elts=items) | ast.Set(elts=items):
                 self._use(parent, _Value(False, value.is_mixed or len(items) > 1))
             case ast.Starred() | ast.Await() if not value.is_bare:
@@ -124,16 +136,19 @@ class InputFlow:
             case other if not isinstance(other, _TESTING):
                 raise TooNarrow
 
-    def _compared(self, node: ast.AST, comparison: ast.Compare, value: _Value) -> None:
+    def _compared(self, trail: Trail, comparison: ast.Compare, value: _Value) -> None:
+        node = trail.node
         operands = [comparison.left, *comparison.comparators]
         for left, operator, right in zip(operands, comparison.ops, operands[1:], strict=False):
             if node not in (left, right) or isinstance(operator, _EQUALITIES):
                 continue
             if not isinstance(operator, ast.In | ast.NotIn) or (node is right and value.is_bare):
                 raise TooNarrow
-            if node is left and isinstance(right, ast.Name) and right.id == self._receiver:
-                call = ast.Call(ast.Attribute(right, "__contains__"), [left], [])
-                self._need(min(self._around.treatment_by_callee(call, left) or Treatment.OBJECT, Treatment.BOUND))
+            self._need(self._around.treatment_by_container(Trail(right, trail.parent)))
+
+    def _formatted(self, has_spec: bool) -> None:
+        """`object` can be printed, but not as a number."""
+        self._need(Treatment.BOUND if has_spec else Treatment.OBJECT)
 
     def _returned(self, statement: Trail) -> None:
         function = statement.function()
@@ -170,8 +185,11 @@ class InputFlow:
         if not isinstance(call.node, ast.Call):
             raise TooNarrow
         callee, is_alone = call.node.func, len(call.node.args) + len(call.node.keywords) == 1
-        treatment = self._around.treatment_by_callee(call.node, argument.node)
         name = callee.id if isinstance(callee, ast.Name) and callee.id not in self._arguments else ""
+        is_known = name == self._around.class_name or hasattr(builtins, name) or last_name(callee) == "chain"
+        treatment = None if is_known else self._around.treatment_by_callee(argument)
+        if last_name(callee) == "format":
+            self._formatted(not is_alone if name else ":" in ast.unparse(callee))
         if treatment is Treatment.VARIABLE and not value.is_mixed:
             self._need(Treatment.BOUND)
             self._use(call, _MIXED)
@@ -184,6 +202,8 @@ class InputFlow:
             if value.is_bare and not (name == "next" and call.node.args[1:] == [argument.node]):
                 raise TooNarrow
             self._use(call, _Value(False, value.is_mixed or not is_alone))
+        elif name == "type" and isinstance(call.parent.node, ast.Compare | ast.Attribute | ast.FormattedValue):
+            pass
         elif not (_takes_anything(callee, name) or (name in _MEASURING and not value.is_bare)):
             raise TooNarrow
 
@@ -207,6 +227,14 @@ class InputFlow:
 
 def _is_read(trail: Trail) -> bool:
     return isinstance(trail.node, ast.Name) and isinstance(trail.node.ctx, ast.Load)
+
+
+def _unpacked_into(display: Trail) -> list[ast.expr]:
+    """The `a, b` of `a, b = x, y`."""
+    match display.parent.node:
+        case ast.Assign([ast.Tuple(targets)], ast.Tuple(items)) if len(targets) == len(items):
+            return [] if any(isinstance(item, ast.Starred) for item in (*targets, *items)) else targets
+    return []
 
 
 def _takes_anything(callee: ast.expr, name: str) -> bool:

@@ -53,6 +53,7 @@ class Definition(NamedTuple):
 
     node: FunctionNode
     written: tuple[list[Written], ...]  # for each goal
+    narrows_receiver: bool  # its first argument has an annotation other than the class's own type
 
     def is_decorated(self, *names: str) -> bool:
         return any(last_name(decorator) in names for decorator in self.node.decorator_list)
@@ -125,14 +126,14 @@ class Methods:
             if method.name not in sub.scope.namespace.symbols or self._is_covered_by_module(sub):
                 continue
             wanted = self._goals_below(method, sub)
-            override = self.method(sub, method.name, wanted or [])
-            place = f"{override.label} ({sub.module.short_path}:{sub.header.line})"
             if wanted is None:
-                yield Obstacle(f"the override {place} is for one type only")
-            elif any(self.members(goal.parameter, method.name) for goal in wanted):
+                continue  # it is for one type, and the verdict has seen to it that it takes any
+            override = self.method(sub, method.name, wanted)
+            if any(self.members(goal.parameter, method.name) for goal in wanted):
                 yield override
             elif not self._is_fully_typed(override):
-                yield Obstacle(f"the override {place} does not say what it takes")
+                place = f"{sub.module.short_path}:{sub.header.line}"
+                yield Obstacle(f"the override {override.label} ({place}) does not say what it takes")
 
     def overridden(self, method: Method) -> Iterator[Method]:
         """Those of its ancestors that have the same finding."""
@@ -147,6 +148,10 @@ class Methods:
         name = _PARTNERS.get(method.name, "")
         wanted = [goal for goal in method.goals if name and self.members(goal.parameter, name)]
         return self.method(method.cls, name, wanted) if wanted else None
+
+    def has_rival(self, method: Method) -> bool:
+        """Whether a subclass inherits a method of that name from another base too."""
+        return any(method.name in mixin.scope.namespace.symbols for mixin in self._horizon.mixins(method.cls))
 
     def has_partner(self, method: Method) -> bool:
         """Whether it is an in-place operator beside its plain form, or has to change with one."""
@@ -196,13 +201,16 @@ def read_definitions(analysis: Analysis, promises: Promises, method: Method) -> 
     nodes = analysis.outline(method.cls.module).functions
     assumed = {p: b for goal in method.goals for p, b in promises.assumed(goal._replace(source="wished")).items()}
     assumed |= {goal.parameter: EXACTLY[goal.allowed] for goal in method.goals}
-    return [
-        Definition(
-            node, tuple(read_signature(analysis, g.parameter, function, node, assumed) for g in method.goals)
-        )
-        for function in method.cls.scope.namespace.symbols.get(method.name, ())
-        if isinstance(function, Function) and (node := nodes.get(function.line))
-    ]
+    definitions = []
+    for function in method.cls.scope.namespace.symbols.get(method.name, ()):
+        if isinstance(function, Function) and (node := nodes.get(function.line)):
+            receiver = function.arguments[0].annotation if function.arguments else None
+            own = analysis.probe.own_instance(method.cls)
+            is_redundant = receiver is not None and analysis.probe.annotation_type(method.cls, receiver.term) == own
+            written = (read_signature(analysis, goal.parameter, function, node, assumed) for goal in method.goals)
+            kept = tuple([w for w in each if not (is_redundant and w.argument == "self")] for each in written)
+            definitions.append(Definition(node, kept, receiver is not None and not is_redundant))
+    return definitions
 
 
 def _has_type_comments(node: FunctionNode) -> bool:

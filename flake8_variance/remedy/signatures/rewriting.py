@@ -21,9 +21,10 @@ _WORD = re.compile(r"\w+")
 class Dialect(NamedTuple):
     """How a module spells what a rewrite adds. The defaults are for messages."""
 
-    union: Callable[[], str] | None = None  # gives the name of `Union`, if `A | B` is not to be used
-    any: Callable[[], str] = lambda: "Any"
+    name: Callable[[str], str] = str  # of a builtin, or of something from `typing`
+    uses_bar: bool = True
     quote: str = ""  # for a name that is not defined yet when the annotation is evaluated
+    taken: frozenset[str] = frozenset()  # names that a new variable must not have
 
 
 class Rewrite(NamedTuple):
@@ -41,10 +42,12 @@ class _Piece(NamedTuple):
     needs_quotes: bool = False
 
 
-def new_variables(analysis: Analysis, change: MethodChange, definitions: Sequence[Definition]) -> list[NewVariable]:
+def _new_variables(
+    analysis: Analysis, change: MethodChange, definitions: Sequence[Definition], dialect: Dialect
+) -> list[NewVariable]:
     """One for each goal, whether or not it is needed."""
     nodes = [definition.node for definition in definitions]
-    taken = {word for node in nodes for word in code_words(node)}
+    taken = {word for node in nodes for word in code_words(node)} | dialect.taken
     in_brackets = change.goals[0].parameter.variable.new_style or any(
         getattr(n, "type_params", None) for n in nodes
     )
@@ -59,7 +62,7 @@ def rewrites(
     analysis: Analysis, change: MethodChange, definitions: Sequence[Definition], dialect: Dialect
 ) -> list[Rewrite]:
     """For each definition that has to change."""
-    variables = new_variables(analysis, change, definitions)
+    variables = _new_variables(analysis, change, definitions, dialect)
     if change.style == "inputs":
         found = [_widened(analysis, change, definition, variables, dialect) for definition in definitions]
     else:
@@ -88,9 +91,9 @@ def _with_own_variables(
     if change.style == "receiver":
         receiver = _own_class(analysis, change.cls, {p: variable.name for p, variable in used.items()})
     elif definition.is_decorated("classmethod") and _reads_first_argument(definition.node):
-        receiver = _own_class(analysis, change.cls, dict.fromkeys(used, dialect.any()))
+        receiver = _own_class(analysis, change.cls, dict.fromkeys(used, dialect.name("Any")))
     if receiver and definition.is_decorated("classmethod"):
-        receiver = f"type[{receiver}]"
+        receiver = f"{dialect.name('type')}[{receiver}]"
     receiver = receiver and f"{dialect.quote}{receiver}{dialect.quote}"
     texts = _applied(analysis, change.cls, pieces, dialect)
     return Rewrite(definition.node, texts, receiver, tuple(used.items()), renames_body=True)
@@ -108,7 +111,7 @@ def _widened(
             spans = [(o.start, o.end) for o in written.occurrences if excess(o.demand, goal.allowed)]
             if written.argument and spans:
                 treatment = widening.inputs[written.argument]
-                new = _input_pieces(analysis, parameter, written.text, spans, treatment, variable)
+                new = _input_pieces(analysis, parameter, written.text, spans, treatment, variable, dialect)
                 pieces.setdefault(written.node, []).extend(new)
                 if treatment is Treatment.VARIABLE:
                     used[parameter] = variable
@@ -123,7 +126,7 @@ def _widened(
             if is_mixed and treatment is Treatment.VARIABLE:
                 pieces[node] = [_joined(text, *span, variable.name, dialect) for span in spans]
             else:
-                pieces[node] = _input_pieces(analysis, parameter, text, spans, treatment, variable)
+                pieces[node] = _input_pieces(analysis, parameter, text, spans, treatment, variable, dialect)
     return Rewrite(definition.node, _applied(analysis, change.cls, pieces, dialect), "", tuple(used.items()))
 
 
@@ -139,6 +142,7 @@ def _input_pieces(
     spans: list[tuple[int, int]],
     treatment: Treatment,
     variable: NewVariable,
+    dialect: Dialect,
 ) -> list[_Piece]:
     if treatment is Treatment.VARIABLE:
         return [_Piece(*span, variable.name) for span in spans]
@@ -147,8 +151,8 @@ def _input_pieces(
         return [_Piece(*span, bound.text, bound.needs_quotes) for span in spans]
     rest = set(_WORD.findall(spelling_pattern(parameter).sub("", text)))
     if rest <= {"None", "Optional", "Union", "typing"}:  # `object` takes None already
-        return [_Piece(0, len(text), "object")]
-    return [_Piece(*span, "object") for span in spans]
+        return [_Piece(0, len(text), dialect.name("object"))]
+    return [_Piece(*span, dialect.name("object")) for span in spans]
 
 
 def _joined(text: str, start: int, end: int, name: str, dialect: Dialect) -> _Piece:
@@ -158,7 +162,13 @@ def _joined(text: str, start: int, end: int, name: str, dialect: Dialect) -> _Pi
         return _Piece(start, end, f"{present} | {name}")
     if _enclosing_head(text, start) == "Union" and text[start - 1] not in "'\"":
         return _Piece(start, end, f"{present}, {name}")
-    return _Piece(start, end, f"{dialect.union()}[{present}, {name}]" if dialect.union else f"{present} | {name}")
+    if dialect.uses_bar:
+        return _Piece(start, end, f"{present} | {name}")
+    union = dialect.name("Union")
+    optional = re.search(r"[\w.]*\bOptional\[$", text[:start])
+    if optional and text[end:].startswith("]"):
+        return _Piece(optional.start(), end + 1, f"{union}[{present}, {name}, None]")
+    return _Piece(start, end, f"{union}[{present}, {name}]")
 
 
 def _enclosing_head(text: str, position: int) -> str:

@@ -21,6 +21,15 @@ class NewVariable(NamedTuple):
     home: Module | None  # where it is declared, or is to be; None for the brackets of a method
     exists: bool = False
 
+    @property
+    def in_brackets(self) -> str:
+        """As PEP 695 declares it."""
+        bound = self.like.bound
+        if bound is None:
+            return self.name
+        spelled = f"({', '.join(map(spell, parts(bound)))})" if self.like.constrained else spell(bound)
+        return f"{self.name}: {spelled}"
+
 
 class Bound(NamedTuple):
     text: str

@@ -7,10 +7,11 @@ from ...analysis import Analysis
 from ...extract.conditions import last_name
 from ...extract.terms import type_term
 from ...lattice import COVARIANT, INVARIANT, excess
-from ...link.names.definitions import ClassDef, Parameter
-from ...link.types.model import NONE, Variable
-from ...syntax.trails import arguments_of, receiving
+from ...link.names.definitions import ClassDef, Module, Parameter
+from ...link.types.model import ANY, NONE, Callable, Instance, Type, Variable
+from ...syntax.trails import Trail, arguments_of, receiving
 from ..model import Goal, Obstacle, Treatment, Widening
+from ..receivers import Receivers
 from .annotations import Written, spelling_pattern
 from .flow import Input, InputFlow, Surroundings, TooNarrow
 from .methods import Definition, Method, Methods
@@ -30,6 +31,7 @@ class Widener:
         self._analysis = analysis
         self._methods = methods
         self._attempts: dict[Method, _Attempt] = {}
+        self._receivers: dict[Module, Receivers] = {}
 
     def widenings(self, method: Method) -> Widenings | None:
         """None unless every input has one of the shapes that all type checkers accept."""
@@ -88,7 +90,9 @@ class Widener:
                     inputs.get(name, Treatment.OBJECT), self._demanded_by_family(method, definition, name, attempt)
                 )
                 for body in bodies:
-                    flow = InputFlow(body.node, given, self._surroundings(method, goal, body, has_result, attempt))
+                    flow = InputFlow(
+                        self._trail_to(method, body), given, self._surroundings(method, goal, has_result, attempt)
+                    )
                     treatment = max(treatment, flow.treatment)
                     followers += [(annotation, name, is_mixed) for annotation, is_mixed in flow.followers]
                 inputs[name] = self._spellable(treatment, written, definition, goal)
@@ -144,25 +148,64 @@ class Widener:
             raise TooNarrow
         return not others and written.argument not in (rest.arg for rest in (spec.vararg, spec.kwarg) if rest)
 
-    def _surroundings(
-        self, method: Method, goal: Goal, definition: Definition, has_result: bool, attempt: _Attempt
-    ) -> Surroundings:
+    def _surroundings(self, method: Method, goal: Goal, has_result: bool, attempt: _Attempt) -> Surroundings:
         outline, pattern = self._analysis.outline(method.cls.module), spelling_pattern(goal.parameter)
-        receiver = arguments_of(definition.node)[0].arg
+        receivers = self._receivers_in(method.cls.module)
 
         def mentions_parameter(annotation: ast.expr | None) -> bool:
             return annotation is not None and pattern.search(outline.segment(annotation)) is not None
 
-        def treatment_by_callee(call: ast.Call, given: ast.AST) -> Treatment | None:
+        def treatment_by_callee(argument: Trail) -> Treatment | None:
+            call = argument.parent.node
+            assert isinstance(call, ast.Call)
             match call.func:
-                case ast.Attribute(ast.Name(name), called) if name == receiver:
-                    return self._passed_to(method, goal, called, False, call, given, attempt)
                 case ast.Attribute(ast.Call(ast.Name("super")), called):
-                    return self._passed_to(method, goal, called, True, call, given, attempt)
-            return None
+                    return self._passed_to(method, goal, called, True, call, argument.node, attempt)
+                case ast.Attribute(value, called) if self._is_own_instance(method.cls, value, argument):
+                    return self._passed_to(method, goal, called, False, call, argument.node, attempt)
+            expected = receivers.expected_of(argument)
+            return Treatment.OBJECT if expected and all(map(_is_object, expected)) else None
+
+        def treatment_by_container(container: Trail) -> Treatment:
+            node = container.node
+            assert isinstance(node, ast.expr)
+            call = ast.Call(ast.Attribute(node, "__contains__"), [ast.Constant(None)], [])
+            owner = self._analysis.types.owner(method.cls, "__contains__")
+            if owner and not owner.module.is_standard and self._is_own_instance(method.cls, node, container):
+                found = self._passed_to(method, goal, "__contains__", False, call, call.args[0], attempt)
+                return min(found, Treatment.BOUND)
+            return self._treatment_by_type(receivers.type_of(node, container))
 
         has_bound = goal.parameter.variable.bound is not None
-        return Surroundings(method.cls.name, has_bound, has_result, mentions_parameter, treatment_by_callee)
+        return Surroundings(
+            method.cls.name, has_bound, has_result, mentions_parameter, treatment_by_callee, treatment_by_container
+        )
+
+    def _treatment_by_type(self, container: Type) -> Treatment:
+        """Without a `__contains__`, type checkers want the left side to be of the items' type."""
+        types, treatment = self._analysis.types, Treatment.OBJECT
+        for option in types.alternatives(container):
+            contains = None if option is NONE else types.member(option, "__contains__")
+            slots = contains.signature.slots if isinstance(contains, Callable) else ()
+            if option is not NONE and (len(slots) != 1 or slots[0].type.symbols):
+                raise TooNarrow
+            if slots and not (_is_object(slots[0].type) or slots[0].type is ANY):
+                treatment = Treatment.BOUND  # such as that of `str`
+        return treatment
+
+    def _is_own_instance(self, cls: ClassDef, value: ast.expr, at: Trail) -> bool:
+        """Whether it is `self`, or another instance with the same arguments, such as `self.parent`."""
+        options = set(self._analysis.types.alternatives(self._receivers_in(cls.module).type_of(value, at))) - {NONE}
+        return bool(options) and options <= {Variable(cls), self._analysis.probe.own_instance(cls)}
+
+    def _receivers_in(self, module: Module) -> Receivers:
+        if module not in self._receivers:
+            self._receivers[module] = Receivers(self._analysis, module)
+        return self._receivers[module]
+
+    def _trail_to(self, method: Method, definition: Definition) -> Trail:
+        outline = self._analysis.outline(method.cls.module)
+        return Trail(definition.node, Trail(outline.classes[method.cls.header.line], Trail(outline.tree)))
 
     def _passed_to(
         self,
@@ -175,8 +218,6 @@ class Widener:
         attempt: _Attempt,
     ) -> Treatment:
         owner = self._analysis.types.owner(caller.cls, name, inherited)
-        if owner is None and name == "__contains__":
-            return Treatment.OBJECT
         if owner is None:
             raise TooNarrow
         wanted = self._methods.goals_above(caller._replace(goals=(goal,)), owner)
@@ -202,6 +243,10 @@ def _offending(definition: Definition, index: int, goal: Goal) -> list[Written]:
     if any(not written.argument or written.argument in first for written in found):
         raise TooNarrow
     return found
+
+
+def _is_object(type_: Type) -> bool:
+    return isinstance(type_, Instance) and type_.cls.full_name == "builtins.object"
 
 
 def _inputs(widenings: Widenings | None) -> list[dict[str, Treatment]] | None:
