@@ -17,7 +17,7 @@ from ...remedy.model import AttributeChange
 from ..source.editor import ModuleEditor
 from ..source.module import is_docstring
 from ..source_file import Span
-from .variables import Editors
+from .variables import Editors, builtin_name
 
 _BRACKETS = re.compile(r"([\w.]*)\s*\[|\]")
 _SEEN_THROUGH = {
@@ -152,7 +152,8 @@ class _Attribute:
         if not self._editor.module.starts_line(declared):
             raise SourceError("it shares a line in the stub")
         indent = self._editor.module.indent(declared)
-        text = f"@property\n{indent}def {self._name}(self) -> {self._type(change, declared)}: ..."
+        decorator = builtin_name(self._analysis, self._editor, self._cls, "property")
+        text = f"@{decorator}\n{indent}def {self._name}(self) -> {self._type(change, declared)}: ..."
         self._editor.replace(declared, text)
 
     def _type(self, change: AttributeChange, declared: ast.AnnAssign, in_method: bool = False) -> str:
@@ -160,7 +161,8 @@ class _Attribute:
         text = self._editor.text(declared.annotation)
         if not change.counterpart:
             return text
-        runtime = False if in_method or isinstance(declared.target, ast.Attribute) else None
+        # `get_type_hints` evaluates a field's annotation even where the module does not.
+        runtime = not in_method and not isinstance(declared.target, ast.Attribute)
         if self._analysis.types.head(self._cls.scope, text) == Special("Final"):
             return f"{text}[{self._inferred_type()}]"
         heads = list(self._outermost_containers(text))

@@ -110,8 +110,13 @@ def _objection(advisor: Advisor, narrow: Remedy, wider: Remedy) -> str:
         found = advisor.attributes.change(change.member)
         if reason := getattr(found, "reason", "") or getattr(found, "by_hand", ""):
             return reason
+    for method in narrow.methods[:1]:
+        for member in advisor.methods.members(narrow.problem.goal.parameter, method.name):
+            judgement = advisor.judgement(narrow.problem.goal, member)
+            if judgement.reason:
+                return f"with the overrides of other modules it is {judgement.verdict}: {judgement.reason}"
     if wider.obstacle:
         return wider.obstacle
     if narrow.redeclarations:
-        return "a private attribute is assigned from outside its instance, in another module"
-    return f"with the rest of the project in sight, the remedy is to {advice(advisor, wider).text}"
+        return "another module can assign any value to a private attribute"
+    return "an override in another module needs the narrow type"

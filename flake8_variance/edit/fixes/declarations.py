@@ -5,12 +5,15 @@ import re
 from collections.abc import Sequence
 
 from ...analysis import Analysis
+from ...errors import SourceError
+from ...lattice import COVARIANT, Variance
 from ...link.names.definitions import Parameter, is_private
 from ...remedy.model import Redeclaration
 from ...remedy.offences import owner_of
+from ...remedy.signatures.annotations import spelling_pattern
 from ...remedy.signatures.variables import class_variable
-from ...syntax.outline import code_words
-from ...syntax.trails import first_line
+from ...syntax.outline import FunctionNode, code_words
+from ...syntax.trails import Trail, arguments_of, first_line, walk
 from ..source.editor import ModuleEditor
 from .mentions import rename
 from .search import ProjectSearch
@@ -22,6 +25,7 @@ def redeclare(analysis: Analysis, search: ProjectSearch, editors: Editors, wante
     for parameter, variance in together:
         cls = owner_of(parameter)
         editor = editors(cls.module)
+        _check_nested_functions(editor, parameter, variance)
         alike = [p for p, other in together if p.variable is parameter.variable and other is variance]
         # A public name must stay, so it would be left over if the class took another.
         if not is_private(parameter.name) and _is_used_only_by(analysis, search, editor, alike):
@@ -29,11 +33,24 @@ def redeclare(analysis: Analysis, search: ProjectSearch, editors: Editors, wante
                 _add_keyword(editor, statement, f"{variance}=True")
             continue
         node = editor.outline.classes[cls.header.line]
-        variable = class_variable(analysis, parameter, variance, code_words(node))
+        variable = class_variable(
+            analysis, parameter, variance, code_words(node) | search.names_of_star_importers(cls.module)
+        )
         declare(analysis, editors, cls, variable)
         # A class in the body does not see the variables of the one around it.
         body = [statement for statement in node.body if not isinstance(statement, ast.ClassDef)]
         rename(editor, [*node.bases, *node.keywords, *body], parameter, variable.name)
+
+
+def _check_nested_functions(editor: ModuleEditor, parameter: Parameter, variance: Variance) -> None:
+    """mypy holds a function inside a method to the variance too, although nobody outside can call it."""
+    pattern = spelling_pattern(parameter)
+    for trail in walk(Trail(editor.outline.classes[owner_of(parameter).header.line])):
+        if isinstance(trail.node, FunctionNode) and trail.function():
+            inputs = [argument.annotation for argument in arguments_of(trail.node)]
+            for annotation in inputs if variance is COVARIANT else [trail.node.returns]:
+                if annotation and pattern.fullmatch(editor.text(annotation).strip("'\"")):
+                    raise SourceError(f"mypy would reject '{trail.node.name}' on line {trail.node.lineno}")
 
 
 def _twin(analysis: Analysis, parameter: Parameter) -> Parameter | None:

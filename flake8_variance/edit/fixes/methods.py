@@ -2,44 +2,48 @@
 
 import re
 
+from ...analysis import Analysis
 from ...errors import SourceError
-from ...link.names.definitions import ClassDef, Parameter
+from ...link.names.definitions import ClassDef
 from ...remedy.advisor import Advisor
 from ...remedy.model import MethodChange
 from ...remedy.signatures.methods import Method
 from ...remedy.signatures.rewriting import Dialect, Rewrite, rewrites
-from ...remedy.signatures.variables import NewVariable, bound_in
-from ...summary import parts, spell
+from ...remedy.signatures.variables import bound_in
 from ...syntax.trails import arguments_of
 from ..source.editor import ModuleEditor
 from ..source_file import Span
 from .mentions import rename
-from .variables import Editors, declare
+from .search import ProjectSearch
+from .variables import Editors, builtin_name, declare
 
 _UP_TO_NAME = re.compile(r"(?:async[\s\\]+)?def[\s\\]+\w+[ \t]*(\[?)")
 
 
-def change_method(advisor: Advisor, editors: Editors, change: MethodChange) -> None:
+def change_method(advisor: Advisor, search: ProjectSearch, editors: Editors, change: MethodChange) -> None:
     analysis = advisor.analysis
-    _write(advisor, editors, change)
+    _write(advisor, search, editors, change)
     twin = analysis.twin(change.cls)
     if twin and len(analysis.parameters(twin)) == len(analysis.parameters(change.cls)):
         same = dict(zip(analysis.parameters(change.cls), analysis.parameters(twin), strict=True))
         goals = tuple(goal._replace(parameter=same[goal.parameter]) for goal in change.goals)
         try:
-            _write(advisor, editors, change._replace(cls=twin, goals=goals))
+            _write(advisor, search, editors, change._replace(cls=twin, goals=goals))
         except KeyError as error:
             raise SourceError(f"its stub has an argument {error} that it has not") from None
 
 
-def _write(advisor: Advisor, editors: Editors, change: MethodChange) -> None:
+def _write(advisor: Advisor, search: ProjectSearch, editors: Editors, change: MethodChange) -> None:
     analysis, editor = advisor.analysis, editors(change.cls.module)
     definitions = advisor.methods.definitions(Method(change.cls, change.name, change.goals))
-    for rewrite in rewrites(analysis, change, definitions, _dialect(editor, change.cls)):
+    for rewrite in rewrites(analysis, change, definitions, _dialect(analysis, search, editor, change.cls)):
         for node, text in rewrite.annotations.items():
             editor.replace(node, text)
-        if rewrite.receiver:
-            editor.insert_after(arguments_of(rewrite.node)[0], f": {rewrite.receiver}")
+        for first in arguments_of(rewrite.node)[:1] if rewrite.receiver else ():
+            if first.annotation:
+                editor.replace(first.annotation, rewrite.receiver)
+            else:
+                editor.insert_after(first, f": {rewrite.receiver}")
         for parameter, variable in rewrite.variables:
             if rewrite.renames_body:
                 rename(editor, list(rewrite.node.body), parameter, variable.name)
@@ -48,33 +52,29 @@ def _write(advisor: Advisor, editors: Editors, change: MethodChange) -> None:
         _add_brackets(advisor, editor, rewrite)
 
 
-def _dialect(editor: ModuleEditor, cls: ClassDef) -> Dialect:
+def _dialect(analysis: Analysis, search: ProjectSearch, editor: ModuleEditor, cls: ClassDef) -> Dialect:
     style, at = editor.style, editor.outline.classes[cls.header.line]
-    return Dialect(
-        None if style.uses_bar else lambda: editor.typing_name("Union", at=at),
-        lambda: editor.typing_name("Any", at=at),
-        style.quote if style.evaluates_annotations else "",
-    )
+
+    def spelled(name: str) -> str:
+        if name.islower():
+            return builtin_name(analysis, editor, cls, name)
+        spelling = editor.typing_name(name, runtime=True, at=at)
+        if spelling.partition(".")[0] in cls.scope.namespace.symbols:
+            raise SourceError(f"the class has a member named '{spelling}'")
+        return spelling
+
+    quote = style.quote if style.evaluates_annotations else ""
+    return Dialect(spelled, style.uses_bar, quote, search.names_of_star_importers(cls.module))
 
 
 def _add_brackets(advisor: Advisor, editor: ModuleEditor, rewrite: Rewrite) -> None:
     """First in the list, so that they come before any with a default."""
-    listed = ", ".join(_in_brackets(advisor, *pair) for pair in rewrite.variables if pair[1].home is None)
+    new = [(parameter, variable) for parameter, variable in rewrite.variables if variable.home is None]
+    for parameter, variable in new:
+        if variable.like.bound is not None and bound_in(advisor.analysis, parameter) is None:
+            raise SourceError(f"the bound of '{parameter.name}' cannot be spelled in this module")
+    listed = ", ".join(variable.in_brackets for _, variable in new)
     start = editor.span(rewrite.node).start
     heading = _UP_TO_NAME.match(editor.module.file.text, start)
     if listed and heading:
         editor.insert_after(Span(start, heading.end()), f"{listed}, " if heading[1] else f"[{listed}]")
-
-
-def _in_brackets(advisor: Advisor, parameter: Parameter, variable: NewVariable) -> str:
-    like = variable.like
-    if like.bound is None:
-        return variable.name
-    bound = bound_in(advisor.analysis, parameter)
-    if bound is None:
-        raise SourceError(f"the bound of '{like.name}' cannot be spelled in this module")
-    return (
-        f"{variable.name}: ({', '.join(map(spell, parts(like.bound)))})"
-        if like.constrained
-        else f"{variable.name}: {bound.text}"
-    )

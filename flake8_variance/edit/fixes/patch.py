@@ -1,14 +1,16 @@
-"""The edits of several remedies, each made in all its files or in none."""
+"""The edits of several remedies, each made in all its files or in none. One that fails costs no other."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack
 
-from ...errors import SourceError
+from ...errors import SourceError, reason_for
 from ...link.names.definitions import Module
 from ...workspace import Unit, Workspace
 from ..importers import Importers
 from ..plan import Change, Place
 from ..source.editor import ModuleEditor
+from ..source.module import ParsedModule
+from ..source.names import bindings
 from .attributes import change_attribute
 from .candidates import Candidate, Survey
 from .declarations import redeclare
@@ -20,6 +22,7 @@ class Patch:
         self._workspace = workspace
         self._importers = importers
         self._editors: dict[str, ModuleEditor] = {}
+        self._watched: dict[str, frozenset[str]] = {}  # the names that a new import must not bring in
 
     def add(self, candidate: Candidate) -> list[str]:
         """Return the paths that it may edit. If it raises `SourceError`, nothing of it is kept."""
@@ -41,12 +44,13 @@ class Patch:
                         self._editors[module.path] = ModuleEditor(module.path, data, target, module.name)
                     attempts.enter_context(self._editors[module.path].attempt())
                     touched.append(module.path)
+                    self._watched[module.path] = search.own_names_of_star_importers(module)
                 return self._editors[module.path]
 
             for attribute in remedy.attributes:
                 change_attribute(advisor, editor_for, attribute)
             for method in remedy.methods:
-                change_method(advisor, editor_for, method)
+                change_method(advisor, search, editor_for, method)
             redeclare(advisor.analysis, search, editor_for, remedy.redeclarations)
         return touched
 
@@ -57,11 +61,20 @@ class Patch:
         for path, editor in self._editors.items():
             try:
                 data = editor.result(self._importers.of(editor.module))
-            except SourceError as error:
-                failed[path] = str(error)
+                self._check_new_names(editor, data)
+            except Exception as error:
+                failed[path] = reason_for(error)
             else:
                 changed |= {path: data} if data != editor.module.file.data else {}
         return changed, failed
+
+    def _check_new_names(self, editor: ModuleEditor, data: bytes) -> None:
+        path = editor.module.file.path
+        new = (
+            bindings(ParsedModule(path, data).tree).keys() - bindings(editor.tree) if self._watched[path] else set()
+        )
+        if clashing := sorted(new & self._watched[path]):
+            raise SourceError(f"'{clashing[0]}' would replace a name in a module that imports * from this one")
 
 
 def single_patches(
@@ -78,7 +91,7 @@ def single_patches(
                 patch.add(candidate)
                 contents, failed = patch.contents()
                 known[candidate.change.key] = {} if failed else contents
-        except SourceError:
+        except Exception:  # `--fix` says why
             continue
         if candidate and known[candidate.change.key]:
             yield unit, diagnostic.line, diagnostic.column, diagnostic.code, known[candidate.change.key]
@@ -96,7 +109,7 @@ def patched(
             try:
                 if key not in added and key not in refusals:
                     added[key] = candidate, patch.add(candidate)
-            except SourceError:
+            except Exception:
                 # If it can be made alone, it only overlaps with another, and has its turn in a later round.
                 _try_alone(survey, importers, candidate, refusals)
         contents, failed = patch.contents()
@@ -114,8 +127,8 @@ def _try_alone(survey: Survey, importers: Importers, candidate: Candidate, refus
     try:
         patch.add(candidate)
         reason = next(iter(patch.contents()[1].values()), "")
-    except SourceError as error:
-        reason = str(error)
+    except Exception as error:
+        reason = reason_for(error)
     if reason:
         refusals[candidate.change.key] = f"not fixed: {survey.subject(candidate.remedy)}: {reason}"
     return not reason

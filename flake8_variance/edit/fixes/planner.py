@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...analysis import Analysis
-from ...errors import SourceError
+from ...errors import reason_for
 from ...lattice import CONTRAVARIANT, COVARIANT
 from ...link.names.definitions import ClassDef, Parameter
 from ...remedy.model import Goal, Problem, Remedy
@@ -68,8 +68,8 @@ class FixPlanner:
                 continue
             try:
                 yield survey.confirmed(analysis, remedy)
-            except SourceError as error:
-                progress.refusals[key] = f"not fixed: {survey.subject(remedy)}: {error}"
+            except Exception as error:
+                progress.refusals[key] = f"not fixed: {survey.subject(remedy)}: {reason_for(error)}"
 
     def _apply(self, survey: Survey, candidates: list[Candidate], progress: _Progress) -> bool:
         """Attributes go first and signatures last, since each may make the next needless."""

@@ -1,5 +1,6 @@
 """The project's modules by the words in them. Excluded files count: they may write an attribute like any other."""
 
+import os
 import re
 import unicodedata
 from functools import cached_property
@@ -8,10 +9,12 @@ from ...analysis import Analysis
 from ...errors import SourceError
 from ...link.names.definitions import Module
 from ...project.modules.discovery import discover
+from ...syntax.outline import code_words
 from ...syntax.parsing import source_text
 from ...workspace import Workspace
 
 _WORD = re.compile(r"\w+")
+_STAR_IMPORT = re.compile(r"^[ \t]*from[ \t.]+(?:\w+\.)*(\w*)[ \t]+import[ \t]*\*", re.MULTILINE)
 _SCANS_BEFORE_INDEX = 40  # an index of all words costs about as much as this many scans
 
 
@@ -38,6 +41,42 @@ class ProjectSearch:
     def may_edit(self, module: Module) -> bool:
         """A file that is excluded or ignored may be generated, or someone else's."""
         return module.path in self._named or module.path in self._included
+
+    def names_of_star_importers(self, module: Module) -> frozenset[str]:
+        """The public words of the modules into which `import *` would carry a new name of this one."""
+        trees = (self._analysis.outline(importer).tree for importer in self._star_importers(module))
+        return frozenset(word for tree in trees for word in code_words(tree) if not word.startswith("_"))
+
+    def own_names_of_star_importers(self, module: Module) -> frozenset[str]:
+        """Those of them that stand for something outside the standard library."""
+        names: set[str] = set()
+        for importer in self._star_importers(module):
+            scope = self._analysis.scope(importer)
+            for word in code_words(self._analysis.outline(importer).tree):
+                found = self._analysis.types.head(scope, word)
+                home = (
+                    found if isinstance(found, Module) else getattr(getattr(found, "scope", None), "module", None)
+                )
+                if home is not None and not home.is_standard and not word.startswith("_"):
+                    names.add(word)
+        return frozenset(names)
+
+    def _star_importers(self, module: Module) -> list[Module]:
+        """Direct or not. A module is known by the last part of its name, to err on the safe side."""
+        found = [module]
+        for source in found:
+            if "__all__" not in self._analysis.scope(source).namespace.symbols:
+                paths = self._starring.get(source.name.rpartition(".")[2], ())
+                found += [other for other in map(self._analysis.module, paths) if other not in found]
+        return found[1:]
+
+    @cached_property
+    def _starring(self) -> dict[str, list[str]]:
+        starring: dict[str, list[str]] = {}
+        for path, text in self._texts.items():
+            for name in _STAR_IMPORT.findall(text) if "*" in text else ():
+                starring.setdefault(name or os.path.basename(os.path.dirname(path)), []).append(path)
+        return starring
 
     def _paths_with(self, word: str) -> list[str]:
         if len(self._found) >= _SCANS_BEFORE_INDEX and _WORD.fullmatch(word):

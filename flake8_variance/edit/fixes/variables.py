@@ -69,3 +69,10 @@ def _statement(editor: ModuleEditor, callee: str, variable: NewVariable, argumen
 
 def _on_one_line(editor: ModuleEditor, node: ast.expr) -> str:
     return editor.text(node) if node.lineno == node.end_lineno else ast.unparse(node)
+
+
+def builtin_name(analysis: Analysis, editor: ModuleEditor, cls: ClassDef, name: str) -> str:
+    """How the class's body can spell a builtin, which a member or a global such as `type` may hide."""
+    if name not in cls.scope.namespace.symbols and name not in analysis.scope(cls.module).namespace.symbols:
+        return name
+    return editor.import_name("builtins", name, at=editor.outline.classes[cls.header.line])

@@ -93,11 +93,11 @@ def test_an_override_in_another_module_changes_with_its_base(box):
         ),
         (
             "class Sub(Box[int]):\n    def get_or(self, default: int) -> int:\n        return default + 1",
-            "is for one type only",
+            "takes a narrower type",
         ),
         (
             "class Sub(Box[T]):\n    def get_or(self, default):\n        self._item = default",
-            "does not say what it takes",
+            "is unsafe",
         ),
     ],
 )
@@ -184,6 +184,80 @@ def test_a_fix_after_which_another_finding_remains_is_left_out(box):
     }
     assert "Holder.reader would get a VAR002" in fix(box, files).stderr
     assert {name: box.read(name) for name in files} == files
+
+
+def test_a_new_name_does_not_replace_one_in_a_module_that_imports_star(box):
+    files = {
+        "a.py": HEADER + BOX,
+        "consts.py": "S = 1\n",
+        "b.py": "from consts import *\nfrom a import *\nprint(S + 1)\n",
+    }
+    assert fix(box, files).returncode == 0
+    assert run(sys.executable, "b.py", cwd=box.root).stdout == "2\n"
+    files["b.py"] = "Union = 1\nfrom a import *\nprint(Union + 1)\n"
+    assert "'Union' would replace a name" in fix(box, files, target="3.9").stderr
+
+
+def test_a_builtin_that_the_class_hides_is_spelled_out(box):
+    more = "\n    def object(self) -> int: ...\n\n    def has(self, x: T_co) -> bool:\n        return x == self._item\n"
+    assert fix(box, {"a.py": HEADER + BOX + more}).returncode == 0
+    assert "def has(self, x: builtins.object)" in box.read("a.py")
+
+
+def test_an_optional_result_stays_flat(box):
+    fix(
+        box,
+        {"a.py": HEADER.replace("Generic,", "Generic, Optional,") + BOX.replace("-> T_co", "-> Optional[T_co]")},
+        target="3.9",
+    )
+    assert box.read("a.py").startswith("from typing import Generic, TypeVar, Union\n")
+    assert "-> Union[T_co, S, None]:" in box.read("a.py")
+
+
+def test_a_field_can_still_be_evaluated(box):
+    source = """from __future__ import annotations
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeVar, get_type_hints
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+T_co = TypeVar("T_co", covariant=True)
+@dataclass(frozen=True)
+class A(Generic[T_co]):
+    items: list[T_co]
+    def __iter__(self) -> Iterator[T_co]: ...
+print(get_type_hints(A)["items"].__name__)
+"""
+    fix(box, {"a.py": source})
+    assert run(sys.executable, "a.py", cwd=box.root).stdout == "Sequence\n"
+
+
+def test_private_attributes_change_with_the_public_one_that_is_reported(box):
+    source = "from typing import *\nT = TypeVar('T')\nclass A(Generic[T]):\n    def __init__(self, x: T):\n        self.x = x\n        self._all: List[T] = [x]\n"
+    fix(box, {"a.py": source})
+    assert box.load().classes()[0].parameters[0].effective == "covariant"
+
+
+def test_an_override_of_a_helper_in_another_module_counts_too(box):
+    more = "\n    def note(self, x: object) -> None:\n        print(x)\n\n    def peek(self, x: T_co) -> None:\n        self.note(x)\n"
+    sub = "from typing import Any, TypeVar\nfrom a import Box\nT = TypeVar('T')\nclass Sub(Box[T]):\n    def note(self, x: Any) -> None:\n        self._item = x\n"
+    assert (
+        "Box.peek: with the overrides of other modules it is unsafe"
+        in fix(box, {"a.py": HEADER + BOX + more, "b.py": sub}).stderr
+    )
+    assert "def peek(self, x: T_co)" in box.read("a.py")
+
+
+def test_a_nested_function_that_mypy_would_reject_keeps_the_declaration(box):
+    root = (
+        "from typing import Generic, TypeVar\nT = TypeVar('T')\n"
+        + READER
+        + "    def show(self):\n        def one(x: T): ...\n"
+    )
+    assert (
+        "mypy would reject 'one'"
+        in fix(box, {"a.py": "from b import Reader\n" + HEADER + USER, "b.py": root}).stderr
+    )
+    assert box.read("b.py") == root
 
 
 def test_sarif_carries_the_patch(box):
