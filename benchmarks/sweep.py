@@ -1,19 +1,24 @@
-"""Run both front ends over the standard library, typeshed and the corpus. Exit 1 on any fault.
+"""Run both front ends, `--fix`, `migrate` and `explain` over the standard library, typeshed and the corpus.
 
-A fault is a crash, a hang, a VAR900 on a file that Python compiles, a difference between the front ends, or a
-file with a generic class or a type variable that the prefilter would pass over.
+It exits 1 on a fault: a crash, a hang, an internal error, a VAR900 on a file that Python compiles, a difference
+between the front ends, a patch that does not apply, or a file with a generic class or a type variable that the
+prefilter would pass over.
 """
 
 import ast
 import json
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
+import flake8_variance
 from flake8_variance.extract.conditions import last_name
 from flake8_variance.project.modules.environment import typeshed_folder
 from flake8_variance.syntax.prefilter import may_declare_generics
@@ -51,9 +56,9 @@ def declares_generics(tree: ast.Module) -> bool:
     return False
 
 
-def output_of(*command: str | Path) -> str:
-    done = subprocess.run(command, cwd=WORK, capture_output=True, text=True, errors="replace", timeout=_SECONDS)
-    if "Traceback" in done.stderr or done.returncode not in (0, 1, 2):
+def output_of(*command: str | Path, cwd: Path = WORK) -> str:
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, errors="replace", timeout=_SECONDS)
+    if "Traceback" in done.stderr or "internal error" in done.stderr or done.returncode not in (0, 1, 2):
         raise SystemExit(f"{command[:3]} crashed:\n{done.stderr[-2000:]}")
     return done.stdout
 
@@ -102,10 +107,42 @@ def faults(folder: Path, environment: Path) -> Iterator[str]:
     )
 
 
+def editing_faults(package: Path, environment: Path) -> Iterator[str]:
+    """On a copy, so that the package counts as the user's own."""
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch).resolve()
+        shutil.copytree(package, copy / package.name, ignore=_not_source)
+        (copy / "pyproject.toml").write_text('[project]\nname = "copy"\nrequires-python = ">=3.12"\n')
+        flags = ["--no-cache", f"--python={environment}"]
+        _explain_some(copy, environment)
+        output_of(OUR_TOOLS / "variance-report", "migrate", *flags, cwd=copy)
+        for command in (["migrate", "--diff"], ["check", "--diff", "--unsafe-fixes"]):
+            output_of(OUR_TOOLS / "variance-report", *command, *flags, "--output=change.patch", cwd=copy)
+            patch = copy / "change.patch"
+            if patch.stat().st_size and subprocess.run(["git", "apply", "--check", patch], cwd=copy).returncode:
+                yield f"{package.name}: the patch of {' '.join(command)} does not apply"
+
+
+def _not_source(folder: str, names: list[str]) -> list[str]:
+    is_kept = {name for name in names if name.endswith((".py", ".pyi")) or Path(folder, name).is_dir()}
+    return [name for name in names if name not in is_kept or name in ("site-packages", "__pycache__")]
+
+
+def _explain_some(folder: Path, environment: Path) -> None:
+    """Every class with a contradiction, and every tenth of the others."""
+    project = flake8_variance.load(folder, python=environment, no_cache=True)
+    for index, cls in enumerate(project.classes()):
+        if index % 10 == 0 or any(parameter.contradicts for parameter in cls.parameters):
+            with suppress(flake8_variance.VarianceError):  # two files may define one name
+                project.explain(cls.name)
+
+
 def main() -> int:
     environment = corpus()
     folders = Path(sysconfig.get_path("stdlib")), Path(typeshed_folder()), site_packages(environment)
     found = [fault for folder in folders for fault in faults(folder, environment)]
+    packages = [*folders[:2], *(p for p in sorted(folders[2].iterdir()) if p.is_dir() and "." not in p.name)]
+    found += [fault for package in packages for fault in editing_faults(package, environment)]
     print(*found, f"{len(found)} faults", sep="\n")
     return int(bool(found))
 

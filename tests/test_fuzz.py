@@ -1,4 +1,4 @@
-"""The parsers that we wrote. Run at length with `scripts/test tests/test_fuzz.py --hypothesis-profile=long`."""
+"""The parsers and the edits that we wrote. `--hypothesis-profile=long` runs these at length."""
 
 import ast
 import sys
@@ -114,11 +114,46 @@ def test_any_annotation_can_be_linked(shared, annotations):
     assert len(project.explain("F").parameters) == 3
 
 
-@given(soup("T", "=", ",", " ", "covariant", "invariant", "*"))
+SIGNATURES = [
+    "def f(self, x: {0}) -> {1}: return x",
+    "def f(self, *x: {0}) -> {1}: return self._a == x",
+    "@classmethod\n def f(cls, x: {0}) -> {1}: return cls(x)",
+    "@property\n def f(self) -> {0}:\n  y: {1} = []\n  return y",
+    "b: {0}  # é\n def __init__(self, b: {1}): self.b = b",
+    "def __init__(self, b: {0}):\n  self._b: list[{1}] = list(b)",
+]
+
+
+@settings(max_examples=min(settings().max_examples, 4000) // 2)
+@given(
+    st.sampled_from(SIGNATURES),
+    st.lists(expressions | st.sampled_from(["T", "list[T]", "T | None"]), min_size=2, max_size=2),
+    st.sampled_from(["class F(Generic[T]):", "class F[T]:  # variance: T=covariant"]),
+    st.sampled_from(["\n", "\r\n"]),
+    st.sampled_from([("check", "--fix", "--unsafe-fixes"), ("migrate", "--write")]),
+)
+def test_any_edit_parses_keeps_comments_and_is_made_once(shared, member, annotations, header, line_end, command):
+    box, _ = shared
+    body = member.format(*map(repr, annotations))
+    source = f"from known import *\nT = TypeVar('T', covariant=True)  # why\n{header}\n _a: T\n {body}\n".replace(
+        "\n", line_end
+    )
+    arguments = (*command, "edited.py", "--target-version=3.12")
+    done = box.write({"edited.py": source.encode()}).report(*arguments)
+    edited = box.read("edited.py")
+    assert done.returncode in (0, 1) and "internal error" not in done.stderr + done.stdout
+    parse(edited.replace("\r\n", "\n"))
+    assert [word for word in ("# why", "# é", "# variance") if word in source and word not in edited] == []
+    assert edited.count("\n") == edited.count(line_end)
+    box.report(*arguments)
+    assert box.read("edited.py") == edited
+
+
+@given(soup("T", "=", ",", " ", "covariant", "invariant", "unchecked", "*"))
 def test_any_pin_is_read_or_has_a_problem(text):
     pins, problem = parse_pins(text)
     assert pins or problem
-    assert all(name and variance in BY_NAME for name, variance in pins)
+    assert all(name and variance in (*BY_NAME, "unchecked") for name, variance in pins)
 
 
 SYNTAX = (
