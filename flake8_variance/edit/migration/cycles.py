@@ -98,7 +98,9 @@ def order_differences(moving: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
         analysis, cls = candidate
         for parameter in (p for p in candidate.parameters if p.binding and p.variable.kind == "TypeVar"):
             uses, demand = analysis.uses(parameter), analysis.solution.total_demand
-            others = list(_inferred_steps(analysis, parameter, classes))
+            # It reads the members of a base itself, and so need not wait for that.
+            bases = {use.path[0] for use in uses if use.site.member.kind == "base" and use.path}
+            others = [step for step in _inferred_steps(analysis, parameter, classes) if step not in bases]
             if demand(uses, dict.fromkeys(others, EXACTLY[COVARIANT])) == parameter.binding:
                 continue
             late = [other for other in others if _is_late(other.owner, cls, looping)]
@@ -106,7 +108,18 @@ def order_differences(moving: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
             if late and result != parameter.binding:
                 cause = f"it gets to this class before it has finished with '{late[0].owner.name}'"
                 found[candidate] = Obstacle("checkers", f"mypy would infer '{parameter.name}' as {result}: {cause}")
+                if analysis.types.is_protocol(cls):
+                    found |= _needed_early(candidate, late, classes)
     return found
+
+
+def _needed_early(
+    protocol: Candidate, late: Sequence[Parameter], moving: Collection[ClassDef]
+) -> dict[Candidate, Obstacle]:
+    """mypy holds a protocol that stays to its declaration, so the classes in it must keep theirs."""
+    reason = f"mypy would check the protocol '{protocol.cls.name}' before it has inferred this class, and reject it"
+    owners = (other.owner for other in late if isinstance(other.owner, ClassDef))
+    return {Candidate(protocol.analysis, cls): Obstacle("checkers", reason) for cls in owners if cls in moving}
 
 
 def _inferred_steps(analysis: Analysis, parameter: Parameter, moving: Collection[ClassDef]) -> Iterator[Parameter]:

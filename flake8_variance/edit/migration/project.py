@@ -10,6 +10,7 @@ from ...analysis import Analysis
 from ...errors import VarianceError
 from ...extract.mutation import targets_of
 from ...link.names.definitions import ClassDef, Module, Parameter
+from ...project.modules.discovery import discover
 from ...workspace import Unit, Workspace
 from ..source.module import ParsedModule
 from ..source.names import imports_of
@@ -83,9 +84,10 @@ class Project:
 
     @cached_property
     def running(self) -> list[Unit]:
-        """The modules under the paths that can be read and are no stubs."""
+        """The modules that can be read and are no stubs. Those of the project outside the paths can break too."""
+        roots = sorted({unit.analysis.home.root for unit in self.workspace.units})
         units = []
-        for path in self.workspace.files:
+        for path in discover(self.workspace.projects, [*roots, *self.workspace.named], use_exclude=False).files:
             with suppress(VarianceError):
                 unit = self.workspace.unit(path)
                 if not unit.module.is_stub:
@@ -103,7 +105,7 @@ class Project:
             if name not in seen and name in self._modules:
                 pending += self._imports_of(self._modules[name])
             elif name == start and name.partition(".")[0] == importer.name.partition(".")[0] and name not in seen:
-                return True  # it is of this package, but outside the paths
+                return True  # it is of this package, but cannot be read
             seen.add(name)
         return False
 

@@ -434,3 +434,18 @@ def test_an_imported_variable_stays_for_a_function_that_needs_it(box):
     )
     migrated(box)
     assert box.read("m.py") == "from v import T\nclass A[T]:\n    x: T\ndef f(x: T) -> T: ...\n"
+
+
+def test_a_class_stays_if_mypy_needs_its_variance_early_for_a_protocol(box):
+    protocol = "class A(Protocol[T]):\n    def f(self) -> 'B[T]': ...\n"
+    box.write({"m.py": f"{VARIABLES}{protocol}class B(Generic[T]):\n    def __init__(self, x: T): self.x = x\n"})
+    migrated(box)
+    assert "the protocol 'A'" in reasons(box)["B"]
+
+
+@pytest.mark.parametrize(
+    "user", ["from m import T\nnames = {T: 1}", "from m import *\nclass B(Generic[T], A): ..."]
+)
+def test_code_of_the_project_outside_the_paths_counts(box, user):
+    box.write({"m.py": f"{VARIABLES}class A(list[T]): ...\n", "user.py": f"{user}\n"})
+    assert "user.py:2" in reasons(box, "m.py")["A"]
