@@ -32,7 +32,7 @@ def qualified_name(member: Member) -> str:
 
 
 def position(link: Link, located: bool = False) -> str:
-    """What the parameter is to the member, to follow "is": "an input of 'put'". `located` is for another class."""
+    """What the parameter is to the member, to follow "is": "a parameter of 'put'". `located` adds where."""
     member = link.use.site.member
     at = f" at {location(link)}" if located else ""
     name = f"'{member.owner.name}.{member.name}'{at}" if located else f"'{member.name}'"
@@ -50,7 +50,17 @@ def position(link: Link, located: bool = False) -> str:
     elif member.kind in ("attribute", "descriptor"):
         name = f"attribute {name}"
     through = " and ".join(dict.fromkeys(_through(passage, link) for passage in decisive))
-    return f"an {POSITIONS[link.bit]} of {name}{f' through {through}' if through else ''}"
+    return f"{_place(link)} {name}, inside {through}" if through else f"{_place(link)} {name}"
+
+
+def _place(link: Link) -> str:
+    """In the terms of the line, whichever way the types around the parameter turn it."""
+    site, is_bare = link.use.site, not link.use.path
+    if site.member.kind in ("base", "alias", "attribute", "descriptor", "declaration"):
+        return "passed to" if site.member.kind == "base" else "in"
+    if site.position is WRITTEN:
+        return "a parameter of" if is_bare else "in a parameter of"
+    return "returned by" if is_bare else "in the result of"
 
 
 def _through(passage: Passage, link: Link) -> str:

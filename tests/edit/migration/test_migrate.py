@@ -199,7 +199,7 @@ def test_a_module_follows_its_stub(box):
 LEFT = [
     (
         "class A(Generic[T_co]):\n    def f(self, x: T_co) -> T_co: ...",
-        "would become invariant: it is an input of 'f'",
+        "would become invariant: it is a parameter of 'f'",
     ),
     ("class A(Generic[T]):\n    def f(self) -> T: ...", "would become covariant"),
     ("class A(Generic[T_co]): ...", "is unused"),

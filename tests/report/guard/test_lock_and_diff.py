@@ -49,7 +49,7 @@ def test_a_new_input_tightens_a_class_in_another_file(locked, baseline):
     done = locked.report("diff", *baseline)
     assert done.returncode == 1
     assert "tightened  user.User[T]: covariant -> invariant" in done.stdout
-    assert "because it is an input of 'Sink.put' at lib.py:3" in done.stdout
+    assert "because it is a parameter of 'Sink.put' at lib.py:3" in done.stdout
     assert locked.json("diff", *baseline)["changes"][1]["culprit"]["member"] == "Sink.put"
     assert locked.git("status", "--porcelain") == status
 
