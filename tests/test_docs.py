@@ -1,11 +1,9 @@
 """The examples in the README and the docs, each page in its own copy of the example project."""
 
 import doctest
-import importlib.util
 import os
 import re
 import shutil
-from pathlib import Path
 
 import pytest
 from support import BIN, FIXTURES, ROOT, run
@@ -20,8 +18,6 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 def transcript(box, block):
     """The block as it would read if its commands were run now."""
     environment = {**os.environ, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
-    if " anyio" in block:
-        shutil.copytree(Path(importlib.util.find_spec("anyio").origin).parent, box.root / "anyio")
     commands = re.findall(r"^\$ (.*)", block, re.MULTILINE)
     runs = [run("sh", "-c", command, cwd=box.root, env=environment) for command in commands]
     assert all(done.returncode in (0, 1) or "VAR900" in done.stdout for done in runs), runs
