@@ -1,21 +1,25 @@
 """The paths that were named, as modules of the projects that they belong to."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .analysis import Analysis
 from .errors import SourceError, VarianceError, reason_for
 from .link.names.definitions import ClassDef, Module, Parameter
-from .project.files import is_within
+from .project.files import Observations, is_within
 from .project.modules.discovery import discover
 from .project.modules.layout import Home, Projects, former_module_name
 from .project.settings.document import BrokenProjectError
 from .project.settings.options import Version
 from .project.store.cache import Cache
 from .project.store.summaries import Progress, Summaries
+from .project.store.workers import CAN_FORK, processes_for, sharing
 from .syntax.prefilter import may_declare_generics
+
+Answer = TypeVar("Answer")
+_MAX_LINKERS = 4  # each links the common dependencies for itself, so more would mostly cost memory
 
 
 class Unit(NamedTuple):
@@ -36,16 +40,31 @@ class Skipped(NamedTuple):
     named: bool  # it is under the paths that were named, and not only a dependency
 
 
+class _Trace(NamedTuple):
+    """What a worker read and met on the way to its answers."""
+
+    observed: Observations
+    dependencies: dict[str, list[str]]
+    failures: dict[str, str]
+    unreadable: dict[str, str]
+
+
+def _no_progress(done: int, total: int) -> None:
+    pass
+
+
 class Workspace:
     def __init__(self, projects: Projects) -> None:
         self.projects = projects
         self.named: list[str] = []
         self.files: list[str] = []
         self.units: list[Unit] = []
+        self._sizes: list[int] = []  # of the units' files
         self._analyses: dict[Home, Analysis] = {}
         self._summaries: dict[tuple[Version, str | None], Summaries] = {}
         self._failures: dict[str, str] = {}
         self._broken: dict[str, str] = {}  # the `pyproject.toml` of a named path, to what is wrong with it
+        self._unreadable_elsewhere: dict[str, str] = {}
         self._displayed: dict[str, str] = {}
 
     def analysis(self, path: str) -> Analysis:
@@ -64,16 +83,20 @@ class Workspace:
         analysis = self.analysis(path)
         return Unit(analysis, analysis.module(path))
 
-    def open(
-        self, paths: Sequence[str], jobs: int = 1, progress: Progress = lambda done, total: None
-    ) -> "Workspace":
-        self.named = list(paths)
-        self.files, unlistable = discover(self.projects, paths)
+    def open(self, paths: Sequence[str], jobs: int = 1, progress: Progress = _no_progress) -> "Workspace":
+        files, unlistable = discover(self.projects, paths)
         self._failures.update(unlistable)
+        return self.open_part(paths, files, files, jobs, progress)
+
+    def open_part(
+        self, paths: Sequence[str], files: list[str], wanted: Iterable[str], jobs: int, progress: Progress
+    ) -> "Workspace":
+        """`files` are all those under the paths. Only the `wanted` ones can become units."""
+        self.named, self.files = list(paths), files
         for path in map(os.path.abspath, paths):
             self._check_settings(path)
         sources: dict[Summaries, dict[str, bytes]] = {}
-        for path in self.files:
+        for path in wanted:
             try:
                 data = self.projects.files.read(path)
             except SourceError as error:
@@ -81,6 +104,7 @@ class Workspace:
                 continue
             if may_declare_generics(data) and (unit := self._nested_unit(path)):
                 self.units.append(unit)
+                self._sizes.append(len(data))
                 sources.setdefault(unit.analysis.summaries, {})[path] = data
         for summaries, contents in sources.items():
             summaries.preload(contents, jobs, progress)
@@ -112,6 +136,48 @@ class Workspace:
         except Exception as error:
             self._failures[unit.module.path] = reason_for(error)
 
+    def each_unit(self, answer: Callable[[Unit], Answer], jobs: int, progress: Progress) -> dict[str, Answer]:
+        """The answer for each unit that does not fail, by path. Copies of this process may take a share."""
+        answers: dict[str, Answer] = {}
+
+        def work(share: Iterable[tuple[int, Unit]], progress: Progress = _no_progress) -> None:
+            for number, unit in share:
+                progress(number, len(self.units))
+                with self.isolating(unit):
+                    answers[unit.module.path] = answer(unit)
+
+        def work_elsewhere(share: Iterable[tuple[int, Unit]]) -> tuple[dict[str, Answer], _Trace]:
+            work(share)
+            return answers, self._trace()
+
+        tasks = list(enumerate(self.units))
+        processes = processes_for(self._sizes, min(jobs, _MAX_LINKERS)) if CAN_FORK else 1
+        with sharing(tasks, processes, work_elsewhere) as (own, from_workers):
+            work(own, progress)
+            for theirs, trace in from_workers:
+                answers.update(theirs)
+                self._adopt(trace)
+        done = {*answers, *self._failures}
+        work([(number, unit) for number, unit in tasks if unit.module.path not in done], progress)
+        return answers
+
+    def _trace(self) -> _Trace:
+        projects = self.projects
+        return _Trace(projects.files.observed, projects.dependencies.export(), self._failures, self._unreadable())
+
+    def _adopt(self, trace: _Trace) -> None:
+        self.projects.files.adopt(trace.observed)
+        self.projects.dependencies.adopt(trace.dependencies)
+        self._failures.update(trace.failures)
+        self._unreadable_elsewhere.update(trace.unreadable)
+
+    def _unreadable(self) -> dict[str, str]:
+        """The modules that could not be summarised."""
+        found = dict(self._unreadable_elsewhere)
+        for summaries in self._summaries.values():
+            found.update(summaries.failures)
+        return found
+
     def classes(self) -> list[tuple[Analysis, ClassDef]]:
         """The generic classes, solved, by name. A module that has a stub beside it is represented by the stub."""
         found: list[tuple[Analysis, ClassDef]] = []
@@ -130,9 +196,7 @@ class Workspace:
         return module and module + cls.full_name.removeprefix(cls.module.name)
 
     def skipped(self) -> list[Skipped]:
-        failures = {**self._broken, **self._failures}
-        for summaries in self._summaries.values():
-            failures.update(summaries.failures)
+        failures = {**self._broken, **self._failures, **self._unreadable()}
         named = {*self.files, *self._failures}
         return [Skipped(self.display(path), reason, path in named) for path, reason in sorted(failures.items())]
 

@@ -6,7 +6,7 @@ import random
 import re
 
 import pytest
-from projects import random_project, render
+from projects import random_class, random_project, render
 from support import Sandbox
 
 from variance_report.cli import main
@@ -86,3 +86,43 @@ def test_a_warm_result_equals_a_cold_one_after_any_edit(box, seed, check):
         assert check() == check() == cold
         seen.add(json.dumps(cold))
     assert len(seen) > 10
+
+
+EDITS = {
+    "absent.py": ["class Absent[T]: ...", "from typing import List as Absent", "from m1 import *", "class Absent["],
+    ".venv/lib/python3.12/site-packages/absent.py": ["class Absent[T]:\n    x: T", "class Absent[T]: ...", ""],
+    "pyproject.toml": ["", "[tool.variance]\nignore = ['VAR002']", "[tool.variance]\nexclude = ['m1.py']"],
+    "m9.py": ["", "from m0 import *\nclass Late[T_co](C0[T_co]): ..."],
+}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_results_that_are_kept_through_edits_equal_cold_ones(box, seed, capsys):
+    """Most steps edit one class in place, so that most files keep their results. Some findings are accepted."""
+
+    def check(*arguments):
+        status = main(["check", "--enable=VAR1", "--format=json", "--show-accepted", *arguments])
+        return status, *capsys.readouterr()
+
+    chance = random.Random(seed)
+    classes = [random_class(chance, index + 1) for index in range(14)]  # each uses only earlier ones
+    modules = [f"m{index // 2}" for index in range(14)]
+    box.write({name: texts[0] for name, texts in EDITS.items() if name != "absent.py"})
+    seen = set()
+    for step in range(30):
+        index = chance.randrange(len(classes))
+        classes[index] = random_class(chance, index + 1)
+        box.write(render(classes, modules, pep_695=True))
+        if step in (0, 15):
+            main(["lock", "--accept"])
+            capsys.readouterr()
+        name = chance.choice(list(EDITS))
+        if chance.random() < 0.1:
+            (box.root / name).unlink(missing_ok=True)
+        elif chance.random() < 0.4:
+            box.write({name: chance.choice(EDITS[name])})
+        cold = check("--no-cache")
+        assert check() == cold
+        seen.add(cold)
+    assert len(seen) > 10
+    assert any("accepted" in notes for _, _, notes in seen)

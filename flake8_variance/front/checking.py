@@ -1,15 +1,21 @@
-"""What `check` found, and keeping it in the cache. A run that finds it there imports none of the analysis."""
+"""What `check` found, and keeping it in the cache.
+
+A run with nothing changed imports none of the analysis. After an edit, only the files that rest on it are redone.
+"""
 
 import json
 import os
 import sys
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..codes import Facts
-from ..project.files import Files
+from ..project.files import Files, Observations
 from ..project.store.cache import Cache
 from .request import Request
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
 
 Skip = tuple[str, str, bool]  # path, cause, and whether it is under the paths that were named
 
@@ -31,23 +37,73 @@ class Results(NamedTuple):
     unknown: int
 
 
+class FileResult(NamedTuple):
+    findings: list[Finding]
+    unknown: int
+
+
+class _Record(NamedTuple):
+    """A run in which nothing failed, with all that it rests on."""
+
+    by_file: dict[str, FileResult]
+    files: list[str]
+    observed: Observations
+    dependencies: dict[str, list[str]]
+
+
+def combine(parts: Iterable[FileResult], skipped: Iterable[Skip], files: int) -> Results:
+    findings: list[Finding] = []
+    unknown = 0
+    for part in parts:
+        findings += part.findings
+        unknown += part.unknown
+    findings.sort(key=lambda finding: (finding.path, finding.line, finding.column, finding.code))
+    return Results(findings, list(skipped), files, unknown)
+
+
 def check(request: Request, select: Sequence[str]) -> Results:
     folder = request.cache_dir()
     cache = _ResultCache(folder, (request.paths, request.flags, select)) if folder else None
     files = Files()
-    results = cache.load(files) if cache else None
-    if results is None:
-        from .findings import check_workspace
+    earlier = cache.load() if cache else None
+    edited = files.edited_since(earlier.observed) if earlier else None
+    if earlier and edited == set():
+        return combine(earlier.by_file.values(), [], len(earlier.files))
 
-        results = check_workspace(request.open(files), select, request.progress)
-        # A failure may be the machine's, such as too little memory, and must be tried again.
-        if cache and not results.skipped:
-            cache.store(results, files)
+    from .findings import check_units, results_of
+
+    if earlier and edited:
+        workspace, kept = _open_affected(request, files, earlier, edited)
+    else:
+        workspace, kept = request.open(files), {}
+    by_file = kept | check_units(workspace, select, request.progress, request.processes())
+    results = results_of(workspace, by_file)
+    # A failure may be the machine's, such as too little memory, and must be tried again.
+    if cache and not results.skipped:
+        cache.store(_Record(by_file, workspace.files, files.observed, workspace.projects.dependencies.export()))
     return results
 
 
+def _open_affected(
+    request: Request, files: Files, earlier: _Record, edited: set[str]
+) -> tuple["Workspace", dict[str, FileResult]]:
+    """A workspace of the files that rest on the edited modules, and the earlier results of the others."""
+    from ..workspace import Workspace
+
+    projects = request.projects(files)
+    files.adopt(earlier.observed)
+    projects.dependencies.adopt(earlier.dependencies)
+    affected = projects.dependencies.affected_by(edited)
+    stale = [path for path in earlier.files if affected is None or path in affected]
+    kept = {path: earlier.by_file[path] for path in earlier.by_file.keys() - stale}
+    with request.progress("parsed") as progress:
+        return Workspace(projects).open_part(
+            request.paths, earlier.files, stale, request.processes(), progress
+        ), kept
+
+
 class _ResultCache:
-    """An entry holds everything that the run read, listed or probed, and counts while all that is the same."""
+    """The last record of one command line."""
 
     def __init__(self, folder: str, question: object) -> None:
         self._cache = Cache(folder)
@@ -55,15 +111,18 @@ class _ResultCache:
         surroundings = sys.prefix, sys.path, os.environ.get("HOME")
         self._key = repr((self._slot, surroundings))
 
-    def load(self, files: Files) -> Results | None:
+    def load(self) -> _Record | None:
         data = self._cache.load(self._slot, self._key)
         if data is None:
             return None
-        observed, (findings, skipped, *counts) = json.loads(data)
-        if not files.confirms(observed):
-            return None
-        restored = [Finding._make((*place, Facts(*facts), source)) for *place, facts, source in findings]
-        return Results(restored, [tuple(entry) for entry in skipped], *counts)
+        by_file, *rest = json.loads(data)
+        return _Record({path: _restored(*result) for path, result in by_file.items()}, *rest)
 
-    def store(self, results: Results, files: Files) -> None:
-        self._cache.store(self._slot, self._key, json.dumps([files.observed, results]).encode())
+    def store(self, record: _Record) -> None:
+        self._cache.store(self._slot, self._key, json.dumps(record).encode())
+
+
+def _restored(findings: list[Any], unknown: int) -> FileResult:
+    return FileResult(
+        [Finding._make((*place, Facts(*facts), source)) for *place, facts, source in findings], unknown
+    )

@@ -1,52 +1,62 @@
 """Running the rules over a workspace."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 from .. import codes
 from ..errors import VarianceError
 from ..rules.checker import Checker
 from ..syntax.noqa import Noqa
 from ..syntax.parsing import source_text
-from ..workspace import Workspace
-from .checking import Finding, Results
+from ..workspace import Unit, Workspace
+from .checking import FileResult, Finding, Results, combine
 from .request import ProgressDisplay
 
 
 def check_workspace(workspace: Workspace, select: Sequence[str], display: ProgressDisplay) -> Results:
-    selected = codes.matching(select or ["VAR"])
-    checker = Checker()
-    findings: list[Finding] = []
-    unknown = 0
+    """In this process alone, so that the workspace is left solved for further questions."""
+    return results_of(workspace, check_units(workspace, select, display, jobs=1))
+
+
+def check_units(
+    workspace: Workspace, select: Sequence[str], display: ProgressDisplay, jobs: int
+) -> dict[str, FileResult]:
     with display("checked") as progress:
-        for done, unit in enumerate(workspace.units):
-            progress(done, len(workspace.units))
-            options, path = unit.analysis.settings.options, unit.module.path
-            with workspace.isolating(unit):
-                unit.solved_parameters()
-                unknown += checker.count_unknown(unit)
-                found = checker.check(
-                    unit, selected & codes.active(options.enable or (), options.ignore or (), select)
-                )
-                noqa = Noqa(source_text(workspace.projects.files.read(path)) if found else "")
-                findings += [
-                    Finding(
-                        code,
-                        workspace.display(path),
-                        line,
-                        column + 1,
-                        message,
-                        facts,
-                        unit.analysis.source_line(unit.module, line),
-                    )
-                    for line, column, code, message, facts in found
-                    if not noqa.silences(line, code)
-                ]
+        return workspace.each_unit(partial(_check_unit, workspace, Checker(), select), jobs, progress)
+
+
+def results_of(workspace: Workspace, by_file: Mapping[str, FileResult]) -> Results:
     skipped = workspace.skipped()
-    for path, reason, named in skipped:
-        if named and not _ignores_failures(workspace, path):
-            findings.append(Finding(codes.FAILURE, path, 1, 1, codes.failure(reason).message))
-    findings.sort(key=lambda finding: (finding.path, finding.line, finding.column, finding.code))
-    return Results(findings, list(skipped), len(workspace.files), unknown)
+    failures = [
+        Finding(codes.FAILURE, path, 1, 1, codes.failure(reason).message)
+        for path, reason, named in skipped
+        if named and not _ignores_failures(workspace, path)
+    ]
+    return combine([*by_file.values(), FileResult(failures, 0)], skipped, len(workspace.files))
+
+
+def _check_unit(workspace: Workspace, checker: Checker, select: Sequence[str], unit: Unit) -> FileResult:
+    analysis, module = unit
+    options = analysis.settings.options
+    wanted = codes.matching(select or ["VAR"]) & codes.active(options.enable or (), options.ignore or (), select)
+    unit.solved_parameters()
+    unknown = checker.count_unknown(unit)
+    found = checker.check(unit, wanted)
+    noqa = Noqa(source_text(workspace.projects.files.read(module.path)) if found else "")
+    findings = [
+        Finding(
+            code,
+            workspace.display(module.path),
+            line,
+            column + 1,
+            message,
+            facts,
+            analysis.source_line(module, line),
+        )
+        for line, column, code, message, facts in found
+        if not noqa.silences(line, code)
+    ]
+    return FileResult(findings, unknown)
 
 
 def _ignores_failures(workspace: Workspace, path: str) -> bool:

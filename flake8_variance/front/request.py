@@ -55,8 +55,12 @@ class Request(NamedTuple):
             return None
 
     def open(self, files: Files | None = None) -> Workspace:
-        from ..project.store.workers import available_cores
         from ..workspace import Workspace
 
         with self.progress("parsed") as progress:
-            return Workspace(self.projects(files)).open(self.paths, self.jobs or available_cores(), progress)
+            return Workspace(self.projects(files)).open(self.paths, self.processes(), progress)
+
+    def processes(self) -> int:
+        from ..project.store.workers import available_cores
+
+        return self.jobs or available_cores()

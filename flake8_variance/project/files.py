@@ -13,9 +13,10 @@ from ..errors import SourceError
 from . import git_index
 
 MAX_FILE_BYTES = 10 * 1024 * 1024
-_SPARE_BYTES = 128 * 1024 * 1024
 SOURCE_SUFFIXES = (".py", ".pyi")
 _LISTED_SUFFIXES = (*SOURCE_SUFFIXES, ".pth", ".toml", ".cfg")
+
+Observations = dict[str, dict[str, str]]
 
 
 class Listing(NamedTuple):
@@ -57,20 +58,17 @@ class Files:
 
     def __init__(self, overlay: Mapping[str, bytes] | None = None) -> None:
         self.overlay = overlay or {}
-        # What each read, listing and probe found, by path, and each variable's value.
-        self.observed: dict[str, dict[str, str]] = {
-            way: {} for way in ("read", "listing", "kind", "variable", "tracked")
+        # What each read, listing and probe first found, by path, and each variable's value.
+        self.observed: Observations = {
+            way: {} for way in ("read", "hint", "listing", "kind", "variable", "tracked")
         }
         self._listings: dict[str, Listing] = {}
         self._spare_listings: dict[str, Listing] = {}
-        self._spare_contents: dict[str, tuple[bytes, str]] = {}
 
     def read(self, path: str) -> bytes:
         """Raises `SourceError` if the file cannot be read."""
         try:
-            data, found = (
-                self._spare_contents.pop(path) if path in self._spare_contents else self._fetch_checked(path)
-            )
+            data, found = self._fetch_checked(path)
         except SourceError as error:
             self.observed["read"].setdefault(path, str(error))
             raise
@@ -79,6 +77,7 @@ class Files:
 
     def text(self, path: str) -> str:
         """The text of a file that is only a hint, or nothing if it cannot be read."""
+        self.observed["hint"][path] = ""
         try:
             return self.read(path).decode("utf-8-sig", "surrogateescape") if "\0" not in path else ""
         except SourceError:
@@ -92,7 +91,7 @@ class Files:
             listing = self._listings[folder] = (
                 listing._replace(files=listing.files.union(unsaved)) if unsaved else listing
             )
-            self.observed["listing"][folder] = listing.digest()
+            self.observed["listing"].setdefault(folder, listing.digest())
         return listing
 
     def kind(self, path: str) -> str:
@@ -116,18 +115,38 @@ class Files:
         """The source files and submodules in git's index, from the repository's top. None if it is unreadable."""
         fingerprint = git_index.fingerprint(index)
         names = git_index.tracked_sources(index, hash_bytes)
-        self.observed["tracked"][index] = f"{hash_bytes} {fingerprint} {digest(ascii(names).encode())}"
+        self.observed["tracked"].setdefault(index, f"{hash_bytes} {fingerprint} {digest(ascii(names).encode())}")
         return names
 
     def known_to_be_ignored(self, path: str) -> bool | None:
         """None leaves it to git's patterns. A subclass that serves a revision knows better than those."""
         return None
 
-    def confirms(self, earlier: Mapping[str, Mapping[str, str]]) -> bool:
-        """Whether an earlier run's observations would all come out the same now.
+    def adopt(self, observed: Observations) -> None:
+        """Take on what an earlier run or another process saw, since its results are used."""
+        for way, outcomes in observed.items():
+            self.observed[way] = outcomes | self.observed[way]
 
-        They do not become this run's, but what was fetched for them is kept, since a run that goes on needs it.
-        """
+    def edited_since(self, earlier: Observations) -> set[str] | None:
+        """The modules whose contents have changed. None if anything else that was observed has changed."""
+        if not self._has_same_surroundings(earlier):
+            return None
+        edited = set()
+        for path, outcome in earlier["read"].items():
+            try:
+                _, found = self._fetch_checked(path)
+            except SourceError as error:
+                found = str(error)
+            if found != outcome:
+                # A `setup.py` or an `__init__.py` may also say how all modules are found.
+                if path in earlier["hint"] or not path.endswith(SOURCE_SUFFIXES):
+                    return None
+                edited.add(path)
+                self.observed["read"][path] = found
+        return edited
+
+    def _has_same_surroundings(self, earlier: Observations) -> bool:
+        """The listings that are fetched for this are kept, since a run that goes on needs them."""
         if any(os.environ.get(name, "") != value for name, value in earlier["variable"].items()):
             return False
         if any(self.fetch_kind(path) != kind for path, kind in earlier["kind"].items()):
@@ -138,16 +157,6 @@ class Files:
             self._spare_listings[folder] = self.fetch_listing(folder)
             if self._spare_listings[folder].digest() != outcome:
                 return False
-        room = _SPARE_BYTES
-        for path, outcome in earlier["read"].items():
-            try:
-                data, found = self._fetch_checked(path)
-            except SourceError as error:
-                data, found = None, str(error)
-            if found != outcome:
-                return False
-            if data is not None and (room := room - len(data)) > 0:
-                self._spare_contents[path] = data, found
         return True
 
     def _tracks_the_same(self, index: str, outcome: str) -> bool:

@@ -8,6 +8,7 @@ from support import BIN, FIXTURES, HEADER, SINK, SOURCE, UNSOUND, printed, run
 from flake8_variance.extract.module import summarize_bytes
 from flake8_variance.project.store import codec
 from flake8_variance.project.store.cache import Cache
+from flake8_variance.rules.checker import Checker
 
 USER = HEADER + "from lib import Sink\nclass A(Sink[T_co]): ...\n"
 FOUND = [("a.py", 4, "VAR001")]
@@ -20,6 +21,12 @@ ast.parse = lambda source, *a, **k: (len(source) > 30 and print("parsed", file=s
 main(sys.argv[1:])
 print("flake8_variance.link" in sys.modules, file=sys.stderr)
 """
+WORKERS_DIE = """
+import multiprocessing.connection, os, sys
+from variance_report.cli import main
+multiprocessing.connection.Connection.send = lambda *arguments: os._exit(1)
+main(sys.argv[1:])
+"""
 
 
 def both(box):
@@ -29,8 +36,8 @@ def both(box):
 
 
 def test_the_front_ends_share_it_and_a_warm_run_loads_no_analysis(box):
-    box.write({"a.py": USER, "lib.py": SINK})
-    assert both(box) == FOUND
+    box.write({"a.py": USER, "lib.py": SOURCE})  # a remedy would read the code again
+    assert both(box) == []
 
     def notes(*arguments):
         return run(sys.executable, "-c", COUNT_PARSES, *arguments, cwd=box.root).stderr
@@ -62,6 +69,64 @@ def test_an_edit_that_keeps_size_and_time(box):
 def test_a_new_file_or_setting(box, change):
     assert both(box.write({"a.py": USER, f"{SITE}/lib.py": SINK})) == FOUND
     assert both(box.write(change)) == []
+
+
+@pytest.fixture
+def checked_files(monkeypatch):
+    names, check = [], Checker.check
+
+    def noting(checker, unit, codes):
+        names.append(unit.module.short_path)
+        return check(checker, unit, codes)
+
+    monkeypatch.setattr(Checker, "check", noting)
+    return names
+
+
+@pytest.mark.parametrize(
+    ("edit", "redone"),
+    [
+        ({"a.py": USER + "\n"}, ["a.py"]),
+        ({f"{SITE}/deep.py": SOURCE}, ["a.py", "b.py"]),
+        ({"lib.py": SOURCE}, ["a.py", "b.py", "lib.py"]),
+        ({"plain.py": "x = 2"}, []),
+        ({"plain.py": UNSOUND}, ["plain.py"]),
+        ({"other.py": "x = 2"}, []),
+        ({"other.py": "class Box["}, []),
+        ({"setup.py": "setup(python_requires='>=3.13')"}, ["a.py", "b.py", "other.py"]),
+        ({"new.py": ""}, ["a.py", "b.py", "other.py"]),
+    ],
+)
+def test_an_edit_redoes_only_the_files_that_rest_on_it(box, checked_files, edit, redone):
+    """`b` reaches `deep` through an answer that was worked out for `a`."""
+    box.write({"a.py": USER, "b.py": USER, "lib.py": "from deep import Sink", f"{SITE}/deep.py": SINK})
+    box.write({"other.py": UNSOUND, "plain.py": "x = 1", "setup.py": ""}).report("check")
+    checked_files.clear()
+    warm = box.write(edit).report("check")
+    assert checked_files == redone
+    cold = box.report("check", "--no-cache")
+    assert (warm.stdout, warm.stderr) == (cold.stdout, cold.stderr)
+
+
+def test_what_is_redone_keeps_the_dependencies_of_what_is_not(box):
+    box.write({"a.py": USER, "lib.py": SINK, "other.py": UNSOUND}).report("check")
+    box.write({"other.py": ""}).report("check")
+    assert printed(box.write({"lib.py": SOURCE}).report("check").stdout) == []
+
+
+def test_what_a_worker_read_counts_for_the_next_run(box):
+    padding = "# padding\n" * 4000
+    box.write({f"m{n}.py": USER.replace("lib", f"lib{n}") + padding for n in range(30)})
+    box.write({f"{SITE}/lib{n}.py": SINK for n in range(30)})
+    assert len(printed(run(BIN / "variance-report", "check", "--jobs=3", cwd=box.root).stdout)) == 30
+    box.write({f"{SITE}/lib{n}.py": SOURCE for n in range(30)})
+    assert printed(run(BIN / "variance-report", "check", "--jobs=3", cwd=box.root).stdout) == []
+
+
+def test_the_share_of_a_worker_that_dies_is_done_all_the_same(box):
+    box.write({f"m{n}.py": UNSOUND + "# padding\n" * 4000 for n in range(30)})
+    found = run(sys.executable, "-c", WORKERS_DIE, "check", "--jobs=3", cwd=box.root).stdout
+    assert len(printed(found)) == 30
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from ...link.names.definitions import Module
 from ..files import ancestors, is_within
 from ..settings.packaging import renamed_packages, source_folders
 from ..settings.pyproject import Settings
+from .dependencies import EVERY_MODULE
 from .environment import absent_from_standard_library, find_installs, typeshed_folder
 from .layout import SITE_FOLDERS, Home, Layout, Projects, conventional_roots
 
@@ -56,9 +57,9 @@ class Finder:
         return module
 
     def standard(self, name: str) -> Module:
-        key = self._typeshed, name
+        key = EVERY_MODULE, name
         if key not in self._found:
-            self._found[key] = self._descend(self._typeshed, name.split("."))
+            self._found[key] = self._noted(EVERY_MODULE, self._descend(self._typeshed, name.split(".")))
         module = self._found[key]
         assert module is not None, f"typeshed has no module {name}"
         return module
@@ -70,14 +71,19 @@ class Finder:
             self._found[key] = (
                 self._relative(folder, name, level) if level else self._absolute(folder, name.split("."))
             )
-        return self._found[key]
+        return self._noted(importer.path, self._found[key])
 
     def submodule(self, package: Module, name: str) -> Module | None:
         if self._implied.get(package.name) is package:
-            return self._absolute(self._home.root, [*package.name.split("."), name])
+            return self._noted(package.path, self._absolute(self._home.root, [*package.name.split("."), name]))
         if package.is_folder:
-            return self._relative(package.path, name, 1)
+            return self._noted(package.path, self._relative(package.path, name, 1))
         return self.find(package, name, 1) if os.path.basename(package.path).startswith("__init__.") else None
+
+    def _noted(self, importer: str, found: Module | None) -> Module | None:
+        if found:
+            self._projects.dependencies.note(importer, found.path)
+        return found
 
     def _relative(self, folder: str, name: str, level: int) -> Module | None:
         start = ancestors(folder)[:level][-1]

@@ -9,6 +9,7 @@ from ...errors import VarianceError
 from ..files import Files, ancestors, is_within
 from ..settings.options import Options, Version
 from ..settings.pyproject import Settings
+from .dependencies import Dependencies
 
 if TYPE_CHECKING:
     from .ignored import GitIgnores
@@ -36,6 +37,7 @@ class Projects:
         """If `forgiving`, a `pyproject.toml` with wrong settings is taken to have none."""
         self.files = files
         self.flags = flags
+        self.dependencies = Dependencies()
         self.cwd = os.getcwd()
         self._fallback = fallback_version
         self._forgiving = forgiving

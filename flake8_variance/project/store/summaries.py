@@ -2,7 +2,9 @@
 
 import ast
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import partial
 
 from ...errors import SourceError
 from ...extract.module import summarize_bytes
@@ -11,10 +13,9 @@ from ..files import Files, digest
 from ..settings.options import Version
 from . import codec
 from .cache import Cache
-from .workers import share_out, workers
+from .workers import processes_for, sharing
 
 Progress = Callable[[int, int], None]
-_BYTES_PER_PROCESS = 400_000  # starting a process costs about as much as summarising half of this
 
 
 class Summaries:
@@ -24,39 +25,50 @@ class Summaries:
         self._target = target
         self._cache = cache
         self._known: dict[str, ModuleSummary] = {}
+        self._encoded: dict[str, bytes] = {}  # decoded by whichever process comes to need them
 
     def get(self, path: str, tree: ast.Module | None = None) -> ModuleSummary:
         """Raises `SourceError` if the file is broken."""
-        if path not in self._known and path not in self.failures:
-            try:
-                data = self._files.read(path)
-            except SourceError as error:
-                self.failures[path] = str(error)
-            else:
-                if not self._from_cache(path, data):
-                    self._summarize(path, data, tree)
-        if path in self.failures:
-            raise SourceError(self.failures[path])
+        if path not in self._known:
+            if not self._has(path):
+                self._load(path, tree)
+            if path in self.failures:
+                raise SourceError(self.failures[path])
+            if path in self._encoded:
+                self._known[path] = codec.decode(self._encoded.pop(path))
         return self._known[path]
 
     def preload(self, sources: Mapping[str, bytes], jobs: int, progress: Progress) -> None:
         waiting = {
-            path: data
-            for path, data in sources.items()
-            if path not in self._known and not self._from_cache(path, data)
+            path: data for path, data in sources.items() if not self._has(path) and not self._from_cache(path, data)
         }
-        processes = max(min(jobs, sum(map(len, waiting.values())) // _BYTES_PER_PROCESS, len(waiting)), 1)
-        own, *others = share_out(waiting, processes)
-        with workers(others, self._target) as results:
-            for done, (path, data) in enumerate(own.items()):
-                progress(done * len(waiting) // len(own), len(waiting))
+        # The largest come first, so that all processes finish at about the same time.
+        tasks = sorted(waiting.items(), key=lambda task: -len(task[1]))
+        numbers = {path: number for number, (path, _) in enumerate(tasks)}
+        processes = processes_for([len(data) for data in waiting.values()], jobs)
+        with sharing(tasks, processes, partial(_encoded_summaries, self._target)) as (own, from_workers):
+            for path, data in own:
+                progress(numbers[path], len(tasks))
                 self._summarize(path, data)
-            for path, encoded in results:
-                self._known[path] = codec.decode(encoded)
-                self._store(path, waiting[path], encoded)
-        for path, data in waiting.items():
-            if path not in self._known and path not in self.failures:
+            for results in from_workers:
+                for path, encoded in results.items():
+                    self._encoded[path] = encoded
+                    self._store(path, waiting[path], encoded)
+        for path, data in tasks:
+            if not self._has(path):
                 self._summarize(path, data)
+
+    def _has(self, path: str) -> bool:
+        return path in self._known or path in self._encoded or path in self.failures
+
+    def _load(self, path: str, tree: ast.Module | None) -> None:
+        try:
+            data = self._files.read(path)
+        except SourceError as error:
+            self.failures[path] = str(error)
+        else:
+            if not self._from_cache(path, data):
+                self._summarize(path, data, tree)
 
     def _summarize(self, path: str, data: bytes, tree: ast.Module | None = None) -> None:
         try:
@@ -70,7 +82,7 @@ class Summaries:
     def _from_cache(self, path: str, data: bytes) -> bool:
         encoded = self._cache and self._cache.load(*self._entry(self._cache, path, data))
         if encoded:
-            self._known[path] = codec.decode(encoded)
+            self._encoded[path] = encoded
         return bool(encoded)
 
     def _store(self, path: str, data: bytes, encoded: bytes) -> None:
@@ -83,3 +95,12 @@ class Summaries:
             f"{self._target} {path.removeprefix(os.path.dirname(cache.folder))}",
             f"{self._target} {digest(data)}",
         )
+
+
+def _encoded_summaries(target: Version, sources: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
+    """A worker's part. It leaves out a broken file."""
+    results = {}
+    for path, data in sources:
+        with suppress(SourceError):
+            results[path] = codec.encode(summarize_bytes(data, target))
+    return results

@@ -1,82 +1,92 @@
-"""Summarising files in other processes, while this one does its own share."""
+"""Sharing a list of tasks between this process and others."""
 
 import gc
 import os
 import signal
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, TypeVar
 
-from ...errors import SourceError
-from ...extract.module import summarize_bytes
 from ..limits import analysis_limits
-from ..settings.options import Version
-from . import codec
 
-Sources = dict[str, bytes]
-_OWN_LOAD = 0.85  # a byte costs this process less than a worker, which also has to encode its results
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+CAN_FORK = sys.platform == "linux"  # elsewhere a worker starts empty, and is sent all that it needs
+_BYTES_PER_PROCESS = 200_000  # starting a process costs about as much as summarising a quarter of this
+_MAX_BATCHES = 256  # a batch's number is one byte
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def share_out(sources: Mapping[str, bytes], processes: int) -> list[Sources]:
-    """Shares that take about equally long. The first is this process's."""
-    shares: list[Sources] = [{} for _ in range(processes)]
-    loads = [0.0] * processes
-    for path in sorted(sources, key=lambda path: -len(sources[path])):
-        index = loads.index(min(loads))
-        shares[index][path] = sources[path]
-        loads[index] += len(sources[path]) * (1 if index else _OWN_LOAD)
-    return shares
+def processes_for(sizes: Sequence[int], jobs: int) -> int:
+    """How many pay for source files of these sizes."""
+    return max(min(jobs, sum(sizes) // _BYTES_PER_PROCESS, len(sizes)), 1)
 
 
 @contextmanager
-def workers(shares: list[Sources], target: Version) -> Iterator[Iterator[tuple[str, bytes]]]:
-    """Start one for each share, and give an iterator that waits for each path's encoded summary.
+def sharing(
+    tasks: Sequence[Task], processes: int, work: Callable[[Iterable[Task]], Result]
+) -> Iterator[tuple[Iterable[Task], Iterator[Result]]]:
+    """Start workers that call `work` on their shares. Give this process's share, and their results as they come.
 
-    It leaves out a broken file, and the share of a worker that could not start or has died.
+    A worker that cannot start or dies gives no result, so the caller must do whatever is missing at the end.
     """
-    started: list[tuple[Any, Any]] = []
-    try:
+    with ExitStack() as cleanup:
+        own: Iterable[Task] = tasks
+        pipes = []
         with suppress(OSError):
-            for share in shares:
-                started.append(_start(share, target))
-        yield (result for _, pipe in started for result in _received(pipe))
-    finally:
-        for process, pipe in started:
-            process.kill()
-            process.join()
-            pipe.close()
+            if processes > 1:
+                own, *others = _shares(tasks, processes, cleanup)
+                for share in others:
+                    pipes.append(_start(work, share, cleanup))
+        yield own, _received(pipes)
 
 
-def _start(share: Sources, target: Version) -> tuple[Any, Any]:
+def _shares(tasks: Sequence[Task], processes: int, cleanup: ExitStack) -> list[Iterable[Task]]:
+    if not CAN_FORK:
+        return [tasks[start::processes] for start in range(processes)]
+    # The batches' numbers wait in a pipe, from which each process takes the next when it is free.
+    size = -(-len(tasks) // _MAX_BATCHES)
+    batches = [tasks[start : start + size] for start in range(0, len(tasks), size)]
+    queue, entrance = os.pipe()
+    cleanup.callback(os.close, queue)
+    with open(entrance, "wb") as file:
+        file.write(bytes(range(len(batches))))
+    return [_taken(queue, batches) for _ in range(processes)]
+
+
+def _taken(queue: int, batches: Sequence[Sequence[Task]]) -> Iterator[Task]:
+    while number := os.read(queue, 1):
+        yield from batches[number[0]]
+
+
+def _start(work: Callable[[Iterable[Task]], object], share: Iterable[Task], cleanup: ExitStack) -> Any:
     import multiprocessing
 
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
+    context: Any = multiprocessing.get_context("fork" if CAN_FORK else None)
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(share, target, sender, receiver), daemon=True)
-    process.start()
-    sender.close()
-    return process, receiver
+    cleanup.callback(receiver.close)
+    process = context.Process(target=_serve, args=(work, share, sender, receiver), daemon=True)
+    with sender:
+        process.start()
+    cleanup.callback(process.join)
+    cleanup.callback(process.kill)
+    return receiver
 
 
-def _received(pipe: Any) -> list[tuple[str, bytes]]:
-    try:
-        return list(pipe.recv())
-    except (EOFError, OSError):
-        return []
+def _received(pipes: list[Any]) -> Iterator[Any]:
+    for pipe in pipes:
+        with suppress(EOFError, OSError):
+            yield pipe.recv()
 
 
-def _work(share: Sources, target: Version, sender: Any, receiver: Any) -> None:
+def _serve(work: Callable[[Iterable[Task]], object], share: Iterable[Task], sender: Any, receiver: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     receiver.close()  # or sending would wait for ever if the parent were killed
     gc.disable()
-    results = []
     with analysis_limits(), suppress(OSError, MemoryError):
-        for path, data in share.items():
-            with suppress(SourceError):
-                results.append((path, codec.encode(summarize_bytes(data, target))))
-        sender.send(results)
+        sender.send(work(share))
