@@ -32,7 +32,7 @@ class Modules(Finder):
         self._summaries = summaries
 
     def summary(self, module: Module) -> ModuleSummary:
-        return _EMPTY if module.is_folder else self._summaries.get(module.path)
+        return _EMPTY if module.is_folder else self._summaries.get(module.path, is_standard=module.is_standard)
 
 
 class Analysis:
@@ -81,7 +81,8 @@ class Analysis:
     def outline(self, module: Module) -> Outline:
         """The syntax tree, for the few questions that need a body. Raises `SourceError` if the module is broken."""
         if module not in self._outlines:
-            self._outlines[module] = Outline(source_text(self._projects.files.read(module.path)))
+            text = source_text(self._projects.files.read(module.path))
+            self._outlines[module] = Outline(text, self.summaries.tree(module.path))
         return self._outlines[module]
 
     def twin_module(self, module: Module) -> Module | None:

@@ -7,31 +7,40 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar, dataclass_transform
+
+_Record = TypeVar("_Record")
+
+
+@dataclass_transform(frozen_default=True)
+def record(cls: type[_Record]) -> type[_Record]:
+    """Only the type checker keeps it frozen. To do so at run time would triple the cost of making one."""
+    return dataclass(slots=True, unsafe_hash=True)(cls)
+
 
 # Terms. Types and values share one language, since `X = Y[Z]` may be either. A `str` is a dotted name.
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Constant:
     kind: str  # the name of a builtin class, "None", "ellipsis", or "" if the value is of no interest
     text: str = ""
     quoted: Term | None = None  # what a string says when it is read as a type
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Subscript:
     base: Term
     arguments: tuple[Term, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Attribute:
     base: Term
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Call:
     callee: Term
     arguments: tuple[Term, ...]
@@ -41,7 +50,7 @@ class Call:
         return next((value for key, value in self.keywords if key == name), None)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Operation:
     """Any other expression. The operator is one of:
 
@@ -70,7 +79,7 @@ class Operation:
     operands: tuple[Term, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Element:
     """What one target of `a, *b, c = value` receives."""
 
@@ -80,7 +89,7 @@ class Element:
     starred: int | None  # the index of the starred target
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Narrowed:
     """A value where a test has held, or failed."""
 
@@ -89,7 +98,7 @@ class Narrowed:
     holds: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Local:
     index: int  # into the class's `locals`
 
@@ -97,14 +106,14 @@ class Local:
 # Bindings. `alternative` marks one in a later branch of an `if` or `try` whose earlier branch binds the name too.
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Annotation:
     term: Term
     line: int
     column: int
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class TypeParameter:
     name: str
     kind: str  # TypeVar, ParamSpec or TypeVarTuple
@@ -115,7 +124,7 @@ class TypeParameter:
 ArgumentKind: TypeAlias = Literal["positional", "either", "*", "keyword", "**"]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Argument:
     name: str
     kind: ArgumentKind
@@ -123,7 +132,7 @@ class Argument:
     annotation: Annotation | None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Function:
     line: int
     column: int
@@ -135,7 +144,7 @@ class Function:
     alternative: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Assignment:
     line: int
     column: int
@@ -147,7 +156,7 @@ class Assignment:
     alternative: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class TypeStatement:
     line: int
     column: int
@@ -156,7 +165,7 @@ class TypeStatement:
     alternative: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Import:
     line: int
     module: str
@@ -166,7 +175,7 @@ class Import:
     alternative: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ClassStatement:
     line: int
     namespace: int
@@ -177,7 +186,7 @@ Binding: TypeAlias = Function | Assignment | TypeStatement | Import | ClassState
 Term: TypeAlias = str | Constant | Subscript | Attribute | Call | Operation | Element | Narrowed | Local | Function
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class PinComment:
     line: int
     column: int
@@ -185,7 +194,7 @@ class PinComment:
     problem: str  # empty if the comment is well formed
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ClassHeader:
     line: int
     column: int
@@ -195,7 +204,7 @@ class ClassHeader:
     pins: tuple[PinComment, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Instances:
     """What a class's methods do with `self`."""
 
@@ -205,7 +214,7 @@ class Instances:
     rebound: tuple[str, ...]  # assigned or deleted anywhere but once in `__init__`
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Namespace:
     """The module, a class, or a function with names that types can refer to."""
 
@@ -219,7 +228,7 @@ class Namespace:
     signature: tuple[Term, ...] = ()  # a function's annotations, which bind the type variables in them
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ModuleSummary:
     namespaces: tuple[Namespace, ...]  # the module's own comes first
     star_imports: tuple[Import, ...]

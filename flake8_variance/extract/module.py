@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import SourceError, reason_for
 from ..summary import (
@@ -15,6 +15,7 @@ from ..summary import (
     ClassStatement,
     Function,
     Import,
+    Instances,
     ModuleSummary,
     Namespace,
     Subscript,
@@ -27,24 +28,39 @@ from . import signatures
 from .conditions import branches
 from .instances import InstanceCollector
 from .pins import pin_comments
+from .postponing import can_wait, has_inner_class, parse_in_place, seems_generic, without_class_bodies
 from .source import DEFINITIONS, FunctionNode, Source, blocks, statements
 from .terms import bind_targets, decorator_term, outline_term, value_term
 
 VARIANCE_KEYWORDS = ("covariant", "contravariant", "infer_variance")
+Postponed = Literal["none", "not generic", "all"]  # the classes that are left as text
 
 
-def summarize_bytes(data: bytes, target: tuple[int, int], tree: ast.Module | None = None) -> ModuleSummary:
+def summarize_bytes(data: bytes, target: tuple[int, int]) -> ModuleSummary:
+    return parse_and_summarize(data, target)[1]
+
+
+def parse_and_summarize(
+    data: bytes, target: tuple[int, int], tree: ast.Module | None = None
+) -> tuple[ast.Module, ModuleSummary]:
     """`tree` saves parsing the data again."""
     text = source_text(data)
     try:
-        return summarize(parse(text) if tree is None or has_type_comments(text) else tree, text, target)
+        tree = parse(text) if tree is None or has_type_comments(text) else tree
+        return tree, summarize(tree, text, target, "not generic")
     except Exception as error:
         raise SourceError(reason_for(error)) from None
 
 
-def summarize(tree: ast.Module, text: str, target: tuple[int, int]) -> ModuleSummary:
+def summarize_standard(data: bytes, target: tuple[int, int]) -> ModuleSummary:
+    """For one of typeshed's stubs. A class's body is not even parsed until it is asked for."""
+    text = source_text(data)
+    return summarize(parse(without_class_bodies(text)), text, target, "all")
+
+
+def summarize(tree: ast.Module, text: str, target: tuple[int, int], postponed: Postponed = "none") -> ModuleSummary:
     """`text` is the tree's source, with `\\n` for every line end."""
-    return _Visitor(Source(text, target)).module(tree)
+    return _Visitor(Source(text, target), postponed).module(tree)
 
 
 @dataclass(slots=True)
@@ -78,8 +94,9 @@ class _Scope:
 
 
 class _Visitor:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, postponed: Postponed = "none") -> None:
         self._source = source
+        self._postponed = postponed
         self._namespaces: dict[int, Namespace] = {}
         self._opened = 0
         self._stars: list[Import] = []
@@ -228,22 +245,64 @@ class _Visitor:
             tuple([(keyword.arg or "", signatures.annotation(keyword.value, source)) for keyword in node.keywords]),
             pin_comments(node, source),
         )
-        type_parameters = signatures.type_parameters(node)
-        scope = self._open(f"{parent.prefix}{node.name}.")
-        scope.may_be_generic = bool(type_parameters) or any(
-            isinstance(base.term, Subscript) for base in header.bases
-        )
-        scope.instances = InstanceCollector(source, scope.may_be_generic)
-        self._block(node.body, scope)
-        self._namespaces[scope.index] = Namespace(
-            parent.prefix + node.name,
-            parent.index,
-            type_parameters,
-            scope.frozen_symbols(),
-            header=header,
-            instances=scope.instances.finish(scope.symbols),
-        )
+        name, type_parameters = parent.prefix + node.name, signatures.type_parameters(node)
+        scope = self._open(f"{name}.")
+        if not type_parameters and self._postpones(node, header, parent):
+            namespace = PostponedClass.of(name, parent.index, header, source.text(node), *source.target)
+        else:
+            symbols, instances = self.class_body(node, header, scope)
+            namespace = Namespace(name, parent.index, type_parameters, symbols, header=header, instances=instances)
+        self._namespaces[scope.index] = namespace
         parent.bind(node.name, ClassStatement(node.lineno, scope.index))
+
+    def _postpones(self, node: ast.ClassDef, header: ClassHeader, parent: _Scope) -> bool:
+        match self._postponed:
+            case "all":
+                return not has_inner_class(self._source.text(node))
+            case "not generic":
+                return not seems_generic(header, parent.symbols) and can_wait(self._source.text(node), node.lineno)
+        return False
+
+    def class_body(
+        self, node: ast.ClassDef, header: ClassHeader, scope: _Scope
+    ) -> tuple[dict[str, tuple[Binding, ...]], Instances]:
+        has_arguments = any(isinstance(base.term, Subscript) for base in header.bases)
+        scope.may_be_generic = has_arguments or bool(getattr(node, "type_params", None))
+        scope.instances = InstanceCollector(self._source, scope.may_be_generic)
+        self._block(node.body, scope)
+        return scope.frozen_symbols(), scope.instances.finish(scope.symbols)
+
+
+class PostponedClass(Namespace):
+    """A class that is kept as text until its members are asked for. Those of most classes never are."""
+
+    __slots__ = ("major", "minor", "text")
+    major: int
+    minor: int
+    text: str
+
+    @classmethod
+    def of(cls, name: str, parent: int, header: ClassHeader, text: str, major: int, minor: int) -> Namespace:
+        self = cls(name, parent, (), {}, header=header)
+        self._set(text=text, major=major, minor=minor)
+        for field_name in ("symbols", "instances"):
+            delattr(self, field_name)
+        return self
+
+    def __getattr__(self, name: str) -> object:
+        """Python calls this only for a slot that is empty."""
+        if name not in ("symbols", "instances") or self.header is None:
+            raise AttributeError(name)
+        node, text = parse_in_place(self.text, self.header.line)
+        symbols, instances = _Visitor(Source(text, (self.major, self.minor))).class_body(
+            node, self.header, _Scope(1, "")
+        )
+        self._set(symbols=symbols, instances=instances)
+        return getattr(self, name)
+
+    def _set(self, **values: object) -> None:
+        for name, value in values.items():
+            setattr(self, name, value)
 
 
 def _may_declare_variance(name: str, keywords: Iterable[str | None]) -> bool:

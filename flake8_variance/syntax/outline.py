@@ -8,14 +8,16 @@ from functools import cached_property
 from .parsing import parse
 
 _WORD = re.compile(r"[^\W\d]\w*")
+_MAX_SEARCHES = 40  # for more words than this, an index of all of them is faster
 FunctionNode = ast.FunctionDef | ast.AsyncFunctionDef
 
 
 class Outline:
-    def __init__(self, text: str) -> None:
-        """Raises `SourceError` if the text cannot be parsed."""
+    def __init__(self, text: str, tree: ast.Module | None = None) -> None:
+        """Raises `SourceError` if the text cannot be parsed. `tree` saves parsing it."""
         self.text = text
-        self.tree = parse(text)
+        self.tree = tree or parse(text)
+        self._searched: dict[str, list[int]] = {}
         self.classes: dict[int, ast.ClassDef] = {}
         self.functions: dict[int, FunctionNode] = {}
         pending: list[ast.AST] = [self.tree]
@@ -41,7 +43,27 @@ class Outline:
 
     def lines_with(self, word: str) -> list[int]:
         """Where a name stands, in code, a string or a comment."""
-        return self._words.get(word, [])
+        if word not in self._searched:
+            if len(self._searched) == _MAX_SEARCHES or not _WORD.fullmatch(word):
+                return self._words.get(word, [])
+            self._searched[word] = self._search(word)
+        return self._searched[word]
+
+    def _search(self, word: str) -> list[int]:
+        text, found = self._normalized, []
+        number, counted, start = 1, 0, text.find(word)
+        while start >= 0:
+            line_start = text.rfind("\n", 0, start) + 1
+            end = text.find("\n", start) + 1 or len(text)
+            number, counted = number + text.count("\n", counted, start), start
+            found += [number for other in _WORD.findall(text, line_start, end) if other == word]
+            start = text.find(word, end)
+        return found
+
+    @cached_property
+    def _normalized(self) -> str:
+        """As Python reads names."""
+        return self.text if self.text.isascii() else unicodedata.normalize("NFKC", self.text)
 
     def binds_or_uses(self, name: str) -> bool:
         """Whether it stands anywhere but in comments and docstrings."""
@@ -54,8 +76,8 @@ class Outline:
     @cached_property
     def _words(self) -> dict[str, list[int]]:
         found: dict[str, list[int]] = {}
-        for number, line in enumerate(self.lines, 1):
-            for word in _WORD.findall(line if line.isascii() else unicodedata.normalize("NFKC", line)):
+        for number, line in enumerate(self._normalized.split("\n"), 1):
+            for word in _WORD.findall(line):
                 found.setdefault(word, []).append(number)
         return found
 

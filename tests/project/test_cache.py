@@ -100,7 +100,7 @@ def checked_files(monkeypatch):
 def test_an_edit_redoes_only_the_files_that_rest_on_it(box, checked_files, edit, redone):
     """`b` reaches `deep` through an answer that was worked out for `a`."""
     box.write({"a.py": USER, "b.py": USER, "lib.py": "from deep import Sink", f"{SITE}/deep.py": SINK})
-    box.write({"other.py": UNSOUND, "plain.py": "x = 1", "setup.py": ""}).report("check")
+    box.write({"other.py": UNSOUND, "plain.py": "x = 1", "setup.py": "", "pyproject.toml": ""}).report("check")
     checked_files.clear()
     warm = box.write(edit).report("check")
     assert checked_files == redone

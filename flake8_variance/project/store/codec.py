@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 from ... import summary
+from ...extract.module import PostponedClass
 from ...summary import ModuleSummary
 
 _RECORDS: list[Any] = [value for _, value in sorted(vars(summary).items()) if is_dataclass(value)]
@@ -15,6 +16,11 @@ _NUMBERED = {
     record: (number, attrgetter("__class__", *(field.name for field in fields(record))))
     for number, record in enumerate(_RECORDS)
 }
+_NUMBERED[PostponedClass] = (
+    len(_RECORDS),
+    attrgetter("__class__", "name", "parent", "header", "text", "major", "minor"),
+)
+_RECORDS.append(PostponedClass.of)
 
 
 def encode(module: ModuleSummary) -> bytes:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from functools import partial
 
 from ...errors import SourceError
-from ...extract.module import summarize_bytes
-from ...summary import ModuleSummary
+from ...extract.module import parse_and_summarize, summarize_bytes, summarize_standard
+from ...summary import ModuleSummary, spell
 from ..files import Files, digest
 from ..settings.options import Version
 from . import codec
@@ -16,6 +16,7 @@ from .cache import Cache
 from .workers import processes_for, sharing
 
 Progress = Callable[[int, int], None]
+_BYTES_WITH_TREES = 1_500_000  # of source; a tree takes about fifteen times as much
 
 
 class Summaries:
@@ -26,12 +27,14 @@ class Summaries:
         self._cache = cache
         self._known: dict[str, ModuleSummary] = {}
         self._encoded: dict[str, bytes] = {}  # decoded by whichever process comes to need them
+        self._trees: dict[str, ast.Module] = {}
+        self._room_for_trees = _BYTES_WITH_TREES
 
-    def get(self, path: str, tree: ast.Module | None = None) -> ModuleSummary:
+    def get(self, path: str, tree: ast.Module | None = None, is_standard: bool = False) -> ModuleSummary:
         """Raises `SourceError` if the file is broken."""
         if path not in self._known:
             if not self._has(path):
-                self._load(path, tree)
+                self._load(path, tree, is_standard)
             if path in self.failures:
                 raise SourceError(self.failures[path])
             if path in self._encoded:
@@ -58,26 +61,39 @@ class Summaries:
             if not self._has(path):
                 self._summarize(path, data)
 
+    def tree(self, path: str) -> ast.Module | None:
+        """The syntax tree that a summary was made from, if it has been kept."""
+        return self._trees.get(path)
+
     def _has(self, path: str) -> bool:
         return path in self._known or path in self._encoded or path in self.failures
 
-    def _load(self, path: str, tree: ast.Module | None) -> None:
+    def _load(self, path: str, tree: ast.Module | None, is_standard: bool) -> None:
         try:
             data = self._files.read(path)
         except SourceError as error:
             self.failures[path] = str(error)
         else:
             if not self._from_cache(path, data):
-                self._summarize(path, data, tree)
+                self._summarize(path, data, tree, is_standard)
 
-    def _summarize(self, path: str, data: bytes, tree: ast.Module | None = None) -> None:
+    def _summarize(self, path: str, data: bytes, tree: ast.Module | None = None, is_standard: bool = False) -> None:
         try:
-            self._known[path] = summarize_bytes(data, self._target, tree)
+            if is_standard:
+                self._known[path] = summarize_standard(data, self._target)
+            else:
+                tree, self._known[path] = parse_and_summarize(data, self._target, tree)
+                self._keep_tree(path, tree, len(data))
         except SourceError as error:
             self.failures[path] = str(error)
-        else:
-            if self._cache:
-                self._store(path, data, codec.encode(self._known[path]))
+            return
+        if self._cache:
+            self._store(path, data, codec.encode(self._known[path]))
+
+    def _keep_tree(self, path: str, tree: ast.Module, size: int) -> None:
+        if size <= self._room_for_trees and _may_have_findings(self._known[path]):
+            self._room_for_trees -= size
+            self._trees[path] = tree
 
     def _from_cache(self, path: str, data: bytes) -> bool:
         encoded = self._cache and self._cache.load(*self._entry(self._cache, path, data))
@@ -95,6 +111,15 @@ class Summaries:
             f"{self._target} {path.removeprefix(os.path.dirname(cache.folder))}",
             f"{self._target} {digest(data)}",
         )
+
+
+def _may_have_findings(summary: ModuleSummary) -> bool:
+    """The remedy for a finding reads the tree. Most are on a class that starts with parameters of its own."""
+    return any(
+        namespace.type_parameters or any("Generic[" in spell(base.term) for base in namespace.header.bases)
+        for namespace in summary.namespaces
+        if namespace.header
+    )
 
 
 def _encoded_summaries(target: Version, sources: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:

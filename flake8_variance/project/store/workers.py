@@ -14,7 +14,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 CAN_FORK = sys.platform == "linux"  # elsewhere a worker starts empty, and is sent all that it needs
-_BYTES_PER_PROCESS = 200_000  # starting a process costs about as much as summarising a quarter of this
+_BYTES_PER_PROCESS = 100_000  # starting a process costs about as much as summarising half of this
 _MAX_BATCHES = 256  # a batch's number is one byte
 
 
