@@ -20,6 +20,7 @@ from .environments import HERE, OUR_TOOLS, environment, only_sources, site_packa
 
 PEERS = ("ty==1.5.0", "pyrefly==1.5.3", "flake8==7.5.0")
 PACKAGES = ("homeassistant==2025.4.4", "sqlalchemy==2.1.10")
+_ON_PROBE = "probe.py:5:22: VAR001"
 Command = Sequence[str | Path]
 
 
@@ -37,6 +38,11 @@ class Row(NamedTuple):
     figure: float
     target: float
     sign: str = "x"
+
+    @property
+    def is_missed(self) -> bool:
+        """At the precision that the figure is printed with."""
+        return round(self.figure, 2) > self.target
 
 
 def run(command: Command, folder: Path, sample_memory: bool = False) -> Run:
@@ -149,9 +155,9 @@ class Benchmark:
         expect(runs["cold"].output.count("of 'Added") == self._repeats, "an edit was not reported")
         peer = runs["peer"]
         for name, work, target in (
-            ("cold", "no cache", 0.5),
-            ("warm", "nothing changed", 0.1),
-            ("edited", "one file edited", 0.15),
+            ("cold", "no cache", 0.25),
+            ("warm", "nothing changed", 0.03),
+            ("edited", "one file edited", 0.07),
         ):
             yield Row(
                 f"Home Assistant, {work}",
@@ -163,14 +169,14 @@ class Benchmark:
             )
         memory = run(cold, folder, sample_memory=True).megabytes
         yield Row(
-            "Home Assistant, no cache, peak memory", memory, peer.megabytes, "MB", memory / peer.megabytes, 0.5
+            "Home Assistant, no cache, peak memory", memory, peer.megabytes, "MB", memory / peer.megabytes, 0.2
         )
 
     def sqlalchemy(self) -> Iterator[Row]:
         folder = self._project("sqlalchemy")
         runs = self._against_peers(folder, {"cold": lambda: run([*self._check, "--no-cache"], folder)})
         ours, peer = runs["cold"], runs["peer"]
-        yield Row("SQLAlchemy, no cache", ours.seconds, peer.seconds, "s", ours.seconds / peer.seconds, 1.0)
+        yield Row("SQLAlchemy, no cache", ours.seconds, peer.seconds, "s", ours.seconds / peer.seconds, 0.5)
         settings = [f"--variance-python={self._empty}", "--variance-target-version=3.13", "--variance-no-cache"]
         jobs = {
             "with": lambda: run([OUR_TOOLS / "flake8", "--select=VAR", *settings, "sqlalchemy"], folder),
@@ -186,7 +192,7 @@ class Benchmark:
             bare.seconds,
             "s",
             plugin.seconds / bare.seconds,
-            1.1,
+            1.07,
         )
 
     def small_file(self) -> Iterator[Row]:
@@ -214,28 +220,43 @@ class Benchmark:
             "nested aliases": synthetic.aliases,
         }
         for name, generate in shapes.items():
-            yield from self._scale(name, generate)
+            yield from self._scale(name, generate, 6_000, [], lambda output, size: output.startswith(_ON_PROBE))
 
-    def _scale(self, name: str, generate: Callable[[Path, int], None]) -> Iterator[Row]:
+    def fixing(self) -> Iterator[Row]:
+        def fixes_all(output: str, size: int) -> bool:
+            return output.count("+        self.item: Final") == output.count("other: object") == size // 2
+
+        shapes = {
+            "findings to fix": synthetic.findings,
+            "findings to fix in one module": synthetic.findings_in_one_module,
+        }
+        for name, generate in shapes.items():
+            yield from self._scale(name, generate, 200, ["--diff", "--unsafe-fixes"], fixes_all)
+
+    def _scale(
+        self,
+        name: str,
+        generate: Callable[[Path, int], None],
+        size: int,
+        flags: list[str],
+        is_right: Callable[[str, int], bool],
+    ) -> Iterator[Row]:
         folders = self._scratch / f"{name} small", self._scratch / f"{name} large"
-        generate(folders[0], 6_000)
-        generate(folders[1], 60_000)
-        command: Command = [*self._check, "--no-cache"]
+        generate(folders[0], size)
+        generate(folders[1], 10 * size)
+        command: Command = [*self._check, "--no-cache", *flags]
         jobs = {"small": lambda: run(command, folders[0]), "large": lambda: run(command, folders[1])}
         small, large = side_by_side(jobs, self._repeats).values()
-        expect(
-            all(r.output.startswith("probe.py:5:22: VAR001") for r in (small, large)), f"{name}: no VAR001 on Probe"
-        )
-        yield Row(
-            f"60,000 {name}, against 6,000", large.seconds, small.seconds, "s", large.seconds / small.seconds, 12
-        )
+        expect(is_right(small.output, size) and is_right(large.output, 10 * size), name)
+        work = f"{10 * size:,} {name}, against {size:,}"
+        yield Row(work, large.seconds, small.seconds, "s", large.seconds / small.seconds, 12)
         yield Row(
             "the same, peak memory", large.megabytes, small.megabytes, "MB", large.megabytes / small.megabytes, 12
         )
 
 
 def main() -> int:
-    parts = ("home_assistant", "sqlalchemy", "small_file", "scaling")
+    parts = ("home_assistant", "sqlalchemy", "small_file", "scaling", "fixing")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", choices=parts, action="append")
@@ -248,9 +269,9 @@ def main() -> int:
     for row in rows:
         ours, other = (f"{value:.{2 if row.unit == 's' else 0}f} {row.unit}" for value in (row.ours, row.other))
         figure = f"{row.figure:.{2 if row.sign == 'x' else 0}f}{row.sign}"
-        target = f"{row.target:g}{row.sign}{' MISSED' * (row.figure > row.target)}"
+        target = f"{row.target:g}{row.sign}" + (", missed" if row.is_missed else "")
         print(f"| {row.work} | {ours} | {other} | {figure} | {target} |")
-    return int(any(row.figure > row.target for row in rows))
+    return int(any(row.is_missed for row in rows))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,12 @@ class Probe(Generic[T_co]):
     def get(self) -> {name}[T_co]: ...
 """
 _HEADER = "from typing import Generic, TypeVar\nT = TypeVar('T', infer_variance=True)\n"
+_FIXABLE = """class Box{index}(Generic[T_co]):
+    def __init__(self, item: T_co) -> None:
+        self.item = item
+    def has(self, other: T_co) -> bool:
+        return self.item == other
+"""
 _CLASSES_PER_MODULE = 50
 
 
@@ -45,3 +51,23 @@ def members(folder: Path, size: int) -> None:
 def aliases(folder: Path, size: int) -> None:
     chain = "".join(f"A{index + 1} = tuple[A{index}[T], int]\n" for index in range(size))
     _write(folder, {"deep": f"{_HEADER}A0 = list[T]\n{chain}"}, "deep", f"A{size}")
+
+
+def findings(folder: Path, size: int) -> None:
+    """Each class has two findings to fix: an attribute that can be read-only, and an input that can be wider."""
+    _write(
+        folder,
+        {f"m{number}": _fixable(_CLASSES_PER_MODULE) for number in range(size // _CLASSES_PER_MODULE // 2)},
+        "m0",
+        "Sink",
+    )
+
+
+def findings_in_one_module(folder: Path, size: int) -> None:
+    _write(folder, {"m0": _fixable(size // 2)}, "m0", "Sink")
+
+
+def _fixable(count: int) -> str:
+    sink = "class Sink(Generic[T]):\n    def put(self, item: T) -> None: ...\n"
+    classes = "".join(_FIXABLE.format(index=index) for index in range(count))
+    return f"{_HEADER}T_co = TypeVar('T_co', covariant=True)\n{sink}{classes}"

@@ -17,7 +17,8 @@ _IMPORT = re.compile(
     r"from[ \t]+(?=[\w.])(\w*)[\w.]*[ \t]+import\b[ \t]*(\([^)]*|[^\r\n#\\]*(?:\\\s+[^\r\n#\\]*)*)"
 )
 _WORD = re.compile(r"\w+|\*")
-_DEFINITION = re.compile(r"^(?:class|def|async def) ", re.MULTILINE)
+_WORD_CHARACTER = re.compile(r"\w")
+_DEFINITION = re.compile(r"\n(?:class|def|async def) ")
 # The right side of `Box = Crate` or `type Box[T] = Crate[T]`.
 _ALIASED = re.compile(r"\n(?:type \w+\[.*\] *= *|\w+(?:: *[\w.]+)? *= *(?=\w+\s))(\w+)")
 
@@ -78,7 +79,7 @@ def _candidates(unit: Unit, imported: Mapping[str, set[str]], spellings: _Spelli
 
 
 def _may_reexport(text: str, names: set[str]) -> bool:
-    if not _DEFINITION.search(text):
+    if not _DEFINITION.search(f"\n{text}"):
         return True
     has_list = "__all__" in text
     if "*" in names and has_list:
@@ -92,7 +93,13 @@ def _may_reexport(text: str, names: set[str]) -> bool:
 
 def _is_mentioned_once(text: str, name: str) -> bool:
     """An import that the module never uses is there for others."""
-    return len(re.findall(rf"{name}\b(?<!\w{name})", text)) == 1
+    mentions, start = 0, text.find(name)
+    while start >= 0 and mentions < 2:
+        end = start + len(name)
+        if not _WORD_CHARACTER.search(text[max(start - 1, 0) : start] + text[end : end + 1]):
+            mentions += 1
+        start = text.find(name, end)
+    return mentions == 1
 
 
 def _offered(unit: Unit, text: str, spellings: set[str]) -> Iterator[tuple[str, ClassDef]]:

@@ -68,11 +68,12 @@ class Files:
     def read(self, path: str) -> bytes:
         """Raises `SourceError` if the file cannot be read."""
         try:
-            data, found = self._fetch_checked(path)
+            data = self._fetch_checked(path)
         except SourceError as error:
             self.observed["read"].setdefault(path, str(error))
             raise
-        self.observed["read"].setdefault(path, found)
+        if path not in self.observed["read"]:
+            self.observed["read"][path] = digest(data)
         return data
 
     def text(self, path: str) -> str:
@@ -134,7 +135,7 @@ class Files:
         edited = set()
         for path, outcome in earlier["read"].items():
             try:
-                _, found = self._fetch_checked(path)
+                found = digest(self._fetch_checked(path))
             except SourceError as error:
                 found = str(error)
             if found != outcome:
@@ -166,11 +167,11 @@ class Files:
             return True
         return digest(ascii(git_index.tracked_sources(index, int(hash_bytes))).encode()) == names
 
-    def _fetch_checked(self, path: str) -> tuple[bytes, str]:
+    def _fetch_checked(self, path: str) -> bytes:
         data = self.overlay[path] if path in self.overlay else self.fetch_bytes(path)
         if len(data) > MAX_FILE_BYTES:
             raise SourceError(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-        return data, digest(data)
+        return data
 
     def fetch_bytes(self, path: str) -> bytes:
         try:

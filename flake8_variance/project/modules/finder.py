@@ -40,6 +40,7 @@ class Finder:
         self._implied: dict[str, Module] = {}
         self._hiding: dict[str, bool] = {}
         self._found: dict[tuple[str, str], Module | None] = {}
+        self._imported: dict[tuple[Module, str, int], Module | None] = {}
         self._candidates: dict[tuple[tuple[str, ...], str], list[str]] = {}
         self._search_orders: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}
 
@@ -65,13 +66,18 @@ class Finder:
         return module
 
     def find(self, importer: Module, name: str, level: int) -> Module | None:
-        folder = os.path.dirname(importer.path)
+        if (importer, name, level) not in self._imported:
+            found = self._from_folder(os.path.dirname(importer.path), name, level)
+            self._imported[importer, name, level] = self._noted(importer.path, found)
+        return self._imported[importer, name, level]
+
+    def _from_folder(self, folder: str, name: str, level: int) -> Module | None:
         key = folder, "." * level + name
         if key not in self._found:
             self._found[key] = (
                 self._relative(folder, name, level) if level else self._absolute(folder, name.split("."))
             )
-        return self._noted(importer.path, self._found[key])
+        return self._found[key]
 
     def submodule(self, package: Module, name: str) -> Module | None:
         if self._implied.get(package.name) is package:
