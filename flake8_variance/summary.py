@@ -15,7 +15,7 @@ _Record = TypeVar("_Record")
 @dataclass_transform(frozen_default=True)
 def record(cls: type[_Record]) -> type[_Record]:
     """Only the type checker keeps it frozen. To do so at run time would triple the cost of making one."""
-    return dataclass(slots=True, unsafe_hash=True)(cls)
+    return dataclass(slots=True, unsafe_hash="__hash__" not in vars(cls))(cls)
 
 
 # Terms. Types and values share one language, since `X = Y[Z]` may be either. A `str` is a dotted name.

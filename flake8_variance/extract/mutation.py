@@ -2,6 +2,7 @@
 
 import ast
 
+from ..syntax.trails import nodes_in
 from .conditions import last_name
 from .source import FunctionNode
 
@@ -24,7 +25,7 @@ def changed_in_place(method: FunctionNode) -> set[str]:
     """Attribute names, on whichever object. Nested functions count, and so does a change through a local name."""
     changed: list[ast.expr] = []
     aliases: dict[str, list[ast.expr]] = {}
-    for node in _nodes(method):
+    for node in nodes_in(method):
         if isinstance(node, ast.Attribute):
             if node.attr in CHANGING_METHODS:
                 changed.append(node.value)
@@ -46,19 +47,6 @@ def changed_in_place(method: FunctionNode) -> set[str]:
     # `self._index[key].append(x)` makes a defaultdict grow, and a `Mapping` would not.
     changed += [node.value for node in changed if isinstance(node, ast.Subscript)]
     return {node.attr for node in changed if isinstance(node, ast.Attribute)}
-
-
-def _nodes(root: ast.AST) -> list[ast.AST]:
-    """As `ast.walk` gives them, in half the time."""
-    found = [root]
-    for node in found:
-        for field in node._fields:
-            value = getattr(node, field, None)
-            if type(value) is list:
-                found += [item for item in value if isinstance(item, ast.AST)]
-            elif isinstance(value, ast.expr):
-                found.append(value)
-    return found
 
 
 def own_attribute(node: ast.expr, receiver: str) -> str | None:

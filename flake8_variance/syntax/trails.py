@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from .outline import FunctionNode
 
+_PLAIN_FIELDS = frozenset({"ctx", "op", "ops", "id", "attr", "arg", "type_comment"})
+
 
 class Trail(NamedTuple):
     node: ast.AST
@@ -31,6 +33,26 @@ class Trail(NamedTuple):
         return next((t for t in self.ancestors() if isinstance(t.node, FunctionNode | ast.Lambda)), None)
 
 
+def children(node: ast.AST) -> list[ast.AST]:
+    """As `ast.iter_child_nodes`, but faster, and without contexts and operators."""
+    found: list[ast.AST] = []
+    for name in node._fields:
+        value = None if name in _PLAIN_FIELDS else getattr(node, name, None)
+        if type(value) is list:
+            found += [item for item in value if isinstance(item, ast.AST)]
+        elif isinstance(value, ast.AST):
+            found.append(value)
+    return found
+
+
+def nodes_in(start: ast.AST) -> list[ast.AST]:
+    """The node and all its `children` at any depth, in the order of `ast.walk`."""
+    found = [start]
+    for node in found:
+        found += children(node)
+    return found
+
+
 def walk(start: Trail) -> Iterator[Trail]:
     """The node and all below it, in source order."""
     pending = [start]
@@ -41,20 +63,21 @@ def walk(start: Trail) -> Iterator[Trail]:
 
 
 def walk_lines(tree: ast.Module, lines: Sequence[int]) -> Iterator[Trail]:
-    """As `walk`, but only into the statements that cover one of the lines, which must be sorted."""
+    """As `walk`, but only to `children`, and into the statements that cover one of the lines, which are sorted."""
     pending = [Trail(tree)]
     while pending:
         trail = pending.pop()
         yield trail
-        children: list[ast.AST] = []
-        for _, value in ast.iter_fields(trail.node):
+        inner: list[ast.AST] = []
+        for name in trail.node._fields:
+            value = None if name in _PLAIN_FIELDS else getattr(trail.node, name, None)
             if isinstance(value, ast.AST):
-                children.append(value)
+                inner.append(value)
             elif isinstance(value, list) and value and isinstance(value[0], ast.stmt):
-                children += _covering(value, lines)
+                inner += _covering(value, lines)
             elif isinstance(value, list):
-                children += [item for item in value if isinstance(item, ast.AST)]
-        pending += [Trail(child, trail) for child in reversed(children)]
+                inner += [item for item in value if isinstance(item, ast.AST)]
+        pending += [Trail(child, trail) for child in reversed(inner)]
 
 
 def _covering(block: list[ast.stmt], lines: Sequence[int]) -> Iterator[ast.stmt]:
