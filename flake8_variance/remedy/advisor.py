@@ -35,6 +35,7 @@ class Advisor:
         self._remedies: dict[Problem, Remedy] = {}
         self._without_signature: dict[Problem, Remedy | None] = {}
         self._culprits: dict[Parameter, list[Member]] = {}
+        self._unreported: dict[Parameter, list[AttributeChange]] = {}
         self._first_obstacles: dict[Parameter, Obstacle | None] = {}
 
     def judgement(self, goal: Goal, member: Member) -> Judgement:
@@ -148,12 +149,15 @@ class Advisor:
             obstacle = Obstacle("an attribute of another class would have to be read-only too, and cannot be")
         if obstacle is not None or isinstance(change, Obstacle):
             return Remedy("accept", problem, obstacle=obstacle.reason if obstacle else "")
-        # With a plain variable, private culprits have no finding of their own.
-        unreported = (
-            m for m in self.culprits(parameter) if parameter.declared == "invariant" and is_private(m.name)
-        )
-        others = (found for found in map(self.attributes.change, unreported) if isinstance(found, AttributeChange))
-        return _remedy(problem, Needs((), tuple(dict.fromkeys((change, *others)))))
+        return _remedy(problem, Needs((), tuple(dict.fromkeys((change, *self._unreported_changes(parameter))))))
+
+    def _unreported_changes(self, parameter: Parameter) -> list[AttributeChange]:
+        """With a plain variable, private culprits have no finding of their own."""
+        if parameter not in self._unreported:
+            culprits = self.culprits(parameter) if parameter.declared == "invariant" else ()
+            changes = (self.attributes.change(member) for member in culprits if is_private(member.name))
+            self._unreported[parameter] = [change for change in changes if isinstance(change, AttributeChange)]
+        return self._unreported[parameter]
 
     def _for_declaration(self, problem: Problem) -> Remedy:
         parameter, allowed, _ = problem.goal

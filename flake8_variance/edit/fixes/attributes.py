@@ -14,6 +14,7 @@ from ...link.types.showing import show
 from ...link.uses.model import COUNTERPARTS
 from ...remedy.advisor import Advisor
 from ...remedy.model import AttributeChange
+from ...syntax.trails import walk_lines
 from ..source.editor import ModuleEditor
 from ..source.module import is_docstring
 from ..source_file import Span
@@ -71,12 +72,14 @@ class _Attribute:
         namespace = self._cls.scope.namespace
         assert namespace.instances is not None
         bindings = (*namespace.symbols.get(self._name, ()), *namespace.instances.attributes.get(self._name, ()))
-        by_line: dict[int, list[_Statement]] = {}
-        for node in ast.walk(self._node):
-            if isinstance(node, _Statement) and self._name in map(last_name, _targets(node)):
-                by_line.setdefault(node.lineno, []).append(node)
-        for binding in bindings:
-            yield from by_line.pop(binding.line, ())
+        for line in dict.fromkeys(binding.line for binding in bindings):
+            for node, _ in walk_lines(self._editor.tree, [line]):
+                if (
+                    isinstance(node, _Statement)
+                    and node.lineno == line
+                    and self._name in map(last_name, _targets(node))
+                ):
+                    yield node
 
     def _make_final(self, change: AttributeChange, declared: ast.AnnAssign | None) -> None:
         editor = self._editor

@@ -2,12 +2,15 @@
 
 import ast
 from collections.abc import Callable
+from functools import lru_cache
 
 from ...analysis import Analysis
 from ...errors import SourceError
+from ...extract.source import statements
 from ...lattice import INVARIANT
 from ...link.names.definitions import ClassDef, Module, TypeVariable
 from ...remedy.signatures.variables import NewVariable
+from ...syntax.trails import walk_lines
 from ..source.editor import ModuleEditor
 from ..source.names import declared_variable
 
@@ -23,7 +26,7 @@ def declare(analysis: Analysis, editors: Editors, cls: ClassDef, variable: NewVa
             editors(home).add_statement(_copy_of(editors(home), original, variable), original)
     elif not variable.exists:
         editor = editors(home)
-        first = editor.outline.classes[analysis.generic_classes(home)[0].header.line]
+        first = editor.outline.classes[_first_generic_line(analysis, home)]
         top = list(editor.module.ancestors(first))[-1]
         editor.add_variable(_statement(editor, editor.typing_name("TypeVar", at=top), variable, []), first)
     if home is not cls.module:
@@ -35,11 +38,21 @@ def declare(analysis: Analysis, editors: Editors, cls: ClassDef, variable: NewVa
             raise SourceError(f"'{variable.name}' cannot be imported from {home.name} under that name")
 
 
+@lru_cache(maxsize=1)  # the remedies of one module come one after another
+def _first_generic_line(analysis: Analysis, module: Module) -> int:
+    return analysis.generic_classes(module)[0].header.line
+
+
 def declarations_of(editor: ModuleEditor, variable: TypeVariable) -> list[ast.Assign]:
     """One for each branch that declares it."""
-    found = [
-        n for n in editor.module.globals if isinstance(n, ast.Assign) and declared_variable(n) == variable.name
+    lines = sorted(binding.line for binding in variable.scope.namespace.symbols.get(variable.name, ()))
+    # A branch that is not taken on this target has no binding, but lies in the same `if` as one that has.
+    around = [
+        node
+        for node, up in walk_lines(editor.tree, lines)
+        if up and up.node is editor.tree and isinstance(node, ast.stmt)
     ]
+    found = [n for n in statements(around) if isinstance(n, ast.Assign) and declared_variable(n) == variable.name]
     if not found or variable.scope.parent is not None:
         raise SourceError(f"'{variable.name}' is not declared at the top of a module")
     return found

@@ -126,8 +126,7 @@ class Attributes:
                 return f"'{relative.name}.__init_subclass__'"
         modules = (*(ancestor.module for ancestor in ancestors), *self._horizon.modules(cls, cls.name))
         for module in dict.fromkeys(modules):
-            text = self._analysis.outline(module).text
-            if any(word in text for word in _READING_ANNOTATIONS):
+            if any(map(self._analysis.outline(module).lines_with, _READING_ANNOTATIONS)):
                 return module.short_path
         return ""
 

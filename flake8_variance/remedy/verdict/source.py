@@ -80,8 +80,9 @@ class Source:
         """The subclasses in a module for which the name stands for something else."""
         key = cls, name, module
         if key not in self._overriding:
-            others = set(self._binders_in(module).get(name, ())).difference(self.lineage(cls))
-            near = self._subclasses(cls, module) if others else []
+            own = self.lineage(cls)
+            has_others = any(binder not in own for binder in self._binders_in(module).get(name, ()))
+            near = self._subclasses(cls, module) if has_others else []
             inherited = self.find(cls, name)
             self._overriding[key] = [subclass for subclass in near if self.find(subclass, name) != inherited]
         return self._overriding[key]

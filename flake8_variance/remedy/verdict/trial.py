@@ -95,8 +95,8 @@ class Trial:
 
     def _is_replaced_on_class(self, cls: ClassDef) -> bool:
         outline = self._analysis.outline(cls.module)
-        patch = re.compile(rf"\b{cls.name}\.{self._name}\s*=(?!=)|setattr\(\s*{cls.name}\s*,\s*.{self._name}\b")
-        return any(patch.search(outline.lines[number - 1]) for number in outline.lines_with(cls.name))
+        lines = min(outline.lines_with(cls.name), outline.lines_with(self._name), key=len)
+        return any((cls.name, self._name) in _patches(outline.lines[number - 1]) for number in lines)
 
     def _takes_any_type(self, override: Found) -> bool:
         """Whether an override for one type has `object` or a free variable of its own for each offending input."""
@@ -217,6 +217,11 @@ class Trial:
 
     def _holds_class(self, type_: Type) -> bool:
         return (isinstance(type_, Instance) and self._is_kin(type_.cls)) or any(map(self._holds_class, type_.args))
+
+
+def _patches(line: str) -> list[tuple[str, str]]:
+    """Each `C.name = ...` and `setattr(C, "name", ...)`."""
+    return re.findall(r"(\w+)\.(\w+)\s*=(?!=)", line) + re.findall(r"setattr\(\s*(\w+)\s*,\s*.(\w+)", line)
 
 
 def _inside(term: Term) -> Iterator[Term]:
