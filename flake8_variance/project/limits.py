@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 # Enough for the deepest type and value that are followed, each of which has a limit of its own.
 _RECURSION_LIMIT = 5000
-_SOURCE_PER_COLLECTION = 1_500_000  # bytes
+_SOURCE_PER_COLLECTION = 4_000_000  # bytes
 
 
 @contextmanager

@@ -22,9 +22,16 @@ main(sys.argv[1:])
 print("flake8_variance.link" in sys.modules, file=sys.stderr)
 """
 WORKERS_DIE = """
-import multiprocessing.connection, os, sys
+import pickle, sys
 from variance_report.cli import main
-multiprocessing.connection.Connection.send = lambda *arguments: os._exit(1)
+pickle.dump = lambda result, file: file.write(pickle.dumps(result)[:-20])
+main(sys.argv[1:])
+"""
+WITHOUT_FORK = """
+import sys
+from flake8_variance.project.store import workers
+from variance_report.cli import main
+workers.CAN_FORK = False
 main(sys.argv[1:])
 """
 
@@ -123,9 +130,10 @@ def test_what_a_worker_read_counts_for_the_next_run(box):
     assert printed(run(BIN / "variance-report", "check", "--jobs=3", cwd=box.root).stdout) == []
 
 
-def test_the_share_of_a_worker_that_dies_is_done_all_the_same(box):
+@pytest.mark.parametrize("script", [WORKERS_DIE, WITHOUT_FORK], ids=["they die", "they are spawned"])
+def test_every_share_is_done_whatever_becomes_of_workers(box, script):
     box.write({f"m{n}.py": UNSOUND + "# padding\n" * 4000 for n in range(30)})
-    found = run(sys.executable, "-c", WORKERS_DIE, "check", "--jobs=3", cwd=box.root).stdout
+    found = run(sys.executable, "-c", script, "check", "--jobs=3", cwd=box.root).stdout
     assert len(printed(found)) == 30
 
 

@@ -2,10 +2,12 @@
 
 import gc
 import os
+import pickle
 import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from ..limits import analysis_limits
@@ -37,13 +39,13 @@ def sharing(
     """
     with ExitStack() as cleanup:
         own: Iterable[Task] = tasks
-        pipes = []
+        start, waits = _fork if CAN_FORK else _spawn, []
         with suppress(OSError):
             if processes > 1:
                 own, *others = _shares(tasks, processes, cleanup)
                 for share in others:
-                    pipes.append(_start(work, share, cleanup))
-        yield own, _received(pipes)
+                    waits.append(start(partial(work, share), cleanup))
+        yield own, _received(waits)
 
 
 def _shares(tasks: Sequence[Task], processes: int, cleanup: ExitStack) -> list[Iterable[Task]]:
@@ -64,29 +66,55 @@ def _taken(queue: int, batches: Sequence[Sequence[Task]]) -> Iterator[Task]:
         yield from batches[number[0]]
 
 
-def _start(work: Callable[[Iterable[Task]], object], share: Iterable[Task], cleanup: ExitStack) -> Any:
+def _fork(job: Callable[[], object], cleanup: ExitStack) -> Callable[[], Any]:
+    """Give a function that waits for the result. `multiprocessing` takes longer to import than this to run."""
+    reading, writing = os.pipe()
+    receiver = cleanup.enter_context(open(reading, "rb"))  # noqa: SIM115
+    with open(writing, "wb") as sender:
+        pid = os.fork()
+        if pid == 0:
+            try:
+                receiver.close()  # or sending would wait for ever if the parent were killed
+                pickle.dump(_as_worker(job), sender)
+                sender.flush()
+            finally:
+                os._exit(0)
+    cleanup.callback(_end, pid)
+    return partial(pickle.load, receiver)
+
+
+def _end(pid: int) -> None:
+    with suppress(ProcessLookupError, ChildProcessError):  # the host may have children reaped for it
+        os.kill(pid, signal.SIGKILL)
+        os.waitpid(pid, 0)
+
+
+def _spawn(job: Callable[[], object], cleanup: ExitStack) -> Callable[[], Any]:
     import multiprocessing
 
-    context: Any = multiprocessing.get_context("fork" if CAN_FORK else None)
-    receiver, sender = context.Pipe(duplex=False)
+    receiver, sender = multiprocessing.Pipe(duplex=False)
     cleanup.callback(receiver.close)
-    process = context.Process(target=_serve, args=(work, share, sender, receiver), daemon=True)
+    process = multiprocessing.get_context("spawn").Process(target=_send, args=(job, sender), daemon=True)
     with sender:
         process.start()
     cleanup.callback(process.join)
     cleanup.callback(process.kill)
-    return receiver
+    return receiver.recv
 
 
-def _received(pipes: list[Any]) -> Iterator[Any]:
-    for pipe in pipes:
-        with suppress(EOFError, OSError):
-            yield pipe.recv()
+def _send(job: Callable[[], object], sender: Any) -> None:
+    with suppress(OSError, MemoryError):
+        sender.send(_as_worker(job))
 
 
-def _serve(work: Callable[[Iterable[Task]], object], share: Iterable[Task], sender: Any, receiver: Any) -> None:
+def _as_worker(job: Callable[[], object]) -> object:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-    receiver.close()  # or sending would wait for ever if the parent were killed
     gc.disable()
-    with analysis_limits(), suppress(OSError, MemoryError):
-        sender.send(work(share))
+    with analysis_limits():
+        return job()
+
+
+def _received(waits: list[Callable[[], Result]]) -> Iterator[Result]:
+    for wait in waits:
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            yield wait()
