@@ -22,6 +22,7 @@ from ..types.model import (
     unresolved,
 )
 
+_MAX_KEPT_LINEAGE = 100  # to keep those of a long chain of classes would take quadratic memory
 _MARKERS = frozenset({"Generic", "Protocol", "TypedDict", "NamedTuple"})
 _NOT_PROTOCOL_MEMBERS = frozenset(
     {"__init__", "__new__", "__slots__", "__class_getitem__", "__init_subclass__", "__doc__"}
@@ -58,6 +59,7 @@ class Hierarchy:
         self._bases: dict[ClassDef, Bases] = {}
         self._base_types: dict[ClassDef, list[Type]] = {}
         self._owners: dict[tuple[ClassDef, str], ClassDef | None] = {}
+        self._lineages: dict[ClassDef, list[ClassDef]] = {}
         self._indexed: set[ClassDef] = set()
         self._declarers: Counter[str] = Counter()
 
@@ -103,7 +105,14 @@ class Hierarchy:
 
     def lineage(self, cls: ClassDef) -> list[ClassDef]:
         """The class and its ancestors but `object`, each before its own bases."""
-        found = [a for a in self.unseen_ancestors_first(cls, ()) if a is cls or a.full_name != "builtins.object"]
+        found = self._lineages.get(cls)
+        if found is None:
+            ancestors = self.unseen_ancestors_first(cls, ())
+            found = [
+                ancestor for ancestor in ancestors if ancestor is cls or ancestor.full_name != "builtins.object"
+            ]
+            if len(found) <= _MAX_KEPT_LINEAGE:
+                self._lineages[cls] = found
         return found[::-1]
 
     def unseen_ancestors_first(self, cls: ClassDef, seen: Container[ClassDef]) -> Iterator[ClassDef]:
