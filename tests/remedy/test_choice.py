@@ -225,6 +225,7 @@ def test_a_variable_in_brackets_is_shown_with_its_bound(box):
         ("def register[C](cls: C) -> C: return cls\n@register\nclass A[T]:", "", None),
         ("class Meta(type): ...\nclass A[T](metaclass=Meta):", "", None),
         ("class B:\n    def __init_subclass__(cls): ...\nclass A[T](B):", "", None),
+        ("class A[T]:", "def default(): return A.x", None),
         ("class A[T]:", "NAMES = get_type_hints(A)", None),
     ],
 )
@@ -241,6 +242,13 @@ def test_an_annotation_is_not_moved_from_where_it_may_be_read(box, header, rest,
 def test_some_uses_need_the_bound(box, body, wider):
     source = f"class A[T_co: str]:\n    def get(self) -> T_co: ...\n    def f(self, x: T_co) -> str: return {body}"
     assert [remedy["text"] for remedy in remedies(box, source)] == [f"write (x: {wider})"]
+
+
+def test_a_method_that_a_subclass_also_inherits_from_elsewhere_stays(box):
+    rival = "class Has(Generic[T]):\n    def has(self, x: T) -> bool: return False\nclass Both(Has[T], A[T]): ..."
+    assert kinds(box, f"{BOX}    def has(self, x: T_co) -> bool: return x in self._xs\n{rival}") == {
+        ("accept", None)
+    }
 
 
 def test_an_inferred_class_never_gets_an_annotated_receiver(box):

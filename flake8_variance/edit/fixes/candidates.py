@@ -65,6 +65,16 @@ class Survey:
         unique = {id(f.remedy): (unit.analysis, f.remedy) for unit, f in self.findings if f.remedy}
         return ((analysis, remedy) for analysis, remedy in unique.values() if remedy.fix in allowed)
 
+    def left_to_hand(self) -> dict[str, str]:
+        """A refusal for each remedy that is of a kind that has a fix, but has none."""
+        remedies = (found.remedy for _, found in self.findings if found.remedy and found.remedy.kind != "freeze")
+        return {
+            subject: f"not fixed: {subject}: {change.by_hand}"
+            for remedy in remedies
+            for change in remedy.attributes
+            if change.by_hand and (subject := self.subject(remedy))
+        }
+
     def local_advisor(self, analysis: Analysis) -> Advisor:
         return self._checker.advisor(analysis)
 

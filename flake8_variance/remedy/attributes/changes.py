@@ -107,14 +107,14 @@ class Attributes:
         statement = self.construction(cls, name) if can_be_final else None
         if isinstance(statement, ast.Assign) and not _is_annotatable(statement):
             return change._replace(lock="Final", by_hand="it is not set by a plain assignment of its own")
-        if statement and in_body and (reader := self._annotation_reader(cls)):
+        if statement and in_body and (reader := self._annotation_reader(cls, name)):
             return change._replace(
                 lock="Final", by_hand=f"{reader} may read the annotation that would have to move"
             )
         return change._replace(lock="Final" if statement else "property")
 
-    def _annotation_reader(self, cls: ClassDef) -> str:
-        """Something that may act on the `__annotations__` of the class at run time."""
+    def _annotation_reader(self, cls: ClassDef, attribute: str) -> str:
+        """Something that may act on the `__annotations__` of the class at run time, or reads `C.attribute`."""
         ancestors = [ancestor for ancestor in self._types.lineage(cls) if not ancestor.module.is_standard]
         for relative in (*ancestors, *self._horizon.subclasses(cls, cls.name)):
             header = relative.header
@@ -126,7 +126,10 @@ class Attributes:
                 return f"'{relative.name}.__init_subclass__'"
         modules = (*(ancestor.module for ancestor in ancestors), *self._horizon.modules(cls, cls.name))
         for module in dict.fromkeys(modules):
-            if any(map(self._analysis.outline(module).lines_with, _READING_ANNOTATIONS)):
+            outline = self._analysis.outline(module)
+            nodes = (node for node, _ in walk_lines(outline.tree, outline.lines_with(cls.name)))
+            on_class = (n for n in nodes if isinstance(n, ast.Attribute) and last_name(n.value) == cls.name)
+            if any(map(outline.lines_with, _READING_ANNOTATIONS)) or any(n.attr == attribute for n in on_class):
                 return module.short_path
         return ""
 

@@ -53,6 +53,10 @@ class Signatures:
         is_static = any(definition.is_decorated("staticmethod") for definition in definitions)
         if not is_static and not all(arguments_of(definition.node) for definition in definitions):
             return Obstacle(f"{method.label} has no argument for the instance")
+        if self._methods.has_rival(method):
+            return Obstacle(
+                f"a subclass inherits '{method.name}' from another base too, which has to agree with it"
+            )
         if widenings := self._widener.widenings(method):
             return MethodChange(method.cls, method.name, "inputs", method.goals, widenings)
         if reason := _against_own_variable(definitions, is_static):
@@ -73,8 +77,6 @@ class Signatures:
             return Obstacle("mypy infers invariance from an annotated 'self', and no wider input is enough")
         if any(map(_uses_mangled_name, definitions)):
             return Obstacle("pyrefly rejects a name-mangled member on an annotated 'self'")
-        if self._methods.has_rival(method):
-            return Obstacle(f"a subclass inherits '{method.name}' from another base too, which pyright compares")
         return MethodChange(method.cls, method.name, "receiver", method.goals)
 
 

@@ -65,7 +65,8 @@ class Widener:
                 pending |= dependents.get(method, {})
 
     def _attempt(self, method: Method, attempt: _Attempt) -> Widenings:
-        if self._methods.obstacle(method) or any(goal.allowed is not COVARIANT for goal in method.goals):
+        is_covariant = all(goal.allowed is COVARIANT for goal in method.goals)
+        if not is_covariant or self._methods.obstacle(method) or self._methods.has_rival(method):
             raise TooNarrow
         definitions = self._methods.definitions(method)
         if any(d.is_decorated("staticmethod", "classmethod", "property", "setter") for d in definitions):

@@ -99,6 +99,11 @@ def test_what_has_no_safe_fix_is_left(box, source):
     assert box.read("a.py") == source
 
 
+def test_a_remedy_that_must_be_made_by_hand_says_why(box):
+    done = box.write({"a.py": CLASS.replace("value = x", "value = y = x")}).report("check", "--fix")
+    assert "not fixed: a.py:3: A.value: it is not set by a plain assignment of its own\n" in done.stderr
+
+
 def test_a_namesake_in_another_module_does_not_block(box):
     box.write({"a.py": CLASS, "b.py": "class B:\n    value = 0\ndef f(bs: list[B]): bs[0].value = 1\n"})
     assert box.report("check", "--fix").returncode == 0
