@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from ...syntax.outline import FunctionNode
+from ...syntax.trails import children, nodes_in
 from .flow.containers import CHANGING_METHODS
 from .source import dotted
 
@@ -21,8 +22,10 @@ class Accesses:
         pending: list[tuple[ast.AST, str]] = [(tree, "")]
         while pending:
             node, receiver = pending.pop()
+            if isinstance(node, ast.Name | ast.Constant):
+                continue
             self._note(node, receiver)
-            for child in ast.iter_child_nodes(node):
+            for child in children(node):
                 if isinstance(child, FunctionNode | ast.Lambda):
                     pending.append((child, _receiver_in(child, node, receiver)))
                 elif isinstance(child, ast.ClassDef):
@@ -104,7 +107,7 @@ def _receiver_in(function: FunctionNode | ast.Lambda, parent: ast.AST, outer: st
         return "" if shadows else outer
     if not parameters or any(dotted(decorator) == "staticmethod" for decorator in function.decorator_list):
         return ""
-    stores = (node.id for node in ast.walk(function) if isinstance(node, ast.Name) and type(node.ctx) is ast.Store)
+    stores = (node.id for node in nodes_in(function) if isinstance(node, ast.Name) and type(node.ctx) is ast.Store)
     return "" if parameters[0] in stores else parameters[0]
 
 

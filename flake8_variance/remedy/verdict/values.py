@@ -8,13 +8,13 @@ from __future__ import annotations
 import ast
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from ...lattice import Variance
 from ...link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
 from ...link.types.model import Type
+from ...summary import record
 from ...syntax.outline import FunctionNode
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Threat(IntEnum):
     FOREIGN = 3  # it is an offending input, or comes from one
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Input:
     """Something that the caller passes, or a part of it."""
 
@@ -51,7 +51,7 @@ class Input:
         return Input(self.threat, self.holds_peer, self.holds_peer)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Existing:
     """An instance from before the call: the receiver, one that it stores, or a peer that the caller passes."""
 
@@ -63,7 +63,7 @@ class Existing:
         return hash((self.view.cls.header.line, self.is_peer))
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Stored:
     """What an existing instance holds under a name, or a part of that."""
 
@@ -81,7 +81,7 @@ class Stored:
         return f"self.{self.name}" if self.name else "self"
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Made:
     """Whatever one expression creates. The ledger has its contents. `opaque` is from code that is not read."""
 
@@ -94,7 +94,7 @@ class Made:
         return hash((getattr(self.node, "lineno", 0), getattr(self.node, "col_offset", 0), len(self.kind)))
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Shared:
     """A variable that outlives the call: a global, a class attribute, a mutable default."""
 
@@ -105,7 +105,7 @@ class Shared:
         return _stable(self.name)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Named:
     """A module, class or function."""
 
@@ -119,7 +119,7 @@ class Named:
         return _stable(self.name)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Code:
     """A function whose body can be followed."""
 
@@ -133,7 +133,7 @@ class Code:
         return hash((self.node.lineno, self.node.col_offset, self.receiver or 0))
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Method:
     """A bound method that is known by its name and type."""
 
@@ -144,7 +144,7 @@ class Method:
         return hash((self.receiver, _stable(self.name)))
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Super:
     receiver: Value
     after: ClassDef

@@ -16,7 +16,7 @@ from ....syntax.outline import FunctionNode
 from ..values import CONSTANT, Arguments, Code, Made, Shared, Super, Values, given, merged, only
 from . import operators
 from .ledger import ITEMS, KEYS
-from .scopes import bound_by, default_nodes, own_nodes, parameters_of
+from .scopes import bound_by, default_nodes, own_scope, parameters_of
 
 if TYPE_CHECKING:
     from .machine import Machine
@@ -32,11 +32,10 @@ class Frame:
         self._ledger = machine.ledger
         self._code = code
         self._parameters = parameters
-        own = list(own_nodes(code.node))
-        self._globals = {name for node in own if isinstance(node, ast.Global) for name in node.names}
-        outer = {name for node in own if isinstance(node, ast.Nonlocal) for name in node.names}
-        self._locals = {*parameters, *(name for node in own for name in bound_by(node))} - outer - self._globals
-        self.is_generator = any(isinstance(node, ast.Yield | ast.YieldFrom) for node in own)
+        own = own_scope(code.node)
+        self._globals = own.declared_global
+        self._locals = {*parameters, *own.bound} - own.declared_nonlocal - own.declared_global
+        self.is_generator = own.is_generator
         self._now: Names = {}
         self._ever: Names = dict(parameters)  # what a closure may see, whenever it runs
         self._from_closures: Names = {}

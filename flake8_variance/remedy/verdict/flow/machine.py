@@ -38,7 +38,7 @@ from .scopes import default_nodes
 from .stored import StoredValues
 
 _MAX_STEPS = 50_000
-_MAX_STEPS_AFTER_FAULT = 2_500  # it cannot be harmless any more, so little is at stake
+_MAX_STEPS_AFTER_FAULT = 500  # it cannot be harmless any more, so little is at stake
 _STORING = (
     "add",
     "append",

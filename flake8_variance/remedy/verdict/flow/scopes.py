@@ -2,8 +2,29 @@
 
 import ast
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 from ....syntax.outline import FunctionNode
+from ....syntax.trails import children
+
+
+class OwnScope(NamedTuple):
+    bound: frozenset[str]
+    declared_global: frozenset[str]
+    declared_nonlocal: frozenset[str]
+    is_generator: bool
+
+
+@lru_cache(maxsize=1024)  # a function is entered once for each set of arguments
+def own_scope(function: FunctionNode | ast.Lambda) -> OwnScope:
+    own = list(own_nodes(function))
+    return OwnScope(
+        frozenset(name for node in own for name in bound_by(node)),
+        frozenset(name for node in own if isinstance(node, ast.Global) for name in node.names),
+        frozenset(name for node in own if isinstance(node, ast.Nonlocal) for name in node.names),
+        any(isinstance(node, ast.Yield | ast.YieldFrom) for node in own),
+    )
 
 
 def default_nodes(function: FunctionNode | ast.Lambda) -> dict[str, ast.expr]:
@@ -31,7 +52,7 @@ def own_nodes(function: FunctionNode | ast.Lambda) -> Iterator[ast.AST]:
         if isinstance(node, ast.comprehension):
             pending += [node.iter, *node.ifs]
         elif not isinstance(node, FunctionNode | ast.Lambda | ast.ClassDef):
-            pending += ast.iter_child_nodes(node)
+            pending += children(node)
 
 
 def bound_by(node: ast.AST) -> list[str]:
