@@ -16,7 +16,7 @@ from .cache import Cache
 from .workers import processes_for, sharing
 
 Progress = Callable[[int, int], None]
-_BYTES_WITH_TREES = 1_500_000  # of source; a tree takes about fifteen times as much
+_BYTES_WITH_TREES = 750_000  # of source; a tree takes about thirty times as much
 
 
 class Summaries:
