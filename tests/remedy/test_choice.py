@@ -251,6 +251,14 @@ def test_a_method_that_a_subclass_also_inherits_from_elsewhere_stays(box):
     }
 
 
+def test_an_override_whose_variable_would_stand_only_in_its_result_stays(box):
+    source = (
+        BOX.replace("Generic[", "Iterable[")
+        + "    def __iter__(self) -> Generator[T_co, T_co, None]: yield from self._xs"
+    )
+    assert kinds(box, source) == {("accept", None)}
+
+
 def test_an_inferred_class_never_gets_an_annotated_receiver(box):
     source = BOX.replace("(Generic[T_co])", "[T_co]") + "    def f(self) -> list[T_co]: return list(self._xs)"
     assert kinds(box, source) == {("accept", None)}

@@ -75,6 +75,8 @@ class Signatures:
             )
         if any(parameter.declared == "auto" for parameter in parameters):
             return Obstacle("mypy infers invariance from an annotated 'self', and no wider input is enough")
+        if not all(map(_is_solved_by_arguments, definitions)) and self._methods.narrows_inherited_result(method):
+            return Obstacle("pyright would no longer match its result with that of the method that it overrides")
         if any(map(_uses_mangled_name, definitions)):
             return Obstacle("pyrefly rejects a name-mangled member on an annotated 'self'")
         return MethodChange(method.cls, method.name, "receiver", method.goals)

@@ -153,6 +153,20 @@ class Methods:
         """Whether a subclass inherits a method of that name from another base too."""
         return any(method.name in mixin.scope.namespace.symbols for mixin in self._horizon.mixins(method.cls))
 
+    def narrows_inherited_result(self, method: Method) -> bool:
+        """Whether it overrides a method that hands out the parameter, and that would keep its signature."""
+        for ancestor in self._analysis.types.lineage(method.cls)[1:]:
+            if method.name in ancestor.scope.namespace.symbols:
+                goals = self.goals_above(method, ancestor)
+                kept = (
+                    goal
+                    for goal in goals
+                    if not self.breaks(self._promises.goal(goal.parameter) or goal, method.name)
+                )
+                if any(self.members(goal.parameter, method.name) for goal in kept):
+                    return True
+        return False
+
     def has_partner(self, method: Method) -> bool:
         """Whether it is an in-place operator beside its plain form, or has to change with one."""
         is_in_place = len(_PARTNERS.get(method.name, method.name)) < len(method.name)
