@@ -36,7 +36,14 @@ class Bases:
         """A base that `Generic` would move behind may have a hook that hides the one of `Generic`."""
         analysis, cls = candidate
         now = self._at_run_time(analysis, cls, False)
-        if cls.module.is_stub or _GENERIC not in now:
+        if cls.module.is_stub:
+            return None
+        if _GENERIC not in now:
+            lines_with = self._project.parsed(cls.module).outline.lines_with
+            if lines_with("__orig_bases__") or lines_with("get_original_bases"):
+                return Obstacle(
+                    "runtime", "it would gain the base Generic, and its module reads the original bases"
+                )
             return None
         subscripted = {written.base for written in self._bases(analysis, cls) if written.is_subscripted}
         for base in now[now.index(_GENERIC) + 1 :]:
@@ -152,8 +159,25 @@ class Bases:
                 first = spell(term).partition("[")[0].partition(".")[0]
                 imports = imports_of(self._project.parsed(scope.module))
                 is_alias = any(i.bound == first and (i.source or i.alias.name) in TYPING for i in imports)
+            elif is_alias and isinstance(found, ClassDef):
+                is_alias = not self._subscripts_as_builtin(analysis, found)
             if found is None or full_name(found) != "builtins.object":
                 yield _Written(found or spell(term), is_subscripted, is_alias)
+
+    def _subscripts_as_builtin(self, analysis: Analysis, cls: ClassDef) -> bool:
+        """Whether a base such as `list` comes before `Generic`, and so makes `cls[X]`."""
+        for _ in range(_MAX_DEPTH):
+            heads = (analysis.types.head(cls.outer, written.term, cls.header.line) for written in cls.header.bases)
+            generic = (
+                h
+                for h in heads
+                if h in (_GENERIC, _PROTOCOL) or (isinstance(h, ClassDef) and analysis.parameters(h))
+            )
+            first = next(generic, None)
+            if not isinstance(first, ClassDef) or first.module.is_standard:
+                return isinstance(first, ClassDef)
+            cls = first
+        return False
 
     def _hiding_hook(self, analysis: Analysis, base: _Base) -> str:
         if base in (_PROTOCOL, Special("NamedTuple"), Special("TypedDict")):

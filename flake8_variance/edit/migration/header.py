@@ -29,9 +29,16 @@ def convert(project: Project, candidate: Candidate, editor: ModuleEditor) -> Non
         token._replace(start=token.start + header.start, end=token.end + header.start)
         for token in tokens(editor.text(header))
     ]
-    editor.insert_after(Span(words[1].start, words[1].end), f"[{parameter_list(project, candidate, editor)}]")
+    listed = parameter_list(project, candidate, editor)
+    editor.insert_after(Span(words[1].start, words[1].end), f"[{listed}]")
+    if any(map(_is_mangled, (*map(editor.text, node.bases), *map(editor.text, node.keywords), listed))):
+        raise SourceError("early releases of Python 3.12 would mangle a name in its header")
     removed = _edit_bases(candidate, editor, node, words)
     _respell(candidate, editor, node, removed)
+
+
+def _is_mangled(text: str) -> bool:
+    return any(not word.endswith("__") for word in re.findall(r"\b__\w+", text))
 
 
 def _check_scopes(candidate: Candidate, node: ast.ClassDef) -> None:
@@ -168,7 +175,15 @@ def _respell(candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, gon
             if (text := respelled(editor.text(part))) != editor.text(part):
                 editor.replace(part, text)
         elif not is_docstring(part):
-            pending += [(child, _is_type(part, child, in_type)) for child in ast.iter_child_nodes(part)]
+            pending += [(child, _is_type(part, child, in_type)) for child in _children(part)]
+
+
+def _children(node: ast.AST) -> list[ast.AST]:
+    """Without the strings that are the metadata of an `Annotated`."""
+    match node:
+        case ast.Subscript(head, ast.Tuple([first, *metadata])) if last_name(head) == "Annotated":
+            return [head, first, *(item for item in metadata if not isinstance(item, ast.Constant))]
+    return list(ast.iter_child_nodes(node))
 
 
 def _is_type(parent: ast.AST, child: ast.AST, in_type: bool) -> bool:

@@ -143,6 +143,12 @@ class _Writer:
                     return _Spelling(parameter.name, True)
             raise SourceError(f"'{variable.name}' refers to '{dotted}', which is no parameter of the class")
         first = dotted.partition(".")[0]
+        is_rebound = analysis.types.head(variable.scope, dotted, variable.line) != wanted
+        is_in_outer_class = (
+            cls.outer.cls and cls.outer is not variable.scope and first in cls.outer.namespace.symbols
+        )
+        if is_rebound or is_in_outer_class:
+            raise SourceError(f"'{dotted}' in the declaration of '{variable.name}' means something else here")
         is_hidden = any(parameter.name == first for parameter in self._candidate.parameters)
         if analysis.types.head(cls.outer, dotted) == wanted and not is_hidden and self._is_visible(first):
             return _Spelling(dotted, _is_bound(self._editor.module, first, self._user.lineno))

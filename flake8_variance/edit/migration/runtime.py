@@ -22,6 +22,7 @@ class RuntimeUses:
         parameters = [parameter for candidate in candidates for parameter in candidate.parameters]
         names = {name for parameter in parameters for name in (parameter.name, parameter.variable.name)}
         self._places: dict[TypeVariable, str] = {}
+        self._evaluated = {name for unit in project.running for name in _evaluated(project.parsed(unit.module))}
         for unit in project.running if names else ():
             for variable, line in _values(unit, project.parsed(unit.module), names):
                 self._places.setdefault(variable, project.place(unit.module, line))
@@ -46,6 +47,7 @@ class RuntimeUses:
     def _annotation_reader(self, candidate: Candidate) -> str:
         module, node = self._project.parsed(candidate.cls.module), self._project.node(candidate.cls)
         evaluator = next((name for name in _EVALUATORS if _mentions(module, name)), "")
+        evaluator = evaluator or ("get_type_hints" if candidate.cls.name in self._evaluated else "")
         if node is None or not (evaluator or candidate.has_read_annotations):
             return ""
         deferred = any((i.source, i.alias.name) == ("__future__", "annotations") for i in imports_of(module))
@@ -59,6 +61,13 @@ class RuntimeUses:
         if references(strings).isdisjoint(parameter.name for parameter in candidate.parameters):
             return ""
         return evaluator or "the library that reads its fields"
+
+
+def _evaluated(module: ParsedModule) -> Iterator[str]:
+    """The names in what the module passes to `get_type_hints`."""
+    for node in ast.walk(module.tree) if "get_type_hints" in module.file.text else ():
+        if isinstance(node, ast.Call) and last_name(node.func) == "get_type_hints" and node.args:
+            yield from (last_name(part) for part in ast.walk(node.args[0]) if isinstance(part, ast.expr))
 
 
 def _mentions(module: ParsedModule, name: str) -> bool:

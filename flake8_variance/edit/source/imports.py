@@ -13,6 +13,7 @@ from .module import ParsedModule, is_docstring, is_guard
 from .names import Import, references, source_of
 from .spelling import NewImport, is_standard
 
+_DIRECTIVE = re.compile(r"#\s*(noqa|type:|pylint:|pyright:|ty:|isort:)")  # about its line, and of no use without it
 _Statement = ast.Import | ast.ImportFrom
 _FUTURE, _STANDARD, _THIRD_PARTY, _FIRST_PARTY, _RELATIVE = range(5)
 
@@ -181,7 +182,10 @@ def _without(module: ParsedModule, statement: _Statement, aliases: Sequence[ast.
             and rest.partition("#")[0].strip() in ("", ",")
             and _closes_later(statement, alias)
         ):
-            edits.append(Edit(module.file.offset(alias.lineno, 0), end + len(rest) + 1, ""))
+            comment = "".join(rest.partition("#")[1:]).rstrip()
+            is_prose = bool(comment) and not _DIRECTIVE.match(comment)
+            kept = f"{module.indent(alias)}{comment}\n" if is_prose else ""
+            edits.append(Edit(module.file.offset(alias.lineno, 0), end + len(rest) + 1, kept))
         elif number < last_kept and names[number + 1].lineno == alias.lineno:
             edits.append(Edit(start, module.span(names[number + 1]).start, ""))
         elif number > last_kept and names[number - 1].lineno == alias.lineno:

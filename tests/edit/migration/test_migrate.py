@@ -191,6 +191,23 @@ def test_a_star_import_keeps_the_names_that_it_is_needed_for(box, user, stays):
     assert ("TypeVar" in box.read("_m.py")) is stays
 
 
+def test_a_bound_that_the_outer_class_hides_is_not_written(box):
+    source = "class Node: ...\nV = TypeVar('V', bound=Node)\nclass Outer:\n    class Node: ...\n    class A(Generic[V]):\n        x: V\n"
+    assert "means something else here" in reasons(box.write({"m.py": VARIABLES + source}))["Outer.A"]
+
+
+def test_another_module_may_evaluate_the_annotations(box):
+    user = "from typing import get_type_hints\nfrom m import A\nget_type_hints(A.f)\n"
+    box.write({"m.py": VARIABLES + "class A(Generic[T]):\n    def f(self, x: 'T') -> 'T': ...\n", "u.py": user})
+    assert "get_type_hints may look up" in reasons(box)["A"]
+
+
+def test_metadata_and_comments_stay_as_they_are(box):
+    source = "from typing import (\n    Annotated,\n    Generic,  # the base\n)\nimport v\nclass A(Generic[v.T]):\n    x: Annotated['v.T', 'v.T']\n"
+    migrated(box.write({"v.py": VARIABLES, "m.py": source}))
+    assert "Annotated['T', 'v.T']" in box.read("m.py") and "    # the base\n" in box.read("m.py")
+
+
 def test_a_module_follows_its_stub(box):
     migrated(box.write({"m.pyi": PRIVATE, "m.py": PRIVATE}))
     assert box.read("m.py") == box.read("m.pyi") == "class A[_T]:\n    x: _T\n"
@@ -218,6 +235,13 @@ LEFT = [
         "class A(list[T]): ...\nclass B(Generic[T_co], A): ...",
         "'B' at m.py:6 would lose its method resolution order",
     ),
+    (
+        "class A(list[T]): ...\nclass B(Generic[T_co], A[int]): ...",
+        "'B' at m.py:6 would lose its method resolution order",
+    ),
+    ("class A(list[T]): ...\nprint(A.__orig_bases__[-1])", "reads the original bases"),
+    ("class __B: ...\nclass A(__B, Generic[T]):\n    x: T", "would mangle a name"),
+    ("class A: ...\nV = TypeVar('V', bound=A)\nclass A(A, Generic[V]):\n    x: V", "means something else here"),
     (CELL + "    class B(Generic[T]):\n        y: T", "one inside the other"),
     (CELL + "    class B:\n        def f(self, y: T) -> T: ...", "its inner class 'B' uses 'T'"),
     ("class A(Generic[\n    T,  # why\n]):\n    x: T", "comments among its type variables"),
