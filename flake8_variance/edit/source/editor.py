@@ -5,10 +5,11 @@ message says why the edit cannot be made.
 """
 
 import ast
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import chain, count
+from itertools import accumulate, islice
 
 from ...errors import SourceError
 from ...extract.source import DEFINITIONS
@@ -40,6 +41,7 @@ class ModuleEditor:
         self._width = line_length or line_length_for(self.module)
         self._speller = Speller(self.module, target, self._package)
         self._edits: dict[Edit, None] = {}
+        self._by_line: dict[int, list[Edit]] = {}  # with those that an attempt has taken back
         self._deleted: dict[ast.stmt, str] = {}
 
     # Reading
@@ -59,9 +61,15 @@ class ModuleEditor:
     def replace(self, place: Located | Span, text: str) -> None:
         """The same edit twice is one. Edits that overlap are an error."""
         edit = Edit(*self.module.span(place), text)
-        if edit not in self._edits and any(edit.start < end and start < edit.end for start, end, _ in self._edits):
-            raise SourceError(f"two changes overlap on line {self.module.file.line_at(edit.start)}")
+        if edit in self._edits:
+            return
+        lines = range(self.module.file.line_at(edit.start), self.module.file.line_at(edit.end) + 1)
+        near = (other for line in lines for other in self._by_line.get(line, ()) if other in self._edits)
+        if any(edit.start < end and start < edit.end for start, end, _ in near):
+            raise SourceError(f"two changes overlap on line {lines.start}")
         self._edits[edit] = None
+        for line in lines:
+            self._by_line.setdefault(line, []).append(edit)
 
     def insert_before(self, place: Located | Span, text: str) -> None:
         """Insertions at one place appear in the order in which they were made."""
@@ -96,12 +104,13 @@ class ModuleEditor:
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """If the block raises, the edits that it made are forgotten."""
-        speller = self._speller
-        saved = dict(self._edits), dict(self._deleted), dict(speller.wanted), set(speller.reserved)
+        edits, deleted, wanted = len(self._edits), len(self._deleted), dict(self._speller.wanted)
         try:
             yield
         except BaseException:
-            self._edits, self._deleted, speller.wanted, speller.reserved = saved
+            self._edits = dict(islice(self._edits.items(), edits))
+            self._deleted = dict(islice(self._deleted.items(), deleted))
+            self._speller.wanted = wanted
             raise
 
     # Names. An import is added only if the result uses it.
@@ -119,16 +128,6 @@ class ModuleEditor:
     def import_name(self, module: str, name: str, runtime: bool = True, at: Located | None = None) -> str:
         """How to spell `name` of the absolute `module`. Unless `runtime`, it goes under `if TYPE_CHECKING`."""
         return self._speller.import_name(module, name, runtime, self._line_of(at))
-
-    def is_free(self, name: str) -> bool:
-        """Whether no scope of the module binds or uses it."""
-        return self._speller.is_free(name)
-
-    def free_name(self, *preferred: str) -> str:
-        """The first that is free, or else the first with a number. It is taken from then on."""
-        name = next(filter(self.is_free, chain(preferred, (f"{preferred[0]}{n}" for n in count(2)))))
-        self._speller.reserved.add(name)
-        return name
 
     # The result
 
@@ -168,12 +167,14 @@ class ModuleEditor:
         new = old.edited(edits)
         lines = {old.file.line_at(edit.start) for edit in edits}
         by_start = {new.span(node).start: node for node in new.positions if isinstance(node, WRAPPED)}
+        by_end = sorted(edits, key=lambda edit: edit.end)
+        growth = list(accumulate((len(text) - (end - start) for start, end, text in by_end), initial=0))
         wraps: list[Edit] = []
         for node in old.positions:
             if not isinstance(node, WRAPPED) or lines.isdisjoint(range(node.lineno, (node.end_lineno or 0) + 1)):
                 continue
             start, end = old.header(node)
-            moved = start + sum(len(e.text) - (e.end - e.start) for e in edits if e.end <= start)
+            moved = start + growth[bisect_right(by_end, start, key=lambda edit: edit.end)]
             counterpart = by_start.get(moved)
             if counterpart and new.text(new.header(counterpart)) != old.text(Span(start, end)):
                 wraps += rewrapping(old, node, new, counterpart, self._width)

@@ -91,7 +91,6 @@ class Speller:
         self._package = package
         self._imports = imports_of(module)
         self.wanted: dict[str, NewImport] = {}
-        self.reserved: set[str] = set()
 
     @cached_property
     def used(self) -> set[str]:
@@ -102,7 +101,7 @@ class Speller:
         return bindings(self._module.tree)
 
     def is_free(self, name: str) -> bool:
-        return not any(name in names for names in (self._bindings, self.used, self.wanted, self.reserved))
+        return not any(name in names for names in (self._bindings, self.used, self.wanted))
 
     def typing_name(self, name: str, runtime: bool, line: int) -> str:
         origins = [Origin(module, name) for module in TYPING]

@@ -231,12 +231,11 @@ def test_an_unused_name_leaves_its_import(before, after):
     assert editor.result().decode() == after + USER.replace("OLD", "int")
 
 
-def test_a_new_variable_joins_the_others_under_a_free_name():
+def test_a_new_variable_joins_the_others():
     editor = editor_of("import typing\n\nS = typing.TypeVar('S')\n'''About S.'''\n\n\n" + USER)
-    name, quote = editor.free_name("S", "U"), editor.style.quote
+    name, quote = "U", editor.style.quote
     editor.add_variable(f"{name} = {editor.typing_name('TypeVar')}({quote}{name}{quote})", named(editor, "A"))
     assert "'''About S.'''\nU = typing.TypeVar('U')\n\n\nclass A" in editor.result().decode()
-    assert editor.free_name("S", "U") == "S2"
 
 
 @pytest.mark.parametrize(
