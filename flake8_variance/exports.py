@@ -28,13 +28,21 @@ class Exports:
         while top.outer.cls is not None:
             top = top.outer.cls
         spellings = {outermost}
+        hidden: list[Module] = []  # a package may offer one of these under a public name
         for module in self._module_and_packages(cls.module):
             spellings = self._with_other_spellings(module, spellings)
             if any(map(is_private, module.name.split("."))):
+                hidden.append(module)
                 continue
-            for name in sorted(spellings):
-                if not is_private(name) and self.lookup(module, name) is top:
+            names = sorted(name for name in spellings if not is_private(name))
+            holders = (alias for other in hidden for alias in self._names_of_module(module, other))
+            for name in (*names, *(f"{holder}.{name}" for holder in holders for name in names)):
+                if self.lookup(module, name) is top:
                     yield ".".join(filter(None, (module.name, name, nested)))
+
+    def _names_of_module(self, package: Module, module: Module) -> list[str]:
+        names = self.offered_names(package, {module.name.rpartition(".")[2]})
+        return [name for name in names if not is_private(name) and self.lookup(package, name) is module]
 
     def lookup(self, module: Module, dotted: str) -> Definition:
         """What a name in a module stands for. An alias that only hands its parameters to a class is that class."""

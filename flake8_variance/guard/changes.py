@@ -8,6 +8,7 @@ from ..lattice import INVARIANT, Bounds, excess
 from ..link.names.definitions import ClassDef, is_private
 from .causes import UNUSED, Causes, rearrangement
 from .facts import LockedParameter
+from .location import prefix_of
 from .pairing import Pair, Pairing
 from .snapshot import Current
 
@@ -135,9 +136,17 @@ class Comparison:
         if not analysis.settings.options.public_only:
             return True
         if analysis.owns(owner.module) and analysis.is_test(owner.module):
-            return False
+            offered = (
+                name for name in self._now.public_names(pair.now) if not name.startswith(f"{owner.module.name}.")
+            )
+            return any("tests" not in name.split(".") for name in offered)
+        has_locked_name = any(
+            self._now.leads_to(prefix_of(pair.name) + name) == pair.now for name in pair.before.public
+        )
         is_reached = pair.through and not any(map(is_private, pair.through.rpartition(":")[2].split(".")))
-        return bool(is_reached or (isinstance(owner, ClassDef) and self._now.public_names(pair.now)))
+        return bool(
+            has_locked_name or is_reached or (isinstance(owner, ClassDef) and self._now.public_names(pair.now))
+        )
 
     def _possible_moves(self) -> Iterator[str]:
         """No name connects them, but one class has gone and one has come that are called the same."""

@@ -8,7 +8,7 @@ from ..analysis import Analysis
 from ..codes import TITLES
 from ..errors import VarianceError
 from ..explain.wording import member_name
-from ..link.names.definitions import ClassDef
+from ..link.names.definitions import ClassDef, is_private
 from .facts import Acceptance, Lock, LockedClass, LockedParameter, silencers
 from .location import prefix_of
 from .pairing import Pairing
@@ -72,7 +72,17 @@ class Recording:
             self.unguarded.append(f"the parameters of {current.name} are now unknown, so it is not guarded")
         parameters = {i: self._parameter(current, i, earlier, after) for i, after in today.parameters.items()}
         missing = {name for before in earlier for name in before.public} - today.public
-        return LockedClass(parameters, today.public | {n for n in missing if self._only_seems_gone(current, n)})
+        kept = {name for name in missing if self._only_seems_gone(current, name)}
+        return LockedClass(parameters, today.public | kept | self._still_importable(current, missing))
+
+    def _still_importable(self, current: Current, missing: set[str]) -> set[str]:
+        """A name that users had stays theirs, even if its module now imports the class only to use it."""
+        prefix, pairs = prefix_of(current.name), self._pairing.by_current[current]
+        moved_from = {pair.name.removeprefix(prefix) for pair in pairs if pair.name != current.name}
+        names = (name for name in missing | moved_from if not any(map(is_private, name.split("."))))
+        return {
+            name for name in names if prefix + name != current.name and self._now.leads_to(prefix + name) == current
+        }
 
     def _parameter(
         self, current: Current, index: int, earlier: list[LockedClass], after: LockedParameter

@@ -19,6 +19,17 @@ def test_a_private_module_is_reached_through_its_packages(box):
     assert names(box) == {"Box": ["shop.Case"], "Lid": ["shop.Case.Lid"], "_Hinge": []}
 
 
+def test_a_package_may_offer_a_whole_module(box):
+    box.write(
+        {
+            "shop/__init__.py": "from ._core import box as boxes\n",
+            "shop/_core/__init__.py": "",
+            "shop/_core/box.py": BOX,
+        }
+    )
+    assert names(box)["Box"] == ["shop.boxes.Box"]
+
+
 def test_a_namesake_is_not_the_class(box):
     box.write({"shop/__init__.py": "class Box: ...\n", "shop/_box.py": BOX})
     assert names(box)["Box"] == []
