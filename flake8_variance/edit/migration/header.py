@@ -8,6 +8,7 @@ from ...errors import SourceError
 from ...extract.conditions import last_name
 from ...extract.source import statements
 from ...link.names.definitions import ClassDef, Scope, Special, TypeVariable
+from ...remedy.pins import named_variance
 from ...summary import spell
 from ...syntax.lexer import Token, tokens
 from ..source.editor import ModuleEditor
@@ -50,6 +51,15 @@ def _check_scopes(candidate: Candidate, node: ast.ClassDef) -> None:
             parameter.name for parameter in candidate.analysis.parameters(other) if parameter.name in names
         ]:
             raise SourceError(f"it and '{other.name}', one inside the other, both have '{shared[0]}'; rename one")
+    for parameter in candidate.parameters:
+        named = named_variance(parameter.name)
+        if named and parameter.declared not in (str(named), "auto"):
+            raise SourceError(f"the name '{parameter.name}' would pin it {named}, which it is not; rename it")
+    # An alias in the body has a parameter of its own today, and would be fixed to that of the class.
+    subscripted = {last_name(inner.value) for inner in ast.walk(node) if isinstance(inner, ast.Subscript)}
+    for alias in (statement for statement in statements(node.body) if isinstance(statement, ast.Assign)):
+        if last_name(alias.targets[0]) in subscripted and references([alias.value]).intersection(names):
+            raise SourceError(f"its alias '{last_name(alias.targets[0])}' is generic in the class's own variable")
     # Today that is a variable of the inner class's methods. It would become the outer class's, or undefined.
     for inner in (statement for statement in statements(node.body) if isinstance(statement, ast.ClassDef)):
         if shared := sorted(references([inner]).intersection(names)):

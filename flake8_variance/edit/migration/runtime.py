@@ -46,7 +46,9 @@ class RuntimeUses:
 
     def _annotation_reader(self, candidate: Candidate) -> str:
         module, node = self._project.parsed(candidate.cls.module), self._project.node(candidate.cls)
-        evaluator = next((name for name in _EVALUATORS if _mentions(module, name)), "")
+        library = candidate.analysis.types.record(candidate.cls).library
+        evaluators = filter(None, (*_EVALUATORS, library.resolver if library else ""))
+        evaluator = next((name for name in evaluators if _mentions(module, name)), "")
         evaluator = evaluator or ("get_type_hints" if candidate.cls.name in self._evaluated else "")
         if node is None or not (evaluator or candidate.has_read_annotations):
             return ""

@@ -21,6 +21,7 @@ class Library(NamedTuple):
     stays_frozen: bool = False  # a subclass of a frozen class is frozen even if it says otherwise
     private_fields: str = "kept"  # what the constructor makes of `_x`: "kept", "stripped" or "skipped"
     reads_annotations: bool = True  # a field's annotation may change what the program does
+    resolver: str = ""  # its function that evaluates a class's string annotations
 
 
 OPTIONS = frozenset({"init", "eq", "order", "unsafe_hash", "kw_only", "match_args", "slots"})
@@ -31,6 +32,7 @@ LIKE_DATACLASSES = DATACLASSES._replace(reads_annotations=True)  # pydantic's, a
 ATTRS = Library(
     "attrs class",
     "frozen=True",
+    resolver="resolve_types",
     inherits_frozen=True,
     marker="__attrs_attrs__",
     stays_frozen=True,

@@ -242,6 +242,12 @@ LEFT = [
     ("class A(list[T]): ...\nprint(A.__orig_bases__[-1])", "reads the original bases"),
     ("class __B: ...\nclass A(__B, Generic[T]):\n    x: T", "would mangle a name"),
     ("class A: ...\nV = TypeVar('V', bound=A)\nclass A(A, Generic[V]):\n    x: V", "means something else here"),
+    ("V_co = TypeVar('V_co')\nclass A(Generic[V_co]):\n    x: V_co", "would pin it covariant"),
+    (CELL + "    Many = list[T]\n    y: Many[int]", "its alias 'Many' is generic"),
+    (
+        "import attrs\n@attrs.define\nclass A(Generic[T]):\n    x: 'T'\nattrs.resolve_types(A)",
+        "resolve_types may look up",
+    ),
     (CELL + "    class B(Generic[T]):\n        y: T", "one inside the other"),
     (CELL + "    class B:\n        def f(self, y: T) -> T: ...", "its inner class 'B' uses 'T'"),
     ("class A(Generic[\n    T,  # why\n]):\n    x: T", "comments among its type variables"),
