@@ -114,7 +114,8 @@ def editing_faults(package: Path, environment: Path) -> Iterator[str]:
         shutil.copytree(package, copy / package.name, ignore=_not_source)
         (copy / "pyproject.toml").write_text('[project]\nname = "copy"\nrequires-python = ">=3.12"\n')
         flags = ["--no-cache", f"--python={environment}"]
-        _explain_some(copy, environment)
+        if not _explain_some(copy, environment):
+            return
         output_of(OUR_TOOLS / "variance-report", "migrate", *flags, cwd=copy)
         for command in (["migrate", "--diff"], ["check", "--diff", "--unsafe-fixes"]):
             output_of(OUR_TOOLS / "variance-report", *command, *flags, "--output=change.patch", cwd=copy)
@@ -125,16 +126,18 @@ def editing_faults(package: Path, environment: Path) -> Iterator[str]:
 
 def _not_source(folder: str, names: list[str]) -> list[str]:
     is_kept = {name for name in names if name.endswith((".py", ".pyi")) or Path(folder, name).is_dir()}
-    return [name for name in names if name not in is_kept or name in ("site-packages", "__pycache__")]
+    return [name for name in names if name not in is_kept or name in ("site-packages", "test", "__pycache__")]
 
 
-def _explain_some(folder: Path, environment: Path) -> None:
-    """Every class with a contradiction, and every tenth of the others."""
+def _explain_some(folder: Path, environment: Path) -> bool:
+    """Every class with a contradiction, and every tenth of the others. Return whether there are any."""
     project = flake8_variance.load(folder, python=environment, no_cache=True)
-    for index, cls in enumerate(project.classes()):
+    classes = project.classes()
+    for index, cls in enumerate(classes):
         if index % 10 == 0 or any(parameter.contradicts for parameter in cls.parameters):
             with suppress(flake8_variance.VarianceError):  # two files may define one name
                 project.explain(cls.name)
+    return bool(classes)
 
 
 def main() -> int:
