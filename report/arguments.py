@@ -125,7 +125,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         add("--output", metavar="FILE", help="write the result here, not to standard output")
     if command in _OWN_OPTIONS:
         _OWN_OPTIONS[command](parser)
-    add("--jobs", type=_jobs, metavar="N", help="processes to parse with (default: one per core)")
+    add("--jobs", type=_jobs, metavar="N", help="processes to work with (default: one per core)")
     setting = parser.add_argument_group("settings, which override [tool.variance] in pyproject.toml").add_argument
     for name, (kind, metavar, help_) in SETTINGS.items():
         if kind == "flag":
