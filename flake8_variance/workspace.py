@@ -10,7 +10,7 @@ from .errors import SourceError, VarianceError, reason_for
 from .link.names.definitions import ClassDef, Module, Parameter
 from .project.files import Observations, is_within
 from .project.modules.discovery import discover
-from .project.modules.layout import Home, Projects, former_module_name
+from .project.modules.layout import Home, Projects
 from .project.settings.document import BrokenProjectError
 from .project.settings.options import Version
 from .project.store.cache import Cache
@@ -189,11 +189,6 @@ class Workspace:
                     unit.solved_parameters()
                     found += [(analysis, cls) for cls in analysis.generic_classes(module)]
         return sorted(found, key=lambda entry: (entry[1].module.name, entry[1].module.path, entry[1].header.line))
-
-    def former_name(self, cls: ClassDef) -> str | None:
-        """The wrong name that a format 1 lock has for a class in a package with a `builtins.pyi`."""
-        module = former_module_name(self.projects, cls.module.path, cls.module.name)
-        return module and module + cls.full_name.removeprefix(cls.module.name)
 
     def skipped(self) -> list[Skipped]:
         failures = {**self._broken, **self._failures, **self._unreadable()}

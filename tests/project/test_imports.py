@@ -10,6 +10,7 @@ from support import SINK, SOURCE, user_of
 from flake8_variance import VarianceError
 from flake8_variance.front.request import Options, Request
 from flake8_variance.project.modules.environment import typeshed_folder
+from flake8_variance.project.modules.layout import former_module_name
 
 SITE = ".venv/lib/python3.12/site-packages"
 
@@ -145,12 +146,13 @@ def test_the_names_that_a_builtins_stub_used_to_cause_are_known(box):
     modules = ["shop/__init__.py", "shop/a.py", "shop/sub/__init__.py", "shop/sub/b.py", "other/__init__.py"]
     box.write({**dict.fromkeys(modules, SINK), "shop/builtins.pyi": "", "shop/sub/builtins.pyi": ""})
     workspace = Request(["."], Options(no_cache=True)).open()
-    assert {cls.full_name: workspace.former_name(cls) for _, cls in workspace.classes()} == {
-        "other.Sink": None,
-        "shop.Sink": "__init__.Sink",
-        "shop.a.Sink": "a.Sink",
-        "shop.sub.Sink": "sub.Sink",
-        "shop.sub.b.Sink": "sub.b.Sink",
+    found = [cls.module for _, cls in workspace.classes()]
+    assert {m.name: former_module_name(workspace.projects, m.path, m.name) for m in found} == {
+        "other": None,
+        "shop": "__init__",
+        "shop.a": "a",
+        "shop.sub": "sub",
+        "shop.sub.b": "sub.b",
     }
 
 
