@@ -63,6 +63,9 @@ class Exports:
         names = self._with_other_spellings(module, spellings)
         return sorted(names if self._modules.summary(module).star_imports else names & namespace.symbols.keys())
 
+    def is_listed(self, module: Module, name: str) -> bool:
+        return name in self._resolver.listed(module)
+
     def _renamed_by(self, alias: AliasDef) -> Definition | None:
         """The `Crate` of `type Box[K, V] = Crate[K, V]`."""
         scope = self._resolver.with_type_parameters(alias.scope, alias.type_parameters)

@@ -116,7 +116,7 @@ def _offered(unit: Unit, text: str, spellings: set[str]) -> Iterator[tuple[str, 
         bindings = symbols.get(name, ())
         is_plain_import = all(isinstance(b, Import) and not b.reexported for b in bindings)
         is_meant = only_gathers or not is_plain_import or (bool(bindings) and _is_mentioned_once(text, name))
-        if name in summary.exports or (is_meant and not summary.exports_complete):
+        if analysis.exports.is_listed(module, name) or (is_meant and not summary.exports_complete):
             cls = analysis.exports.lookup(module, name)
             if isinstance(cls, ClassDef):
                 yield name, cls

@@ -201,6 +201,8 @@ def test_only_names_that_are_meant_for_users_are_recorded(box):
         "unused.py": "from ._a import (\n    Box,\n)\ndef other() -> None: ...\n",
         "aliased.py": f"from ._a import Box\nCase = Box\n{use}",
         "star.py": "from ._a import *\n",
+        "_part.py": "from ._a import Box\n__all__ = ['Box']\n",
+        "summed.py": f"from . import _part\nfrom ._part import *\n__all__ = []\n__all__ += _part.__all__\n{use}",
         "_renaming.py": "from ._a import Box as Chest\n",
         "onward.py": "from ._renaming import Chest\n",
         "user.py": f"from ._a import Box\n{use}",
@@ -210,7 +212,7 @@ def test_only_names_that_are_meant_for_users_are_recorded(box):
         "specialised.py": f"from ._a import Box\ntype Numbers = Box[int]\n{use}",
         "test_a.py": "from ._a import Box\n",
     }
-    names = ["aliased.Case", "listed.Box", "onward.Chest", "redundant.Box", "star.Box", "unused.Box"]
+    names = ["aliased.Case", "listed.Box", "onward.Chest", "redundant.Box", "star.Box", "summed.Box", "unused.Box"]
     for paths in (["p/_a.py"], []):
         package(box, files).report("lock", *paths)
         assert public(box) == {"p._a.Box": [f"p.{name}" for name in names]}

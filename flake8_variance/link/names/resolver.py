@@ -329,7 +329,7 @@ class Resolver:
             source = self._module(module, star)
             if isinstance(source, Missing) or self._problem(source):
                 continue
-            listed = name in self._listed(source)
+            listed = name in self.listed(source)
             if listed or self._exports_unlisted(source, name):
                 found = (yield source, name, 0) or (self._importer.submodule(source, name) if listed else None)
                 if found is not None and not isinstance(found, Missing):
@@ -337,7 +337,8 @@ class Resolver:
                 failure = failure or found
         return failure
 
-    def _listed(self, module: Module) -> frozenset[str]:
+    def listed(self, module: Module) -> frozenset[str]:
+        """The names in a module's `__all__`, with those that it takes from another module's."""
         if module not in self._exports:
             self._exports[module] = frozenset(self._importer.summary(module).exports)
             for name in sorted(self._exports[module]):
@@ -345,7 +346,7 @@ class Resolver:
                     self.resolve(self.scope(module), name.rpartition(".")[0]) if name.endswith(".__all__") else None
                 )
                 if isinstance(other, Module) and not self._problem(other):
-                    self._exports[module] |= self._listed(other)
+                    self._exports[module] |= self.listed(other)
         return self._exports[module]
 
     def _exports_unlisted(self, module: Module, name: str) -> bool:
