@@ -17,6 +17,7 @@ from .workers import processes_for, sharing
 
 Progress = Callable[[int, int], None]
 _BYTES_WITH_TREES = 750_000  # of source; a tree takes about thirty times as much
+_LARGE_PROJECT = 500  # files to summarise; few of the kept trees would then be used, and memory counts for more
 
 
 class Summaries:
@@ -45,6 +46,8 @@ class Summaries:
         waiting = {
             path: data for path, data in sources.items() if not self._has(path) and not self._from_cache(path, data)
         }
+        if len(waiting) > _LARGE_PROJECT:
+            self._room_for_trees = 0
         # The largest come first, so that all processes finish at about the same time.
         tasks = sorted(waiting.items(), key=lambda task: -len(task[1]))
         numbers = {path: number for number, (path, _) in enumerate(tasks)}
