@@ -20,6 +20,7 @@ from .syntax.prefilter import may_declare_generics
 
 Answer = TypeVar("Answer")
 _MAX_LINKERS = 4  # each links the common dependencies for itself, so more would mostly cost memory
+_UNITS_PER_LINKER = 4  # with fewer, they would mostly link the same classes
 
 
 class Unit(NamedTuple):
@@ -151,7 +152,8 @@ class Workspace:
             return answers, self._trace()
 
         tasks = list(enumerate(self.units))
-        processes = processes_for(self._sizes, min(jobs, _MAX_LINKERS)) if CAN_FORK else 1
+        linkers = min(jobs, _MAX_LINKERS, len(tasks) // _UNITS_PER_LINKER)
+        processes = processes_for(self._sizes, linkers) if CAN_FORK else 1
         with sharing(tasks, processes, work_elsewhere) as (own, from_workers):
             work(own, progress)
             for theirs, trace in from_workers:
