@@ -275,7 +275,7 @@ def test_the_marked_cases(box):
     shutil.copytree(
         FIXTURES / "remedies", box.root, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*", "__pycache__")
     )
-    cases = sorted(path.name for path in box.root.iterdir())
+    cases = sorted(path.name for path in box.root.iterdir() if path.is_dir() or path.suffix == ".py")
     sources = {str(path.relative_to(box.root)): path.read_text() for path in box.root.rglob("*.py")}
 
     def observe():
