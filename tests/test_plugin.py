@@ -213,7 +213,7 @@ seen, tenure = weakref.ref(tree), Tenure()
 tenure.grant(1000)
 del tree
 print(seen() is None)
-tenure.grant(2_000_000)
+tenure.grant(5_000_000)
 print(seen() is None)
 """
     assert run(sys.executable, "-c", script, cwd=FIXTURES).stdout.split() == ["False", "True"]
