@@ -121,7 +121,10 @@ def test_a_path_that_does_not_exist(box):
 def long_output(box):
     box.write({"a.py": "".join(SINK.replace("Sink", f"Sink{n}") for n in range(2000))})
     with subprocess.Popen(
-        [BIN / "variance-report", "--format=json"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+        [BIN / "variance-report", "--format=json"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits "ignore"
     ) as process:
         process.stdout.read(1)
         yield process
