@@ -8,14 +8,12 @@ from ..link.types.model import (
     ANY,
     PROMOTIONS,
     Callable,
-    Dynamic,
     Instance,
     Slot,
     Type,
     Unpacked,
-    any_argument,
-    free_variables,
-    substitute,
+    takes_anything,
+    without_variables,
 )
 from .spelling import is_mangled
 
@@ -55,7 +53,7 @@ class Arguments:
             if slot is not culprit and (is_open or not is_wanted):
                 has_skipped = True
                 continue
-            type_ = wrong if slot is culprit else self._types.alternatives(settled(slot.type))[0]
+            type_ = wrong if slot is culprit else self._types.alternatives(without_variables(slot.type))[0]
             name, prefix = slot.name, ""
             if isinstance(type_, Unpacked):
                 type_, prefix = type_.args[0], str(slot.kind)
@@ -77,7 +75,9 @@ class Arguments:
             )
             if slot is None:
                 return False
-            if not any(self._may_fit(argument.type, o) for o in self._types.alternatives(settled(slot.type))):
+            if not any(
+                self._may_fit(argument.type, o) for o in self._types.alternatives(without_variables(slot.type))
+            ):
                 return False
             filled.append(slot)
         return all(slot.optional or slot.kind in (None, "*", "**") or slot in filled for slot in slots)
@@ -93,15 +93,6 @@ class Arguments:
         if self._types.is_protocol(option.cls):
             return all(self._types.member(value, name) for name in self._types.protocol_members(option.cls))
         return isinstance(value, Instance) and value.cls.full_name in PROMOTIONS.get(option.cls.full_name, ())
-
-
-def takes_anything(type_: Type) -> bool:
-    return isinstance(type_, Dynamic) or (isinstance(type_, Instance) and type_.cls.full_name == "builtins.object")
-
-
-def settled(type_: Type) -> Type:
-    """With `Any` for a method's own variables."""
-    return substitute(type_, {variable: any_argument(variable.kind) for variable in free_variables(type_)})
 
 
 def _unused_keyword(slots: Sequence[Slot]) -> str:

@@ -29,10 +29,12 @@ from ..link.types.model import (
     is_variadic,
     overloads_of,
     substitute,
+    takes_anything,
+    without_variables,
 )
 from ..link.uses.model import Member, Site
 from ..summary import Assignment, Call, Constant, Operation, Term, annotations_of
-from .arguments import Arguments, Given, settled, takes_anything
+from .arguments import Arguments, Given
 
 _MAX_VALUES = 200  # that one search follows
 _CONSTRUCTING = ("__init_subclass__", "__post_init__", "__class_getitem__")
@@ -137,7 +139,7 @@ class Misuses:
         return []
 
     def _coming_out(self, action: Action, value: Type) -> list[Misuse]:
-        return [Misuse((action,), settled(value))] if self.is_wrong(value, COVARIANT) else []
+        return [Misuse((action,), without_variables(value))] if self.is_wrong(value, COVARIANT) else []
 
     def _base(self, instance: Instance, site: Site) -> Instance | None:
         assert site.written is not None
@@ -236,7 +238,7 @@ class Misuses:
         return found
 
     def _wrong_inputs(self, expected: Type) -> list[Type]:
-        options = self._types.alternatives(settled(expected))
+        options = self._types.alternatives(without_variables(expected))
         if any(map(takes_anything, options)):
             return []
         if self._widest in options:  # `T | Bound` takes every `T`

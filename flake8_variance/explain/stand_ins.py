@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from ..analysis import Analysis
 from ..link.names.definitions import ClassDef, Parameter, full_name
-from ..link.types.model import NEVER, Instance, Type, Unresolved, Variable
-from .arguments import takes_anything
+from ..link.types.model import NEVER, Instance, Type, Unresolved, Variable, takes_anything
 from .spelling import Spelling, Unspellable
 
 _FINAL = ("typing.final", "typing_extensions.final")

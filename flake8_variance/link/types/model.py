@@ -387,3 +387,11 @@ def as_argument(symbol: Parameter | TypeVariable) -> Type:
 
 def any_argument(kind: str) -> Type:
     return ANY_SIGNATURE if kind == "ParamSpec" else Pack(repeated(ANY).args) if kind == "TypeVarTuple" else ANY
+
+
+def is_object(type_: Type) -> bool:
+    return isinstance(type_, Instance) and type_.cls.full_name == "builtins.object"
+
+
+def takes_anything(type_: Type) -> bool:
+    return isinstance(type_, Dynamic) or is_object(type_)

@@ -32,6 +32,7 @@ from ..types.model import (
     Unpacked,
     Unresolved,
     Variable,
+    is_object,
     is_variadic,
     overloads_of,
     union,
@@ -128,7 +129,7 @@ class Matcher:
             return Fit.YES
         if is_guard(actual) and not is_guard(formal):
             actual = self._annotations.standard("builtins.bool")
-        if _is_object(actual if flipped else formal):
+        if is_object(actual if flipped else formal):
             self._excused |= formal.symbols
             return Fit.YES
         if isinstance(formal, Unresolved) or isinstance(actual, Unresolved):
@@ -302,10 +303,6 @@ class Matcher:
 
 def is_guard(type_: Type) -> bool:
     return isinstance(type_, Form) and type_.name in ("TypeGuard", "TypeIs")
-
-
-def _is_object(type_: Type) -> bool:
-    return isinstance(type_, Instance) and type_.cls.full_name == "builtins.object"
 
 
 def _partner(slot: Slot, candidates: list[Slot]) -> Slot | None:

@@ -13,6 +13,7 @@ from ...link.types.model import (
     Unresolved,
     overloaded,
     overloads_of,
+    takes_anything,
 )
 from ...link.typesystem import TypeSystem
 from ..verdict import Compare, Mode, Verdict, every
@@ -151,7 +152,7 @@ class Calls:
         if given.rest and wanted.rest and given.rest.type == wanted.rest.type:
             return Verdict(True, "it takes the same ParamSpec")
         takers = (given.star, given.stars)
-        if wanted.rest and all(slot and _is_anything(slot.type) for slot in takers):
+        if wanted.rest and all(slot and takes_anything(slot.type) for slot in takers):
             return Verdict(True, "it takes any arguments")
         return Verdict(False, "a ParamSpec may stand for any parameters")
 
@@ -168,10 +169,6 @@ class Calls:
                 continue
             for other in (taker, *(other for other in self._unfilled if other.kind in others)):
                 yield self._takes(slot.type, other)
-
-
-def _is_anything(type_: Type) -> bool:
-    return isinstance(type_, Dynamic) or (isinstance(type_, Instance) and type_.cls.full_name == "builtins.object")
 
 
 def _named(slot: Slot, otherwise: str) -> str:

@@ -8,7 +8,7 @@ from ...extract.conditions import last_name
 from ...extract.terms import type_term
 from ...lattice import COVARIANT, INVARIANT, excess
 from ...link.names.definitions import ClassDef, Module, Parameter
-from ...link.types.model import ANY, NONE, Callable, Instance, Type, Variable
+from ...link.types.model import ANY, NONE, Callable, Type, Variable, is_object
 from ...syntax.trails import Trail, arguments_of, receiving
 from ..model import Goal, Obstacle, Treatment, Widening
 from ..receivers import Receivers
@@ -165,7 +165,7 @@ class Widener:
                 case ast.Attribute(value, called) if self._is_own_instance(method.cls, value, argument):
                     return self._passed_to(method, goal, called, False, call, argument.node, attempt)
             expected = receivers.expected_of(argument)
-            return Treatment.OBJECT if expected and all(map(_is_object, expected)) else None
+            return Treatment.OBJECT if expected and all(map(is_object, expected)) else None
 
         def treatment_by_container(container: Trail) -> Treatment:
             node = container.node
@@ -190,7 +190,7 @@ class Widener:
             slots = contains.signature.slots if isinstance(contains, Callable) else ()
             if option is not NONE and (len(slots) != 1 or slots[0].type.symbols):
                 raise TooNarrow
-            if slots and not (_is_object(slots[0].type) or slots[0].type is ANY):
+            if slots and not (is_object(slots[0].type) or slots[0].type is ANY):
                 treatment = Treatment.BOUND  # such as that of `str`
         return treatment
 
@@ -244,10 +244,6 @@ def _offending(definition: Definition, index: int, goal: Goal) -> list[Written]:
     if any(not written.argument or written.argument in first for written in found):
         raise TooNarrow
     return found
-
-
-def _is_object(type_: Type) -> bool:
-    return isinstance(type_, Instance) and type_.cls.full_name == "builtins.object"
 
 
 def _inputs(widenings: Widenings | None) -> list[dict[str, Treatment]] | None:
