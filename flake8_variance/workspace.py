@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import NamedTuple, TypeVar
 
 from .analysis import Analysis
@@ -60,7 +60,7 @@ class Workspace:
         self.named: list[str] = []
         self.files: list[str] = []
         self.units: list[Unit] = []
-        self._sizes: list[int] = []  # of the units' files
+        self._sizes: dict[str, int] = {}  # of the units' files
         self._analyses: dict[Home, Analysis] = {}
         self._summaries: dict[tuple[Version, str | None], Summaries] = {}
         self._failures: dict[str, str] = {}
@@ -84,19 +84,16 @@ class Workspace:
         analysis = self.analysis(path)
         return Unit(analysis, analysis.module(path))
 
-    def open(self, paths: Sequence[str], jobs: int = 1, progress: Progress = _no_progress) -> "Workspace":
+    def open(self, paths: Sequence[str]) -> "Workspace":
         files, unlistable = discover(self.projects, paths)
         self._failures.update(unlistable)
-        return self.open_part(paths, files, files, jobs, progress)
+        return self.open_part(paths, files, files)
 
-    def open_part(
-        self, paths: Sequence[str], files: list[str], wanted: Iterable[str], jobs: int, progress: Progress
-    ) -> "Workspace":
+    def open_part(self, paths: Sequence[str], files: list[str], wanted: Iterable[str]) -> "Workspace":
         """`files` are all those under the paths. Only the `wanted` ones can become units."""
         self.named, self.files = list(paths), files
         for path in map(os.path.abspath, paths):
             self._check_settings(path)
-        sources: dict[Summaries, dict[str, bytes]] = {}
         for path in wanted:
             try:
                 data = self.projects.files.read(path)
@@ -105,10 +102,14 @@ class Workspace:
                 continue
             if may_declare_generics(data) and (unit := self._nested_unit(path)):
                 self.units.append(unit)
-                self._sizes.append(len(data))
-                sources.setdefault(unit.analysis.summaries, {})[path] = data
-        for summaries, contents in sources.items():
-            summaries.preload(contents, jobs, progress)
+                self._sizes[path] = len(data)
+                unit.analysis.summaries.expect(path, data)
+        return self
+
+    def summarize(self, jobs: int, progress: Progress) -> "Workspace":
+        """All units at once, on several cores. Otherwise each is summarised when it is needed."""
+        for summaries in self._summaries.values():
+            summaries.preload(jobs, progress)
         return self
 
     def _check_settings(self, named: str) -> None:
@@ -151,9 +152,15 @@ class Workspace:
             work(share)
             return answers, self._trace()
 
-        tasks = list(enumerate(self.units))
+        waiting = {unit.module.path: unit for unit in self.units}
+        for summaries in list(self._summaries.values()):
+            with closing(summaries.ahead(jobs)) as paths:
+                work(enumerate((waiting.pop(path) for path in paths), len(self.units) - len(waiting)), progress)
+        # The largest come first, so that all processes finish at about the same time.
+        rest = sorted(waiting, key=lambda path: -self._sizes[path])
+        tasks = list(enumerate((waiting[path] for path in rest), len(self.units) - len(rest)))
         linkers = min(jobs, _MAX_LINKERS, len(tasks) // _UNITS_PER_LINKER)
-        processes = processes_for(self._sizes, linkers) if CAN_FORK else 1
+        processes = processes_for([self._sizes[path] for path in rest], linkers) if CAN_FORK else 1
         with sharing(tasks, processes, work_elsewhere) as (own, from_workers):
             work(own, progress)
             for theirs, trace in from_workers:

@@ -75,7 +75,7 @@ def check(request: Request, select: Sequence[str]) -> Results:
     if earlier and edited:
         workspace, kept = _open_affected(request, files, earlier, edited)
     else:
-        workspace, kept = request.open(files), {}
+        workspace, kept = request.open_unparsed(files), {}
     by_file = kept | check_units(workspace, select, request.progress, request.processes())
     results = results_of(workspace, by_file)
     # A failure may be the machine's, such as too little memory, and must be tried again.
@@ -96,10 +96,7 @@ def _open_affected(
     affected = projects.dependencies.affected_by(edited)
     stale = [path for path in earlier.files if affected is None or path in affected]
     kept = {path: earlier.by_file[path] for path in earlier.by_file.keys() - stale}
-    with request.progress("parsed") as progress:
-        return Workspace(projects).open_part(
-            request.paths, earlier.files, stale, request.processes(), progress
-        ), kept
+    return Workspace(projects).open_part(request.paths, earlier.files, stale), kept
 
 
 class _ResultCache:

@@ -5,6 +5,7 @@ from functools import partial
 
 from .. import codes
 from ..errors import VarianceError
+from ..project.store.workers import CAN_FORK
 from ..rules.checker import Checker
 from ..syntax.noqa import Noqa
 from ..syntax.parsing import source_text
@@ -21,6 +22,9 @@ def check_workspace(workspace: Workspace, select: Sequence[str], display: Progre
 def check_units(
     workspace: Workspace, select: Sequence[str], display: ProgressDisplay, jobs: int
 ) -> dict[str, FileResult]:
+    if not CAN_FORK:  # or the files are parsed while others are checked
+        with display("parsed") as progress:
+            workspace.summarize(jobs, progress)
     with display("checked") as progress:
         return workspace.each_unit(partial(_check_unit, workspace, Checker(), select), jobs, progress)
 

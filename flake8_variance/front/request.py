@@ -55,10 +55,13 @@ class Request(NamedTuple):
             return None
 
     def open(self, files: Files | None = None) -> Workspace:
+        with self.progress("parsed") as progress:
+            return self.open_unparsed(files).summarize(self.processes(), progress)
+
+    def open_unparsed(self, files: Files | None = None) -> Workspace:
         from ..workspace import Workspace
 
-        with self.progress("parsed") as progress:
-            return Workspace(self.projects(files)).open(self.paths, self.processes(), progress)
+        return Workspace(self.projects(files)).open(self.paths)
 
     def processes(self) -> int:
         from ..project.store.workers import available_cores

@@ -27,6 +27,28 @@ from variance_report.cli import main
 pickle.dump = lambda result, file: file.write(pickle.dumps(result)[:-20])
 main(sys.argv[1:])
 """
+KILLED_WHILE_PARSING = """
+import os, sys
+from flake8_variance.project.store import summaries
+from variance_report.cli import main
+summaries.summarize_bytes = lambda data, target: os._exit(1)
+main(sys.argv[1:])
+"""
+NO_ROOM_FOR_RESULTS = """
+import sys
+from flake8_variance.project.store import summaries
+from variance_report.cli import main
+summaries._ROOM_PER_BYTE = summaries._ROOM_PER_FILE = 0
+main(sys.argv[1:])
+"""
+NO_SHARED_MEMORY = """
+import mmap, sys
+from variance_report.cli import main
+def refuse(*arguments):
+    raise OSError(12, "Cannot allocate memory")
+mmap.mmap = refuse
+main(sys.argv[1:])
+"""
 WITHOUT_FORK = """
 import sys
 from flake8_variance.project.store import workers
@@ -110,7 +132,7 @@ def test_an_edit_redoes_only_the_files_that_rest_on_it(box, checked_files, edit,
     box.write({"other.py": UNSOUND, "plain.py": "x = 1", "setup.py": "", "pyproject.toml": ""}).report("check")
     checked_files.clear()
     warm = box.write(edit).report("check")
-    assert checked_files == redone
+    assert sorted(checked_files) == redone
     cold = box.report("check", "--no-cache")
     assert (warm.stdout, warm.stderr) == (cold.stdout, cold.stderr)
 
@@ -125,16 +147,24 @@ def test_what_a_worker_read_counts_for_the_next_run(box):
     padding = "# padding\n" * 4000
     box.write({f"m{n}.py": USER.replace("lib", f"lib{n}") + padding for n in range(30)})
     box.write({f"{SITE}/lib{n}.py": SINK for n in range(30)})
+    box.report("check", "--select=VAR103")  # with nothing left to parse, workers share all the checking
     assert len(printed(run(BIN / "variance-report", "check", "--jobs=3", cwd=box.root).stdout)) == 30
     box.write({f"{SITE}/lib{n}.py": SOURCE for n in range(30)})
     assert printed(run(BIN / "variance-report", "check", "--jobs=3", cwd=box.root).stdout) == []
 
 
-@pytest.mark.parametrize("script", [WORKERS_DIE, WITHOUT_FORK], ids=["they die", "they are spawned"])
+@pytest.mark.parametrize(
+    "script",
+    [WORKERS_DIE, KILLED_WHILE_PARSING, NO_ROOM_FOR_RESULTS, NO_SHARED_MEMORY, WITHOUT_FORK],
+    ids=["they die", "they are killed", "no room", "no shared memory", "they are spawned"],
+)
 def test_every_share_is_done_whatever_becomes_of_workers(box, script):
     box.write({f"m{n}.py": UNSOUND + "# padding\n" * 4000 for n in range(30)})
-    found = run(sys.executable, "-c", script, "check", "--jobs=3", cwd=box.root).stdout
-    assert len(printed(found)) == 30
+    box.write({"broken.py": "class A(B[T]:\n" + "# padding\n" * 4000})
+    found = printed(run(sys.executable, "-c", script, "check", "--jobs=3", cwd=box.root).stdout)
+    assert [code for _, _, code in found] == ["VAR900"] + ["VAR001"] * 30
+    table = run(sys.executable, "-c", script, "table", "--jobs=3", "--no-cache", cwd=box.root).stdout
+    assert table == box.report("table", "--jobs=1", "--no-cache").stdout
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
 """What is kept from run to run.
 
-Read `cache`, `codec`, then `summaries` with its `workers`.
+Read `cache`, `codec`, then `summaries` with its `workers` and their `backlog`.
 """

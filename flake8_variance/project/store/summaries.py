@@ -2,8 +2,7 @@
 
 import ast
 import os
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable
 from functools import partial
 
 from ...errors import SourceError
@@ -12,12 +11,14 @@ from ...summary import ModuleSummary, spell
 from ..files import Files, digest
 from ..settings.options import Version
 from . import codec
+from .backlog import Backlog, in_background
 from .cache import Cache
-from .workers import processes_for, sharing
+from .workers import CAN_FORK, processes_for, sharing
 
 Progress = Callable[[int, int], None]
-_BYTES_WITH_TREES = 750_000  # of source; a tree takes about thirty times as much
+_BYTES_WITH_TREES = 2_500_000  # of source; a tree takes about thirty times as much
 _LARGE_PROJECT = 500  # files to summarise; few of the kept trees would then be used, and memory counts for more
+_ROOM_PER_BYTE, _ROOM_PER_FILE = 4, 4096  # for an encoded summary; one that is larger is made again
 
 
 class Summaries:
@@ -30,6 +31,8 @@ class Summaries:
         self._encoded: dict[str, bytes] = {}  # decoded by whichever process comes to need them
         self._trees: dict[str, ast.Module] = {}
         self._room_for_trees = _BYTES_WITH_TREES
+        self._expected: dict[str, bytes] = {}  # the sources that will be asked for, and have no summary yet
+        self._backlog: Backlog | None = None  # where workers may leave some of those
 
     def get(self, path: str, tree: ast.Module | None = None, is_standard: bool = False) -> ModuleSummary:
         """Raises `SourceError` if the file is broken."""
@@ -42,12 +45,15 @@ class Summaries:
                 self._known[path] = codec.decode(self._encoded.pop(path))
         return self._known[path]
 
-    def preload(self, sources: Mapping[str, bytes], jobs: int, progress: Progress) -> None:
-        waiting = {
-            path: data for path, data in sources.items() if not self._has(path) and not self._from_cache(path, data)
-        }
-        if len(waiting) > _LARGE_PROJECT:
-            self._room_for_trees = 0
+    def expect(self, path: str, data: bytes) -> None:
+        if not self._has(path) and not self._from_cache(path, data):
+            self._expected[path] = data
+            if len(self._expected) > _LARGE_PROJECT:
+                self._room_for_trees = 0
+
+    def preload(self, jobs: int, progress: Progress) -> None:
+        """Summarise all that is expected."""
+        waiting, self._expected = self._expected, {}
         # The largest come first, so that all processes finish at about the same time.
         tasks = sorted(waiting.items(), key=lambda task: -len(task[1]))
         numbers = {path: number for number, (path, _) in enumerate(tasks)}
@@ -64,6 +70,24 @@ class Summaries:
             if not self._has(path):
                 self._summarize(path, data)
 
+    def ahead(self, jobs: int) -> Generator[str, None, None]:
+        """Paths to work on while workers have expected files left. When it ends, all have been summarised."""
+        # Workers start at the front, and we at the back: a file with a declared variance may need its tree here.
+        sources = dict(sorted(self._expected.items(), key=lambda task: (task[1].count(b"_co]"), -len(task[1]))))
+        room = {path: _ROOM_PER_BYTE * len(data) + _ROOM_PER_FILE for path, data in sources.items()}
+        workers = processes_for([len(data) for data in sources.values()], jobs) - 1 if CAN_FORK else 0
+        with in_background(room, workers, lambda path: _encoded(self._target, sources[path])) as backlog:
+            self._backlog = backlog
+            try:
+                for path in reversed(sources):
+                    if backlog and not backlog.has_free_task():
+                        break
+                    yield path
+                for path in list(self._expected):
+                    self._load(path, None, False)
+            finally:
+                self._backlog = None
+
     def tree(self, path: str) -> ast.Module | None:
         """The syntax tree that a summary was made from, if it has been kept."""
         return self._trees.get(path)
@@ -72,6 +96,13 @@ class Summaries:
         return path in self._known or path in self._encoded or path in self.failures
 
     def _load(self, path: str, tree: ast.Module | None, is_standard: bool) -> None:
+        if (data := self._expected.pop(path, None)) is not None:
+            if encoded := self._backlog and self._backlog.take(path):
+                self._encoded[path] = encoded
+                self._store(path, data, encoded)
+            else:
+                self._summarize(path, data, tree)
+            return
         try:
             data = self._files.read(path)
         except SourceError as error:
@@ -125,10 +156,13 @@ def _may_have_findings(summary: ModuleSummary) -> bool:
     )
 
 
+def _encoded(target: Version, data: bytes) -> bytes | None:
+    """A worker's part. What is wrong with a broken file is left for the main process to find."""
+    try:
+        return codec.encode(summarize_bytes(data, target))
+    except SourceError:
+        return None
+
+
 def _encoded_summaries(target: Version, sources: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
-    """A worker's part. It leaves out a broken file."""
-    results = {}
-    for path, data in sources:
-        with suppress(SourceError):
-            results[path] = codec.encode(summarize_bytes(data, target))
-    return results
+    return {path: encoded for path, data in sources if (encoded := _encoded(target, data))}

@@ -39,7 +39,7 @@ def sharing(
     """
     with ExitStack() as cleanup:
         own: Iterable[Task] = tasks
-        start, waits = _fork if CAN_FORK else _spawn, []
+        start, waits = fork if CAN_FORK else _spawn, []
         with suppress(OSError):
             if processes > 1:
                 own, *others = _shares(tasks, processes, cleanup)
@@ -66,7 +66,7 @@ def _taken(queue: int, batches: Sequence[Sequence[Task]]) -> Iterator[Task]:
         yield from batches[number[0]]
 
 
-def _fork(job: Callable[[], object], cleanup: ExitStack) -> Callable[[], Any]:
+def fork(job: Callable[[], object], cleanup: ExitStack) -> Callable[[], Any]:
     """Give a function that waits for the result. `multiprocessing` takes longer to import than this to run."""
     reading, writing = os.pipe()
     receiver = cleanup.enter_context(open(reading, "rb"))  # noqa: SIM115
