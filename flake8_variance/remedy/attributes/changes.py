@@ -122,7 +122,7 @@ class Attributes:
             for maker in makers:
                 if spell(maker).removesuffix("(...)").rpartition(".")[2] not in _INERT_MAKERS:
                     return f"'{spell(maker)}'"
-            if "__init_subclass__" in relative.scope.namespace.symbols and relative in ancestors[1:]:
+            if relative in ancestors[1:] and "__init_subclass__" in relative.scope.namespace.symbols:
                 return f"'{relative.name}.__init_subclass__'"
         modules = (*(ancestor.module for ancestor in ancestors), *self._horizon.modules(cls, cls.name))
         for module in dict.fromkeys(modules):
@@ -232,10 +232,10 @@ class Attributes:
         if module not in self._protocols:
             found = self._protocols[module] = {}
             if self._analysis.outline(module).lines_with("Protocol"):
-                for cls in self._analysis.classes(module):
-                    names = [name for name, b in cls.scope.namespace.symbols.items() if _is_writable(b)]
-                    for name in names if names and self._types.is_protocol(cls) else ():
-                        found.setdefault(name, []).append(cls)
+                for cls in filter(self._types.is_protocol, self._analysis.classes(module)):
+                    for name, bindings in cls.scope.namespace.symbols.items():
+                        if _is_writable(bindings):
+                            found.setdefault(name, []).append(cls)
         return self._protocols[module]
 
 
