@@ -81,8 +81,7 @@ class Analysis:
     def outline(self, module: Module) -> Outline:
         """The syntax tree, for the few questions that need a body. Raises `SourceError` if the module is broken."""
         if module not in self._outlines:
-            text = source_text(self._projects.files.read(module.path))
-            self._outlines[module] = Outline(text, self.summaries.tree(module.path))
+            self._outlines[module] = self.summaries.outline(module.path)
         return self._outlines[module]
 
     def twin_module(self, module: Module) -> Module | None:

@@ -14,6 +14,7 @@ from .project.modules.layout import Home, Projects
 from .project.settings.document import BrokenProjectError
 from .project.settings.options import Version
 from .project.store.cache import Cache
+from .project.store.memory import Memory
 from .project.store.summaries import Progress, Summaries
 from .project.store.workers import CAN_FORK, processes_for, sharing
 from .syntax.prefilter import may_declare_generics
@@ -55,8 +56,9 @@ def _no_progress(done: int, total: int) -> None:
 
 
 class Workspace:
-    def __init__(self, projects: Projects) -> None:
+    def __init__(self, projects: Projects, memory: Memory | None = None) -> None:
         self.projects = projects
+        self._memory = memory
         self.named: list[str] = []
         self.files: list[str] = []
         self.units: list[Unit] = []
@@ -76,7 +78,7 @@ class Workspace:
             key = settings.target, settings.cache_dir
             if key not in self._summaries:
                 cache = Cache(settings.cache_dir) if settings.cache_dir else None
-                self._summaries[key] = Summaries(self.projects.files, settings.target, cache)
+                self._summaries[key] = Summaries(self.projects.files, settings.target, cache, self._memory)
             self._analyses[home] = Analysis(self.projects, home, settings, self._summaries[key])
         return self._analyses[home]
 

@@ -21,6 +21,7 @@ from ..edit.verify.checkers import Checker
 from ..edit.verify.verifier import Examiner, Verifier
 from ..edit.writing import Originals
 from ..errors import SourceError, VarianceError
+from ..project.store.memory import Memory
 from ..workspace import Workspace
 from .checking import Finding, Results, Skip
 from .findings import check_workspace
@@ -52,6 +53,7 @@ class Editing:
         self._request = request
         self._write = write
         self._originals: dict[str, bytes] = {}
+        self._memory = Memory()
         self._workspace = self._open({})
         self._verifier = Verifier(found, request.paths, self._workspace.display, progress) if found else None
 
@@ -87,7 +89,7 @@ class Editing:
         return list(self._workspace.skipped())
 
     def _open(self, overlay: Mapping[str, bytes]) -> Workspace:
-        return self._request.open(Originals(self._originals, overlay))
+        return self._request.open(Originals(self._originals, overlay), self._memory)
 
     def _carry_out(self, planner: Planner, examiner: Examiner | None = None) -> Edited:
         display = self._workspace.display

@@ -14,6 +14,7 @@ from ..project.settings.options import SETTINGS, Options, Version, parse_version
 from ..version import VERSION
 
 if TYPE_CHECKING:
+    from ..project.store.memory import Memory
     from ..workspace import Workspace
 
 __all__ = [
@@ -54,14 +55,14 @@ class Request(NamedTuple):
         except BrokenProjectError:
             return None
 
-    def open(self, files: Files | None = None) -> Workspace:
+    def open(self, files: Files | None = None, memory: Memory | None = None) -> Workspace:
         with self.progress("parsed") as progress:
-            return self.open_unparsed(files).summarize(self.processes(), progress)
+            return self.open_unparsed(files, memory).summarize(self.processes(), progress)
 
-    def open_unparsed(self, files: Files | None = None) -> Workspace:
+    def open_unparsed(self, files: Files | None = None, memory: Memory | None = None) -> Workspace:
         from ..workspace import Workspace
 
-        return Workspace(self.projects(files)).open(self.paths)
+        return Workspace(self.projects(files), memory).open(self.paths)
 
     def processes(self) -> int:
         from ..project.store.workers import available_cores

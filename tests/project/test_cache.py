@@ -6,7 +6,7 @@ import pytest
 from support import BIN, FIXTURES, HEADER, SINK, SOURCE, UNSOUND, printed, run
 
 from flake8_variance.extract.module import summarize_bytes
-from flake8_variance.project.store import codec
+from flake8_variance.project.store import codec, summaries
 from flake8_variance.project.store.cache import Cache
 from flake8_variance.rules.checker import Checker
 
@@ -221,3 +221,17 @@ def test_parallel_runs_and_workers_agree_with_one_process(box):
     ]
     assert [process.communicate()[0] for process in runs] == [expected] * 3
     assert box.report("check").stdout == expected
+
+
+def test_a_fix_summarises_again_only_what_it_has_changed(box, monkeypatch):
+    changed = (
+        HEADER + "class A(Generic[T_co]):\n    def __init__(self, item: T_co) -> None:\n        self.item = item\n"
+    )
+    box.write({"a.py": changed, "lib.py": SOURCE})
+    parse, parsed = summaries.parse_and_summarize, []
+    monkeypatch.setattr(
+        summaries, "parse_and_summarize", lambda data, *rest: (parsed.append(data), parse(data, *rest))[1]
+    )
+    assert "Final" in box.report("check", "--diff", "--unsafe-fixes", "--no-cache", "--jobs=1").stdout
+    assert [data.decode() for data in parsed if b"Final" not in data] == [changed, SOURCE]
+    assert sum(b"Final" in data for data in parsed) == 1

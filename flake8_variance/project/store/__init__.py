@@ -1,4 +1,4 @@
-"""What is kept from run to run.
+"""What is kept so that it need not be made again.
 
-Read `cache`, `codec`, then `summaries` with its `workers` and their `backlog`.
+Read `cache`, `codec`, then `summaries` with its `memory`, its `workers` and their `backlog`.
 """

@@ -8,11 +8,14 @@ from functools import partial
 from ...errors import SourceError
 from ...extract.module import parse_and_summarize, summarize_bytes, summarize_standard
 from ...summary import ModuleSummary, spell
+from ...syntax.outline import Outline
+from ...syntax.parsing import source_text
 from ..files import Files, digest
 from ..settings.options import Version
 from . import codec
 from .backlog import Backlog, in_background
 from .cache import Cache
+from .memory import Memory
 from .workers import CAN_FORK, processes_for, sharing
 
 Progress = Callable[[int, int], None]
@@ -22,11 +25,12 @@ _ROOM_PER_BYTE, _ROOM_PER_FILE = 4, 4096  # for an encoded summary; one that is 
 
 
 class Summaries:
-    def __init__(self, files: Files, target: Version, cache: Cache | None) -> None:
+    def __init__(self, files: Files, target: Version, cache: Cache | None, memory: Memory | None = None) -> None:
         self.failures: dict[str, str] = {}  # path to cause
         self._files = files
         self._target = target
         self._cache = cache
+        self._memory = memory
         self._known: dict[str, ModuleSummary] = {}
         self._encoded: dict[str, bytes] = {}  # decoded by whichever process comes to need them
         self._trees: dict[str, ast.Module] = {}
@@ -42,11 +46,11 @@ class Summaries:
             if path in self.failures:
                 raise SourceError(self.failures[path])
             if path in self._encoded:
-                self._known[path] = codec.decode(self._encoded.pop(path))
+                self._keep(path, codec.decode(self._encoded.pop(path)))
         return self._known[path]
 
     def expect(self, path: str, data: bytes) -> None:
-        if not self._has(path) and not self._from_cache(path, data):
+        if not self._has(path) and not self._recall(path, data):
             self._expected[path] = data
             if len(self._expected) > _LARGE_PROJECT:
                 self._room_for_trees = 0
@@ -88,9 +92,14 @@ class Summaries:
             finally:
                 self._backlog = None
 
-    def tree(self, path: str) -> ast.Module | None:
-        """The syntax tree that a summary was made from, if it has been kept."""
-        return self._trees.get(path)
+    def outline(self, path: str) -> Outline:
+        """It reuses the summary's tree, if that was kept. Raises `SourceError` if the file is broken."""
+        data = self._files.read(path)
+        outline = self._memory and self._memory.outlines.get(path, data)
+        outline = outline or Outline(source_text(data), self._trees.get(path))
+        if self._memory:
+            self._memory.outlines.put(path, data, outline)
+        return outline
 
     def _has(self, path: str) -> bool:
         return path in self._known or path in self._encoded or path in self.failures
@@ -108,15 +117,16 @@ class Summaries:
         except SourceError as error:
             self.failures[path] = str(error)
         else:
-            if not self._from_cache(path, data):
+            if not self._recall(path, data):
                 self._summarize(path, data, tree, is_standard)
 
     def _summarize(self, path: str, data: bytes, tree: ast.Module | None = None, is_standard: bool = False) -> None:
         try:
             if is_standard:
-                self._known[path] = summarize_standard(data, self._target)
+                self._keep(path, summarize_standard(data, self._target))
             else:
-                tree, self._known[path] = parse_and_summarize(data, self._target, tree)
+                tree, summary = parse_and_summarize(data, self._target, tree)
+                self._keep(path, summary)
                 self._keep_tree(path, tree, len(data))
         except SourceError as error:
             self.failures[path] = str(error)
@@ -124,12 +134,20 @@ class Summaries:
         if self._cache:
             self._store(path, data, codec.encode(self._known[path]))
 
+    def _keep(self, path: str, summary: ModuleSummary) -> None:
+        self._known[path] = summary
+        if self._memory:
+            self._memory.summaries.put((self._target, path), self._files.read(path), summary)
+
     def _keep_tree(self, path: str, tree: ast.Module, size: int) -> None:
         if size <= self._room_for_trees and _may_have_findings(self._known[path]):
             self._room_for_trees -= size
             self._trees[path] = tree
 
-    def _from_cache(self, path: str, data: bytes) -> bool:
+    def _recall(self, path: str, data: bytes) -> bool:
+        if summary := self._memory and self._memory.summaries.get((self._target, path), data):
+            self._known[path] = summary
+            return True
         encoded = self._cache and self._cache.load(*self._entry(self._cache, path, data))
         if encoded:
             self._encoded[path] = encoded
