@@ -35,12 +35,16 @@ class _Taker:
 
     def takes(self, module: str, name: str) -> bool:
         """A broken file may take whatever it mentions."""
-        is_near = module in self.text or _FROM_PACKAGE.search(self.text)
-        return name in self.text and bool(is_near) and (self._pairs is None or (module, name) in self._pairs)
+        is_near = name in self.text and (module in self.text or _FROM_PACKAGE.search(self.text))
+        return bool(is_near) and (self._pairs is None or (module, name) in self._pairs)
 
     def lacks(self, name: str) -> bool:
         """Whether it uses the name without binding it, as after a star import."""
         return name in self.text and name in self._unbound
+
+    @cached_property
+    def has_star_import(self) -> bool:
+        return _STAR.search(self.text) is not None
 
     @cached_property
     def _pairs(self) -> set[tuple[str, str]] | None:
@@ -79,7 +83,7 @@ class Importers:
         if any(taker.takes(own, name) for taker in others.values()):
             return True
         # A star import passes a public name on, perhaps through several modules.
-        starring = {other: taker for other, taker in others.items() if _STAR.search(taker.text)}
+        starring = {other: taker for other, taker in others.items() if taker.has_star_import}
         sources = [] if name.startswith("_") else [own]
         for source in sources:
             for other in [other for other, taker in starring.items() if taker.takes(source, "*")]:

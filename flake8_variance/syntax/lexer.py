@@ -7,7 +7,7 @@ from typing import NamedTuple
 _TOKEN = re.compile(
     r"""(?P<comment>\#[^\n]*)|(?P<newline>\n)|(?P<continuation>\\\n)"""
     r"""|(?P<prefix>[rRbBuUfFtT]{0,2})(?P<string>"{3}|'{3}|"|')"""
-    r"""|(?P<name>[\w\x80-\U0010ffff]+)|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<operator>[=!<>]=|\*\*|[^ \t\f])"""
+    r"""|(?P<name>(?:\w|[^\x00-\x7f])++)|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<operator>[=!<>]=|\*\*|[^ \t\f])"""
 )
 _IN_STRING = re.compile(r"""\\N\{[^}"'\n]*\}|\\[^{}]|\{\{|[{}"'\n]""")
 _MAX_NESTING = 100

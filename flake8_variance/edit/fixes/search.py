@@ -81,7 +81,8 @@ class ProjectSearch:
     def _paths_with(self, word: str) -> list[str]:
         if len(self._found) >= _SCANS_BEFORE_INDEX and _WORD.fullmatch(word):
             return self._index.get(word, [])
-        pattern = re.compile(rf"(?<!\w){re.escape(word)}(?!\w)")
+        # With the word first, `re` looks for it as plain text, which is many times faster.
+        pattern = re.compile(r"{0}(?<!\w{0})(?!\w)".format(re.escape(word)))
         return [path for path, text in self._texts.items() if word in text and pattern.search(text)]
 
     @cached_property
