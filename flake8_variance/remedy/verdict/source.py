@@ -56,6 +56,7 @@ class Source:
         self._found: dict[tuple[ClassDef, str, ClassDef | None], Found | None] = {}
         self._lineages: dict[ClassDef, list[ClassDef]] = {}
         self._descendants: dict[Module, dict[ClassDef, list[ClassDef]]] = {}
+        self._families: dict[Module, dict[ClassDef, None]] = {}
         self._binders: dict[Module, dict[str, list[ClassDef]]] = {}
         self._overriding: dict[tuple[ClassDef, str, Module], list[ClassDef]] = {}
         self._imports: dict[tuple[Module, str, Import], Scope] = {}
@@ -81,8 +82,8 @@ class Source:
         key = cls, name, module
         if key not in self._overriding:
             own = self.lineage(cls)
-            has_others = any(binder not in own for binder in self._binders_in(module).get(name, ()))
-            near = self._subclasses(cls, module) if has_others else []
+            binders = self._binders_in(module).get(name, ()) if cls in self._family(module) else ()
+            near = self._subclasses(cls, module) if any(binder not in own for binder in binders) else []
             inherited = self.find(cls, name)
             self._overriding[key] = [subclass for subclass in near if self.find(subclass, name) != inherited]
         return self._overriding[key]
@@ -105,15 +106,21 @@ class Source:
             self._descendants[module] = index
         return self._descendants[module].get(cls, [])
 
-    def _binders_in(self, module: Module) -> dict[str, list[ClassDef]]:
-        """For each name, those of the module's classes and their ancestors whose body binds it."""
-        if module not in self._binders:
+    def _family(self, module: Module) -> dict[ClassDef, None]:
+        """The module's classes and their ancestors."""
+        if module not in self._families:
             classes: dict[ClassDef, None] = {}
             for cls in reversed(self._analysis.classes(module)):
                 if cls not in classes:
                     classes.update(dict.fromkeys(self.lineage(cls)))
+            self._families[module] = classes
+        return self._families[module]
+
+    def _binders_in(self, module: Module) -> dict[str, list[ClassDef]]:
+        """For each name, those of the module's family whose body binds it."""
+        if module not in self._binders:
             binders: dict[str, list[ClassDef]] = {}
-            for cls in classes:
+            for cls in self._family(module):
                 hidden = self._bound(cls) if cls.module is module and not module.is_stub else ()
                 for name in {*cls.scope.namespace.symbols, *hidden}:
                     binders.setdefault(name, []).append(cls)
