@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..codes import Facts
 from ..project.files import Files, Observations
 from ..project.store.cache import Cache
+from ..project.store.edits import edited_since
 from .request import Request
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ def check(request: Request, select: Sequence[str]) -> Results:
     cache = _ResultCache(folder, (request.paths, request.flags, select)) if folder else None
     files = Files()
     earlier = cache.load() if cache else None
-    edited = files.edited_since(earlier.observed) if earlier else None
+    edited = edited_since(earlier.observed, files, request.processes()) if earlier else None
     if earlier and edited == set():
         return combine(earlier.by_file.values(), [], len(earlier.files))
 

@@ -11,6 +11,7 @@ from ..project.limits import analysis_limits
 from ..project.modules.layout import Projects
 from ..project.settings.document import BrokenProjectError
 from ..project.settings.options import SETTINGS, Options, Version, parse_version, read_options, show_version
+from ..project.store.workers import available_cores
 from ..version import VERSION
 
 if TYPE_CHECKING:
@@ -65,6 +66,4 @@ class Request(NamedTuple):
         return Workspace(self.projects(files), memory).open(self.paths)
 
     def processes(self) -> int:
-        from ..project.store.workers import available_cores
-
         return self.jobs or available_cores()

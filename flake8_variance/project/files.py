@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from hashlib import sha256
@@ -128,25 +128,17 @@ class Files:
         for way, outcomes in observed.items():
             self.observed[way] = outcomes | self.observed[way]
 
-    def edited_since(self, earlier: Observations) -> set[str] | None:
-        """The modules whose contents have changed. None if anything else that was observed has changed."""
-        if not self._has_same_surroundings(earlier):
-            return None
-        edited = set()
-        for path, outcome in earlier["read"].items():
+    def outcomes(self, paths: Iterable[str]) -> dict[str, str]:
+        """What reading each would record now. Nothing is recorded."""
+        found = {}
+        for path in paths:
             try:
-                found = digest(self._fetch_checked(path))
+                found[path] = digest(self._fetch_checked(path))
             except SourceError as error:
-                found = str(error)
-            if found != outcome:
-                # A `setup.py` or an `__init__.py` may also say how all modules are found.
-                if path in earlier["hint"] or not path.endswith(SOURCE_SUFFIXES):
-                    return None
-                edited.add(path)
-                self.observed["read"][path] = found
-        return edited
+                found[path] = str(error)
+        return found
 
-    def _has_same_surroundings(self, earlier: Observations) -> bool:
+    def has_same_surroundings(self, earlier: Observations) -> bool:
         """The listings that are fetched for this are kept, since a run that goes on needs them."""
         if any(os.environ.get(name, "") != value for name, value in earlier["variable"].items()):
             return False

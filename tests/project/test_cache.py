@@ -21,6 +21,7 @@ ast.parse = lambda source, *a, **k: (len(source) > 30 and print("parsed", file=s
 main(sys.argv[1:])
 print("flake8_variance.link" in sys.modules, file=sys.stderr)
 """
+PLAIN = "import sys; from variance_report.cli import main; main(sys.argv[1:])"
 WORKERS_DIE = """
 import pickle, sys
 from variance_report.cli import main
@@ -165,6 +166,20 @@ def test_every_share_is_done_whatever_becomes_of_workers(box, script):
     assert [code for _, _, code in found] == ["VAR900"] + ["VAR001"] * 30
     table = run(sys.executable, "-c", script, "table", "--jobs=3", "--no-cache", cwd=box.root).stdout
     assert table == box.report("table", "--jobs=1", "--no-cache").stdout
+
+
+@pytest.mark.parametrize(
+    "script", [PLAIN, WORKERS_DIE, WITHOUT_FORK], ids=["they work", "they die", "there is no fork"]
+)
+def test_every_edit_in_a_large_project_is_seen_whatever_becomes_of_workers(box, script):
+    names = [f"m{n}.py" for n in range(1600)]
+
+    def found(files):
+        output = run(sys.executable, "-c", script, "check", "--jobs=3", cwd=box.write(files).root).stdout
+        return [path for path, _, _ in printed(output)]
+
+    assert found(dict.fromkeys(names, "")) == []
+    assert found(dict.fromkeys(names[::40], UNSOUND)) == sorted(names[::40])
 
 
 @pytest.mark.parametrize(
