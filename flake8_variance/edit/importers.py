@@ -3,7 +3,6 @@
 import ast
 import os
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, cached_property
@@ -14,7 +13,7 @@ from ..extract.mutation import targets_of
 from ..link.names.definitions import is_private
 from ..project.files import ancestors
 from ..project.modules.discovery import discover
-from ..syntax.parsing import source_text
+from ..syntax.parsing import normalized, source_text
 from ..workspace import Workspace
 from .source.module import ParsedModule
 from .source.names import bindings, declared_variable, imports_of, references
@@ -105,9 +104,8 @@ class Importers:
 
 
 def _normal_text(data: bytes) -> str:
-    """With names as Python reads them."""
     try:
-        return unicodedata.normalize("NFKC", source_text(data))
+        return normalized(source_text(data))
     except SourceError:
         return data.decode(errors="replace")
 

@@ -2,10 +2,10 @@
 
 import ast
 import re
-import unicodedata
 
 from ..lattice import BY_NAME, UNCHECKED
 from ..summary import PinComment
+from ..syntax.parsing import normalized
 from .source import Source
 
 _TOKEN = re.compile(
@@ -50,5 +50,5 @@ def parse_pins(text: str) -> tuple[tuple[tuple[str, str], ...], str]:
         elif match[2] not in (*BY_NAME, UNCHECKED):
             problems.append(f"{match[2]!r} is not covariant, contravariant, invariant, bivariant or unchecked")
         else:
-            pins.append((unicodedata.normalize("NFKC", match[1]), match[2]))  # as Python reads an identifier
+            pins.append((normalized(match[1]), match[2]))
     return tuple(pins), problems[0] if problems else ""

@@ -2,10 +2,9 @@
 
 import ast
 import re
-import unicodedata
 from functools import cached_property
 
-from .parsing import parse
+from .parsing import normalized, parse
 
 _WORD = re.compile(r"[^\W\d]\w*")
 _MAX_SEARCHES = 40  # for more words than this, an index of all of them is faster
@@ -62,8 +61,7 @@ class Outline:
 
     @cached_property
     def _normalized(self) -> str:
-        """As Python reads names."""
-        return self.text if self.text.isascii() else unicodedata.normalize("NFKC", self.text)
+        return normalized(self.text)
 
     def binds_or_uses(self, name: str) -> bool:
         """Whether it stands anywhere but in comments and docstrings."""

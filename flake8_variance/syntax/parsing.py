@@ -3,6 +3,7 @@
 import ast
 import codecs
 import re
+import unicodedata
 import warnings
 
 from ..errors import SourceError
@@ -38,6 +39,11 @@ def decode(data: bytes) -> str:
     if "\0" in text:
         raise SourceError(f"line {text.count(chr(10), 0, text.index(chr(0))) + 1} has a null byte")
     return text
+
+
+def normalized(text: str) -> str:
+    """With names as Python reads them."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text)
 
 
 def source_text(data: bytes) -> str:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from functools import cached_property
 
 from ...analysis import Analysis
@@ -10,7 +9,7 @@ from ...errors import SourceError
 from ...link.names.definitions import Module
 from ...project.modules.discovery import discover
 from ...syntax.outline import code_words
-from ...syntax.parsing import source_text
+from ...syntax.parsing import normalized, source_text
 from ...workspace import Workspace
 
 _WORD = re.compile(r"\w+")
@@ -94,7 +93,7 @@ class ProjectSearch:
                 text = source_text(projects.files.read(path))
             except SourceError:
                 text = projects.files.text(path).replace("\0", "")
-            texts[path] = text if text.isascii() else unicodedata.normalize("NFKC", text)
+            texts[path] = normalized(text)
         return texts
 
     @cached_property
