@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,13 +37,13 @@ class Row(NamedTuple):
     other: float
     unit: str
     figure: float
-    target: float
+    target: float | None = None
     sign: str = "x"
 
     @property
     def is_missed(self) -> bool:
         """At the precision that the figure is printed with."""
-        return round(self.figure, 2) > self.target
+        return self.target is not None and round(self.figure, 2) > self.target
 
 
 def run(command: Command, folder: Path, sample_memory: bool = False) -> Run:
@@ -94,6 +95,10 @@ def expect(condition: bool, what: str) -> None:
         raise SystemExit(f"wrong output: {what}")
 
 
+def time_row(work: str, ours: Run, other: Run, target: float | None = None) -> Row:
+    return Row(work, ours.seconds, other.seconds, "s", ours.seconds / other.seconds, target)
+
+
 class Benchmark:
     def __init__(self, scratch: Path, repeats: int) -> None:
         self._scratch, self._repeats = scratch, repeats
@@ -139,61 +144,57 @@ class Benchmark:
             )
         return runs | {"peer": min(runs["ty"], runs["pyrefly"])}
 
-    def home_assistant(self) -> Iterator[Row]:
-        folder = self._project("homeassistant")
-        cold: Command = [*self._check, "--no-cache"]
+    def _after_edit(self, folder: Path, name: str) -> Run:
+        with (folder / name).open("a") as file:
+            file.write(f"\nclass Added{time.time_ns()}[T_co]:\n    def put(self, item: T_co) -> None: ...\n")
+        return run(self._check, folder)
 
-        def edited() -> Run:
-            with (folder / "homeassistant/helpers/update_coordinator.py").open("a") as file:
-                file.write(f"\nclass Added{time.time_ns()}[T_co]:\n    def put(self, item: T_co) -> None: ...\n")
-            return run(self._check, folder)
-
+    def _cold_and_warm(self, folder: Path, *edited: str) -> dict[str, Run]:
+        """Under each `edited` file's name is the run after an edit to it."""
         run(self._check, folder)
-        jobs = {"edited": edited, "warm": lambda: run(self._check, folder), "cold": lambda: run(cold, folder)}
+        jobs: dict[str, Callable[[], Run]] = {name: partial(self._after_edit, folder, name) for name in edited}
+        jobs["warm"] = partial(run, self._check, folder)
+        jobs["cold"] = partial(run, [*self._check, "--no-cache"], folder)
         runs = self._against_peers(folder, jobs)
-        expect(runs["cold"].output == runs["warm"].output == runs["edited"].output, "warm and cold differ")
-        expect(runs["cold"].output.count("of 'Added") == self._repeats, "an edit was not reported")
+        expect(runs["cold"].output == runs["warm"].output == runs[edited[-1]].output, "warm and cold differ")
+        expect(runs["cold"].output.count("of 'Added") == self._repeats * len(edited), "an edit was not reported")
+        return runs
+
+    def home_assistant(self) -> Iterator[Row]:
+        folder, edited = self._project("homeassistant"), "homeassistant/helpers/update_coordinator.py"
+        runs = self._cold_and_warm(folder, edited)
         peer = runs["peer"]
-        for name, work, target in (
-            ("cold", "no cache", 0.25),
-            ("warm", "nothing changed", 0.03),
-            ("edited", "one file edited", 0.07),
-        ):
-            yield Row(
-                f"Home Assistant, {work}",
-                runs[name].seconds,
-                peer.seconds,
-                "s",
-                runs[name].seconds / peer.seconds,
-                target,
-            )
-        memory = run(cold, folder, sample_memory=True).megabytes
+        yield time_row("Home Assistant, no cache", runs["cold"], peer, 0.25)
+        yield time_row("Home Assistant, nothing changed", runs["warm"], peer, 0.03)
+        yield time_row("Home Assistant, one file edited", runs[edited], peer, 0.07)
+        memory = run([*self._check, "--no-cache"], folder, sample_memory=True).megabytes
         yield Row(
             "Home Assistant, no cache, peak memory", memory, peer.megabytes, "MB", memory / peer.megabytes, 0.2
         )
 
     def sqlalchemy(self) -> Iterator[Row]:
         folder = self._project("sqlalchemy")
-        runs = self._against_peers(folder, {"cold": lambda: run([*self._check, "--no-cache"], folder)})
-        ours, peer = runs["cold"], runs["peer"]
-        yield Row("SQLAlchemy, no cache", ours.seconds, peer.seconds, "s", ours.seconds / peer.seconds, 0.5)
-        settings = [f"--variance-python={self._empty}", "--variance-target-version=3.13", "--variance-no-cache"]
+        leaf, core = "sqlalchemy/ext/associationproxy.py", "sqlalchemy/sql/elements.py"
+        runs = self._cold_and_warm(folder, leaf, core)
+        yield time_row("SQLAlchemy, no cache", runs["cold"], runs["peer"], 0.5)
+        yield time_row("SQLAlchemy, nothing changed", runs["warm"], runs["peer"])
+        yield time_row("SQLAlchemy, an outer file edited", runs[leaf], runs["peer"])
+        yield time_row("SQLAlchemy, a core file edited", runs[core], runs["peer"])
+        yield from self._under_flake8(folder, runs["cold"].output)
+
+    def _under_flake8(self, folder: Path, expected: str) -> Iterator[Row]:
+        settings = [f"--variance-python={self._empty}", "--variance-target-version=3.13"]
+        plugin: Command = [OUR_TOOLS / "flake8", "--select=VAR", *settings, "sqlalchemy"]
         jobs = {
-            "with": lambda: run([OUR_TOOLS / "flake8", "--select=VAR", *settings, "sqlalchemy"], folder),
-            "without": lambda: run([self._peers / "flake8", "--select=VAR", "sqlalchemy"], folder),
+            "cold": lambda: run([*plugin, "--variance-no-cache"], folder),
+            "warm": lambda: run(plugin, folder),
+            "bare": lambda: run([self._peers / "flake8", "--select=VAR", "sqlalchemy"], folder),
         }
-        plugin, bare = side_by_side(jobs, self._repeats).values()
-        expect(
-            sorted(plugin.output.splitlines()) == sorted(ours.output.splitlines()) != [], "flake8 and check differ"
-        )
-        yield Row(
-            "flake8 on SQLAlchemy, against flake8 alone",
-            plugin.seconds,
-            bare.seconds,
-            "s",
-            plugin.seconds / bare.seconds,
-            1.07,
-        )
+        cold, warm, bare = side_by_side(jobs, self._repeats).values()
+        for ours in (cold, warm):
+            expect(sorted(ours.output.splitlines()) == sorted(expected.splitlines()), "flake8 and check differ")
+        yield time_row("flake8 on SQLAlchemy, no cache, against flake8 alone", cold, bare, 1.07)
+        yield time_row("the same, with the cache", warm, bare, 1.07)
 
     def small_file(self) -> Iterator[Row]:
         folder = shutil.copytree(HERE.parent / "fixtures" / "example", self._scratch / "example")
@@ -249,7 +250,7 @@ class Benchmark:
         small, large = side_by_side(jobs, self._repeats).values()
         expect(is_right(small.output, size) and is_right(large.output, 10 * size), name)
         work = f"{10 * size:,} {name}, against {size:,}"
-        yield Row(work, large.seconds, small.seconds, "s", large.seconds / small.seconds, 12)
+        yield time_row(work, large, small, 12)
         yield Row(
             "the same, peak memory", large.megabytes, small.megabytes, "MB", large.megabytes / small.megabytes, 12
         )
@@ -269,8 +270,8 @@ def main() -> int:
     for row in rows:
         ours, other = (f"{value:.{2 if row.unit == 's' else 0}f} {row.unit}" for value in (row.ours, row.other))
         figure = f"{row.figure:.{2 if row.sign == 'x' else 0}f}{row.sign}"
-        target = f"{row.target:g}{row.sign}" + (", missed" if row.is_missed else "")
-        print(f"| {row.work} | {ours} | {other} | {figure} | {target} |")
+        target = "none" if row.target is None else f"{row.target:g}{row.sign}"
+        print(f"| {row.work} | {ours} | {other} | {figure} | {target}{', missed' if row.is_missed else ''} |")
     return int(any(row.is_missed for row in rows))
 
 
