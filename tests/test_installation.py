@@ -26,7 +26,7 @@ def repository(tmp_path_factory):
 
 
 @pytest.mark.parametrize("source", ["wheel from sdist", "git"])
-def test_both_front_ends_run_when_installed(box, repository, tmp_path, source):
+def test_every_command_runs_when_installed(box, repository, tmp_path, source):
     requirement = f"git+{repository.as_uri()}"
     if source != "git":
         run(
@@ -46,7 +46,21 @@ def test_both_front_ends_run_when_installed(box, repository, tmp_path, source):
     box.write({"a.py": UNSOUND})
     for command in (["flake8", "--select=VAR"], ["variance-report", "check"]):
         assert printed(run(tools / command[0], command[1], cwd=box.root).stdout) == [("a.py", 4, "VAR001")]
-    assert "a.Box" in run(tools / "variance-report", "--format=html", cwd=box.root).stdout
+    box.write(
+        {"b.py": HEADER + "class Old(Generic[T_co]):\n    def __init__(self, x: T_co):\n        self.x = x\n"}
+    )
+    for arguments, expected in (
+        (["--format=html"], "a.Box"),
+        (["check", "--format=sarif"], '"ruleId": "VAR001"'),
+        (["explain", "Box"], "declared covariant, inferred contravariant"),
+        (["relate", "a.py", "list[bool]", "list[int]"], "Sequence[int]"),
+        (["check", "--diff", "--unsafe-fixes"], "self.x: Final = x"),
+        (["migrate"], "Box  T_co: covariant -> contravariant"),
+    ):
+        assert expected in run(tools / "variance-report", *arguments, cwd=box.root).stdout, arguments
+    for arguments in (["lock", "--accept"], ["check", "--fix", "--unsafe-fixes"], ["migrate", "--write"], ["diff"]):
+        assert run(tools / "variance-report", *arguments, cwd=box.root).returncode == 0, arguments
+    assert "class Old[" in box.read("b.py")
     [site] = (tmp_path / "env").glob("lib/*/site-packages")
     assert (site / "flake8_variance" / "py.typed").exists()
     assert not (site / "report").exists()
