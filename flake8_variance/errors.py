@@ -9,6 +9,15 @@ class SourceError(VarianceError):
     """A file that cannot be read or parsed. The message gives the cause; the catcher knows the file."""
 
 
+class PathError(VarianceError):
+    """One for which the catcher needs the file and the cause apart."""
+
+    def __init__(self, path: str, reason: str) -> None:
+        super().__init__(f"{path}: {reason}")
+        self.path = path
+        self.reason = reason
+
+
 def did_you_mean(word: str, known: list[str]) -> str:
     """A suffix for an error message that offers the nearest known words, if any is near."""
     from difflib import get_close_matches

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from types import FrameType
 
-from ..errors import SourceError, VarianceError
+from ..errors import PathError, SourceError, VarianceError
 from ..project.files import Files, write_atomically
 
 _ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -26,11 +26,8 @@ class Originals(Files):
         return self._first_read[path]
 
 
-class Unwritable(VarianceError):
-    def __init__(self, path: str, reason: str) -> None:
-        super().__init__(f"{path}: {reason}")
-        self.path = path
-        self.reason = reason
+class Unwritable(PathError):
+    pass
 
 
 class Transaction:

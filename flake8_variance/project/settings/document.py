@@ -2,17 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from ...errors import SourceError, VarianceError
+from ...errors import PathError, SourceError
 from ..files import Files
 
 
-class BrokenProjectError(VarianceError):
+class BrokenProjectError(PathError):
     """A `pyproject.toml` that is wrong outside `[tool.variance]`, such as a template's."""
-
-    def __init__(self, path: str, reason: str) -> None:
-        super().__init__(f"{path}: {reason}")
-        self.path = path
-        self.reason = reason
 
 
 class Document(NamedTuple):

@@ -22,6 +22,7 @@ from ...link.types.model import (
     Unresolved,
     Variable,
     as_argument,
+    is_object,
     is_variadic,
     overloads_of,
     union,
@@ -301,5 +302,4 @@ def _holds_object(type_: Type) -> bool:
     """Whether it could keep the earlier inputs of a contravariant class."""
     if isinstance(type_, Callable):
         return False
-    is_object = isinstance(type_, Instance) and type_.cls.full_name == "builtins.object"
-    return is_object or any(map(_holds_object, type_.args))
+    return is_object(type_) or any(map(_holds_object, type_.args))
