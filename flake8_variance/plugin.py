@@ -157,7 +157,9 @@ class _Run:
 
         workspace, checker = self._analysers = self._analysers or (Workspace(self._projects), Checker())
         unit = workspace.unit(path)
-        unit.analysis.summaries.get(path, tree)
+        if tree:
+            unit.analysis.summaries.lend(path, tree)
+        unit.analysis.summaries.get(path)
         return checker.check(unit, wanted)
 
 

@@ -239,3 +239,15 @@ def test_whatever_silences_var003_silences_var104(box, comment, arguments, is_si
     box.write({"pkg/a.py": f"{HEADER}class A(Generic[T_co]):\n{members}"})
     found = printed(box.flake8("--select=VAR", "--variance-enable=VAR104", *arguments).stdout)
     assert found == ([] if is_silenced else [("pkg/a.py", 4, "VAR104")])
+
+
+def test_a_warm_run_takes_the_tree_of_a_finding_from_flake8(box):
+    script = """
+import ast, sys
+from flake8.main.cli import main
+parse = ast.parse
+ast.parse = lambda source, *a, **k: ("class Box" in source and print("parsed"), parse(source, *a, **k))[1]
+main(["--select=VAR", "a.py"])
+"""
+    cold, warm = (run(sys.executable, "-c", script, cwd=box.write({"a.py": UNSOUND}).root).stdout for _ in range(2))
+    assert warm == cold and "VAR001" in warm and warm.count("parsed") == 1

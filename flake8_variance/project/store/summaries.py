@@ -9,7 +9,7 @@ from ...errors import SourceError
 from ...extract.module import parse_and_summarize, summarize_bytes, summarize_standard
 from ...summary import ModuleSummary, spell
 from ...syntax.outline import Outline
-from ...syntax.parsing import source_text
+from ...syntax.parsing import has_type_comments, source_text
 from ..files import Files, digest
 from ..settings.options import Version
 from . import codec
@@ -34,15 +34,20 @@ class Summaries:
         self._known: dict[str, ModuleSummary] = {}
         self._encoded: dict[str, bytes] = {}  # decoded by whichever process comes to need them
         self._trees: dict[str, ast.Module] = {}
+        self._lent: dict[str, ast.Module] = {}
         self._room_for_trees = _BYTES_WITH_TREES
         self._expected: dict[str, bytes] = {}  # the sources that will be asked for, and have no summary yet
         self._backlog: Backlog | None = None  # where workers may leave some of those
 
-    def get(self, path: str, tree: ast.Module | None = None, is_standard: bool = False) -> ModuleSummary:
+    def lend(self, path: str, tree: ast.Module) -> None:
+        """The host has parsed this file already. Its tree serves until another is lent."""
+        self._lent = {path: tree}
+
+    def get(self, path: str, is_standard: bool = False) -> ModuleSummary:
         """Raises `SourceError` if the file is broken."""
         if path not in self._known:
             if not self._has(path):
-                self._load(path, tree, is_standard)
+                self._load(path, is_standard)
             if path in self.failures:
                 raise SourceError(self.failures[path])
             if path in self._encoded:
@@ -88,15 +93,18 @@ class Summaries:
                         break
                     yield path
                 for path in list(self._expected):
-                    self._load(path, None, False)
+                    self._load(path, False)
             finally:
                 self._backlog = None
 
     def outline(self, path: str) -> Outline:
         """It reuses the summary's tree, if that was kept. Raises `SourceError` if the file is broken."""
         data = self._files.read(path)
-        outline = self._memory and self._memory.outlines.get(path, data)
-        outline = outline or Outline(source_text(data), self._trees.get(path))
+        outline = self._memory.outlines.get(path, data) if self._memory else None
+        if outline is None:
+            text = source_text(data)
+            lent = None if has_type_comments(text) else self._lent.get(path)  # the host's tree lacks them
+            outline = Outline(text, self._trees.get(path, lent))
         if self._memory:
             self._memory.outlines.put(path, data, outline)
         return outline
@@ -104,13 +112,13 @@ class Summaries:
     def _has(self, path: str) -> bool:
         return path in self._known or path in self._encoded or path in self.failures
 
-    def _load(self, path: str, tree: ast.Module | None, is_standard: bool) -> None:
+    def _load(self, path: str, is_standard: bool) -> None:
         if (data := self._expected.pop(path, None)) is not None:
             if encoded := self._backlog and self._backlog.take(path):
                 self._encoded[path] = encoded
                 self._store(path, data, encoded)
             else:
-                self._summarize(path, data, tree)
+                self._summarize(path, data)
             return
         try:
             data = self._files.read(path)
@@ -118,14 +126,14 @@ class Summaries:
             self.failures[path] = str(error)
         else:
             if not self._recall(path, data):
-                self._summarize(path, data, tree, is_standard)
+                self._summarize(path, data, is_standard)
 
-    def _summarize(self, path: str, data: bytes, tree: ast.Module | None = None, is_standard: bool = False) -> None:
+    def _summarize(self, path: str, data: bytes, is_standard: bool = False) -> None:
         try:
             if is_standard:
                 self._keep(path, summarize_standard(data, self._target))
             else:
-                tree, summary = parse_and_summarize(data, self._target, tree)
+                tree, summary = parse_and_summarize(data, self._target, self._lent.get(path))
                 self._keep(path, summary)
                 self._keep_tree(path, tree, len(data))
         except SourceError as error:
