@@ -3,7 +3,7 @@
 Each was found by asking ty, mypy, pyright and pyrefly. A test asks mypy and ty again.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ...analysis import FIRST_WITH_REPLACE, Analysis
 from ...explain.wording import qualified_name
@@ -13,15 +13,14 @@ from ...lattice import (
     COVARIANT,
     INVARIANT,
     Variance,
-    compose,
     excess,
-    flip,
     join,
 )
-from ...link.names.definitions import ClassDef, Parameter, Scope, Special, TypeVariable
+from ...link.names.definitions import ClassDef, Parameter
 from ...link.uses.model import Use
-from ...summary import Function, Subscript, Term, parts, spell, unquoted
+from ...summary import Function, spell
 from .project import Candidate
+from .self_types import ReceiverLeaks
 from .variances import Obstacle
 
 _UNSEEN = frozenset({"__init__", "__new__"})
@@ -93,13 +92,12 @@ def _tighter(
             yield "ty", "invariant", f"it takes the cached property '{member.name}' to be writable"
         if declared is CONTRAVARIANT and parameter in use.path and not _is_bare_result(use):
             yield "mypy", "invariant", f"'{member.name}' has the class itself inside another type"
-    index = candidate.parameters.index(parameter)
+    receivers = ReceiverLeaks(analysis, parameter, declared, uses)
     for name, owner in owners.items():
         functions = [
             binding for binding in owner.scope.namespace.symbols.get(name, ()) if isinstance(binding, Function)
         ]
-        own_index = index if owner is cls else None
-        if name not in _UNSEEN and any(_receiver_leaks(analysis, owner, f, own_index, declared) for f in functions):
+        if name not in _UNSEEN and any(receivers.leaks(owner, function) for function in functions):
             yield "mypy", "invariant", f"'{owner.name}.{name}' has the type of self in its signature"
 
 
@@ -147,61 +145,3 @@ def _is_bare_result(use: Use) -> bool:
 
 def _is_cached(function: Function) -> bool:
     return any(spell(decorator).endswith("cached_property") for decorator in function.decorators)
-
-
-def _receiver_leaks(
-    analysis: Analysis, owner: ClassDef, function: Function, index: int | None, declared: Variance
-) -> bool:
-    """mypy puts the class in for `Self`, or for the variables in the type of `self`, and then looks for inputs."""
-    scope = owner.scope
-    if not function.arguments or any(spell(decorator) == "staticmethod" for decorator in function.decorators):
-        return False
-
-    def demand(is_wanted: Callable[[str], bool]) -> Variance:
-        total = _polarity(analysis, scope, function.returns.term, is_wanted) if function.returns else BIVARIANT
-        for argument in function.arguments[1:]:
-            if argument.annotation:
-                total = join(total, flip(_polarity(analysis, scope, argument.annotation.term, is_wanted)))
-        return total
-
-    def is_own_variable(term: Term) -> bool:
-        found = analysis.types.head(scope, term) if isinstance(term, str) else None
-        is_variable = isinstance(found, TypeVariable) or any(p.name == term for p in function.type_parameters)
-        return is_variable and all(found is not parameter.variable for parameter in analysis.parameters(owner))
-
-    written = function.arguments[0].annotation
-    receiver = unquoted(written.term) if written else ""
-    if isinstance(receiver, Subscript) and spell(receiver.base).lower().endswith("type") and receiver.arguments:
-        receiver = unquoted(receiver.arguments[0])
-    whole = receiver if receiver and is_own_variable(receiver) else None
-
-    def is_self(name: str) -> bool:
-        return name == whole or name.rpartition(".")[2] == "Self"
-
-    result = unquoted(function.returns.term) if function.returns else ""
-    is_bare = isinstance(result, str) and is_self(result) and not function.coroutine
-    # In a contravariant class it overlooks only a result that is just the type of `self`.
-    if excess(demand(is_self), COVARIANT if declared is COVARIANT or is_bare else BIVARIANT):
-        return True
-    if index is None or not isinstance(receiver, Subscript) or analysis.types.head(scope, receiver) is not owner:
-        return False
-    slot = unquoted(receiver.arguments[index]) if index < len(receiver.arguments) else ""
-    return bool(slot and is_own_variable(slot) and excess(demand(lambda name: name == slot), declared))
-
-
-def _polarity(analysis: Analysis, scope: Scope, term: Term, is_wanted: Callable[[str], bool]) -> Variance:
-    """How a type varies with the wanted names in it."""
-    term = unquoted(term)
-    if isinstance(term, str):
-        return COVARIANT if is_wanted(term) else BIVARIANT
-    inner = [_polarity(analysis, scope, part, is_wanted) for part in getattr(term, "arguments", parts(term))]
-    effects = [COVARIANT] * len(inner)
-    head = analysis.types.head(scope, term) if isinstance(term, Subscript) and any(inner) else None
-    if head == Special("Callable"):
-        effects[0] = CONTRAVARIANT
-    elif isinstance(head, ClassDef) and len(analysis.parameters(head)) >= len(inner):
-        effects = [analysis.solution.effective(parameter).lower for parameter in analysis.parameters(head)]
-    total = BIVARIANT
-    for effect, variance in zip(effects, inner, strict=False):
-        total = join(total, compose(effect, variance))
-    return total

@@ -326,6 +326,8 @@ def test_a_broken_file_is_reported_and_the_rest_converted(box):
     assert done.returncode == 2 and "bad.py" in done.stderr and "class A[_T]" in box.read("m.py")
 
 
+TAKER = "class B(Generic[T_co]):\n    def f(self: 'B[T]', x: T) -> T_co: ...\n"
+GIVER = "    def get(self) -> T_co: ...\n"
 # In a class that is declared so, each makes the named checker infer something else.
 SHAPES = [
     ("mypy", "class A(Generic[T]):\n    f: Callable[[T], None]"),
@@ -334,6 +336,19 @@ SHAPES = [
     ("mypy", "class B(Generic[T_co]):\n    x: T_co\nclass A(B[T_co]): ..."),
     ("mypy", "class A(Generic[T_co]):\n    def f(self, other: Self) -> T_co: ..."),
     ("mypy", "class A(Generic[T_co]):\n    def f(self: 'A[T]', x: T) -> T_co: ..."),
+    ("mypy", f"{TAKER}class A(B[T_co]): ..."),
+    ("mypy", f"{TAKER}class C(B[tuple[T_co]]): ...\nclass A(C[T_co]): ..."),
+    ("mypy", f"{TAKER}class A(B[Callable[[T_contra], None]]): ..."),
+    ("mypy", f"class M:\n    def f(self: 'A[T]', x: T) -> None: ...\nclass A(M, Generic[T_co]):\n{GIVER}"),
+    ("mypy", f"class B(Generic[T_co]):\n{GIVER}class A(B[T_co]):\n    def f(self: B[T], x: T) -> None: ..."),
+    (
+        "mypy",
+        f"class B(Generic[T_co]):\n{GIVER}class A(B[tuple[T_co]]):\n    def f(self: B[tuple[T]], x: T) -> None: ...",
+    ),
+    (
+        "mypy",
+        f"class P(Protocol[T_co]):\n{GIVER}class A(Generic[T_co]):\n{GIVER}    def f(self: P[T], x: T) -> None: ...",
+    ),
     ("mypy", "class A(Generic[T_contra]):\n    async def f(self, x: T_contra) -> Self: ..."),
     ("mypy", "class A(Generic[T_contra]):\n    def f(self, x: T_contra) -> 'A[T_contra] | None': ..."),
     (
@@ -355,6 +370,15 @@ SHAPES = [
 @pytest.mark.parametrize(("checker", "source"), SHAPES)
 def test_a_shape_on_which_a_checker_differs_is_left(box, checker, source):
     assert re.match(rf"{checker}\b.* would infer", reasons(box.write({"m.py": f"{VARIABLES}{source}\n"}))["A"])
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [f"class A(B[int], Generic[T_co]):\n{GIVER}", "class A(B[T_co]):\n    def f(self, x: object) -> T_co: ..."],
+    ids=["the parameter does not reach it", "it is overridden"],
+)
+def test_an_inherited_type_of_self_holds_a_class_only_if_it_takes_the_parameter_in(box, rest):
+    assert reasons(box.write({"m.py": f"{VARIABLES}{TAKER}{rest}\n"}))["A"] is None
 
 
 @pytest.mark.slow
