@@ -27,8 +27,11 @@ def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
         count(edited.files, "file"),
     )
     if arguments.add_noqa:
-        return findings_outcome(arguments, after, [*edited.notes, f"silenced {resolved} in {files}"])
-    if arguments.diff:
+        notes = [
+            *edited.notes,
+            f"would add comments to {files}" if arguments.diff else f"silenced {resolved} in {files}",
+        ]
+    elif arguments.diff:
         notes = [*edited.notes, f"would make {count(len(edited.changes), 'change')} in {files}"]
     else:
         fixed = [f"fixed: {change.label}" for change in edited.changes]
@@ -36,7 +39,7 @@ def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
         notes = [*fixed, *undone, *edited.notes, f"fixed {resolved} in {files}"]
     if edited.taken_back:
         notes[-1] += f"; took back {count(len(edited.taken_back), 'change')}"
-    if not arguments.unsafe_fixes:
+    if not arguments.unsafe_fixes and not arguments.add_noqa:
         notes[-1] += _offer(after)
     outcome = findings_outcome(arguments, after, notes)
     return outcome._replace(output=shown_patch(edited.patch, arguments)) if arguments.diff else outcome

@@ -26,6 +26,13 @@ def test_add_noqa(box, member, after):
     assert box.flake8("--select=VAR").stdout == ""
 
 
+def test_add_noqa_with_diff_prints_the_patch_and_writes_nothing(box):
+    done = box.write({"a.py": CLASS}).report("check", "--add-noqa", "--diff")
+    assert box.read("a.py") == CLASS and "would add comments to 1 file\n" in done.stderr
+    box.write({"noqa.patch": done.stdout.encode()}).git("apply", "noqa.patch")
+    assert "# noqa: VAR00" in box.read("a.py") and box.report("check").returncode == 0
+
+
 def test_add_noqa_never_edits_a_string(box):
     source = f"{HEADER}class A(Generic[T_co]):\n    def f(self, x: T_co, s='# noqa: E1'): ...\n"
     done = box.write({"a.py": source}).report("check", "--add-noqa")
