@@ -92,7 +92,6 @@ def _open_affected(
     from ..workspace import Workspace
 
     projects = request.projects(files)
-    files.adopt(earlier.observed)
     projects.dependencies.adopt(earlier.dependencies)
     affected = projects.dependencies.affected_by(edited)
     stale = [path for path in earlier.files if affected is None or path in affected]

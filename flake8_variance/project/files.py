@@ -15,6 +15,7 @@ from . import git_index
 MAX_FILE_BYTES = 10 * 1024 * 1024
 SOURCE_SUFFIXES = (".py", ".pyi")
 _LISTED_SUFFIXES = (*SOURCE_SUFFIXES, ".pth", ".toml", ".cfg")
+_CHANGED_MEANWHILE = "changed"  # no read has this outcome, so the next run takes the file to be edited
 
 Observations = dict[str, dict[str, str]]
 
@@ -70,11 +71,14 @@ class Files:
         try:
             data = self._fetch_checked(path)
         except SourceError as error:
-            self.observed["read"].setdefault(path, str(error))
+            self._note_read(path, str(error))
             raise
-        if path not in self.observed["read"]:
-            self.observed["read"][path] = digest(data)
+        self._note_read(path, digest(data))
         return data
+
+    def _note_read(self, path: str, outcome: str) -> None:
+        if self.observed["read"].setdefault(path, outcome) != outcome:
+            self.observed["read"][path] = _CHANGED_MEANWHILE
 
     def text(self, path: str) -> str:
         """The text of a file that is only a hint, or nothing if it cannot be read."""
@@ -127,6 +131,8 @@ class Files:
         """Take on what an earlier run or another process saw, since its results are used."""
         for way, outcomes in observed.items():
             self.observed[way] = outcomes | self.observed[way]
+        for path, outcome in observed["read"].items():
+            self._note_read(path, outcome)
 
     def outcomes(self, paths: Iterable[str]) -> dict[str, str]:
         """What reading each would record now. Nothing is recorded."""

@@ -6,8 +6,10 @@ import pytest
 from support import BIN, FIXTURES, HEADER, SINK, SOURCE, UNSOUND, printed, run
 
 from flake8_variance.extract.module import summarize_bytes
+from flake8_variance.project.files import Files
 from flake8_variance.project.store import codec, summaries
 from flake8_variance.project.store.cache import Cache
+from flake8_variance.project.store.edits import edited_since
 from flake8_variance.rules.checker import Checker
 
 USER = HEADER + "from lib import Sink\nclass A(Sink[T_co]): ...\n"
@@ -250,3 +252,25 @@ def test_a_fix_summarises_again_only_what_it_has_changed(box, monkeypatch):
     assert "Final" in box.report("check", "--diff", "--unsafe-fixes", "--no-cache", "--jobs=1").stdout
     assert [data.decode() for data in parsed if b"Final" not in data] == [changed, SOURCE]
     assert sum(b"Final" in data for data in parsed) == 1
+
+
+def test_an_edit_during_a_run_that_is_undone_afterwards(box, monkeypatch):
+    box.write({"a.py": USER, "lib.py": SINK})
+    check = Checker.check
+
+    def save_meanwhile(*arguments):
+        box.write({"a.py": USER.replace(": ...", ": ...  # noqa")})
+        return check(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Checker, "check", save_meanwhile)
+        assert box.report("check", "a.py").stdout == ""
+    assert printed(box.write({"a.py": USER}).report("check", "a.py").stdout) == FOUND
+
+
+def test_a_file_that_a_worker_saw_otherwise_counts_as_edited(box):
+    path = str(box.write({"a.py": SINK}).root / "a.py")
+    ours, theirs = Files(), Files({path: SOURCE.encode()})
+    ours.read(path), theirs.read(path)
+    ours.adopt(theirs.observed)
+    assert edited_since(ours.observed, Files(), 1) == {path}

@@ -7,7 +7,10 @@ _FILES_PER_PROCESS = 500  # starting a process costs about as much as reading ha
 
 
 def edited_since(earlier: Observations, files: Files, jobs: int) -> set[str] | None:
-    """The modules whose contents have changed. None if anything else that was observed has changed."""
+    """The modules whose contents have changed. None if anything else that was observed has changed.
+
+    If there are any, `files` takes on the observations, brought up to date.
+    """
     before = earlier["read"]
     processes = min(jobs, len(before) // _FILES_PER_PROCESS) if CAN_FORK else 1
     with sharing(list(before), processes, files.outcomes) as (own, from_workers):
@@ -21,5 +24,6 @@ def edited_since(earlier: Observations, files: Files, jobs: int) -> set[str] | N
     # A `setup.py` or an `__init__.py` may also say how all modules are found.
     if any(path in earlier["hint"] or not path.endswith(SOURCE_SUFFIXES) for path in edited):
         return None
-    files.adopt({"read": edited})
+    if edited:
+        files.adopt(earlier | {"read": now})
     return set(edited)
