@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..codes import Facts
 from ..project.files import Files, Observations
+from ..project.modules.environment import sites_of_flag
 from ..project.store.cache import Cache
 from ..project.store.edits import edited_since
 from .request import Request
@@ -64,7 +65,7 @@ def combine(parts: Iterable[FileResult], skipped: Iterable[Skip], files: int) ->
 
 def check(request: Request, select: Sequence[str]) -> Results:
     folder = request.cache_dir()
-    cache = _ResultCache(folder, (request.paths, request.flags, select)) if folder else None
+    cache = _ResultCache(folder, request, select) if folder else None
     files = Files()
     earlier = cache.load() if cache else None
     edited = edited_since(earlier.observed, files, request.processes()) if earlier else None
@@ -102,10 +103,10 @@ def _open_affected(
 class _ResultCache:
     """The last record of one command line."""
 
-    def __init__(self, folder: str, question: object) -> None:
+    def __init__(self, folder: str, request: Request, select: Sequence[str]) -> None:
         self._cache = Cache(folder)
-        self._slot = repr(("check", os.getcwd(), question))
-        surroundings = sys.prefix, sys.path, os.environ.get("HOME")
+        self._slot = repr(("check", os.getcwd(), request.paths, request.flags, select))
+        surroundings = sys.prefix, sys.path, os.environ.get("HOME"), sites_of_flag(request.flags.python)
         self._key = repr((self._slot, surroundings))
 
     def load(self) -> _Record | None:

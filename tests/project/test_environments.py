@@ -250,3 +250,21 @@ def test_the_cached_result_follows_an_interpreter_on_the_path(box, monkeypatch):
         os.chmod(f"{scripts}/python", 0o755)
         monkeypatch.setenv("PATH", scripts)
         assert box.report("check", "--python=python").returncode == status
+
+
+def test_the_cached_result_follows_a_new_interpreter_earlier_on_the_path(box, monkeypatch):
+    box.write({"a.py": UNSOUND.split("class")[0] + "from lib import Sink\nclass A(Sink[T_co]): ..."})
+    box.write({"pyproject.toml": "[tool.variance]\npython = 'python'\n"})
+    monkeypatch.setenv("PATH", os.pathsep.join(str(box.root.parent / name / "bin") for name in ("two", "one")))
+    for name, lib, status in [("one", SOURCE, 0), ("two", SINK, 1)]:
+        os.chmod(f"{environment(box, f'../{name}', lib)[1]}/python", 0o755)
+        assert box.report("check").returncode == status
+
+
+def test_the_cached_result_follows_a_shim(box):
+    box.write({"a.py": UNSOUND.split("class")[0] + "from lib import Sink\nclass A(Sink[T_co]): ..."})
+    box.write({"../one/lib.py": SOURCE, "../two/lib.py": SINK, "../shims/python": "#!/bin/sh\ncat ../chosen\n"})
+    os.chmod("../shims/python", 0o755)
+    for name, status in [("one", 0), ("two", 1)]:
+        box.write({"../chosen": str(box.root.parent / name)})
+        assert box.report("check", "--python=../shims/python").returncode == status

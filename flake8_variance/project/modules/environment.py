@@ -110,10 +110,25 @@ def _first_sites(files: Files, prefixes: Iterable[str]) -> list[str]:
     return _sites_of_prefix(files, prefix) if prefix else []
 
 
-def _given_sites(files: Files, python: str, may_run: bool) -> list[str]:
+def sites_of_flag(python: str | None) -> list[str]:
+    """For a cache key. A shim such as pyenv's may come to run another interpreter, and no file tells us."""
+    try:
+        return _given_sites(Files(), python, may_run=True) if python else []
+    except VarianceError:  # it is reported if the environment is needed
+        return []
+
+
+def _on_path(files: Files, program: str) -> str | None:
     import shutil
 
-    path = python if os.path.isabs(python) else shutil.which(python, path=files.variable("PATH"))
+    folders = files.variable("PATH")
+    for folder in folders.split(os.pathsep):  # so that a cached result notices a new program of this name
+        files.kind(os.path.abspath(os.path.join(folder, program)))
+    return shutil.which(program, path=folders)
+
+
+def _given_sites(files: Files, python: str, may_run: bool) -> list[str]:
+    path = python if os.path.isabs(python) else _on_path(files, python)
     if path is None or not files.kind(path := os.path.abspath(path)):
         raise VarianceError(f"python: '{python}' does not exist; name an interpreter or an environment's folder")
     if files.kind(path) == "folder":
