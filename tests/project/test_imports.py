@@ -275,3 +275,10 @@ def test_typeshed_is_where_its_client_says():
         "builtins", search_context=typeshed_client.get_search_context(search_path=[])
     )
     assert str(stub.parent) == typeshed_folder()
+
+
+def test_a_cycle_of_star_imports_gives_each_file_what_it_gets_alone(box):
+    box.write({"p/base.py": SOURCE, "p/__init__.py": "from .base import *\nfrom .compat import *\n"})
+    box.write({"p/new.py": SINK, "p/compat.py": "from .new import *\nfrom . import *\n"})
+    box.write({"a.py": user_of("from p import Sink"), "b.py": user_of("from p.compat import Sink")})
+    assert box.variances("a.py", "b.py") == box.variances("a.py") | box.variances("b.py")

@@ -171,7 +171,7 @@ class Resolver:
 
     def _run(self, steps: _Steps) -> Definition:
         stack: list[tuple[_Request | None, _Lookup, int]] = [(None, steps, 0)]
-        # Requests under way, and those that failed because of one: neither answer holds for a later run.
+        # Requests under way, and those whose answer rests on cutting one: neither holds for a later run.
         unsettled: dict[_Request, Definition | None] = {}
         cuts = 0
         answer: Definition | None = None
@@ -185,8 +185,8 @@ class Resolver:
                 if request is None:
                     result: Definition = done.value
                     return result
-                failed = answer is None or isinstance(answer, Missing)
-                (unsettled if failed and cuts != cuts_before else self._answers)[request] = answer
+                is_settled = cuts == cuts_before or _defines(request, answer)
+                (self._answers if is_settled else unsettled)[request] = answer
                 continue
             if wanted in self._answers:
                 answer = self._answers[wanted]
@@ -444,3 +444,11 @@ class Resolver:
         ):
             return variable
         return AliasDef(scope, name, Annotation(value, line, assignment.column))
+
+
+def _defines(request: _Request, answer: Definition | None) -> bool:
+    """As against passing a definition on. It must then be kept, since it is known by its identity."""
+    place, name, index = request
+    if answer is None or isinstance(answer, Missing) or isinstance(place, Module):
+        return False
+    return not isinstance(place.namespace.symbols[name][index], Import)
