@@ -1,7 +1,7 @@
 """The changes that `check` and `migrate` can make to source files."""
 
 import os
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 from typing import NamedTuple
@@ -95,12 +95,11 @@ class Editing:
         display = self._workspace.display
         if not self._write:
             plan = planner(frozenset())
-            diffs = (
-                unified_diff(display(p), self._originals[p], data) for p, data in sorted(plan.contents.items())
-            )
-            return Edited(plan.changes, len(plan.contents), list(plan.notes), {}, b"".join(diffs))
+            files = _by_real_file(plan.contents)
+            diffs = (unified_diff(display(real), self._originals[p], plan.contents[p]) for real, p in files.items())
+            return Edited(plan.changes, len(files), list(plan.notes), {}, b"".join(diffs))
         plan, taken_back, notes = carry_out(planner, self._originals, display, self._verifier, examiner)
-        return Edited(plan.changes, len(plan.contents), [*plan.notes, *notes], taken_back)
+        return Edited(plan.changes, len(_by_real_file(plan.contents)), [*plan.notes, *notes], taken_back)
 
     def _plan_silence(self, findings: Sequence[Finding], excluded: frozenset[Hashable]) -> Plan:
         contents, changes, notes = {}, [], []
@@ -114,6 +113,12 @@ class Editing:
             except SourceError as error:
                 notes.append(f"not changed: {name}: {error}")
         return Plan(contents, changes, notes)
+
+
+def _by_real_file(paths: Iterable[str]) -> dict[str, str]:
+    """A patch must name the target of a symbolic link, and only once."""
+    links_first = sorted(paths, key=os.path.islink, reverse=True)
+    return dict(sorted({os.path.realpath(p) if os.path.islink(p) else p: p for p in links_first}.items()))
 
 
 def patches_of(

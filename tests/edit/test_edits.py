@@ -1,4 +1,4 @@
-"""`check --add-noqa`."""
+"""`check --add-noqa`, and the patch that `--diff` prints."""
 
 import pytest
 from support import HEADER
@@ -60,3 +60,11 @@ def test_add_noqa_passes_over_what_the_lock_accepts_and_fix_does_not(box):
     assert box.read("a.py") == CLASS
     box.report("check", "--fix")
     assert "value: Final" in box.read("a.py")
+
+
+@pytest.mark.parametrize("paths", [["."], ["link.py"]])
+def test_a_patch_names_the_target_of_a_link_once(box, paths):
+    (box.write({"a.py": CLASS}).root / "link.py").symlink_to("a.py")
+    done = box.report("check", "--diff", *paths)
+    box.write({"fix.patch": done.stdout.encode()}).git("apply", "fix.patch")
+    assert "value: Final" in box.read("link.py") and " in 1 file" in done.stderr
