@@ -7,6 +7,7 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..codes import Facts
@@ -68,7 +69,7 @@ def check(request: Request, select: Sequence[str]) -> Results:
     cache = _ResultCache(folder, request, select) if folder else None
     files = Files()
     earlier = cache.load() if cache else None
-    edited = edited_since(earlier.observed, files, request.processes()) if earlier else None
+    edited = edited_since(earlier.observed, files, request.processes(), _import_analysis) if earlier else None
     if earlier and edited == set():
         return combine(earlier.by_file.values(), [], len(earlier.files))
 
@@ -84,6 +85,10 @@ def check(request: Request, select: Sequence[str]) -> Results:
     if cache and not results.skipped:
         cache.store(_Record(by_file, workspace.files, files.observed, workspace.projects.dependencies.export()))
     return results
+
+
+def _import_analysis() -> None:
+    import_module(".findings", __package__)
 
 
 def _open_affected(

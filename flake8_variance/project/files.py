@@ -134,7 +134,7 @@ class Files:
         for path, outcome in observed["read"].items():
             self._note_read(path, outcome)
 
-    def outcomes(self, paths: Iterable[str]) -> dict[str, str]:
+    def read_outcomes(self, paths: Iterable[str]) -> dict[str, str]:
         """What reading each would record now. Nothing is recorded."""
         found = {}
         for path in paths:
@@ -144,19 +144,19 @@ class Files:
                 found[path] = str(error)
         return found
 
+    def listing_outcomes(self, folders: Iterable[str]) -> dict[str, str]:
+        """What listing each would record now. The listings are kept, since a run that goes on needs them."""
+        listings = {folder: self.fetch_listing(folder) for folder in folders}
+        self._spare_listings |= listings
+        return {folder: listing.digest() for folder, listing in listings.items()}
+
     def has_same_surroundings(self, earlier: Observations) -> bool:
-        """The listings that are fetched for this are kept, since a run that goes on needs them."""
-        if any(os.environ.get(name, "") != value for name, value in earlier["variable"].items()):
-            return False
-        if any(self.fetch_kind(path) != kind for path, kind in earlier["kind"].items()):
-            return False
-        if not all(self._tracks_the_same(index, outcome) for index, outcome in earlier["tracked"].items()):
-            return False
-        for folder, outcome in earlier["listing"].items():
-            self._spare_listings[folder] = self.fetch_listing(folder)
-            if self._spare_listings[folder].digest() != outcome:
-                return False
-        return True
+        """All but the reads and the listings."""
+        return (
+            all(os.environ.get(name, "") == value for name, value in earlier["variable"].items())
+            and all(self.fetch_kind(path) == kind for path, kind in earlier["kind"].items())
+            and all(self._tracks_the_same(index, outcome) for index, outcome in earlier["tracked"].items())
+        )
 
     def _tracks_the_same(self, index: str, outcome: str) -> bool:
         """The index is written again by most git commands, but the names in it seldom change."""

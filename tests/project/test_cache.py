@@ -174,7 +174,7 @@ def test_every_share_is_done_whatever_becomes_of_workers(box, script):
     "script", [PLAIN, WORKERS_DIE, WITHOUT_FORK], ids=["they work", "they die", "there is no fork"]
 )
 def test_every_edit_in_a_large_project_is_seen_whatever_becomes_of_workers(box, script):
-    names = [f"m{n}.py" for n in range(1600)]
+    names = [f"p{n}/m.py" for n in range(1600)]
 
     def found(files):
         output = run(sys.executable, "-c", script, "check", "--jobs=3", cwd=box.write(files).root).stdout
@@ -182,6 +182,7 @@ def test_every_edit_in_a_large_project_is_seen_whatever_becomes_of_workers(box, 
 
     assert found(dict.fromkeys(names, "")) == []
     assert found(dict.fromkeys(names[::40], UNSOUND)) == sorted(names[::40])
+    assert "p7/new.py" in found({"p7/new.py": UNSOUND})
 
 
 @pytest.mark.parametrize(
