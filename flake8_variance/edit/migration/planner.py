@@ -15,13 +15,13 @@ from ..plan import Change, Place, Plan
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.unused import without_unused
-from .bases import Bases
-from .cycles import cycle_holders, order_differences
 from .header import convert
+from .obstacles.bases import Bases
+from .obstacles.cycles import cycle_holders, order_differences
+from .obstacles.runtime import RuntimeUses
+from .obstacles.shapes import checker_difference
+from .obstacles.variances import Obstacle, moved, own_change
 from .project import FIRST_VERSION, Candidate, Project, is_traditional
-from .runtime import RuntimeUses
-from .shapes import checker_difference
-from .variances import Obstacle, moved, own_change
 
 _EXCLUDED = Obstacle("excluded", "one of its files cannot be written")
 

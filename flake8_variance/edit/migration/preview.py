@@ -10,10 +10,10 @@ from ...link.names.definitions import ClassDef
 from ...project.settings.options import show_version
 from ...project.settings.pyproject import Settings
 from ...remedy.advisor import Advisor
+from .obstacles.variances import Obstacle
 from .planner import Migrator
 from .project import FIRST_VERSION, Candidate, is_traditional
 from .remedies import way_out
-from .variances import Obstacle
 
 
 class Shift(NamedTuple):

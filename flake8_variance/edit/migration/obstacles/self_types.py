@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ...analysis import Analysis
-from ...lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, compose, excess, flip, join
-from ...link.names.definitions import ClassDef, Parameter, Scope, Special, TypeVariable
-from ...link.uses.model import Use
-from ...summary import Function, Subscript, Term, parts, spell, unquoted
+from ....analysis import Analysis
+from ....lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, compose, excess, flip, join
+from ....link.names.definitions import ClassDef, Parameter, Scope, Special, TypeVariable
+from ....link.uses.model import Use
+from ....summary import Function, Subscript, Term, parts, spell, unquoted
 
 
 class ReceiverLeaks:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 
-from ...analysis import Analysis
-from ...lattice import COVARIANT, EXACTLY
-from ...link.names.definitions import AliasDef, ClassDef, Parameter
-from .project import Candidate
+from ....analysis import Analysis
+from ....lattice import COVARIANT, EXACTLY
+from ....link.names.definitions import AliasDef, ClassDef, Parameter
+from ..project import Candidate
 from .variances import Obstacle, moved
 
 _Owner = ClassDef | AliasDef

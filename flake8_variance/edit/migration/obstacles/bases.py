@@ -6,13 +6,13 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from ...analysis import Analysis
-from ...errors import SourceError
-from ...link.names.definitions import AliasDef, ClassDef, Definition, Special, full_name
-from ...summary import Function, Subscript, spell
-from ..source.names import imports_of
-from ..source.spelling import TYPING
-from .project import Candidate, Project
+from ....analysis import Analysis
+from ....errors import SourceError
+from ....link.names.definitions import AliasDef, ClassDef, Definition, Special, full_name
+from ....summary import Function, Subscript, spell
+from ...source.names import imports_of
+from ...source.spelling import TYPING
+from ..project import Candidate, Project
 from .variances import Obstacle
 
 _GENERIC, _PROTOCOL = Special("Generic"), Special("Protocol")

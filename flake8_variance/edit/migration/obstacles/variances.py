@@ -3,13 +3,13 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ...analysis import Analysis
-from ...explain.chains import Chains, first_bit
-from ...explain.wording import position, root_cause, unknown_because
-from ...lattice import BIVARIANT, READ, excess
-from ...link.names.definitions import ClassDef, Parameter
-from ...solve.solution import Solution
-from .project import Candidate
+from ....analysis import Analysis
+from ....explain.chains import Chains, first_bit
+from ....explain.wording import position, root_cause, unknown_because
+from ....lattice import BIVARIANT, READ, excess
+from ....link.names.definitions import ClassDef, Parameter
+from ....solve.solution import Solution
+from ..project import Candidate
 
 
 class Obstacle(NamedTuple):

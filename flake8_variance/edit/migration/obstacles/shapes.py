@@ -5,9 +5,9 @@ Each was found by asking ty, mypy, pyright and pyrefly. A test asks mypy and ty 
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...analysis import FIRST_WITH_REPLACE, Analysis
-from ...explain.wording import qualified_name
-from ...lattice import (
+from ....analysis import FIRST_WITH_REPLACE, Analysis
+from ....explain.wording import qualified_name
+from ....lattice import (
     BIVARIANT,
     CONTRAVARIANT,
     COVARIANT,
@@ -16,10 +16,10 @@ from ...lattice import (
     excess,
     join,
 )
-from ...link.names.definitions import ClassDef, Parameter
-from ...link.uses.model import Use
-from ...summary import Function, spell
-from .project import Candidate
+from ....link.names.definitions import ClassDef, Parameter
+from ....link.uses.model import Use
+from ....summary import Function, spell
+from ..project import Candidate
 from .self_types import ReceiverLeaks
 from .variances import Obstacle
 

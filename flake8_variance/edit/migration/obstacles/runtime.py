@@ -3,12 +3,12 @@
 import ast
 from collections.abc import Iterable, Iterator
 
-from ...extract.conditions import last_name
-from ...link.names.definitions import AliasDef, ClassDef, Missing, Special, TypeVariable
-from ...workspace import Unit
-from ..source.module import ParsedModule
-from ..source.names import VARIABLE_KINDS, bindings, imports_of, references
-from .project import Candidate, Project, dotted_name
+from ....extract.conditions import last_name
+from ....link.names.definitions import AliasDef, ClassDef, Missing, Special, TypeVariable
+from ....workspace import Unit
+from ...source.module import ParsedModule
+from ...source.names import VARIABLE_KINDS, bindings, imports_of, references
+from ..project import Candidate, Project, dotted_name
 from .variances import Obstacle
 
 _TAKE_TYPES = frozenset({*VARIABLE_KINDS, "TypeAliasType", "NewType", "NamedTuple", "TypedDict", "assert_type"})
