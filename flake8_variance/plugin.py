@@ -118,8 +118,8 @@ class _Run:
             wanted &= self._active_codes(path)
             data = self._projects.files.read(path)
             with analysis_limits():
-                is_as_parsed = data == "".join(lines).encode(errors="replace")
-                found = self._analyse(path, tree if is_as_parsed else None, wanted)
+                text = "".join(lines)
+                found = self._analyse(path, tree if data == text.encode(errors="replace") else None, text, wanted)
                 self._tenure.grant(len(data))
             return self._unaccepted(path, found, wanted) if found else []
         except Exception as error:  # flake8 would drop the results of every file
@@ -151,14 +151,16 @@ class _Run:
             found.insert(0, codes.Diagnostic(1, 0, codes.FAILURE, f"accepted findings may be missing: {problem}"))
         return found
 
-    def _analyse(self, path: str, tree: ast.Module | None, wanted: frozenset[str]) -> list[codes.Diagnostic]:
+    def _analyse(
+        self, path: str, tree: ast.Module | None, text: str, wanted: frozenset[str]
+    ) -> list[codes.Diagnostic]:
         from .rules.checker import Checker
         from .workspace import Workspace
 
         workspace, checker = self._analysers = self._analysers or (Workspace(self._projects), Checker())
         unit = workspace.unit(path)
         if tree:
-            unit.analysis.summaries.lend(path, tree)
+            unit.analysis.summaries.lend(path, tree, text)
         unit.analysis.summaries.get(path)
         return checker.check(unit, wanted)
 

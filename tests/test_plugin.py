@@ -251,3 +251,12 @@ main(["--select=VAR", "a.py"])
 """
     cold, warm = (run(sys.executable, "-c", script, cwd=box.write({"a.py": UNSOUND}).root).stdout for _ in range(2))
     assert warm == cold and "VAR001" in warm and warm.count("parsed") == 1
+
+
+def test_type_comments_are_read_although_the_tree_of_flake8_lacks_them(box):
+    box.write(
+        {"a.py": UNSOUND.replace("item: T_co) -> None: ...", "item):\n        # type: (T_co) -> None\n        ...")}
+    )
+    expected = box.report("check", "--no-cache").stdout
+    assert "VAR001" in expected
+    assert [box.flake8("--select=VAR", "a.py").stdout for _ in ("cold", "warm")] == [expected, expected]

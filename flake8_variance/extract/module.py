@@ -23,7 +23,7 @@ from ..summary import (
     TypeStatement,
     annotations_of,
 )
-from ..syntax.parsing import has_type_comments, parse, source_text
+from ..syntax.parsing import parse, source_text
 from . import signatures
 from .conditions import branches
 from .instances import InstanceCollector
@@ -46,7 +46,7 @@ def parse_and_summarize(
     """`tree` saves parsing the data again."""
     text = source_text(data)
     try:
-        tree = parse(text) if tree is None or has_type_comments(text) else tree
+        tree = tree or parse(text)
         return tree, summarize(tree, text, target, "not generic")
     except Exception as error:
         raise SourceError(reason_for(error)) from None

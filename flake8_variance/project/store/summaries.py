@@ -39,9 +39,9 @@ class Summaries:
         self._expected: dict[str, bytes] = {}  # the sources that will be asked for, and have no summary yet
         self._backlog: Backlog | None = None  # where workers may leave some of those
 
-    def lend(self, path: str, tree: ast.Module) -> None:
-        """The host has parsed this file already. Its tree serves until another is lent."""
-        self._lent = {path: tree}
+    def lend(self, path: str, tree: ast.Module, text: str) -> None:
+        """The host has parsed this text already. Its tree serves until another is lent."""
+        self._lent = {} if has_type_comments(text) else {path: tree}  # the host's tree lacks them
 
     def get(self, path: str, is_standard: bool = False) -> ModuleSummary:
         """Raises `SourceError` if the file is broken."""
@@ -102,9 +102,7 @@ class Summaries:
         data = self._files.read(path)
         outline = self._memory.outlines.get(path, data) if self._memory else None
         if outline is None:
-            text = source_text(data)
-            lent = None if has_type_comments(text) else self._lent.get(path)  # the host's tree lacks them
-            outline = Outline(text, self._trees.get(path, lent))
+            outline = Outline(source_text(data), self._trees.get(path) or self._lent.get(path))
         if self._memory:
             self._memory.outlines.put(path, data, outline)
         return outline
