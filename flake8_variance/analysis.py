@@ -15,7 +15,7 @@ from .project.modules.layout import Home, Projects
 from .project.settings.pyproject import Settings
 from .project.store.summaries import Summaries
 from .solve.solution import Solution
-from .summary import Assignment, ModuleSummary, Namespace
+from .summary import Assignment, ModuleSummary, Namespace, PinComment
 from .syntax.outline import Outline
 from .syntax.parsing import source_text
 
@@ -69,6 +69,9 @@ class Analysis:
     def declarations(self, module: Module) -> list[tuple[Assignment, TypeVariable]]:
         """The type variables that the module declares with a variance, or names as if it did."""
         return self._linker.resolver.declarations(module)
+
+    def misplaced_pins(self, module: Module) -> Sequence[PinComment]:
+        return self._modules.summary(module).misplaced_pins
 
     def owns(self, module: Module) -> bool:
         return self._projects.home(os.path.dirname(module.path)) == self.home

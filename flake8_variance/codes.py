@@ -11,7 +11,7 @@ TITLES = {
     "VAR003": "A private member contradicts the declared variance",
     "VAR004": "Only __replace__ makes a frozen class invariant",
     "VAR005": "A protocol's type variable should not be invariant",
-    "VAR006": "A member contradicts a pin, or a pin is malformed",
+    "VAR006": "A member contradicts a pin, or a pin is malformed or misplaced",
     "VAR007": "A type variable is declared with two variances",
     "VAR008": "A type variable's name contradicts its variance",
     "VAR101": "A parameter is declared invariant but could be looser",

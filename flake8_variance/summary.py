@@ -154,6 +154,7 @@ class Assignment:
     type_parameters: tuple[TypeParameter, ...] = ()  # that method's own
     namespace: int | None = None  # that method's own, if it has one
     alternative: bool = False
+    pins: tuple[PinComment, ...] = ()  # if it may declare a type variable
 
 
 @record
@@ -235,6 +236,7 @@ class ModuleSummary:
     exports: tuple[str, ...]  # what `__all__` lists; `m.__all__` stands for that of another module
     exports_complete: bool  # false if there is no `__all__`, or part of it is computed
     declarations: tuple[tuple[str, int], ...]  # name and namespace of what may declare a variance
+    misplaced_pins: tuple[PinComment, ...] = ()
 
 
 def parts(term: Term) -> tuple[Term, ...]:

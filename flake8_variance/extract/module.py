@@ -27,7 +27,6 @@ from ..syntax.parsing import parse, source_text
 from . import signatures
 from .conditions import branches
 from .instances import InstanceCollector
-from .pins import pin_comments
 from .postponing import can_wait, has_inner_class, parse_in_place, seems_generic, without_class_bodies
 from .source import DEFINITIONS, FunctionNode, Source, blocks, statements
 from .terms import bind_targets, decorator_term, outline_term, value_term
@@ -114,6 +113,7 @@ class _Visitor:
             tuple(self._exports),
             bool(self._exports_complete),
             tuple(self._declarations),
+            self._source.pins.misplaced(tree),
         )
 
     def _open(self, prefix: str) -> _Scope:
@@ -187,8 +187,9 @@ class _Visitor:
             if target.id == "__all__" and scope.index == 0 and node:
                 self._export(node)
                 continue
-            scope.bind(target.id, Assignment(target.lineno, self._source.column(target), annotation, share))
-            if isinstance(share, Call) and _may_declare_variance(target.id, (key for key, _ in share.keywords)):
+            column, pins = self._source.column(target), self._source.pins.of_declaration(target, node)
+            scope.bind(target.id, Assignment(target.lineno, column, annotation, share, pins=pins))
+            if pins or (isinstance(share, Call) and _may_declare_variance(target.id, dict(share.keywords))):
                 self._declarations[target.id, scope.index] = None
 
     def _export(self, node: ast.expr) -> None:
@@ -243,7 +244,7 @@ class _Visitor:
             tuple([decorator_term(decorator) for decorator in node.decorator_list]),
             tuple([signatures.annotation(base, source) for base in node.bases]),
             tuple([(keyword.arg or "", signatures.annotation(keyword.value, source)) for keyword in node.keywords]),
-            pin_comments(node, source),
+            source.pins.of_class(node),
         )
         name, type_parameters = parent.prefix + node.name, signatures.type_parameters(node)
         scope = self._open(f"{name}.")

@@ -11,7 +11,7 @@ from .terms import MAX_DEPTH
 _LIKE_A_VARIABLE = re.compile(r"^_*[A-Z]{1,2}\d?$|^_*T[A-Z_][a-z]|(?:[a-z_]T|_co|_contra|Var)$|^_[A-Z]+$")
 # What gives a namespace of its own, or an entry in the module's lists.
 _INNER_CLASS = re.compile(r"\n[ \t\f]*class\b")
-_WORDS = ("import", "__all__", "variant", "infer_variance")
+_WORDS = ("import", "__all__", "variant", "variance")
 _SUFFIXED_NAME = re.compile(r"_co(?:ntra)?\b")
 _LINES_PER_CHARACTER = 4
 # As typeshed formats a class. A comment after the body could be followed by more of it.

@@ -3,6 +3,8 @@
 import ast
 from collections.abc import Iterable, Iterator
 
+from .pins import PinComments
+
 FunctionNode = ast.FunctionDef | ast.AsyncFunctionDef
 DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _COMPOUND = frozenset(
@@ -14,6 +16,7 @@ class Source:
     def __init__(self, text: str, target: tuple[int, int]) -> None:
         self.lines = text.split("\n")
         self.target = target
+        self.pins = PinComments(text)
         self._ascii = text.isascii()
 
     def column(self, node: ast.expr | ast.stmt | ast.arg) -> int:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from ..analysis import Analysis
-from ..codes import PRIVATE_TO_INSTANCE, Diagnostic, Facts
+from ..codes import PRIVATE_TO_INSTANCE, Diagnostic
 from ..link.names.definitions import ClassDef
 from ..remedy.advisor import Advisor
 from ..syntax.noqa import Noqa
 from ..workspace import Unit
 from . import attributes, classes, contradictions, declarations
+from .pins import faulty_pins
 from .subject import Found, Subject
 
 # Each rule with the codes that it can give, so that one that nobody wants is not run.
@@ -56,10 +57,8 @@ class Checker:
         rules = [rule for rule, given in PARAMETER_RULES if not codes.isdisjoint(given)]
         for declared in analysis.declarations(module):
             yield from (Found(diagnostic) for rule in DECLARATION_RULES for diagnostic in rule(*declared))
+        yield from map(Found, faulty_pins(self.advisor(analysis), module))
         for cls in analysis.classes(module):
-            for comment, problem in self.advisor(analysis).promises.pins(cls).malformed if cls.header.pins else ():
-                message = f"malformed pin on '{cls.name}': {problem}"
-                yield Found(Diagnostic(comment.line, comment.column, "VAR006", message, Facts(cls.full_name)))
             for subject in self._subjects(unit, cls):
                 yield from (found for rule in rules for found in rule(subject, codes))
 

@@ -20,8 +20,9 @@ def constructed(form: str, call: Call, variable: VariableDef) -> Definition | No
         problem = f"the variance of '{name}' is computed; declare it with True or False" if flags is None else ""
         bound = Operation("|", call.arguments[1:]) if call.arguments[1:] else call.keyword("bound")
         default = call.keyword("default")
+        constrained, pins = second is not None, variable.assignment.pins
         return TypeVariable(
-            name, form, declared, scope, line, bound, default, second is not None, flags, problem=problem
+            name, form, declared, scope, line, bound, default, constrained, flags, problem=problem, pins=pins
         )
     if form == "TypeAliasType" and second is not None:
         listed = call.keyword("type_params")

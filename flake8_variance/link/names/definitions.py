@@ -6,7 +6,17 @@ from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
 
 from ...lattice import ANYTHING, BY_NAME, EXACTLY, Bounds
-from ...summary import Annotation, Assignment, ClassHeader, Function, ModuleSummary, Namespace, Term, TypeParameter
+from ...summary import (
+    Annotation,
+    Assignment,
+    ClassHeader,
+    Function,
+    ModuleSummary,
+    Namespace,
+    PinComment,
+    Term,
+    TypeParameter,
+)
 
 END = 1 << 60  # a line after every other
 
@@ -61,6 +71,7 @@ class TypeVariable:
     flags: tuple[str, ...] | None = ()  # the variance keywords that are set; None if one is not a literal
     new_style: bool = False
     problem: str = ""  # why `declared` is "unknown"
+    pins: tuple[PinComment, ...] = ()  # on its declaration, for every class that uses it
 
 
 @dataclass(eq=False, slots=True)
