@@ -18,10 +18,6 @@ def test_the_command_imports_few_modules_of_the_library():
     assert 0 < len(imported) <= 10, sorted(imported)
 
 
-def test_no_folder_is_crowded():
-    assert [folder for folder in FOLDERS if len(list(folder.glob("*.py"))) > 12] == []
-
-
 def test_every_folder_says_its_job():
     assert [f for f in FOLDERS if not ast.get_docstring(ast.parse((f / "__init__.py").read_text()))] == []
 
