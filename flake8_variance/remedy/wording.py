@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..explain.wording import a_variable
-from ..link.names.definitions import ClassDef
+from ..lattice import UNCHECKED
+from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member
 from ..syntax.trails import arguments_of
 from .advisor import Advisor
-from .model import AttributeChange, MethodChange, Redeclaration, Remedy
+from .model import AttributeChange, MethodChange, Problem, Redeclaration, Remedy
 from .offences import owner_of
 from .signatures.methods import Method
 from .signatures.rewriting import Dialect, Rewrite, rewrites
@@ -19,14 +20,14 @@ _MAX_LISTED = 4
 
 class Advice(NamedTuple):
     text: str
-    brief: str  # for a message that has no room for the text
+    shorter: tuple[str, ...] = ()  # for a message that has no room for the text
     details: tuple[str, ...] = ()  # whole sentences: the other changes that belong to it, or why there is none
 
 
 def advice(advisor: Advisor, remedy: Remedy) -> Advice:
     if remedy.kind == "accept":
-        text = _acceptance(remedy)
-        return Advice(text, text, (f"There is no safe change: {remedy.obstacle}.",) if remedy.obstacle else ())
+        details = (f"There is no safe change: {remedy.obstacle}.",) if remedy.obstacle else ()
+        return _acceptance(remedy.problem)._replace(details=details)
     if remedy.methods:
         return _signature_advice(advisor, remedy)
     clauses = [_attribute_clause(change, remedy.problem.member) for change in remedy.attributes]
@@ -38,11 +39,11 @@ def advice(advisor: Advisor, remedy: Remedy) -> Advice:
     if remedy.problem.kind == "attribute" and parameter.declared == "invariant":
         clauses.append(f"use {a_variable(allowed, parameter)}")
     if len(clauses) == 1:
-        return Advice(clauses[0], clauses[0], by_hand)
+        return Advice(clauses[0], (), by_hand)
     brief = f"{clauses[0]}, with {len(clauses) - 1} more change{'s' if len(clauses) > 2 else ''}"
     if len(clauses) == 2:
-        return Advice(f"{clauses[0]}, and {clauses[1]}", brief, by_hand)
-    return Advice(brief, brief, (f"Also {listed(clauses[1:])}.", *by_hand))
+        return Advice(f"{clauses[0]}, and {clauses[1]}", (brief,), by_hand)
+    return Advice(brief, (), (f"Also {listed(clauses[1:])}.", *by_hand))
 
 
 def listed(items: Sequence[str]) -> str:
@@ -54,22 +55,25 @@ def place_of(cls: ClassDef, line: int | None = None) -> str:
     return f"{cls.module.short_path}:{line or cls.header.line}"
 
 
-def _acceptance(remedy: Remedy) -> str:
-    parameter, allowed, source = remedy.problem.goal
-    if remedy.problem.kind == "declaration":
-        return f"use {a_variable(allowed, parameter)}"
-    if remedy.problem.kind == "contradiction" and source == "wished":
-        return (
-            "drop that base"
-            if remedy.problem.member and remedy.problem.member.kind == "base"
-            else "move it to a subclass"
-        )
-    if source == "declared" or parameter.declared in ("covariant", "contravariant"):
-        return f"if meant, add '# variance: {parameter.name}=unchecked'"
-    is_commented = any(parameter.name in dict(comment.pins) for comment in owner_of(parameter).header.pins)
-    if is_commented:
-        return f"if meant, change the pin to '{parameter.name}=invariant'"
-    return f"if meant, add '# variance: {parameter.name}=invariant'"
+def add_pin(parameter: Parameter, word: str) -> str:
+    return f"add '# variance: {parameter.name}={word}' on line {owner_of(parameter).header.line}"
+
+
+def _acceptance(problem: Problem) -> Advice:
+    parameter, allowed, source = problem.goal
+    if problem.kind == "declaration":
+        return Advice(f"use {a_variable(allowed, parameter)}")
+    if problem.kind == "contradiction" and source == "wished":
+        is_base = problem.member is not None and problem.member.kind == "base"
+        return Advice("drop that base" if is_base else "move it to a subclass")
+    if parameter.declared in ("covariant", "contravariant"):
+        # The lock comes first, since the pin also silences every later hole.
+        accept, pin = "if meant, run 'variance-report lock --accept'", add_pin(parameter, UNCHECKED)
+        return Advice(f"{accept}, or {pin}", (f"if meant, use 'lock --accept', or {pin}", accept))
+    for comment in owner_of(parameter).header.pins:
+        if parameter.name in dict(comment.pins):
+            return Advice(f"if meant, change the pin on line {comment.line} to '{parameter.name}=invariant'")
+    return Advice(f"if meant, {add_pin(parameter, 'invariant')}")
 
 
 def _attribute_clause(change: AttributeChange, subject: Member | None) -> str:
@@ -117,7 +121,7 @@ def _signature_advice(advisor: Advisor, remedy: Remedy) -> Advice:
     if others:
         names = [other.name if other.cls is change.cls else f"{other.cls.name}.{other.name}" for other in others]
         details.append(f"Change {listed(names)} with it.")
-    return Advice(f"write {_signature(rewrite)}" if rewrite else brief, brief, tuple(details))
+    return Advice(f"write {_signature(rewrite)}" if rewrite else brief, (brief,), tuple(details))
 
 
 def _in_brief(change: MethodChange, rewrite: Rewrite | None) -> str:

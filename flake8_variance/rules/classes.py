@@ -7,7 +7,7 @@ from ..explain.chains import Chains, first_bit
 from ..explain.wording import unknown_because, unresolved_because
 from ..lattice import BIVARIANT, COVARIANT, INVARIANT, Variance, excess
 from ..remedy.model import Goal, Problem, Remedy
-from ..remedy.wording import Advice, advice
+from ..remedy.wording import Advice, add_pin, advice
 from ..solve.solution import UPPER
 from .attributes import could_be_looser
 from .messages import first_that_fits, found
@@ -20,11 +20,11 @@ def replace_method(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
         return
     if subject.advisor.promises.only_replace_is_invariant(parameter):
         statement = f"only __replace__ makes frozen '{subject.cls.name}' invariant in '{parameter.name}'"
-        text = f"set ignore-replace, or add '# variance: {parameter.name}=invariant'"
+        text = f"set ignore-replace, or {add_pin(parameter, 'invariant')}"
         remedy = Remedy("accept", Problem("declaration", Goal(parameter, INVARIANT, "wished")))
         note = "From Python 3.13 it takes the fields as input, and type checkers disagree on whether that counts."
         statements = [f"{statement}, and type checkers disagree on that", statement]
-        yield found(_header(subject), "VAR004", statements, remedy, Advice(text, text), subject.facts(), [note])
+        yield found(_header(subject), "VAR004", statements, remedy, Advice(text), subject.facts(), [note])
 
 
 def protocol_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
@@ -96,9 +96,11 @@ def _needless(subject: Subject, code: str, statement: str, variance: Variance) -
     remedy = subject.advisor.remedy(Problem("declaration", Goal(subject.parameter, variance, "wished")))
     told = advice(subject.advisor, remedy)
     if code == "VAR101":
-        pin = f"add '# variance: {subject.parameter.name}=invariant'"
-        text = f"if meant, {pin}" if remedy.kind == "accept" else f"{told.text}, or {pin}"
-        told = told._replace(text=text, brief=text if remedy.kind == "accept" else told.brief)
+        pin = add_pin(subject.parameter, "invariant")
+        if remedy.kind == "accept":
+            told = told._replace(text=f"if meant, {pin}", shorter=())
+        else:
+            told = told._replace(text=f"{told.text}, or {pin}", shorter=(told.text, *told.shorter))
     return found(_header(subject), code, [statement], remedy, told, subject.facts(), told.details)
 
 

@@ -55,7 +55,9 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
     if remedy.kind == "redeclare" and not remedy.redeclarations[0].loosens:
         direction = "taken in" if offence.goal.allowed is COVARIANT else "handed out"
         cause = f"'{subject.parameter.name}' is only ever {direction}"
-        told = told._replace(text=f"it is only ever {direction}, so {told.text}")
+        told = told._replace(
+            text=f"it is only ever {direction}, so {told.text}", shorter=(told.text, *told.shorter)
+        )
     notes = [
         f"It is {judgement.verdict}: {judgement.reason}."
         if judgement.reason and judgement.how != "writable"

@@ -22,7 +22,9 @@ def found(
 ) -> Found:
     """`statements` say the same, each more briefly. The remedy is shortened last."""
     verdict = f" ({facts.verdict})" if facts.verdict and says_verdict else ""
-    messages = [f"{statement}{verdict}; {text}" for text in (advice.text, advice.brief) for statement in statements]
+    messages = [
+        f"{statement}{verdict}; {text}" for text in (advice.text, *advice.shorter) for statement in statements
+    ]
     facts = facts._replace(
         remedy=remedy.kind,
         advice=advice.text,

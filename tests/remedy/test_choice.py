@@ -22,6 +22,9 @@ def kinds(box, source):
     return {(remedy["kind"], remedy["fix"]) for remedy in remedies(box, source)}
 
 
+ACCEPT = "if meant, run 'variance-report lock --accept', or add '# variance: T_co=unchecked' on line 6"
+
+
 @pytest.mark.parametrize(
     "writer",
     [
@@ -157,7 +160,7 @@ def test_records_and_other_attributes(box, source, expected):
         ("def f(self: 'A[T_co]') -> list[T_co]: return []", "write (self: A[S]) -> list[S]"),
         (
             "def f(self, x: T_co) -> int: return self.__find(x)\n    def __find(self, x: T_co): return self._xs.index(x)",
-            "if meant, add '# variance: T_co=unchecked'",
+            ACCEPT,
         ),
         (
             "def rest(self) -> 'A[T_co] | None': return None\n    def f(self, x: T_co) -> bool: return x == self.get() or self.rest().f(x)",
@@ -177,11 +180,11 @@ def test_records_and_other_attributes(box, source, expected):
         ("@classmethod\n    def f(cls) -> list[T_co]: return []", "write (cls: type[A[S]]) -> list[S]"),
         (
             "@classmethod\n    def f(cls, x: T_co) -> Self: return cls(x)",
-            "if meant, add '# variance: T_co=unchecked'",
+            ACCEPT,
         ),
         (
             "def f(self, x: T_co) -> Self:\n        self._xs.index(x)\n        return self",
-            "if meant, add '# variance: T_co=unchecked'",
+            ACCEPT,
         ),
     ],
 )

@@ -4,7 +4,9 @@ import pytest
 from support import HEADER, SINK
 
 IMPORTS = "from dataclasses import dataclass\nfrom typing import *\nT = TypeVar('T')\n"
-UNCHECKED = "if meant, add '# variance: T_co=unchecked'"
+LOCK = "if meant, run 'variance-report lock --accept'"
+UNCHECKED = f"{LOCK}, or add '# variance: T_co=unchecked' on line 7"
+BRIEFLY = UNCHECKED.replace("run 'variance-report ", "use '")
 GET = "def get(self) -> T_co: return self._x\n    def __init__(self, x: T_co): self._x = x"
 
 
@@ -23,7 +25,7 @@ GET = "def get(self) -> T_co: return self._x\n    def __init__(self, x: T_co): s
         ),
         (
             "def all(self) -> Mapping[T_co, int]: ...",
-            f"'A.all' returns Mapping[T_co, int], and Mapping is invariant there (unproven); {UNCHECKED}",
+            f"'A.all' returns Mapping[T_co, int], and Mapping is invariant there (unproven); {BRIEFLY}",
         ),
         (
             "def f(self) -> Callable[[T_co], None]: ...",
@@ -35,7 +37,7 @@ GET = "def get(self) -> T_co: return self._x\n    def __init__(self, x: T_co): s
         ),
         (
             "def f(self) -> Sink[T_co]: ...",
-            f"'A.f' returns Sink[T_co], and Sink.put makes Sink contravariant (unproven); {UNCHECKED}",
+            f"'A.f' returns Sink[T_co], and Sink.put makes Sink contravariant (unproven); {BRIEFLY}",
         ),
         (
             "def f(self) -> 'Reader[T_co]': ...\nclass Reader(Generic[T]):\n    def read(self) -> T: ...",
@@ -50,7 +52,9 @@ def test_contradictions(box, member, message):
 
 def test_a_base_is_named_as_it_is_written(box):
     [message] = box.write({"a.py": f"{HEADER}class A(list[T_co]): ...\n"}).messages()
-    assert message == f"VAR001 'A' inherits list[T_co], and list is invariant (unsafe); {UNCHECKED}"
+    assert (
+        message == f"VAR001 'A' inherits list[T_co], and list is invariant (unsafe); {UNCHECKED.replace('7', '3')}"
+    )
 
 
 def test_a_long_message_gives_up_the_class_name_before_the_signature(box):
@@ -75,7 +79,7 @@ def test_a_long_message_gives_up_the_class_name_before_the_signature(box):
         ("class A[T]:\n    x: T\n    def __init__(self, x: T): self.x = x", "; declare it Final in __init__"),
         (
             "class A[T]:\n    def __init__(self, x: T): self.x = x\n    def f(self): del self.x",
-            "writable attribute 'A.x' makes 'T' invariant; if meant, add '# variance: T=invariant'",
+            "writable attribute 'A.x' makes 'T' invariant; if meant, add '# variance: T=invariant' on line 4",
         ),
         ("@dataclass\nclass A[T]:\n    x: T", "; give A frozen=True"),
         ("class A[T](TypedDict):\n    x: T", "; mark it ReadOnly"),
@@ -100,7 +104,7 @@ def test_freezing_is_not_advised_where_replace_would_undo_it(box):
         {"a.py": f"{IMPORTS}@dataclass\nclass A[T]:\n    x: T\n@dataclass(frozen=True)\nclass B[T]:\n    x: T\n"}
     )
     mutable, frozen = box.messages("--target-version=3.13")
-    assert mutable.endswith("if meant, add '# variance: T=invariant'")
+    assert mutable.endswith("if meant, add '# variance: T=invariant' on line 5")
     assert frozen.startswith("VAR004") and "ignore-replace" in frozen and "T=invariant" in frozen
     assert box.variances(target_version="3.13", ignore_replace=True)["a.B"] == "covariant"
     assert box.messages("--target-version=3.13", "--ignore-replace") == box.messages("--target-version=3.12")
