@@ -6,6 +6,7 @@ from ..analysis import Analysis
 from ..lattice import EXACTLY, INVARIANT, excess, flip
 from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import Member, Use
+from ..verdict.judge import Judge, Judgement
 from .attributes.changes import Attributes
 from .culprits import culprits
 from .directions import Directions
@@ -15,7 +16,6 @@ from .offences import Promises, owner_of
 from .roots import Needs, Roots
 from .signatures.changes import Signatures
 from .signatures.methods import Methods
-from .verdict.judge import Judge, Judgement
 
 _BY_EFFORT: tuple[Kind, ...] = ("redeclare", "read-only", "container", "freeze")
 

@@ -13,10 +13,10 @@ from ...link.uses.model import Member
 from ...summary import Function
 from ...syntax.outline import FunctionNode
 from ...syntax.trails import arguments_of
+from ...verdict.judge import Judge
 from ..horizon import Horizon
 from ..model import Goal, Obstacle
 from ..offences import Promises
-from ..verdict.judge import Judge
 from .annotations import Written, read_signature
 
 _OPERATORS = (

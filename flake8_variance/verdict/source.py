@@ -1,14 +1,15 @@
 """Finding the body that a name stands for."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from ...analysis import Analysis
-from ...link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, full_name
-from ...summary import Assignment, Constant, Function, Import, Namespace, spell
-from ...syntax.outline import FunctionNode
-from ..horizon import Search
+from ..analysis import Analysis
+from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, full_name
+from ..summary import Assignment, Constant, Function, Import, Namespace, spell
+from ..syntax.outline import FunctionNode
+
+Search = Callable[[str], Iterable[Module]]  # the project's modules in which a word stands
 
 # What each decorator that is understood makes of a function. "" leaves it as it is.
 _ROLES = {

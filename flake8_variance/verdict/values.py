@@ -11,11 +11,11 @@ from collections.abc import Iterable
 from enum import IntEnum
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
-from ...lattice import Variance
-from ...link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
-from ...link.types.model import Type
-from ...summary import record
-from ...syntax.outline import FunctionNode
+from ..lattice import Variance
+from ..link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
+from ..link.types.model import Type
+from ..summary import record
+from ..syntax.outline import FunctionNode
 
 if TYPE_CHECKING:
     from .flow.frames import Frame

@@ -6,7 +6,7 @@ import ast
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ....link.names.definitions import ClassDef, is_private
+from ...link.names.definitions import ClassDef, is_private
 from ..source import Body, Found
 from ..values import (
     CONSTANT,

@@ -3,17 +3,16 @@
 import os
 from collections.abc import Iterator
 
-from ...analysis import Analysis
-from ...errors import SourceError
-from ...lattice import CONTRAVARIANT, COVARIANT, Variance, excess
-from ...link.names.definitions import ClassDef, Module, Parameter, is_private
-from ...link.types.model import Callable, Instance
-from ...link.uses.model import Member
-from ..horizon import Search
+from ..analysis import Analysis
+from ..errors import SourceError
+from ..lattice import CONTRAVARIANT, COVARIANT, Variance, excess
+from ..link.names.definitions import ClassDef, Module, Parameter, is_private
+from ..link.types.model import Callable, Instance
+from ..link.uses.model import Member
 from .accesses import ANY_NAME, Accesses
 from .flow.ledger import HARMLESS, Handover, Judgement, unproven, unsafe
 from .offenders import Offence, Offenders
-from .source import Source
+from .source import Search, Source
 from .state import State
 from .trial import Outcome, Trial
 from .values import Existing, Stored, View

@@ -6,8 +6,8 @@ import ast
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ....link.names.definitions import ClassDef
-from ....link.types.model import Callable, Overloaded, Variable
+from ...link.names.definitions import ClassDef
+from ...link.types.model import Callable, Overloaded, Variable
 from ..values import Arguments, Code, Existing, Made, Method, Stored, Threat, Values, given, only
 from . import containers
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ....link.names.definitions import Module
+from ...link.names.definitions import Module
 from ..state import State
 from ..values import (
     CONSTANT,

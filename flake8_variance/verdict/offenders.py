@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ...analysis import Analysis
-from ...lattice import CONTRAVARIANT, EXACTLY, excess
-from ...link.names.definitions import ClassDef, Parameter
-from ...link.types.model import Instance
-from ...link.uses.model import CALLABLE_PARAMETER, COUNTERPARTS, Member, Use
-from ...summary import Argument, Function, Subscript, Term, parts, unquoted
+from ..analysis import Analysis
+from ..lattice import CONTRAVARIANT, EXACTLY, excess
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.types.model import Instance
+from ..link.uses.model import CALLABLE_PARAMETER, COUNTERPARTS, Member, Use
+from ..summary import Argument, Function, Subscript, Term, parts, unquoted
 from .flow.escapes import Signature
 from .state import READ_ONLY_FACES, State
 from .values import Threat, View

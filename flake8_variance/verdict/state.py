@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cache
 from typing import Literal
 
-from ...analysis import Analysis
-from ...lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
-from ...link.names.definitions import ClassDef, Parameter
-from ...link.types.model import (
+from ..analysis import Analysis
+from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.types.model import (
     ANY,
     Aliased,
     Callable,
@@ -27,7 +27,7 @@ from ...link.types.model import (
     overloads_of,
     union,
 )
-from ...summary import spell
+from ..summary import spell
 from .values import Existing, Stored, Values, View, merged
 
 # sound: its type follows the variance, so a widened reference may have it. inert: its type lacks the parameter.

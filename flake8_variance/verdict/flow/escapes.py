@@ -5,9 +5,9 @@ from __future__ import annotations
 import ast
 from typing import TYPE_CHECKING, NamedTuple
 
-from ....lattice import COVARIANT
-from ....link.names.definitions import ClassDef, FunctionDef, Missing, Module
-from ....link.types.model import Variable
+from ...lattice import COVARIANT
+from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
+from ...link.types.model import Variable
 from ..values import (
     Arguments,
     Code,

@@ -10,9 +10,9 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
-from ....link.names.definitions import ClassDef
-from ....summary import Import
-from ....syntax.outline import FunctionNode
+from ...link.names.definitions import ClassDef
+from ...summary import Import
+from ...syntax.outline import FunctionNode
 from ..values import CONSTANT, Arguments, Code, Made, Shared, Super, Values, given, merged, only
 from . import operators
 from .ledger import ITEMS, KEYS

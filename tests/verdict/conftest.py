@@ -2,7 +2,7 @@ import pytest
 
 from flake8_variance.front.request import Request, analysis_limits, read_options
 from flake8_variance.lattice import BY_NAME
-from flake8_variance.remedy.verdict.judge import Judge
+from flake8_variance.verdict.judge import Judge
 
 
 class Court:

@@ -4,9 +4,9 @@ import ast
 from collections.abc import Callable
 from dataclasses import replace
 
-from ....analysis import Analysis
-from ....link.names.definitions import ClassDef, FunctionDef, Missing, Module, Scope, VariableDef, is_private
-from ....summary import Call, Constant, Import, Operation, Term
+from ...analysis import Analysis
+from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module, Scope, VariableDef, is_private
+from ...summary import Call, Constant, Import, Operation, Term
 from ..source import Source, standard_name
 from ..state import State
 from ..values import (

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...analysis import Analysis
-from ...lattice import CONTRAVARIANT
-from ...link.names.definitions import AliasDef, ClassDef, Special, TypeVariable
-from ...link.types.model import Instance, Type
-from ...summary import Argument, Constant, Function, Operation, Subscript, Term, parts, unquoted
+from ..analysis import Analysis
+from ..lattice import CONTRAVARIANT
+from ..link.names.definitions import AliasDef, ClassDef, Special, TypeVariable
+from ..link.types.model import Instance, Type
+from ..summary import Argument, Constant, Function, Operation, Subscript, Term, parts, unquoted
 from .flow.ledger import Handover, Judgement, unproven, unsafe
 from .flow.machine import Machine, TooComplexError
 from .offenders import Offence

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 from typing import TYPE_CHECKING
 
-from ....link.names.definitions import ClassDef
+from ...link.names.definitions import ClassDef
 from ..source import dotted
 from ..values import (
     CONSTANT,
