@@ -16,8 +16,7 @@ from .project.settings.pyproject import Settings
 from .project.store.summaries import Summaries
 from .solve.solution import Solution
 from .summary import Assignment, ModuleSummary, Namespace, PinComment
-from .syntax.outline import Outline
-from .syntax.parsing import source_text
+from .syntax.document import Document
 
 FIRST_WITH_REPLACE = (3, 13)
 _COMMON_MODULES = ("builtins", "typing", "collections.abc", "collections")
@@ -48,8 +47,7 @@ class Analysis:
         self.solution = Solution(self._linker.uses)
         self._projects = projects
         self.exports = Exports(self._modules, self._linker.resolver)
-        self._lines: dict[Module, list[str]] = {}
-        self._outlines: dict[Module, Outline] = {}
+        self._documents: dict[Module, Document] = {}
 
     # Modules
 
@@ -77,15 +75,13 @@ class Analysis:
         return self._projects.home(os.path.dirname(module.path)) == self.home
 
     def source_line(self, module: Module, number: int) -> str:
-        if module not in self._lines:
-            self._lines[module] = source_text(self._projects.files.read(module.path)).split("\n")
-        return "".join(self._lines[module][number - 1 : number])
+        return "".join(self.document(module).lines[number - 1 : number])
 
-    def outline(self, module: Module) -> Outline:
-        """The syntax tree, for the few questions that need a body. Raises `SourceError` if the module is broken."""
-        if module not in self._outlines:
-            self._outlines[module] = self.summaries.outline(module.path)
-        return self._outlines[module]
+    def document(self, module: Module) -> Document:
+        """The text and its syntax tree, for the few questions that need a body."""
+        if module not in self._documents:
+            self._documents[module] = self.summaries.document(module.path)
+        return self._documents[module]
 
     def twin_module(self, module: Module) -> Module | None:
         path = module.path.removesuffix("i") if module.is_stub else module.path + "i"

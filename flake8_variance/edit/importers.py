@@ -72,7 +72,7 @@ class Importers:
 
     def of(self, module: ParsedModule) -> Callable[[str], bool]:
         """The test that `ModuleEditor.result` takes."""
-        path = module.file.path
+        path = module.path
         offered = _offered(module, self._workspace.unit(path).module.name)
         return lambda name: name in offered or self._is_taken(path, name)
 
@@ -117,14 +117,14 @@ def _last_part(path: str) -> str:
 
 def _taken(module: ParsedModule) -> Iterator[tuple[str, str]]:
     """Each module and name. Any `a.b` in the text counts, as in a quoted type or the target of a mock."""
-    renamed, folders = {}, ancestors(module.file.path)
+    renamed, folders = {}, ancestors(module.path)
     for node in module.positions:
         if isinstance(node, ast.Import | ast.ImportFrom):
             renamed.update({alias.asname: alias.name.rpartition(".")[2] for alias in node.names if alias.asname})
         if isinstance(node, ast.ImportFrom):
             package = os.path.basename(folders[min(node.level, len(folders) - 1)]).removesuffix("-stubs")
             yield from (((node.module or package).rpartition(".")[2], alias.name) for alias in node.names)
-    for owner, name in set(_DOTTED.findall(module.file.text)):
+    for owner, name in set(_DOTTED.findall(module.text)):
         yield from ((owner, name), (renamed.get(owner, owner), name))
 
 
@@ -134,7 +134,7 @@ def _offered(module: ParsedModule, dotted: str) -> set[str]:
     if has_list or any(map(is_private, dotted.split("."))):
         return set()
     names = {name for name in map(declared_variable, module.globals) if name}
-    if os.path.basename(module.file.path) == "__init__.py":
+    if os.path.basename(module.path) == "__init__.py":
         names.update(
             entry.bound for entry in imports_of(module) if not is_standard(entry.source or entry.alias.name)
         )

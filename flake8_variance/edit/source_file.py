@@ -3,22 +3,15 @@
 import difflib
 import os
 import re
-from bisect import bisect_right
 from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
 from ..errors import SourceError
+from ..syntax.document import Document
 from ..syntax.parsing import decode, encoding_of, source_text
 
 _LINE_END = re.compile(r"\r\n?|\n")
-
-
-class Span(NamedTuple):
-    """Offsets in `SourceFile.text`, in characters."""
-
-    start: int
-    end: int
 
 
 class Edit(NamedTuple):
@@ -33,30 +26,11 @@ class Insertion(NamedTuple):
     text: str
 
 
-class SourceFile:
+class SourceFile(Document):
     def __init__(self, path: str, data: bytes) -> None:
+        super().__init__(source_text(data))
         self.path = path
         self.data = data
-        self.text = source_text(data)  # with `\n` for every line end
-        self.lines = self.text.split("\n")
-        self._starts = [0, *accumulate(len(line) + 1 for line in self.lines[:-1])]
-
-    def line(self, number: int) -> str:
-        return self.lines[number - 1]
-
-    def line_span(self, number: int) -> Span:
-        """Without the line end."""
-        return Span(self._starts[number - 1], self._starts[number - 1] + len(self.line(number)))
-
-    def line_at(self, offset: int) -> int:
-        return bisect_right(self._starts, offset)
-
-    def column(self, line: int, offset: int) -> int:
-        """The syntax tree counts UTF-8 bytes."""
-        return len(self.line(line).encode()[:offset].decode())
-
-    def offset(self, line: int, column: int) -> int:
-        return self._starts[line - 1] + column
 
     def with_insertions(self, insertions: Iterable[Insertion]) -> bytes:
         places = ((self.offset(line, column), text) for line, column, text in insertions)

@@ -16,12 +16,13 @@ from ..summary import (
     Term,
     parts,
 )
+from ..syntax.document import FunctionNode
 from . import signatures
 from .conditions import last_name
 from .flow import Flow, is_bare_final
 from .mutation import ASSIGNING, changed_in_place, own_attribute, targets_of
 from .narrowing import NONE
-from .source import FunctionNode, Source, statements
+from .source import Source, statements
 from .terms import UNINTERESTING
 
 _PRIVATE_ATTRIBUTE = re.compile(r"\.(_\w+)")
@@ -100,7 +101,7 @@ class InstanceCollector:
         }
         changed: set[str] = set()
         for node in self._methods if watched else ():
-            if not watched.isdisjoint(_PRIVATE_ATTRIBUTE.findall(self.source.text(node))):
+            if not watched.isdisjoint(_PRIVATE_ATTRIBUTE.findall(self.source.whole_lines(node))):
                 changed |= changed_in_place(node) & watched
         return Instances(
             {name: tuple(assignments) for name, assignments in self.attributes.items()},

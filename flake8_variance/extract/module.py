@@ -23,12 +23,13 @@ from ..summary import (
     TypeStatement,
     annotations_of,
 )
+from ..syntax.document import FunctionNode
 from ..syntax.parsing import parse, source_text
 from . import signatures
 from .conditions import branches
 from .instances import InstanceCollector
 from .postponing import can_wait, has_inner_class, parse_in_place, seems_generic, without_class_bodies
-from .source import DEFINITIONS, FunctionNode, Source, blocks, statements
+from .source import DEFINITIONS, Source, blocks, statements
 from .terms import bind_targets, decorator_term, outline_term, value_term
 
 VARIANCE_KEYWORDS = ("covariant", "contravariant", "infer_variance")
@@ -249,7 +250,7 @@ class _Visitor:
         name, type_parameters = parent.prefix + node.name, signatures.type_parameters(node)
         scope = self._open(f"{name}.")
         if not type_parameters and self._postpones(node, header, parent):
-            namespace = PostponedClass.of(name, parent.index, header, source.text(node), *source.target)
+            namespace = PostponedClass.of(name, parent.index, header, source.whole_lines(node), *source.target)
         else:
             symbols, instances = self.class_body(node, header, scope)
             namespace = Namespace(name, parent.index, type_parameters, symbols, header=header, instances=instances)
@@ -259,9 +260,11 @@ class _Visitor:
     def _postpones(self, node: ast.ClassDef, header: ClassHeader, parent: _Scope) -> bool:
         match self._postponed:
             case "all":
-                return not has_inner_class(self._source.text(node))
+                return not has_inner_class(self._source.whole_lines(node))
             case "not generic":
-                return not seems_generic(header, parent.symbols) and can_wait(self._source.text(node), node.lineno)
+                return not seems_generic(header, parent.symbols) and can_wait(
+                    self._source.whole_lines(node), node.lineno
+                )
         return False
 
     def class_body(

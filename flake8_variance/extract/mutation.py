@@ -2,9 +2,9 @@
 
 import ast
 
-from ..syntax.trails import nodes_in
+from ..syntax.document import FunctionNode
+from ..syntax.paths import nodes_in
 from .conditions import last_name
-from .source import FunctionNode
 
 CHANGING_METHODS = {
     *("add", "append", "appendleft", "clear", "difference_update", "discard", "extend", "extendleft", "insert"),

@@ -9,7 +9,7 @@ from ..lattice import BY_NAME, UNCHECKED
 from ..summary import PinComment
 from ..syntax.lexer import tokens
 from ..syntax.parsing import normalized
-from ..syntax.trails import first_line
+from ..syntax.paths import first_line
 
 _MARKER = re.compile(r"#\s*variance\s*:([^#]*)")
 _PIN = re.compile(r"\s*\*{0,2}([^\s=*]+)\s*=\s*(\S+)\s*")

@@ -4,7 +4,8 @@ import ast
 from typing import Any
 
 from ..summary import Annotation, Argument, ArgumentKind, Function, Import, TypeParameter
-from .source import FunctionNode, Source
+from ..syntax.document import FunctionNode
+from .source import Source
 from .terms import parse_type, type_term, value_term
 
 
@@ -83,7 +84,7 @@ def _signature_comment(node: FunctionNode, source: Source) -> tuple[list[Annotat
 
 
 def _yields(node: FunctionNode, source: Source) -> bool:
-    pending: list[ast.AST] = list(node.body) if "yield" in source.text(node) else []
+    pending: list[ast.AST] = list(node.body) if "yield" in source.whole_lines(node) else []
     while pending:
         inner = pending.pop()
         if isinstance(inner, ast.Yield):

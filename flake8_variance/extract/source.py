@@ -3,29 +3,22 @@
 import ast
 from collections.abc import Iterable, Iterator
 
+from ..syntax.document import Document
 from .pins import PinComments
 
-FunctionNode = ast.FunctionDef | ast.AsyncFunctionDef
 DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _COMPOUND = frozenset(
     {ast.If, ast.For, ast.AsyncFor, ast.While, ast.With, ast.AsyncWith, ast.Try, ast.TryStar, ast.Match}
 )
 
 
-class Source:
+class Source(Document):
     def __init__(self, text: str, target: tuple[int, int]) -> None:
-        self.lines = text.split("\n")
+        super().__init__(text)
         self.target = target
         self.pins = PinComments(text)
-        self._ascii = text.isascii()
 
-    def column(self, node: ast.expr | ast.stmt | ast.arg) -> int:
-        """The tree counts UTF-8 bytes; people and editors count characters."""
-        if self._ascii:
-            return node.col_offset
-        return len(self.lines[node.lineno - 1].encode()[: node.col_offset].decode(errors="ignore"))
-
-    def text(self, node: ast.stmt) -> str:
+    def whole_lines(self, node: ast.stmt) -> str:
         return "\n".join(self.lines[node.lineno - 1 : node.end_lineno])
 
 

@@ -1,7 +1,7 @@
 """Verdicts and remedies, as data. Messages, `explain`, the reports and `--fix` all use these records.
 
 Read `model`, `pins` and `offences`, then `advisor`, which picks one remedy. It asks the verdicts, `roots`,
-`directions`, `attributes/` and `signatures/`, which look as far as the `horizon` and type a body's `receivers`.
+`directions`, `attributes/` and `signatures/`, which read `bodies/`.
 `culprits` is for VAR002, `loosening` for `explain`, and `wording`
 puts a remedy in words.
 """

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..analysis import Analysis
+from ..bodies.index import Search, SearchScope
 from ..lattice import EXACTLY, INVARIANT, excess, flip
 from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import Member, Use
@@ -10,7 +11,6 @@ from ..verdict.judge import Judge, Judgement
 from .attributes.changes import Attributes
 from .culprits import culprits
 from .directions import Directions
-from .horizon import Horizon, Search
 from .model import AttributeChange, Goal, Kind, Obstacle, Problem, Redeclaration, Remedy
 from .offences import Promises, owner_of
 from .roots import Needs, Roots
@@ -23,13 +23,13 @@ _BY_EFFORT: tuple[Kind, ...] = ("redeclare", "read-only", "container", "freeze")
 class Advisor:
     def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
         """Without `search` it looks at a class's own module and what that imports, as a diagnostic must."""
-        horizon = Horizon(analysis, search)
+        search_scope = SearchScope(analysis, search)
         self.analysis = analysis
         self.promises = Promises(analysis)
         self.directions = Directions(analysis, self.promises)
-        self.attributes = Attributes(analysis, horizon)
+        self.attributes = Attributes(analysis, search_scope)
         self.judge = Judge(analysis, search)
-        self.methods = Methods(analysis, self.promises, self.judge, horizon, self._goals_for_signature)
+        self.methods = Methods(analysis, self.promises, self.judge, search_scope, self._goals_for_signature)
         self._roots = Roots(analysis, self.promises, self.attributes)
         self._signatures = Signatures(analysis, self.methods)
         self._remedies: dict[Problem, Remedy] = {}

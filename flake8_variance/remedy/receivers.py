@@ -23,8 +23,8 @@ from ..link.types.model import (
     overloads_of,
 )
 from ..summary import Call, Operation, Term
-from ..syntax.outline import FunctionNode
-from ..syntax.trails import Trail, arguments_of, walk
+from ..syntax.document import FunctionNode
+from ..syntax.paths import NodePath, arguments_of, walk
 
 _UNKNOWN = Operation("opaque")
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.Module)
@@ -42,10 +42,10 @@ class Receivers:
         self._analysis = analysis
         self._module = module
         self._classes = {cls.header.line: cls for cls in analysis.classes(module)}
-        self._bindings: dict[ast.AST, dict[str, list[Trail]]] = {}
+        self._bindings: dict[ast.AST, dict[str, list[NodePath]]] = {}
         self._terms: dict[tuple[ast.AST, str], Term] = {}
 
-    def of(self, value: ast.expr, at: Trail) -> Receiver:
+    def of(self, value: ast.expr, at: NodePath) -> Receiver:
         method = self._method_with_receiver(value.id, at) if isinstance(value, ast.Name) else None
         cls = method and self.class_around(method)
         if method and cls and isinstance(method.node, FunctionNode):
@@ -53,7 +53,7 @@ class Receivers:
         found = list(self._instances(self.type_of(value, at)))
         return Receiver(None if None in found or not found else tuple(filter(None, found)))
 
-    def of_attribute(self, value: ast.expr, name: str, at: Trail) -> Receiver:
+    def of_attribute(self, value: ast.expr, name: str, at: NodePath) -> Receiver:
         """If its class has no such attribute, a test may have narrowed it to one that has."""
         found = self.of(value, at)
         is_missing = any(self._analysis.types.owner(cls, name) is None for cls in found.classes or ())
@@ -61,11 +61,11 @@ class Receivers:
             return Receiver(None)
         return found
 
-    def type_of(self, value: ast.expr, at: Trail) -> Type:
+    def type_of(self, value: ast.expr, at: NodePath) -> Type:
         term = self._narrowed(value, at) or self._term(value, at)
         return self._analysis.probe.value_type(self.class_around(at) or self._module, term)
 
-    def expected_of(self, argument: Trail) -> list[Type]:
+    def expected_of(self, argument: NodePath) -> list[Type]:
         """The type of the parameter that an argument or a keyword of a call goes to, in each overload."""
         call = argument.parent.node
         assert isinstance(call, ast.Call)
@@ -86,8 +86,8 @@ class Receivers:
             callee = types.member(callee.args[0], "__init__") or ANY
         return [overload.signature for overload in overloads_of(callee) if isinstance(overload, Callable)]
 
-    def class_around(self, trail: Trail) -> ClassDef | None:
-        node = next((t.node for t in trail.ancestors() if isinstance(t.node, ast.ClassDef)), None)
+    def class_around(self, path: NodePath) -> ClassDef | None:
+        node = next((t.node for t in path.ancestors() if isinstance(t.node, ast.ClassDef)), None)
         return self._classes.get(node.lineno) if isinstance(node, ast.ClassDef) else None
 
     def _instances(self, type_: Type) -> Iterator[ClassDef | None]:
@@ -104,17 +104,17 @@ class Receivers:
                 instance = None if isinstance(option, Callable) else types.as_instance(option)
                 yield None if instance is None or instance.cls.full_name == "builtins.object" else instance.cls
 
-    def _method_with_receiver(self, name: str, at: Trail) -> Trail | None:
+    def _method_with_receiver(self, name: str, at: NodePath) -> NodePath | None:
         scope, bindings = self._lookup(name, at)
         return scope if scope and len(bindings) == 1 and _role(bindings[0], scope) == "self" else None
 
-    def _term(self, value: ast.expr, at: Trail) -> Term:
+    def _term(self, value: ast.expr, at: NodePath) -> Term:
         match value:
             case ast.Call(ast.Attribute(attr="__new__"), [cls, *_]):
                 return Call(self._term(cls, at), (), ())
         return value_term(value, lambda name: self._local(name, at))
 
-    def _narrowed(self, value: ast.expr, at: Trail) -> Term | None:
+    def _narrowed(self, value: ast.expr, at: NodePath) -> Term | None:
         """Under `if isinstance(value, C):`, unless the block assigns a name in it anew."""
         spelled, below = ast.dump(value), at.node
         for outer in at.ancestors():
@@ -128,24 +128,24 @@ class Receivers:
             below = outer.node
         return None
 
-    def _lookup(self, name: str, at: Trail) -> tuple[Trail | None, list[Trail]]:
+    def _lookup(self, name: str, at: NodePath) -> tuple[NodePath | None, list[NodePath]]:
         for scope in at.ancestors():
             if isinstance(scope.node, _SCOPES) and (bindings := self._bindings_in(scope).get(name)):
                 return scope, bindings
         return None, []
 
-    def _bindings_in(self, scope: Trail) -> dict[str, list[Trail]]:
+    def _bindings_in(self, scope: NodePath) -> dict[str, list[NodePath]]:
         """At module level only variables, since the linker knows the rest."""
         if scope.node not in self._bindings:
             found = self._bindings[scope.node] = {}
-            for trail in _own_nodes(scope):
-                is_variable = isinstance(trail.node, ast.Name | ast.pattern | ast.ExceptHandler)
+            for path in _own_nodes(scope):
+                is_variable = isinstance(path.node, ast.Name | ast.pattern | ast.ExceptHandler)
                 if is_variable or not isinstance(scope.node, ast.Module):
-                    for name in _bound_by(trail.node):
-                        found.setdefault(name, []).append(trail)
+                    for name in _bound_by(path.node):
+                        found.setdefault(name, []).append(path)
         return self._bindings[scope.node]
 
-    def _local(self, name: str, at: Trail) -> Term | None:
+    def _local(self, name: str, at: NodePath) -> Term | None:
         scope, bindings = self._lookup(name, at)
         if scope is None:
             return None
@@ -159,7 +159,7 @@ class Receivers:
                 self._terms[scope.node, name] = Operation("either", tuple(given))
         return self._terms[scope.node, name]
 
-    def _assigned(self, binding: Trail) -> Term:
+    def _assigned(self, binding: NodePath) -> Term:
         if not isinstance(binding.node, ast.Name):
             return _UNKNOWN
         target = binding
@@ -194,7 +194,7 @@ def _receiving(signature: Signature, call: ast.Call, given: ast.AST) -> Slot | N
     return None if any(isinstance(argument, ast.Starred) for argument in call.args[:index]) else positional[index]
 
 
-def _may_be_narrowed(value: ast.expr, at: Trail) -> bool:
+def _may_be_narrowed(value: ast.expr, at: NodePath) -> bool:
     """Whether its function tests it by a call, such as `isinstance` or a guard, or by `match`."""
     spelled, scope = ast.dump(value), at.function()
     for node in ast.walk(scope.node) if scope else ():
@@ -211,16 +211,16 @@ def _rebinds(body: list[ast.stmt], value: ast.expr) -> bool:
     return any(isinstance(getattr(node, "ctx", None), ast.Store) and ast.unparse(node) in parts for node in nodes)
 
 
-def _own_nodes(scope: Trail) -> Iterator[Trail]:
+def _own_nodes(scope: NodePath) -> Iterator[NodePath]:
     """Those of one scope. A name that a nested function declares `nonlocal` or `global` is among them."""
-    pending = [Trail(child, scope) for child in ast.iter_child_nodes(scope.node)]
+    pending = [NodePath(child, scope) for child in ast.iter_child_nodes(scope.node)]
     while pending:
-        trail = pending.pop()
-        yield trail
-        if not isinstance(trail.node, (*_SCOPES, ast.ClassDef)):
-            pending += [Trail(child, trail) for child in ast.iter_child_nodes(trail.node)]
+        path = pending.pop()
+        yield path
+        if not isinstance(path.node, (*_SCOPES, ast.ClassDef)):
+            pending += [NodePath(child, path) for child in ast.iter_child_nodes(path.node)]
         elif not isinstance(scope.node, ast.Module):
-            yield from (inner for inner in walk(trail) if isinstance(inner.node, ast.Nonlocal))
+            yield from (inner for inner in walk(path) if isinstance(inner.node, ast.Nonlocal))
 
 
 def _bound_by(node: ast.AST) -> list[str]:
@@ -239,11 +239,11 @@ def _bound_by(node: ast.AST) -> list[str]:
     return [named] if isinstance(named, str) else []
 
 
-def _is_plainly_assigned(binding: Trail) -> bool:
+def _is_plainly_assigned(binding: NodePath) -> bool:
     return isinstance(binding.parent.node, ast.Assign | ast.AnnAssign)
 
 
-def _role(binding: Trail, scope: Trail) -> str:
+def _role(binding: NodePath, scope: NodePath) -> str:
     """The word self or cls if the binding is the first argument of a method, else nothing."""
     function = scope.node
     if not isinstance(function, FunctionNode) or arguments_of(function)[:1] != [binding.node]:
@@ -255,7 +255,7 @@ def _role(binding: Trail, scope: Trail) -> str:
     return "cls" if "classmethod" in decorators or function.name in ("__new__", "__init_subclass__") else "self"
 
 
-def _declared(binding: Trail, scope: Trail) -> Term | None:
+def _declared(binding: NodePath, scope: NodePath) -> Term | None:
     node, parent = binding.node, binding.parent.node
     if role := _role(binding, scope):
         return Operation(role)

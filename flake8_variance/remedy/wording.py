@@ -8,7 +8,7 @@ from ..explain.wording import a_variable
 from ..lattice import UNCHECKED
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member
-from ..syntax.trails import arguments_of
+from ..syntax.paths import arguments_of
 from .advisor import Advisor
 from .model import AttributeChange, MethodChange, Problem, Redeclaration, Remedy
 from .offences import owner_of

@@ -43,7 +43,7 @@ class Checker:
         unique = {found.diagnostic[:4]: found for found in self._run(unit, codes) if found.diagnostic.code in codes}
         found = [unique[key] for key in sorted(unique)]
         if any(diagnostic.code == PRIVATE_TO_INSTANCE for diagnostic, _ in found):
-            noqa = Noqa(unit.analysis.outline(unit.module).text)
+            noqa = Noqa(unit.analysis.document(unit.module).text)
             found = [f for f in found if not _is_silenced_as_var003(f.diagnostic, noqa)]
         return found
 

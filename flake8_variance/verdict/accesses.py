@@ -4,8 +4,8 @@ import ast
 import re
 from collections.abc import Iterator
 
-from ..syntax.outline import FunctionNode
-from ..syntax.trails import children, nodes_in
+from ..syntax.document import FunctionNode
+from ..syntax.paths import children, nodes_in
 from .flow.containers import CHANGING_METHODS
 from .source import dotted
 

@@ -245,5 +245,5 @@ class Judge:
 
     def _accesses_in(self, module: Module) -> Accesses:
         if module not in self._accesses:
-            self._accesses[module] = Accesses(self._analysis.outline(module).tree)
+            self._accesses[module] = Accesses(self._analysis.document(module).tree)
         return self._accesses[module]

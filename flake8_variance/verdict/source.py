@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..analysis import Analysis
 from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, full_name
 from ..summary import Assignment, Constant, Function, Import, Namespace, spell
-from ..syntax.outline import FunctionNode
+from ..syntax.document import FunctionNode
 
 Search = Callable[[str], Iterable[Module]]  # the project's modules in which a word stands
 
@@ -178,7 +178,7 @@ class Source:
         return [(found.owner, body) for body in bodies if "setter" in body.roles]
 
     def function(self, module: Module, line: int) -> Body:
-        return self._body(self._analysis.outline(module).functions[line], module)
+        return self._body(self._analysis.document(module).functions[line], module)
 
     def functions(self, module: Module, definition: FunctionDef) -> list[Body]:
         bodies = (self.function(module, function.line) for function in definition.definitions)
@@ -209,7 +209,7 @@ class Source:
     def _bound(self, cls: ClassDef) -> dict[str, list[ast.stmt]]:
         if cls not in self._statements:
             bound: dict[str, list[ast.stmt]] = {}
-            node = self._analysis.outline(cls.module).classes.get(cls.header.line)
+            node = self._analysis.document(cls.module).classes.get(cls.header.line)
             for statement in _flattened(node.body if node else []):  # a call such as `NamedTuple(...)` has none
                 for name in _bound_names(statement):
                     bound.setdefault(name, []).append(statement)

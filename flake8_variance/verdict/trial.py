@@ -94,9 +94,9 @@ class Trial:
         return None
 
     def _is_replaced_on_class(self, cls: ClassDef) -> bool:
-        outline = self._analysis.outline(cls.module)
-        lines = min(outline.lines_with(cls.name), outline.lines_with(self._name), key=len)
-        return any((cls.name, self._name) in _patches(outline.lines[number - 1]) for number in lines)
+        document = self._analysis.document(cls.module)
+        lines = min(document.lines_with(cls.name), document.lines_with(self._name), key=len)
+        return any((cls.name, self._name) in _patches(document.lines[number - 1]) for number in lines)
 
     def _takes_any_type(self, override: Found) -> bool:
         """Whether an override for one type has `object` or a free variable of its own for each offending input."""

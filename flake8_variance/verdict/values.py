@@ -15,7 +15,7 @@ from ..lattice import Variance
 from ..link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
 from ..link.types.model import Type
 from ..summary import record
-from ..syntax.outline import FunctionNode
+from ..syntax.document import FunctionNode
 
 if TYPE_CHECKING:
     from .flow.frames import Frame

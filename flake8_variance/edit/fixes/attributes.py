@@ -14,10 +14,10 @@ from ...link.types.showing import show
 from ...link.uses.model import COUNTERPARTS
 from ...remedy.advisor import Advisor
 from ...remedy.model import AttributeChange
-from ...syntax.trails import walk_lines
+from ...syntax.document import Span
+from ...syntax.paths import walk_lines
 from ..source.editor import ModuleEditor
 from ..source.module import is_docstring
-from ..source_file import Span
 from .variables import Editors, builtin_name
 
 _BRACKETS = re.compile(r"([\w.]*)\s*\[|\]")
@@ -51,7 +51,7 @@ class _Attribute:
         self._editor = editor
         self._cls = cls
         self._name = name
-        self._node = editor.outline.classes[cls.header.line]
+        self._node = editor.module.classes[cls.header.line]
 
     def change(self, change: AttributeChange) -> None:
         statements = list(self._statements())
@@ -123,8 +123,8 @@ class _Attribute:
             raise SourceError("its comments cannot follow it to a line with several statements")
         indent = module.indent(statement)
         if above:
-            first = module.file.offset(declared.lineno - len(above), 0)
-            editor.replace(Span(first, module.file.offset(declared.lineno, 0)), "")
+            first = module.offset(declared.lineno - len(above), 0)
+            editor.replace(Span(first, module.offset(declared.lineno, 0)), "")
             editor.insert_before(statement, "".join(f"{line}\n{indent}" for line in above))
         if comment:
             line_end = editor.span(statement).end + len(rest)
@@ -145,7 +145,7 @@ class _Attribute:
     def _comments_above(self, declared: ast.AnnAssign) -> list[str]:
         """Sphinx's `#:` lines. Any other comment may be about more than this attribute, and stays."""
         lines: list[str] = []
-        file = self._editor.module.file
+        file = self._editor.module
         while (line := file.line(declared.lineno - len(lines) - 1).strip()).startswith("#:"):
             lines.insert(0, line)
         return lines

@@ -12,8 +12,8 @@ from ...remedy.model import Redeclaration
 from ...remedy.offences import owner_of
 from ...remedy.signatures.annotations import spelling_pattern
 from ...remedy.signatures.variables import class_variable
-from ...syntax.outline import FunctionNode, code_words
-from ...syntax.trails import Trail, arguments_of, first_line, walk
+from ...syntax.document import FunctionNode, code_words
+from ...syntax.paths import NodePath, arguments_of, first_line, walk
 from ..source.editor import ModuleEditor
 from .mentions import rename
 from .search import ProjectSearch
@@ -32,7 +32,7 @@ def redeclare(analysis: Analysis, search: ProjectSearch, editors: Editors, wante
             for statement in declarations_of(editor, parameter.variable):
                 _add_keyword(editor, statement, f"{variance}=True")
             continue
-        node = editor.outline.classes[cls.header.line]
+        node = editor.module.classes[cls.header.line]
         variable = class_variable(
             analysis, parameter, variance, code_words(node) | search.names_of_star_importers(cls.module)
         )
@@ -45,12 +45,12 @@ def redeclare(analysis: Analysis, search: ProjectSearch, editors: Editors, wante
 def _check_nested_functions(editor: ModuleEditor, parameter: Parameter, variance: Variance) -> None:
     """mypy holds a function inside a method to the variance too, although nobody outside can call it."""
     pattern = spelling_pattern(parameter)
-    for trail in walk(Trail(editor.outline.classes[owner_of(parameter).header.line])):
-        if isinstance(trail.node, FunctionNode) and trail.function():
-            inputs = [argument.annotation for argument in arguments_of(trail.node)]
-            for annotation in inputs if variance is COVARIANT else [trail.node.returns]:
+    for path in walk(NodePath(editor.module.classes[owner_of(parameter).header.line])):
+        if isinstance(path.node, FunctionNode) and path.function():
+            inputs = [argument.annotation for argument in arguments_of(path.node)]
+            for annotation in inputs if variance is COVARIANT else [path.node.returns]:
                 if annotation and pattern.fullmatch(editor.text(annotation).strip("'\"")):
-                    raise SourceError(f"mypy would reject '{trail.node.name}' on line {trail.node.lineno}")
+                    raise SourceError(f"mypy would reject '{path.node.name}' on line {path.node.lineno}")
 
 
 def _twin(analysis: Analysis, parameter: Parameter) -> Parameter | None:
@@ -66,15 +66,15 @@ def _is_used_only_by(
     module = variable.scope.module
     if variable.scope.parent is not None or any(user.owner.module is not module for user in users):
         return False
-    classes = [editor.outline.classes[owner_of(user).header.line] for user in users]
+    classes = [editor.module.classes[owner_of(user).header.line] for user in users]
     nested = [inner for node in classes for inner in node.body if isinstance(inner, ast.ClassDef)]
     inside = _lines([*classes, *declarations_of(editor, variable)]) - _lines(nested)
-    if not inside.issuperset(editor.outline.lines_with(variable.name)):
+    if not inside.issuperset(editor.module.lines_with(variable.name)):
         return False
     others = [m for m in search.modules_with(variable.name) if m not in (module, analysis.twin_module(module))]
     return not any(
         analysis.types.head(analysis.scope(other), variable.name) is variable
-        or re.search(rf"\.\s*{variable.name}\b|\b{variable.name}\s+as\b", analysis.outline(other).text)
+        or re.search(rf"\.\s*{variable.name}\b|\b{variable.name}\s+as\b", analysis.document(other).text)
         for other in others
     )
 

@@ -7,9 +7,9 @@ from ...errors import SourceError
 from ...extract.conditions import last_name
 from ...link.names.definitions import Parameter
 from ...remedy.signatures.annotations import spelling_pattern
-from ...syntax.trails import Trail, walk
+from ...syntax.document import Span
+from ...syntax.paths import NodePath, walk
 from ..source.editor import ModuleEditor
-from ..source_file import Span
 
 _TAKING_TYPES = ("cast", "assert_type")
 
@@ -22,24 +22,24 @@ def rename(editor: ModuleEditor, nodes: list[ast.AST], parameter: Parameter, nam
 
 def _mentions(editor: ModuleEditor, start: ast.AST, parameter: Parameter) -> Iterator[Span]:
     pattern = spelling_pattern(parameter)
-    for trail in walk(Trail(start)):
-        node = trail.node
+    for path in walk(NodePath(start)):
+        node = path.node
         if pattern.search(getattr(node, "type_comment", None) or ""):
             raise SourceError(f"a type comment mentions '{parameter.name}'")
         if isinstance(node, ast.Name | ast.Attribute) and pattern.fullmatch(editor.text(node)):
             if not isinstance(node.ctx, ast.Load):
                 raise SourceError(f"the name '{parameter.name}' is assigned on line {node.lineno}")
-            if not (trail.up and isinstance(trail.up.node, ast.Attribute)):
+            if not (path.up and isinstance(path.up.node, ast.Attribute)):
                 yield editor.span(node)
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and _is_type(trail):
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and _is_type(path):
             offset = editor.span(node).start
             yield from (Span(offset + m.start(), offset + m.end()) for m in pattern.finditer(editor.text(node)))
 
 
-def _is_type(string: Trail) -> bool:
+def _is_type(string: NodePath) -> bool:
     child = string.node
-    for trail in string.ancestors():
-        match trail.node:
+    for path in string.ancestors():
+        match path.node:
             case ast.Subscript(head) if last_name(head) == "Literal":
                 return False
             case ast.Subscript(head, ast.Tuple([first, *_])) if last_name(head) == "Annotated":
@@ -58,7 +58,7 @@ def _is_type(string: Trail) -> bool:
                 return child is returns
             case ast.stmt():
                 return False
-        child = trail.node
+        child = path.node
     return child is not string.node and isinstance(child, ast.Subscript)  # a base class
 
 

@@ -10,9 +10,9 @@ from ...remedy.model import MethodChange
 from ...remedy.signatures.methods import Method
 from ...remedy.signatures.rewriting import Dialect, Rewrite, rewrites
 from ...remedy.signatures.variables import bound_in
-from ...syntax.trails import arguments_of
+from ...syntax.document import Span
+from ...syntax.paths import arguments_of
 from ..source.editor import ModuleEditor
-from ..source_file import Span
 from .mentions import rename
 from .search import ProjectSearch
 from .variables import Editors, builtin_name, declare
@@ -53,7 +53,7 @@ def _write(advisor: Advisor, search: ProjectSearch, editors: Editors, change: Me
 
 
 def _dialect(analysis: Analysis, search: ProjectSearch, editor: ModuleEditor, cls: ClassDef) -> Dialect:
-    style, at = editor.style, editor.outline.classes[cls.header.line]
+    style, at = editor.style, editor.module.classes[cls.header.line]
 
     def spelled(name: str) -> str:
         if name.islower():
@@ -75,6 +75,6 @@ def _add_brackets(advisor: Advisor, editor: ModuleEditor, rewrite: Rewrite) -> N
             raise SourceError(f"the bound of '{parameter.name}' cannot be spelled in this module")
     listed = ", ".join(variable.in_brackets for _, variable in new)
     start = editor.span(rewrite.node).start
-    heading = _UP_TO_NAME.match(editor.module.file.text, start)
+    heading = _UP_TO_NAME.match(editor.module.text, start)
     if listed and heading:
         editor.insert_after(Span(start, heading.end()), f"{listed}, " if heading[1] else f"[{listed}]")

@@ -65,11 +65,11 @@ class Patch:
             except Exception as error:
                 failed[path] = reason_for(error)
             else:
-                changed |= {path: data} if data != editor.module.file.data else {}
+                changed |= {path: data} if data != editor.module.data else {}
         return changed, failed
 
     def _check_new_names(self, editor: ModuleEditor, data: bytes) -> None:
-        path = editor.module.file.path
+        path = editor.module.path
         new = (
             bindings(ParsedModule(path, data).tree).keys() - bindings(editor.tree) if self._watched[path] else set()
         )

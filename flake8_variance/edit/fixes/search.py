@@ -8,7 +8,7 @@ from ...analysis import Analysis
 from ...errors import SourceError
 from ...link.names.definitions import Module
 from ...project.modules.discovery import discover
-from ...syntax.outline import code_words
+from ...syntax.document import code_words
 from ...syntax.parsing import normalized, source_text
 from ...workspace import Workspace
 
@@ -43,7 +43,7 @@ class ProjectSearch:
 
     def names_of_star_importers(self, module: Module) -> frozenset[str]:
         """The public words of the modules into which `import *` would carry a new name of this one."""
-        trees = (self._analysis.outline(importer).tree for importer in self._star_importers(module))
+        trees = (self._analysis.document(importer).tree for importer in self._star_importers(module))
         return frozenset(word for tree in trees for word in code_words(tree) if not word.startswith("_"))
 
     def own_names_of_star_importers(self, module: Module) -> frozenset[str]:
@@ -51,7 +51,7 @@ class ProjectSearch:
         names: set[str] = set()
         for importer in self._star_importers(module):
             scope = self._analysis.scope(importer)
-            for word in code_words(self._analysis.outline(importer).tree):
+            for word in code_words(self._analysis.document(importer).tree):
                 found = self._analysis.types.head(scope, word)
                 home = (
                     found if isinstance(found, Module) else getattr(getattr(found, "scope", None), "module", None)

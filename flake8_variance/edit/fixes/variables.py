@@ -10,7 +10,7 @@ from ...extract.source import statements
 from ...lattice import INVARIANT
 from ...link.names.definitions import ClassDef, Module, TypeVariable
 from ...remedy.signatures.variables import NewVariable
-from ...syntax.trails import walk_lines
+from ...syntax.paths import walk_lines
 from ..source.editor import ModuleEditor
 from ..source.names import declared_variable
 
@@ -26,15 +26,12 @@ def declare(analysis: Analysis, editors: Editors, cls: ClassDef, variable: NewVa
             editors(home).add_statement(_copy_of(editors(home), original, variable), original)
     elif not variable.exists:
         editor = editors(home)
-        first = editor.outline.classes[_first_generic_line(analysis, home)]
+        first = editor.module.classes[_first_generic_line(analysis, home)]
         top = list(editor.module.ancestors(first))[-1]
         editor.add_variable(_statement(editor, editor.typing_name("TypeVar", at=top), variable, []), first)
     if home is not cls.module:
         editor = editors(cls.module)
-        if (
-            editor.import_name(home.name, variable.name, at=editor.outline.classes[cls.header.line])
-            != variable.name
-        ):
+        if editor.import_name(home.name, variable.name, at=editor.module.classes[cls.header.line]) != variable.name:
             raise SourceError(f"'{variable.name}' cannot be imported from {home.name} under that name")
 
 
@@ -88,4 +85,4 @@ def builtin_name(analysis: Analysis, editor: ModuleEditor, cls: ClassDef, name: 
     """How the class's body can spell a builtin, which a member or a global such as `type` may hide."""
     if name not in cls.scope.namespace.symbols and name not in analysis.scope(cls.module).namespace.symbols:
         return name
-    return editor.import_name("builtins", name, at=editor.outline.classes[cls.header.line])
+    return editor.import_name("builtins", name, at=editor.module.classes[cls.header.line])

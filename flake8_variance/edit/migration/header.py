@@ -10,18 +10,18 @@ from ...extract.source import statements
 from ...link.names.definitions import ClassDef, Scope, Special, TypeVariable
 from ...remedy.pins import named_variance
 from ...summary import spell
+from ...syntax.document import Span
 from ...syntax.lexer import Token, tokens
 from ..source.editor import ModuleEditor
 from ..source.module import is_docstring
 from ..source.names import references
-from ..source_file import Span
 from .parameters import parameter_list
 from .project import Candidate, Project, dotted_name
 
 
 def convert(project: Project, candidate: Candidate, editor: ModuleEditor) -> None:
     """Raises `SourceError` with the reason if the class cannot be converted."""
-    node = editor.outline.classes.get(candidate.cls.header.line)
+    node = editor.module.classes.get(candidate.cls.header.line)
     if node is None or node.name != candidate.cls.name:
         raise SourceError("it is made by a call, and not by a class statement")
     _check_scopes(candidate, node)
@@ -125,7 +125,7 @@ def _remove_arguments(editor: ModuleEditor, words: list[Token], doomed: list[Spa
 
 def _with_comma(editor: ModuleEditor, argument: Span) -> Span:
     """And with its line, if there is nothing else on that."""
-    file, rest = editor.module.file, editor.module.rest_of_line(argument.end)
+    file, rest = editor.module, editor.module.rest_of_line(argument.end)
     end = argument.end + len(rest) - len(rest.lstrip(", \t"))
     line_start = file.line_span(file.line_at(argument.start)).start
     is_alone = not file.text[line_start : argument.start].strip() and not rest.strip(", \t")

@@ -41,7 +41,7 @@ class _Writer:
         self._variable = parameter.variable
         self._home = parameter.variable.scope.module
         self._origin = project.parsed(self._home)
-        self._user = editor.outline.classes[candidate.cls.header.line]
+        self._user = editor.module.classes[candidate.cls.header.line]
         self._runs = True  # of the type that is being written
         self._was_quoted = False
 
@@ -161,9 +161,7 @@ class _Writer:
         if isinstance(wanted, Missing):
             raise SourceError(f"'{dotted}' in the declaration of '{variable.name}' cannot be found")
         if first in variable.scope.namespace.symbols:
-            return self._import(
-                self._home.name, dotted, _is_bound(self._origin, first, len(self._origin.file.lines))
-            )
+            return self._import(self._home.name, dotted, _is_bound(self._origin, first, len(self._origin.lines)))
         module, _, name = full_name(wanted).rpartition(".")  # a builtin, or from a star import
         return self._import(module, name, True)
 

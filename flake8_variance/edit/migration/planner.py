@@ -180,7 +180,7 @@ class Migrator:
             module = ParsedModule(path, after.projects.files.read(path))
             tidied = without_unused(module, names[path], importers.of(module))
             if tidied is not module:
-                contents[path] = tidied.file.data
+                contents[path] = tidied.data
         return contents
 
 

@@ -67,7 +67,7 @@ class Project:
 
     def node(self, cls: ClassDef) -> ast.ClassDef | None:
         """None for a class that a call makes."""
-        return self.parsed(cls.module).outline.classes.get(cls.header.line)
+        return self.parsed(cls.module).classes.get(cls.header.line)
 
     def assignments(self, module: Module) -> dict[str, list[ast.Assign | ast.AnnAssign]]:
         """By the name that each binds, in any scope."""

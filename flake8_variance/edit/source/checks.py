@@ -22,12 +22,12 @@ def check_edited(before: ParsedModule, after: ParsedModule) -> None:
 
 
 def _complaints(module: ParsedModule) -> set[str]:
-    text = without_newer_syntax(module.file.text)
+    text = without_newer_syntax(module.text)
     with warnings.catch_warnings(action="ignore"):
         tree = ast.parse(text)
     parameters = {name for node in module.positions for name in type_parameters(node)}
     # A stub may use a name before it binds it, and pyflakes cannot see the names that had to be blanked out.
-    unseen = bindings(module.tree) if module.is_stub or text != module.file.text else {}
+    unseen = bindings(module.tree) if module.is_stub or text != module.text else {}
 
     def counts(found: messages.Message) -> bool:
         if isinstance(found, messages.UndefinedName):

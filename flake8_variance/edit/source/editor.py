@@ -14,11 +14,12 @@ from itertools import accumulate, islice
 from ...errors import SourceError
 from ...extract.source import DEFINITIONS
 from ...project.settings.options import Version
-from ..source_file import Edit, Span
+from ...syntax.document import Located, Span
+from ..source_file import Edit
 from .checks import check_edited
 from .imports import addition, indent_unit, needs_guard, removals
 from .layout import deletions, gap_around, lines_after, lines_before
-from .module import Located, ParsedModule
+from .module import ParsedModule
 from .names import declared_variable, imports_of, references
 from .spelling import Speller, module_name_of, package_of
 from .style import Style, line_length_for, style_of
@@ -35,7 +36,6 @@ class ModuleEditor:
         """The module's dotted `name` and the `line_length` are worked out, unless they are given."""
         self.module = ParsedModule(path, data)  # also has `header`, `indent`, `positions` and `trailing_comment`
         self.tree = self.module.tree
-        self.outline = self.module.outline
         self.target = target
         self._package = package_of(path, module_name_of(path) if name is None else name)
         self._width = line_length or line_length_for(self.module)
@@ -54,7 +54,7 @@ class ModuleEditor:
         return self.module.span(node)
 
     def text(self, node: Located | Span) -> str:
-        return self.module.text(node)
+        return self.module.segment(node)
 
     # Editing
 
@@ -63,7 +63,7 @@ class ModuleEditor:
         edit = Edit(*self.module.span(place), text)
         if edit in self._edits:
             return
-        lines = range(self.module.file.line_at(edit.start), self.module.file.line_at(edit.end) + 1)
+        lines = range(self.module.line_at(edit.start), self.module.line_at(edit.end) + 1)
         near = (other for line in lines for other in self._by_line.get(line, ()) if other in self._edits)
         if any(edit.start < end and start < edit.end for start, end, _ in near):
             raise SourceError(f"two changes overlap on line {lines.start}")
@@ -139,11 +139,11 @@ class ModuleEditor:
         """
         edits = [*self._edits, *deletions(self.module, self._deleted)]
         if not edits:
-            return self.module.file.data
+            return self.module.data
         module = self._with_imports(self._wrapped(self.module, edits))
         module = without_unused(module, self._speller.used, may_be_imported or self._is_public)
         check_edited(self.module, module)
-        return module.file.data
+        return module.data
 
     def _add(self, edit: Edit) -> None:
         self.replace(Span(edit.start, edit.end), edit.text)
@@ -157,7 +157,7 @@ class ModuleEditor:
     def _line_of(self, node: Located | None) -> int:
         users = (n for n in self.module.globals if isinstance(n, DEFINITIONS) or declared_variable(n))
         first = node or next(users, None)
-        return first.lineno if first else len(self.module.file.lines)
+        return first.lineno if first else len(self.module.lines)
 
     def _is_public(self, name: str) -> bool:
         sources = {entry.source or entry.alias.name for entry in imports_of(self.module) if entry.bound == name}
@@ -165,7 +165,7 @@ class ModuleEditor:
 
     def _wrapped(self, old: ParsedModule, edits: list[Edit]) -> ParsedModule:
         new = old.edited(edits)
-        lines = {old.file.line_at(edit.start) for edit in edits}
+        lines = {old.line_at(edit.start) for edit in edits}
         by_start = {new.span(node).start: node for node in new.positions if isinstance(node, WRAPPED)}
         by_end = sorted(edits, key=lambda edit: edit.end)
         growth = list(accumulate((len(text) - (end - start) for start, end, text in by_end), initial=0))
@@ -176,7 +176,7 @@ class ModuleEditor:
             start, end = old.header(node)
             moved = start + growth[bisect_right(by_end, start, key=lambda edit: edit.end)]
             counterpart = by_start.get(moved)
-            if counterpart and new.text(new.header(counterpart)) != old.text(Span(start, end)):
+            if counterpart and new.segment(new.header(counterpart)) != old.segment(Span(start, end)):
                 wraps += rewrapping(old, node, new, counterpart, self._width)
         return new.edited(wraps)
 

@@ -88,9 +88,9 @@ def _extension(module: ParsedModule, host: ast.ImportFrom, new: NewImport) -> li
     line = module.indent(neighbour) + new.alias()
     if following:
         number = following.lineno
-        while module.file.line(number - 1).lstrip().startswith("#"):
+        while module.line(number - 1).lstrip().startswith("#"):
             number -= 1
-        start = module.file.offset(number, 0)
+        start = module.offset(number, 0)
         return [Edit(start, start, f"{line},\n")]
     rest = module.rest_of_line(end)
     if ")" in rest.partition("#")[0]:
@@ -102,7 +102,7 @@ def _extension(module: ParsedModule, host: ast.ImportFrom, new: NewImport) -> li
 
 def _is_exploded(module: ParsedModule, node: _Statement) -> bool:
     """In parentheses, with one name a line."""
-    return all(map(module.starts_line, node.names)) and module.text(node).endswith(")")
+    return all(map(module.starts_line, node.names)) and module.segment(node).endswith(")")
 
 
 def _rank(node: _Statement, package: str) -> tuple[int, bool, int, list[str], object]:
@@ -163,8 +163,8 @@ def removals(module: ParsedModule, entries: Iterable[Import], others: Iterable[a
             and not parent.orelse
             and set(parent.body) <= set(doomed)
         ):
-            is_clause = module.text(parent).startswith("elif")
-            if not is_clause and "#" not in module.text(parent):
+            is_clause = module.segment(parent).startswith("elif")
+            if not is_clause and "#" not in module.segment(parent):
                 doomed = {node: "" for node in (*doomed, parent) if node not in parent.body}
     return edits + deletions(module, doomed)
 
@@ -185,7 +185,7 @@ def _without(module: ParsedModule, statement: _Statement, aliases: Sequence[ast.
             comment = "".join(rest.partition("#")[1:]).rstrip()
             is_prose = bool(comment) and not _DIRECTIVE.match(comment)
             kept = f"{module.indent(alias)}{comment}\n" if is_prose else ""
-            edits.append(Edit(module.file.offset(alias.lineno, 0), end + len(rest) + 1, kept))
+            edits.append(Edit(module.offset(alias.lineno, 0), end + len(rest) + 1, kept))
         elif number < last_kept and names[number + 1].lineno == alias.lineno:
             edits.append(Edit(start, module.span(names[number + 1]).start, ""))
         elif number > last_kept and names[number - 1].lineno == alias.lineno:

@@ -20,7 +20,7 @@ _FOR_THE_NEXT_LINE = re.compile(r"#\s*(?:pylint:\s*disable-next|noinspection|pyr
 
 def top_line(module: ParsedModule, node: ast.stmt) -> int:
     """The first line of a statement, or of the comments that belong to it."""
-    lines, first = module.file.lines, module.first_line(node)
+    lines, first = module.lines, module.first_line(node)
     _, block, number = module.positions[node]
     floor = (block[number - 1].end_lineno or 0) if number else 0
     top = first
@@ -44,7 +44,7 @@ def lines_before(module: ParsedModule, node: ast.stmt, text: str, gap: int = 0) 
     """`text` has its indent. `gap` blank lines follow it."""
     if not module.starts_line(node):
         raise SourceError(f"line {node.lineno} has several statements on it")
-    start = module.file.offset(top_line(module, node), 0)
+    start = module.offset(top_line(module, node), 0)
     return Edit(start, start, text + "\n" * (gap + 1))
 
 
@@ -56,7 +56,7 @@ def lines_after(module: ParsedModule, node: ast.stmt, text: str, gap: int = 0) -
         node = following
     if not module.starts_line(module.positions[node].block[0]):
         raise SourceError(f"line {node.lineno} has several statements on it")
-    end = module.file.line_span(node.end_lineno or node.lineno).end
+    end = module.line_span(node.end_lineno or node.lineno).end
     return Edit(end, end, "\n" * (gap + 1) + text)
 
 
@@ -83,7 +83,7 @@ def deletions(module: ParsedModule, doomed: Mapping[ast.stmt, str]) -> list[Edit
 
 def _line_deletions(module: ParsedModule, doomed: set[int]) -> list[Edit]:
     """Of the gaps before, among and after deleted lines, one stays."""
-    file, edits = module.file, []
+    file, edits = module, []
     count = len(file.lines) - (file.lines[-1] == "")
     openers = {module.first_line(block[0]) for _, block, _ in module.positions.values()} if doomed else set()
     for is_void, group in groupby(range(1, count + 1), lambda n: n in doomed or not file.line(n).strip(" \t")):
@@ -105,7 +105,7 @@ def _line_deletions(module: ParsedModule, doomed: set[int]) -> list[Edit]:
 
 
 def _surviving_gap(module: ParsedModule, before: list[int], after: list[int], next_line: int) -> list[int]:
-    starts_definition = module.file.line(next_line).startswith(("class ", "def ", "async ", "@", "#"))
+    starts_definition = module.line(next_line).startswith(("class ", "def ", "async ", "@", "#"))
     if before and after and not starts_definition and len(before) < len(after):
         return before
     return max(before, after, key=len)

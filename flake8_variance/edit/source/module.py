@@ -1,4 +1,4 @@
-"""A source file with its syntax tree, and where each node is in its text."""
+"""A source file that parses, and how its statements are laid out."""
 
 import ast
 from collections.abc import Iterator
@@ -7,11 +7,9 @@ from typing import NamedTuple
 
 from ...extract.conditions import last_name
 from ...extract.source import DEFINITIONS, blocks, statements
+from ...syntax.document import Located, Span
 from ...syntax.lexer import tokens
-from ...syntax.outline import Outline
-from ..source_file import Edit, SourceFile, Span
-
-Located = ast.expr | ast.stmt | ast.arg | ast.alias | ast.keyword
+from ..source_file import Edit, SourceFile
 
 
 class Position(NamedTuple):
@@ -22,31 +20,19 @@ class Position(NamedTuple):
     number: int
 
 
-class ParsedModule:
+class ParsedModule(SourceFile):
     def __init__(self, path: str, data: bytes) -> None:
         """Raises `SourceError` if the data cannot be parsed."""
-        self.file = SourceFile(path, data)
-        self.outline = Outline(self.file.text)
-        self.tree = self.outline.tree
+        super().__init__(path, data)
+        self._tree = self.tree
         self.is_stub = path.endswith(".pyi")
 
     def edited(self, edits: list[Edit]) -> "ParsedModule":
-        return ParsedModule(self.file.path, self.file.with_edits(edits)) if edits else self
-
-    def span(self, node: Located | Span) -> Span:
-        if isinstance(node, Span):
-            return node
-        file, last = self.file, node.end_lineno or node.lineno
-        start = file.offset(node.lineno, file.column(node.lineno, node.col_offset))
-        return Span(start, file.offset(last, file.column(last, node.end_col_offset or 0)))
-
-    def text(self, node: Located | Span) -> str:
-        start, end = self.span(node)
-        return self.file.text[start:end]
+        return ParsedModule(self.path, self.with_edits(edits)) if edits else self
 
     def header(self, node: ast.stmt) -> Span:
         """Of a `def` or `class`, from the keyword through the colon. Of another statement, all of it."""
-        span, text, depth = self.span(node), self.file.text, 0
+        span, text, depth = self.span(node), self.text, 0
         for token in tokens(text, span.start) if isinstance(node, DEFINITIONS) else ():
             depth += (token.kind == "open") - (token.kind == "close")
             if depth == 0 and text[token.start : token.end] == ":":
@@ -55,14 +41,14 @@ class ParsedModule:
 
     def indent(self, node: Located) -> str:
         """That of the line on which the node starts."""
-        line = self.file.line(node.lineno)
+        line = self.line(node.lineno)
         return line[: len(line) - len(line.lstrip())].rpartition("\f")[2]
 
     def starts_line(self, node: Located) -> bool:
-        return not self.file.line(node.lineno)[: self.file.column(node.lineno, node.col_offset)].strip()
+        return not self.line(node.lineno)[: self.column(node)].strip()
 
     def rest_of_line(self, offset: int) -> str:
-        return self.file.text[offset : self.file.line_span(self.file.line_at(offset)).end]
+        return self.text[offset : self.line_span(self.line_at(offset)).end]
 
     def trailing_comment(self, node: ast.stmt) -> str:
         rest = self.rest_of_line(self.span(node).end).lstrip(" \t;")
@@ -72,7 +58,7 @@ class ParsedModule:
         """With its decorators."""
         decorators = getattr(node, "decorator_list", None)
         line: int = decorators[0].lineno if decorators else node.lineno
-        while decorators and not self.file.line(line).lstrip().startswith("@"):
+        while decorators and not self.line(line).lstrip().startswith("@"):
             line -= 1
         return line
 

@@ -29,7 +29,7 @@ def style_of(module: ParsedModule, target: Version) -> Style:
     futures = {entry.alias.name for entry in imports_of(module) if entry.source == "__future__"}
     evaluates = not (module.is_stub or "annotations" in futures or target >= (3, 14))
     bars, unions = _count_unions(module.tree)
-    return Style(_quote(module.file.text), evaluates, (target >= (3, 10) or not evaluates) and bars >= unions)
+    return Style(_quote(module.text), evaluates, (target >= (3, 10) or not evaluates) and bars >= unions)
 
 
 def _quote(text: str) -> str:
@@ -53,14 +53,14 @@ def _count_unions(tree: ast.Module) -> tuple[int, int]:
 def line_length_for(module: ParsedModule) -> int:
     """From the nearest settings of Ruff, Black or flake8 in the repository, or else from the module's own lines."""
     files = Files()
-    for folder in ancestors(os.path.dirname(os.path.abspath(module.file.path))):
+    for folder in ancestors(os.path.dirname(os.path.abspath(module.path))):
         for value in _line_lengths(files, folder):
             if str(value).isdecimal() and int(str(value)) > 0:
                 return int(str(value))
         if files.kind(os.path.join(folder, ".git")):
             break
     # A formatter cannot shorten a string or a comment, so only the first lines of definitions tell.
-    lines = map(module.file.line, [*module.outline.functions, *module.outline.classes])
+    lines = map(module.line, [*module.functions, *module.classes])
     return max([DEFAULT_LINE_LENGTH, *(len(line) for line in lines if "#" not in line)])
 
 

@@ -35,13 +35,13 @@ def without_unused(
 
 def _may_drop(module: ParsedModule, entry: Import) -> bool:
     is_export = entry.alias.asname == entry.alias.name
-    is_wanted = "noqa" in module.file.line(entry.alias.lineno).lower()
+    is_wanted = "noqa" in module.line(entry.alias.lineno).lower()
     has_effects = not entry.source and "." in entry.alias.name
     return not (is_export or is_wanted or has_effects) and _is_unconditional(module, entry.statement)
 
 
 def _may_go(module: ParsedModule, node: ast.stmt) -> bool:
-    is_documented = is_docstring(module.following(node)) or "#" in module.text(node)
+    is_documented = is_docstring(module.following(node)) or "#" in module.segment(node)
     return _is_unconditional(module, node) and not is_documented
 
 

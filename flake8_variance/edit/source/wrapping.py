@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...extract.source import DEFINITIONS
+from ...syntax.document import Span
 from ...syntax.lexer import tokens
-from ..source_file import Edit, Span
+from ..source_file import Edit
 from .imports import indent_unit
 from .module import ParsedModule
 
@@ -40,7 +41,7 @@ def rewrapping(old: ParsedModule, before: ast.stmt, new: ParsedModule, after: as
     if span is None or old_span is None:
         return []
     wrapper, indent = Wrapper(width, indent_unit(new)), new.indent(after)
-    text, old_text = indent + new.text(span), indent + old.text(old_span)
+    text, old_text = indent + new.segment(span), indent + old.segment(old_span)
     outgrew = wrapper.fits(old_text) and not wrapper.fits(text)
     laid_out = wrapper.statement(text, after)
     # A comment at the end, such as `type: ignore`, is about the line that it is on.
@@ -56,7 +57,7 @@ def _extent(module: ParsedModule, node: ast.stmt) -> Span | None:
         return None
     header = module.header(node)
     if isinstance(node, DEFINITIONS) and not module.starts_line(node.body[0]):
-        return module.span(node) if module.text(Span(header.end, module.span(node).end)) == " ..." else None
+        return module.span(node) if module.segment(Span(header.end, module.span(node).end)) == " ..." else None
     return header
 
 
@@ -83,11 +84,11 @@ class Wrapper:
     def long_lines(self, module: ParsedModule, span: Span) -> list[Edit]:
         """Where the whole cannot be laid out, a parameter that has a line to itself still can."""
         edits = []
-        for number in range(module.file.line_at(span.start) + 1, module.file.line_at(span.end)):
-            line = module.file.line(number)
+        for number in range(module.line_at(span.start) + 1, module.line_at(span.end)):
+            line = module.line(number)
             if not self.fits(line) and line.endswith(",") and _is_one_item(line):
                 indent = line[: len(line) - len(line.lstrip())]
-                edits.append(Edit(*module.file.line_span(number), "\n".join(self._item(indent, line.strip()))))
+                edits.append(Edit(*module.line_span(number), "\n".join(self._item(indent, line.strip()))))
         return edits
 
     def _stays(self, indent: str, text: str) -> bool:

@@ -37,11 +37,11 @@ class _Version:
         self.old_scopes, self.new_scopes = _scopes(old), _scopes(new)
         self.kept: dict[int, int] = {}  # each unchanged line, from new to old
         self.nearest: dict[int, int] = {}
-        matcher = SequenceMatcher(None, old.file.lines, new.file.lines)
+        matcher = SequenceMatcher(None, old.lines, new.lines)
         for tag, start, end, new_start, new_end in matcher.get_opcodes():
             for step, line in enumerate(range(new_start + 1, new_end + 1)):
                 self.nearest[line] = min(start + 1 + step, max(end, 1))
-                if new.file.line(line) == old.file.line(self.nearest[line]) and tag != "insert":
+                if new.line(line) == old.line(self.nearest[line]) and tag != "insert":
                     self.kept[line] = self.nearest[line]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import Generic, TypeVar
 
 from ...summary import ModuleSummary
-from ...syntax.outline import Outline
+from ...syntax.document import Document
 
 Made = TypeVar("Made")
 
@@ -26,4 +26,4 @@ class Memory:
 
     def __init__(self) -> None:
         self.summaries: _Latest[ModuleSummary] = _Latest()
-        self.outlines: _Latest[Outline] = _Latest()
+        self.documents: _Latest[Document] = _Latest()

@@ -8,7 +8,7 @@ from functools import partial
 from ...errors import SourceError
 from ...extract.module import parse_and_summarize, summarize_bytes, summarize_standard
 from ...summary import ModuleSummary, spell
-from ...syntax.outline import Outline
+from ...syntax.document import Document
 from ...syntax.parsing import has_type_comments, source_text
 from ..files import Files, digest
 from ..settings.options import Version
@@ -97,15 +97,15 @@ class Summaries:
             finally:
                 self._backlog = None
 
-    def outline(self, path: str) -> Outline:
+    def document(self, path: str) -> Document:
         """It reuses the summary's tree, if that was kept. Raises `SourceError` if the file is broken."""
         data = self._files.read(path)
-        outline = self._memory.outlines.get(path, data) if self._memory else None
-        if outline is None:
-            outline = Outline(source_text(data), self._trees.get(path) or self._lent.get(path))
+        document = self._memory.documents.get(path, data) if self._memory else None
+        if document is None:
+            document = Document(source_text(data), self._trees.get(path) or self._lent.get(path))
         if self._memory:
-            self._memory.outlines.put(path, data, outline)
-        return outline
+            self._memory.documents.put(path, data, document)
+        return document
 
     def _has(self, path: str) -> bool:
         return path in self._known or path in self._encoded or path in self.failures

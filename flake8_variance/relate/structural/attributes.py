@@ -10,11 +10,11 @@ from ...summary import Function, Instances
 
 def read_instances(analysis: Analysis, cls: ClassDef) -> Instances:
     """What the class's methods assign to `self`, with the values."""
-    outline = analysis.outline(cls.module)
-    source = Source(outline.text, analysis.settings.target)
+    document = analysis.document(cls.module)
+    source = Source(document.text, analysis.settings.target)
     collector = InstanceCollector(source, True)
     symbols = cls.scope.namespace.symbols
     lines = sorted(binding.line for name in symbols for binding in symbols[name] if isinstance(binding, Function))
-    for node in filter(None, map(outline.functions.get, lines)):
+    for node in filter(None, map(document.functions.get, lines)):
         collector.add_method(node, signatures.function(node, source), list(statements(node.body)), None)
     return collector.finish(symbols)

@@ -4,13 +4,13 @@ import ast
 from itertools import chain
 
 from ...analysis import Analysis
+from ...bodies.index import SearchScope
 from ...extract.conditions import last_name
 from ...link.names.definitions import ClassDef, Module, Parameter, Special, is_private
 from ...link.uses.model import Member, Storage
 from ...summary import Assignment, Binding, Function, Import, spell
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import arguments_of, walk_lines
-from ..horizon import Horizon
+from ...syntax.document import FunctionNode
+from ...syntax.paths import arguments_of, walk_lines
 from ..model import AttributeChange, Obstacle
 from .references import Question, Reference, References
 
@@ -22,11 +22,11 @@ _VERBS = {"assigns": "is assigned", "changes": "is changed in place", "needs": "
 
 
 class Attributes:
-    def __init__(self, analysis: Analysis, horizon: Horizon) -> None:
+    def __init__(self, analysis: Analysis, search_scope: SearchScope) -> None:
         self._analysis = analysis
         self._types = analysis.types
-        self._horizon = horizon
-        self._references = References(analysis, horizon)
+        self._search_scope = search_scope
+        self._references = References(analysis, search_scope)
         self._changes: dict[Member, AttributeChange | Obstacle] = {}
         self._unfreezable: dict[ClassDef, Obstacle | None] = {}
         self._typed_dicts: dict[Module, dict[str, list[ClassDef]]] = {}
@@ -57,7 +57,7 @@ class Attributes:
         writes = self._references.certain(cls, Question(name))
         if len(writes) != 1 or not writes[0].constructs or writes[0].classes != (cls,):
             return None
-        trail, method = writes[0].trail, writes[0].method
+        trail, method = writes[0].path, writes[0].method
         statement = next(outer.node for outer in trail.ancestors() if isinstance(outer.node, ast.stmt))
         in_loop = any(isinstance(outer.node, _LOOPS) for outer in trail.ancestors())
         if method is None or method.name != "__init__" or in_loop or not isinstance(trail.node, ast.Attribute):
@@ -116,7 +116,7 @@ class Attributes:
     def _annotation_reader(self, cls: ClassDef, attribute: str) -> str:
         """Something that may act on the `__annotations__` of the class at run time, or reads `C.attribute`."""
         ancestors = [ancestor for ancestor in self._types.lineage(cls) if not ancestor.module.is_standard]
-        for relative in (*ancestors, *self._horizon.subclasses(cls, cls.name)):
+        for relative in (*ancestors, *self._search_scope.subclasses(cls, cls.name)):
             header = relative.header
             makers = (*header.decorators, *(value.term for name, value in header.keywords if name == "metaclass"))
             for maker in makers:
@@ -124,12 +124,12 @@ class Attributes:
                     return f"'{spell(maker)}'"
             if relative in ancestors[1:] and "__init_subclass__" in relative.scope.namespace.symbols:
                 return f"'{relative.name}.__init_subclass__'"
-        modules = (*(ancestor.module for ancestor in ancestors), *self._horizon.modules(cls, cls.name))
+        modules = (*(ancestor.module for ancestor in ancestors), *self._search_scope.modules(cls, cls.name))
         for module in dict.fromkeys(modules):
-            outline = self._analysis.outline(module)
-            nodes = (node for node, _ in walk_lines(outline.tree, outline.lines_with(cls.name)))
+            document = self._analysis.document(module)
+            nodes = (node for node, _ in walk_lines(document.tree, document.lines_with(cls.name)))
             on_class = (n for n in nodes if isinstance(n, ast.Attribute) and last_name(n.value) == cls.name)
-            if any(map(outline.lines_with, _READING_ANNOTATIONS)) or any(n.attr == attribute for n in on_class):
+            if any(map(document.lines_with, _READING_ANNOTATIONS)) or any(n.attr == attribute for n in on_class):
                 return module.short_path
         return ""
 
@@ -138,7 +138,7 @@ class Attributes:
             return Obstacle("from Python 3.13 a frozen class takes its fields as input too, in __replace__")
         if self._types.record(cls).mutable_base:
             return Obstacle("it cannot be frozen while a base is a mutable dataclass")
-        family = [*self._types.lineage(cls), *self._horizon.subclasses(cls, cls.name)]
+        family = [*self._types.lineage(cls), *self._search_scope.subclasses(cls, cls.name)]
         for name in dict.fromkeys(name for relative in family for name in _attribute_names(relative)):
             if writes := self._references.certain(cls, Question(name)):
                 return Obstacle(f"it cannot be frozen, since {_describe(name, writes[0])}")
@@ -146,11 +146,11 @@ class Attributes:
 
     def _captured_by_pattern(self, cls: ClassDef, name: str) -> str:
         """Where `case C(name=x)` or `case C(x)` gets at it without a dot."""
-        names = {relative.name for relative in (cls, *self._horizon.subclasses(cls, cls.name))}
-        for module in self._horizon.modules(cls, cls.name):
-            outline = self._analysis.outline(module)
-            lines = sorted(line for word in names for line in outline.lines_with(word))
-            for node, _ in walk_lines(outline.tree, lines) if outline.lines_with("case") else ():
+        names = {relative.name for relative in (cls, *self._search_scope.subclasses(cls, cls.name))}
+        for module in self._search_scope.modules(cls, cls.name):
+            document = self._analysis.document(module)
+            lines = sorted(line for word in names for line in document.lines_with(word))
+            for node, _ in walk_lines(document.tree, lines) if document.lines_with("case") else ():
                 if (
                     isinstance(node, ast.MatchClass)
                     and last_name(node.cls) in names
@@ -189,16 +189,16 @@ class Attributes:
         """A base, a subclass, or a protocol that the class may have to match, which would no longer agree."""
         if name.startswith("__") and not name.endswith("__"):
             return None
-        subclasses = (sub for sub in self._horizon.subclasses(cls, name) if _declares(sub, name))
-        protocols = (p for m in self._horizon.modules(cls, name) for p in self._protocols_in(m).get(name, ()))
+        subclasses = (sub for sub in self._search_scope.subclasses(cls, name) if _declares(sub, name))
+        protocols = (p for m in self._search_scope.modules(cls, name) for p in self._protocols_in(m).get(name, ()))
         matching = (p for p in protocols if p.full_name != cls.full_name and self._has_members_of(cls, p))
-        mixins = (mixin for mixin in self._horizon.mixins(cls) if _declares(mixin, name))
+        mixins = (mixin for mixin in self._search_scope.mixins(cls) if _declares(mixin, name))
         return self._types.owner(cls, name, inherited=True) or next(chain(subclasses, mixins, matching), None)
 
     def _look_alike(self, cls: ClassDef, key: str) -> ClassDef | None:
         """Another TypedDict that this one may be passed for, and whose item would stay writable."""
         own = self._keys(cls)
-        for module in self._horizon.modules(cls, key):
+        for module in self._search_scope.modules(cls, key):
             for other in self._typed_dicts_in(module).get(key, ()):
                 is_relative = cls.full_name in (ancestor.full_name for ancestor in self._types.lineage(other))
                 if not is_relative and self._keys(other) <= own:
@@ -231,7 +231,7 @@ class Attributes:
         """By the names of their writable attributes."""
         if module not in self._protocols:
             found = self._protocols[module] = {}
-            if self._analysis.outline(module).lines_with("Protocol"):
+            if self._analysis.document(module).lines_with("Protocol"):
                 for cls in filter(self._types.is_protocol, self._analysis.classes(module)):
                     for name, bindings in cls.scope.namespace.symbols.items():
                         if _is_writable(bindings):

@@ -9,7 +9,7 @@ from ...extract.mutation import CHANGING_FUNCTIONS, CHANGING_METHODS
 from ...extract.terms import type_term
 from ...link.names.definitions import Module
 from ...link.types.model import ANY, Instance, Type
-from ...syntax.trails import Trail, walk
+from ...syntax.paths import NodePath, walk
 from ..receivers import Receivers
 
 Demand = Literal["", "changes", "needs"]  # nothing, a change in place, or the concrete type
@@ -40,9 +40,9 @@ class ContainerUses:
         self._receivers = receivers
         self._counterpart = counterpart
 
-    def demand(self, trail: Trail, followed: frozenset[str] = frozenset()) -> Demand:
-        """Of the expression at the end of the trail, which is read there."""
-        node, parent = trail.node, trail.parent
+    def demand(self, path: NodePath, followed: frozenset[str] = frozenset()) -> Demand:
+        """Of the expression at the end of the path, which is read there."""
+        node, parent = path.node, path.parent
         match parent.node:
             case ast.Attribute(attr=name):
                 if name in _METHODS[self._counterpart]:
@@ -77,17 +77,17 @@ class ContainerUses:
             case ast.keyword():
                 return self._passed(parent)
             case ast.Call(func=callee) if callee is not node:
-                return self._passed(trail)
+                return self._passed(path)
             case ast.Return():
-                function = trail.function()
-                return self._declared_as(getattr(function and function.node, "returns", None), trail)
+                function = path.function()
+                return self._declared_as(getattr(function and function.node, "returns", None), path)
             case ast.AnnAssign(annotation=annotation):
-                return self._declared_as(annotation, trail) and _changed_or_needed(self._assigned(parent, followed))
+                return self._declared_as(annotation, path) and _changed_or_needed(self._assigned(parent, followed))
             case ast.Assign():
                 return self._assigned(parent, followed)
         return "" if isinstance(parent.node, _ONLY_READING) else "needs"
 
-    def _assigned(self, statement: Trail, followed: frozenset[str]) -> Demand:
+    def _assigned(self, statement: NodePath, followed: frozenset[str]) -> Demand:
         """A local name stands for the container, in each of its uses."""
         node, function = statement.node, statement.function()
         assert isinstance(node, ast.Assign | ast.AnnAssign)
@@ -103,12 +103,12 @@ class ContainerUses:
                 return "changes" if "changes" in demands else "needs" if "needs" in demands else ""
         return "needs"
 
-    def _of_alias(self, trail: Trail, followed: frozenset[str]) -> Demand:
-        if isinstance(trail.node, ast.Name) and isinstance(trail.node.ctx, ast.Load):
-            return self.demand(trail, followed)
-        return "changes" if isinstance(trail.parent.node, ast.AugAssign) else "needs"
+    def _of_alias(self, path: NodePath, followed: frozenset[str]) -> Demand:
+        if isinstance(path.node, ast.Name) and isinstance(path.node.ctx, ast.Load):
+            return self.demand(path, followed)
+        return "changes" if isinstance(path.parent.node, ast.AugAssign) else "needs"
 
-    def _passed(self, argument: Trail) -> Demand:
+    def _passed(self, argument: NodePath) -> Demand:
         call = argument.parent.node
         if not isinstance(call, ast.Call):
             return "needs"
@@ -124,7 +124,7 @@ class ContainerUses:
             return "" if isinstance(call.func, ast.Attribute) and name in _READING_METHODS else "needs"
         return "" if all(map(self._takes_counterpart, expected)) else "needs"
 
-    def _declared_as(self, annotation: ast.expr | None, at: Trail) -> Demand:
+    def _declared_as(self, annotation: ast.expr | None, at: NodePath) -> Demand:
         if annotation is None:
             return "needs"
         cls = self._receivers.class_around(at)
@@ -150,7 +150,7 @@ class ContainerUses:
         return False
 
 
-def _of_view(call: Trail) -> Demand:
+def _of_view(call: NodePath) -> Demand:
     """Only the views of a real `dict` can be reversed."""
     user, function = call.parent.node, call.function()
     if isinstance(user, ast.For | ast.comprehension | ast.Compare):

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from ...analysis import Analysis
+from ...bodies.index import SearchScope
 from ...extract.conditions import last_name
 from ...link.names.definitions import ClassDef, Module
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import Trail, walk_lines
-from ..horizon import Horizon
+from ...syntax.document import FunctionNode
+from ...syntax.paths import NodePath, walk_lines
 from ..receivers import Receivers
 from .containers import ContainerUses
 
@@ -22,19 +22,19 @@ _CONSTRUCTORS = ("__init__", "__new__", "__post_init__", "__attrs_post_init__")
 
 class Reference(NamedTuple):
     module: Module
-    trail: Trail
+    path: NodePath
     effect: Effect
     classes: tuple[ClassDef, ...] | None  # those of the receiver; None if they cannot be told
     method: FunctionNode | None  # if the receiver is the `self` of this method
 
     @property
     def place(self) -> str:
-        return f"{self.module.short_path}:{getattr(self.trail.node, 'lineno', 1)}"
+        return f"{self.module.short_path}:{getattr(self.path.node, 'lineno', 1)}"
 
     @property
     def constructs(self) -> bool:
         """Whether it is on `self`, directly in a constructor."""
-        function = self.trail.function()
+        function = self.path.function()
         in_constructor = self.method is not None and self.method.name in _CONSTRUCTORS
         return in_constructor and function is not None and function.node is self.method
 
@@ -54,9 +54,9 @@ class _Index(NamedTuple):
 
 
 class References:
-    def __init__(self, analysis: Analysis, horizon: Horizon) -> None:
+    def __init__(self, analysis: Analysis, search_scope: SearchScope) -> None:
         self._analysis = analysis
-        self._horizon = horizon
+        self._search_scope = search_scope
         self._receivers: dict[Module, Receivers] = {}
         self._indexes: dict[tuple[Module, Question], _Index] = {}
 
@@ -66,7 +66,7 @@ class References:
 
     def possible(self, cls: ClassDef, question: Question) -> Reference | None:
         """One whose receiver may be the class: unknown, a protocol, a base, or a mixin of some subclass."""
-        relatives = [*self._analysis.types.lineage(cls)[1:], *self._horizon.mixins(cls)]
+        relatives = [*self._analysis.types.lineage(cls)[1:], *self._search_scope.mixins(cls)]
         relatives = [other for other in relatives if not (question.is_item and other.module.is_standard)]
         for index in self._indexes_for(cls, question):
             for found in (index.anything, *(index.exactly.get(other.full_name) for other in relatives)):
@@ -84,7 +84,7 @@ class References:
         for asked in questions:
             # `update` writes an item without its name, but hardly without that of the class.
             words = (asked.name, cls.name) if asked.is_item else (asked.name,)
-            for module in dict.fromkeys(m for word in words for m in self._horizon.modules(cls, word)):
+            for module in dict.fromkeys(m for word in words for m in self._search_scope.modules(cls, word)):
                 if (module, asked) not in self._indexes:
                     self._indexes[module, asked] = self._index(module, asked)
                 yield self._indexes[module, asked]
@@ -104,7 +104,7 @@ class References:
         return index
 
     def _find(self, module: Module, question: Question) -> Iterator[Reference]:
-        outline = self._analysis.outline(module)
+        document = self._analysis.document(module)
         if module not in self._receivers:
             self._receivers[module] = Receivers(self._analysis, module)
         receivers = self._receivers[module]
@@ -112,27 +112,27 @@ class References:
         words = re.findall(r"\w+", question.name)[:1]
         if not question.counterpart:  # these can write an attribute without its name
             words += [*_SETTERS, "__dict__"]
-        lines = sorted({line for word in words for line in outline.lines_with(word)})
+        lines = sorted({line for word in words for line in document.lines_with(word)})
         if question.is_item:  # its key may be a constant that is defined anywhere
-            lines = list(range(1, len(outline.lines) + 1))
-        for trail in walk_lines(outline.tree, lines):
+            lines = list(range(1, len(document.lines) + 1))
+        for path in walk_lines(document.tree, lines):
             effect: Effect | Literal[""] = ""
             if question.counterpart:
-                value = _accessed(trail.node, question)
-                effect = _container_effect(trail, containers) if value else ""
+                value = _accessed(path.node, question)
+                effect = _container_effect(path, containers) if value else ""
             else:
-                value = _item_writer(trail, question) if question.is_item else _attribute_writer(trail, question)
+                value = _item_writer(path, question) if question.is_item else _attribute_writer(path, question)
                 effect = "assigns" if value else ""
             if value and effect:
-                found = receivers.of_attribute(value, question.name, trail)
-                if found.classes is not None or _is_by_name(trail.node, question):
-                    yield Reference(module, trail, effect, *found)
+                found = receivers.of_attribute(value, question.name, path)
+                if found.classes is not None or _is_by_name(path.node, question):
+                    yield Reference(module, path, effect, *found)
 
 
-def _container_effect(trail: Trail, containers: ContainerUses) -> Effect | Literal[""]:
-    if isinstance(trail.node, ast.Call) or isinstance(getattr(trail.node, "ctx", None), ast.Load):
-        return containers.demand(trail)
-    return "changes" if isinstance(trail.parent.node, ast.AugAssign) else ""
+def _container_effect(path: NodePath, containers: ContainerUses) -> Effect | Literal[""]:
+    if isinstance(path.node, ast.Call) or isinstance(getattr(path.node, "ctx", None), ast.Load):
+        return containers.demand(path)
+    return "changes" if isinstance(path.parent.node, ast.AugAssign) else ""
 
 
 def _accessed(node: ast.AST, question: Question) -> ast.expr | None:
@@ -145,11 +145,11 @@ def _accessed(node: ast.AST, question: Question) -> ast.expr | None:
     return None
 
 
-def _attribute_writer(trail: Trail, question: Question) -> ast.expr | None:
-    match trail.node:
+def _attribute_writer(path: NodePath, question: Question) -> ast.expr | None:
+    match path.node:
         case ast.Attribute(ctx=ast.Store() | ast.Del()):
-            is_only_declared = isinstance(trail.parent.node, ast.AnnAssign) and trail.parent.node.value is None
-            return None if is_only_declared else _accessed(trail.node, question)
+            is_only_declared = isinstance(path.parent.node, ast.AnnAssign) and path.parent.node.value is None
+            return None if is_only_declared else _accessed(path.node, question)
         case ast.Subscript(ast.Attribute(value, "__dict__"), key, ast.Store() | ast.Del()):
             return value if _may_say(key, question.name) else None
         case ast.Call(ast.Attribute(ast.Attribute(value, "__dict__"), "update")):
@@ -162,8 +162,8 @@ def _attribute_writer(trail: Trail, question: Question) -> ast.expr | None:
     return None
 
 
-def _item_writer(trail: Trail, question: Question) -> ast.expr | None:
-    match trail.node:
+def _item_writer(path: NodePath, question: Question) -> ast.expr | None:
+    match path.node:
         case ast.Subscript(value, key, ast.Store() | ast.Del()):
             return value if _may_say(key, question.name) else None
         case ast.Call(ast.Attribute(value, method), [key, *_]) if method in _ITEM_SETTERS:

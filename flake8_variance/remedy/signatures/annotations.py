@@ -12,8 +12,8 @@ from ...link.names.definitions import ClassDef, Parameter
 from ...link.uses.model import Member, Site
 from ...solve.solution import Assumptions
 from ...summary import Function
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import arguments_of
+from ...syntax.document import FunctionNode
+from ...syntax.paths import arguments_of
 
 
 class Occurrence(NamedTuple):
@@ -51,9 +51,9 @@ def read_signature(
         return analysis.solution.total_demand((use for use in uses if use.parameter is parameter), assumed).upper
 
     annotated = [(a.annotation, a.arg, CONTRAVARIANT) for a in arguments_of(node)] + [(node.returns, "", COVARIANT)]
-    outline, pattern = analysis.outline(cls.module), spelling_pattern(parameter)
+    document, pattern = analysis.document(cls.module), spelling_pattern(parameter)
     found = (
-        _read(annotation, argument, outline.segment(annotation), pattern, position, demand)
+        _read(annotation, argument, document.segment(annotation), pattern, position, demand)
         for annotation, argument, position in annotated
         if annotation is not None
     )

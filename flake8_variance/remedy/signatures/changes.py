@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterator
 
 from ...analysis import Analysis
-from ...syntax.trails import arguments_of
+from ...syntax.paths import arguments_of
 from ..model import MethodChange, Obstacle
 from .methods import Definition, Method, Methods
 from .widening import Widener

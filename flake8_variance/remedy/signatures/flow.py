@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...extract.conditions import last_name
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import Trail, arguments_of, walk
+from ...syntax.document import FunctionNode
+from ...syntax.paths import NodePath, arguments_of, walk
 from ..model import Treatment
 
 _TAKING_ANYTHING = {"ascii", "bool", "callable", "format", "hash", "id", "isinstance", "print", "repr", "str"}
@@ -36,9 +36,9 @@ class Surroundings(NamedTuple):
     has_result: bool  # the method's result holds the parameter
     mentions_parameter: Callable[[ast.expr | None], bool]
     # What the callee makes of an argument, or None if that is not known.
-    treatment_by_callee: Callable[[Trail], Treatment | None]
+    treatment_by_callee: Callable[[NodePath], Treatment | None]
     # What the right side of an `in` makes of the left. It raises `TooNarrow`.
-    treatment_by_container: Callable[[Trail], Treatment]
+    treatment_by_container: Callable[[NodePath], Treatment]
 
 
 class _Value(NamedTuple):
@@ -52,7 +52,7 @@ _HELD, _MIXED = _Value(False), _Value(False, True)
 class InputFlow:
     """Raises `TooNarrow`. Otherwise `treatment` says how wide the input may be."""
 
-    def __init__(self, start: Trail, given: Input, surroundings: Surroundings) -> None:
+    def __init__(self, start: NodePath, given: Input, surroundings: Surroundings) -> None:
         function = start.node
         assert isinstance(function, FunctionNode)
         self.treatment = Treatment.OBJECT
@@ -61,10 +61,10 @@ class InputFlow:
         self._around = surroundings
         self._arguments = {argument.arg: argument for argument in arguments_of(function)}
         self._receiver = next(iter(self._arguments), "")
-        self._names: dict[str, list[Trail]] = {}
-        for trail in walk(start):
-            if isinstance(trail.node, ast.Name):
-                self._names.setdefault(trail.node.id, []).append(trail)
+        self._names: dict[str, list[NodePath]] = {}
+        for path in walk(start):
+            if isinstance(path.node, ast.Name):
+                self._names.setdefault(path.node.id, []).append(path)
         self._locals: dict[str, _Value] = {}
         self._given: set[ast.AST] = set()
         self._is_invariant = given.is_invariant
@@ -72,23 +72,23 @@ class InputFlow:
             raise TooNarrow
         self._follow(given.name, _Value(given.is_bare))
         for local in self._locals:
-            if any(not _is_read(trail) and trail.node not in self._given for trail in self._names.get(local, ())):
+            if any(not _is_read(path) and path.node not in self._given for path in self._names.get(local, ())):
                 raise TooNarrow
 
     def _follow(self, name: str, value: _Value) -> None:
         if name not in self._locals:
             self._locals[name] = value
-            for trail in filter(_is_read, self._names.get(name, ())):
-                self._use(trail, value)
+            for path in filter(_is_read, self._names.get(name, ())):
+                self._use(path, value)
 
     def _need(self, treatment: Treatment) -> None:
         self.treatment = max(self.treatment, treatment)
 
-    def _use(self, trail: Trail, value: _Value) -> None:
-        node, parent = trail.node, trail.parent
+    def _use(self, path: NodePath, value: _Value) -> None:
+        node, parent = path.node, path.parent
         match parent.node:
             case ast.Compare():
-                self._compared(trail, parent.node, value)
+                self._compared(path, parent.node, value)
             case ast.UnaryOp(op=ast.Not()):
                 pass
             case ast.IfExp(test=test) if test is node:
@@ -120,7 +120,7 @@ class InputFlow:
             case ast.Call(func=callee) if callee is node and not (value.is_bare or self._is_invariant):
                 self._use(parent, value)
             case ast.Call(func=callee) if callee is not node:
-                self._passed(trail, value)
+                self._passed(path, value)
             case ast.keyword():
                 self._passed(parent, value)
             case ast.For(target=target) | ast.AsyncFor(target=target) | ast.comprehension(target=target):
@@ -136,21 +136,21 @@ class InputFlow:
             case other if not isinstance(other, _TESTING):
                 raise TooNarrow
 
-    def _compared(self, trail: Trail, comparison: ast.Compare, value: _Value) -> None:
-        node = trail.node
+    def _compared(self, path: NodePath, comparison: ast.Compare, value: _Value) -> None:
+        node = path.node
         operands = [comparison.left, *comparison.comparators]
         for left, operator, right in zip(operands, comparison.ops, operands[1:], strict=False):
             if node not in (left, right) or isinstance(operator, _EQUALITIES):
                 continue
             if not isinstance(operator, ast.In | ast.NotIn) or (node is right and value.is_bare):
                 raise TooNarrow
-            self._need(self._around.treatment_by_container(Trail(right, trail.parent)))
+            self._need(self._around.treatment_by_container(NodePath(right, path.parent)))
 
     def _formatted(self, has_spec: bool) -> None:
         """`object` can be printed, but not as a number."""
         self._need(Treatment.BOUND if has_spec else Treatment.OBJECT)
 
-    def _returned(self, statement: Trail) -> None:
+    def _returned(self, statement: NodePath) -> None:
         function = statement.function()
         if function is None or function.node is not self._function:
             raise TooNarrow
@@ -161,7 +161,7 @@ class InputFlow:
             if not self._around.has_bound:
                 raise TooNarrow
 
-    def _attribute(self, attribute: Trail, value: _Value) -> None:
+    def _attribute(self, attribute: NodePath, value: _Value) -> None:
         call = attribute.parent.node
         is_called = isinstance(call, ast.Call) and call.func is attribute.node
         if isinstance(call, ast.Call) and is_called and not all(map(self._is_plain, (*call.args, *call.keywords))):
@@ -180,7 +180,7 @@ class InputFlow:
             return not self._around.mentions_parameter(self._arguments[given.id].annotation)
         return isinstance(given, ast.Constant | ast.JoinedStr)
 
-    def _passed(self, argument: Trail, value: _Value) -> None:
+    def _passed(self, argument: NodePath, value: _Value) -> None:
         call = argument.parent
         if not isinstance(call.node, ast.Call):
             raise TooNarrow
@@ -225,11 +225,11 @@ class InputFlow:
             raise TooNarrow
 
 
-def _is_read(trail: Trail) -> bool:
-    return isinstance(trail.node, ast.Name) and isinstance(trail.node.ctx, ast.Load)
+def _is_read(path: NodePath) -> bool:
+    return isinstance(path.node, ast.Name) and isinstance(path.node.ctx, ast.Load)
 
 
-def _unpacked_into(display: Trail) -> list[ast.expr]:
+def _unpacked_into(display: NodePath) -> list[ast.expr]:
     """The `a, b` of `a, b = x, y`."""
     match display.parent.node:
         case ast.Assign([ast.Tuple(targets)], ast.Tuple(items)) if len(targets) == len(items):

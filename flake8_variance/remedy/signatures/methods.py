@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ...analysis import Analysis
+from ...bodies.index import SearchScope
 from ...extract.conditions import last_name
 from ...lattice import EXACTLY
 from ...link.names.definitions import ClassDef, Parameter
 from ...link.types.model import Variable
 from ...link.uses.model import Member
 from ...summary import Function
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import arguments_of
+from ...syntax.document import FunctionNode
+from ...syntax.paths import arguments_of
 from ...verdict.judge import Judge
-from ..horizon import Horizon
 from ..model import Goal, Obstacle
 from ..offences import Promises
 from .annotations import Written, read_signature
@@ -65,14 +65,14 @@ class Methods:
         analysis: Analysis,
         promises: Promises,
         judge: Judge,
-        horizon: Horizon,
+        search_scope: SearchScope,
         own_goals: Callable[[ClassDef, str], list[Goal]],
     ) -> None:
         """`own_goals` gives the promises of a class for which a method is to get a new signature."""
         self._analysis = analysis
         self._promises = promises
         self._judge = judge
-        self._horizon = horizon
+        self._search_scope = search_scope
         self._own_goals = own_goals
         self._members: dict[Parameter, dict[str, list[Member]]] = {}
         self._definitions: dict[Method, list[Definition]] = {}
@@ -95,7 +95,7 @@ class Methods:
         """It differs from the member's in `b = a`."""
         if member.function is None or member.line == member.function.line:
             return member.name if member.function else None
-        node = self._analysis.outline(member.owner.module).functions.get(member.function.line)
+        node = self._analysis.document(member.owner.module).functions.get(member.function.line)
         return node.name if node else None
 
     def definitions(self, method: Method) -> list[Definition]:
@@ -121,8 +121,8 @@ class Methods:
         return None
 
     def overrides(self, method: Method) -> Iterator[Method | Obstacle]:
-        """In sight of the horizon. One that takes any type already is left out."""
-        for sub in self._horizon.subclasses(method.cls, method.name):
+        """In sight of the search_scope. One that takes any type already is left out."""
+        for sub in self._search_scope.subclasses(method.cls, method.name):
             if method.name not in sub.scope.namespace.symbols or self._is_covered_by_module(sub):
                 continue
             wanted = self._goals_below(method, sub)
@@ -151,7 +151,7 @@ class Methods:
 
     def has_rival(self, method: Method) -> bool:
         """Whether a subclass inherits a method of that name from another base too."""
-        return any(method.name in mixin.scope.namespace.symbols for mixin in self._horizon.mixins(method.cls))
+        return any(method.name in mixin.scope.namespace.symbols for mixin in self._search_scope.mixins(method.cls))
 
     def narrows_inherited_result(self, method: Method) -> bool:
         """Whether it overrides a method that hands out the parameter, and that would keep its signature."""
@@ -203,16 +203,16 @@ class Methods:
         return cls.module.is_stub and self._analysis.twin(cls) is not None
 
     def _is_fully_typed(self, method: Method) -> bool:
-        outline = self._analysis.outline(method.cls.module)
+        document = self._analysis.document(method.cls.module)
         nodes = [definition.node for definition in self.definitions(method)]
         annotations = [a.annotation for node in nodes for a in arguments_of(node)[1:]] + [n.returns for n in nodes]
         has_typed_receiver = any(a.annotation for node in nodes for a in arguments_of(node)[:1])
-        is_plain = all(annotation and "Any" not in outline.segment(annotation) for annotation in annotations)
+        is_plain = all(annotation and "Any" not in document.segment(annotation) for annotation in annotations)
         return bool(nodes) and is_plain and not has_typed_receiver
 
 
 def read_definitions(analysis: Analysis, promises: Promises, method: Method) -> list[Definition]:
-    nodes = analysis.outline(method.cls.module).functions
+    nodes = analysis.document(method.cls.module).functions
     assumed = {p: b for goal in method.goals for p, b in promises.assumed(goal._replace(source="wished")).items()}
     assumed |= {goal.parameter: EXACTLY[goal.allowed] for goal in method.goals}
     definitions = []

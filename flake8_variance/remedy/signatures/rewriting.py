@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ...analysis import Analysis
 from ...lattice import excess
 from ...link.names.definitions import ClassDef, Parameter
-from ...syntax.outline import FunctionNode, code_words
-from ...syntax.trails import arguments_of
+from ...syntax.document import FunctionNode, code_words
+from ...syntax.paths import arguments_of
 from ..model import MethodChange, Treatment, Widening
 from .annotations import spelling_pattern
 from .methods import Definition
@@ -102,7 +102,7 @@ def _with_own_variables(
 def _widened(
     analysis: Analysis, change: MethodChange, definition: Definition, variables: list[NewVariable], dialect: Dialect
 ) -> Rewrite:
-    outline = analysis.outline(change.cls.module)
+    document = analysis.document(change.cls.module)
     pieces: dict[ast.expr, list[_Piece]] = {}
     used: dict[Parameter, NewVariable] = {}
     for index, (goal, variable, widening) in enumerate(zip(change.goals, variables, change.widenings, strict=True)):
@@ -121,7 +121,7 @@ def _widened(
                 )
                 pieces.setdefault(written.node, []).extend(joined)
         for node, argument, is_mixed in _followers_in(definition, widening):
-            text, treatment = outline.segment(node), widening.inputs[argument]
+            text, treatment = document.segment(node), widening.inputs[argument]
             spans = [match.span() for match in spelling_pattern(parameter).finditer(text)]
             if is_mixed and treatment is Treatment.VARIABLE:
                 pieces[node] = [_joined(text, *span, variable.name, dialect) for span in spans]
@@ -185,7 +185,7 @@ def _applied(
 ) -> dict[ast.expr, str]:
     texts = {}
     for node, replacements in pieces.items():
-        text = analysis.outline(cls.module).segment(node)
+        text = analysis.document(cls.module).segment(node)
         for start, end, new, needs_quotes in sorted(set(replacements), reverse=True):
             is_in_string = bool(
                 sum(text.count(mark, 0, start) % 2 for mark in "'\"") or text[:3] in ("'" * 3, '"' * 3)
@@ -201,8 +201,8 @@ def _applied(
 
 
 def _own_class(analysis: Analysis, cls: ClassDef, arguments: dict[Parameter, str]) -> str:
-    outline = analysis.outline(cls.module)
-    header = "".join(map(outline.segment, outline.classes[cls.header.line].bases))
+    document = analysis.document(cls.module)
+    header = "".join(map(document.segment, document.classes[cls.header.line].bases))
     spelled = []
     for parameter in analysis.parameters(cls):
         found = spelling_pattern(parameter).search(header)

@@ -95,7 +95,7 @@ def _holder(analysis: Analysis, module: Module, name: str) -> object:
     found = analysis.types.head(scope, name)
     if isinstance(found, TypeVariable) and len(scope.namespace.symbols.get(name, ())) < 2:
         return found
-    return name if analysis.outline(module).binds_or_uses(name) else None
+    return name if analysis.document(module).binds_or_uses(name) else None
 
 
 def _fits(analysis: Analysis, variable: TypeVariable, parameter: Parameter, variance: Variance) -> bool:

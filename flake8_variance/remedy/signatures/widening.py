@@ -9,7 +9,7 @@ from ...extract.terms import type_term
 from ...lattice import COVARIANT, INVARIANT, excess
 from ...link.names.definitions import ClassDef, Module, Parameter
 from ...link.types.model import ANY, NONE, Callable, Type, Variable, is_object
-from ...syntax.trails import Trail, arguments_of, receiving
+from ...syntax.paths import NodePath, arguments_of, receiving
 from ..model import Goal, Obstacle, Treatment, Widening
 from ..receivers import Receivers
 from .annotations import Written, spelling_pattern
@@ -150,13 +150,13 @@ class Widener:
         return not others and written.argument not in (rest.arg for rest in (spec.vararg, spec.kwarg) if rest)
 
     def _surroundings(self, method: Method, goal: Goal, has_result: bool, attempt: _Attempt) -> Surroundings:
-        outline, pattern = self._analysis.outline(method.cls.module), spelling_pattern(goal.parameter)
+        document, pattern = self._analysis.document(method.cls.module), spelling_pattern(goal.parameter)
         receivers = self._receivers_in(method.cls.module)
 
         def mentions_parameter(annotation: ast.expr | None) -> bool:
-            return annotation is not None and pattern.search(outline.segment(annotation)) is not None
+            return annotation is not None and pattern.search(document.segment(annotation)) is not None
 
-        def treatment_by_callee(argument: Trail) -> Treatment | None:
+        def treatment_by_callee(argument: NodePath) -> Treatment | None:
             call = argument.parent.node
             assert isinstance(call, ast.Call)
             match call.func:
@@ -167,7 +167,7 @@ class Widener:
             expected = receivers.expected_of(argument)
             return Treatment.OBJECT if expected and all(map(is_object, expected)) else None
 
-        def treatment_by_container(container: Trail) -> Treatment:
+        def treatment_by_container(container: NodePath) -> Treatment:
             node = container.node
             assert isinstance(node, ast.expr)
             call = ast.Call(ast.Attribute(node, "__contains__"), [ast.Constant(None)], [])
@@ -194,7 +194,7 @@ class Widener:
                 treatment = Treatment.BOUND  # such as that of `str`
         return treatment
 
-    def _is_own_instance(self, cls: ClassDef, value: ast.expr, at: Trail) -> bool:
+    def _is_own_instance(self, cls: ClassDef, value: ast.expr, at: NodePath) -> bool:
         """Whether it is `self`, or another instance with the same arguments, such as `self.parent`."""
         options = set(self._analysis.types.alternatives(self._receivers_in(cls.module).type_of(value, at))) - {NONE}
         return bool(options) and options <= {Variable(cls), self._analysis.probe.own_instance(cls)}
@@ -204,9 +204,11 @@ class Widener:
             self._receivers[module] = Receivers(self._analysis, module)
         return self._receivers[module]
 
-    def _trail_to(self, method: Method, definition: Definition) -> Trail:
-        outline = self._analysis.outline(method.cls.module)
-        return Trail(definition.node, Trail(outline.classes[method.cls.header.line], Trail(outline.tree)))
+    def _trail_to(self, method: Method, definition: Definition) -> NodePath:
+        document = self._analysis.document(method.cls.module)
+        return NodePath(
+            definition.node, NodePath(document.classes[method.cls.header.line], NodePath(document.tree))
+        )
 
     def _passed_to(
         self,

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from ...link.names.definitions import ClassDef
 from ...summary import Import
-from ...syntax.outline import FunctionNode
+from ...syntax.document import FunctionNode
 from ..values import CONSTANT, Arguments, Code, Made, Shared, Super, Values, given, merged, only
 from . import operators
 from .ledger import ITEMS, KEYS

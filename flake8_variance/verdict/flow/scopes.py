@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...syntax.outline import FunctionNode
-from ...syntax.trails import children
+from ...syntax.document import FunctionNode
+from ...syntax.paths import children
 
 
 class OwnScope(NamedTuple):

@@ -39,7 +39,7 @@ class Bases:
         if cls.module.is_stub:
             return None
         if _GENERIC not in now:
-            lines_with = self._project.parsed(cls.module).outline.lines_with
+            lines_with = self._project.parsed(cls.module).lines_with
             if lines_with("__orig_bases__") or lines_with("get_original_bases"):
                 return Obstacle(
                     "runtime", "it would gain the base Generic, and its module reads the original bases"
@@ -194,7 +194,7 @@ class Bases:
         return ""
 
     def _calls_super(self, cls: ClassDef, hook: Function) -> bool:
-        node = self._project.parsed(cls.module).outline.functions.get(hook.line)
+        node = self._project.parsed(cls.module).functions.get(hook.line)
         names = (part.attr for part in (ast.walk(node) if node else ()) if isinstance(part, ast.Attribute))
         return "__init_subclass__" in names
 

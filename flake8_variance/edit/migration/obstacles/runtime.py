@@ -67,13 +67,13 @@ class RuntimeUses:
 
 def _evaluated(module: ParsedModule) -> Iterator[str]:
     """The names in what the module passes to `get_type_hints`."""
-    for node in ast.walk(module.tree) if "get_type_hints" in module.file.text else ():
+    for node in ast.walk(module.tree) if "get_type_hints" in module.text else ():
         if isinstance(node, ast.Call) and last_name(node.func) == "get_type_hints" and node.args:
             yield from (last_name(part) for part in ast.walk(node.args[0]) if isinstance(part, ast.expr))
 
 
 def _mentions(module: ParsedModule, name: str) -> bool:
-    nodes = ast.walk(module.tree) if name in module.file.text else ()
+    nodes = ast.walk(module.tree) if name in module.text else ()
     return any(name in (getattr(node, field, None) for field in ("id", "attr", "arg")) for node in nodes)
 
 

@@ -1,44 +1,106 @@
-"""A module's syntax tree, with its classes and functions by the line on which each starts."""
+"""A module's text with its syntax tree, and where each node is in the text."""
 
 import ast
 import re
+from bisect import bisect_right
 from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
 
 from .parsing import normalized, parse
 
 _WORD = re.compile(r"[^\W\d]\w*")
 _MAX_SEARCHES = 40  # for more words than this, an index of all of them is faster
 FunctionNode = ast.FunctionDef | ast.AsyncFunctionDef
+Located = ast.expr | ast.stmt | ast.arg | ast.alias | ast.keyword
 
 
-class Outline:
+class Span(NamedTuple):
+    """Offsets in `Document.text`, in characters."""
+
+    start: int
+    end: int
+
+
+class Document:
+    """Lines count from 1, and columns count characters from 0. Each part is worked out when it is first needed."""
+
     def __init__(self, text: str, tree: ast.Module | None = None) -> None:
-        """Raises `SourceError` if the text cannot be parsed. `tree` saves parsing it."""
+        """`text` has `\\n` for every line end. `tree` saves parsing it."""
         self.text = text
-        self.tree = tree or parse(text)
+        self._tree = tree
         self._searched: dict[str, list[int]] = {}
-        self.classes: dict[int, ast.ClassDef] = {}
-        self.functions: dict[int, FunctionNode] = {}
+
+    # The tree
+
+    @property
+    def tree(self) -> ast.Module:
+        """Raises `SourceError` if the text cannot be parsed."""
+        if self._tree is None:
+            self._tree = parse(self.text)
+        return self._tree
+
+    @cached_property
+    def classes(self) -> dict[int, ast.ClassDef]:
+        """By the line on which each starts."""
+        return {node.lineno: node for node in self._statements if isinstance(node, ast.ClassDef)}
+
+    @cached_property
+    def functions(self) -> dict[int, FunctionNode]:
+        return {node.lineno: node for node in self._statements if isinstance(node, FunctionNode)}
+
+    @cached_property
+    def _statements(self) -> list[ast.AST]:
+        found: list[ast.AST] = []
         pending: list[ast.AST] = [self.tree]
         while pending:
-            node = pending.pop()
-            if isinstance(node, ast.ClassDef):
-                self.classes[node.lineno] = node
-            elif isinstance(node, FunctionNode):
-                self.functions[node.lineno] = node
+            found.append(pending.pop())
             for block in ("body", "orelse", "finalbody", "handlers", "cases"):
-                pending += getattr(node, block, ())
+                pending += getattr(found[-1], block, ())
+        return found
+
+    # Positions
 
     @cached_property
     def lines(self) -> list[str]:
         return self.text.split("\n")
 
-    def segment(self, node: ast.expr) -> str:
-        """The source text of an expression."""
-        lines = [line.encode() for line in self.lines[node.lineno - 1 : node.end_lineno]]
-        lines[-1] = lines[-1][: node.end_col_offset]
-        lines[0] = lines[0][node.col_offset :]
-        return b"\n".join(lines).decode()
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [0, *accumulate(len(line) + 1 for line in self.lines[:-1])]
+
+    def line(self, number: int) -> str:
+        return self.lines[number - 1]
+
+    def line_span(self, number: int) -> Span:
+        """Without the line end."""
+        return Span(self.offset(number, 0), self.offset(number, len(self.line(number))))
+
+    def line_at(self, offset: int) -> int:
+        return bisect_right(self._starts, offset)
+
+    def offset(self, line: int, column: int) -> int:
+        return self._starts[line - 1] + column
+
+    def column(self, node: Located) -> int:
+        return self._characters(node.lineno, node.col_offset)
+
+    def _characters(self, line: int, size: int) -> int:
+        """The tree counts UTF-8 bytes; people and editors count characters."""
+        return size if self.text.isascii() else len(self.line(line).encode()[:size].decode(errors="ignore"))
+
+    def span(self, node: Located | Span) -> Span:
+        if isinstance(node, Span):
+            return node
+        last = node.end_lineno or node.lineno
+        end = self.offset(last, self._characters(last, node.end_col_offset or 0))
+        return Span(self.offset(node.lineno, self.column(node)), end)
+
+    def segment(self, node: Located | Span) -> str:
+        start, end = self.span(node)
+        return self.text[start:end]
+
+    # Words
 
     def lines_with(self, word: str) -> list[int]:
         """Where a name stands, in code, a string or a comment."""

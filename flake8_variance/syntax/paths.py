@@ -7,28 +7,28 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .outline import FunctionNode
+from .document import FunctionNode
 
 _PLAIN_FIELDS = frozenset({"ctx", "op", "ops", "id", "attr", "arg", "type_comment"})
 
 
-class Trail(NamedTuple):
+class NodePath(NamedTuple):
     node: ast.AST
-    up: Trail | None = None
+    up: NodePath | None = None
 
     @property
-    def parent(self) -> Trail:
+    def parent(self) -> NodePath:
         assert self.up is not None
         return self.up
 
-    def ancestors(self) -> Iterator[Trail]:
+    def ancestors(self) -> Iterator[NodePath]:
         """Nearest first."""
-        trail = self.up
-        while trail is not None:
-            yield trail
-            trail = trail.up
+        path = self.up
+        while path is not None:
+            yield path
+            path = path.up
 
-    def function(self) -> Trail | None:
+    def function(self) -> NodePath | None:
         """The nearest `def` or `lambda` around the node."""
         return next((t for t in self.ancestors() if isinstance(t.node, FunctionNode | ast.Lambda)), None)
 
@@ -53,31 +53,31 @@ def nodes_in(start: ast.AST) -> list[ast.AST]:
     return found
 
 
-def walk(start: Trail) -> Iterator[Trail]:
+def walk(start: NodePath) -> Iterator[NodePath]:
     """The node and all below it, in source order."""
     pending = [start]
     while pending:
-        trail = pending.pop()
-        yield trail
-        pending += [Trail(child, trail) for child in ast.iter_child_nodes(trail.node)][::-1]
+        path = pending.pop()
+        yield path
+        pending += [NodePath(child, path) for child in ast.iter_child_nodes(path.node)][::-1]
 
 
-def walk_lines(tree: ast.Module, lines: Sequence[int]) -> Iterator[Trail]:
+def walk_lines(tree: ast.Module, lines: Sequence[int]) -> Iterator[NodePath]:
     """As `walk`, but only to `children`, and into the statements that cover one of the lines, which are sorted."""
-    pending = [Trail(tree)]
+    pending = [NodePath(tree)]
     while pending:
-        trail = pending.pop()
-        yield trail
+        path = pending.pop()
+        yield path
         inner: list[ast.AST] = []
-        for name in trail.node._fields:
-            value = None if name in _PLAIN_FIELDS else getattr(trail.node, name, None)
+        for name in path.node._fields:
+            value = None if name in _PLAIN_FIELDS else getattr(path.node, name, None)
             if isinstance(value, ast.AST):
                 inner.append(value)
             elif isinstance(value, list) and value and isinstance(value[0], ast.stmt):
                 inner += _covering(value, lines)
             elif isinstance(value, list):
                 inner += [item for item in value if isinstance(item, ast.AST)]
-        pending += [Trail(child, trail) for child in reversed(inner)]
+        pending += [NodePath(child, path) for child in reversed(inner)]
 
 
 def _covering(block: list[ast.stmt], lines: Sequence[int]) -> Iterator[ast.stmt]:

@@ -9,7 +9,7 @@ from ..summary import Import, Subscript, unquoted
 Search = Callable[[str], Iterable[Module]]  # the project's modules in which a word stands
 
 
-class Horizon:
+class SearchScope:
     """Classes are compared by their full names here, so that a stub's class and its module's are one."""
 
     def __init__(self, analysis: Analysis, search: Search | None = None) -> None:

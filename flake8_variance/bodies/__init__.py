@@ -1,0 +1,1 @@
+"""What function bodies do with values. It knows nothing of codes, remedies or messages."""
