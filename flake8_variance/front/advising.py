@@ -57,7 +57,7 @@ class Advising:
         remedy, goal = way.remedy, way.remedy.problem.goal
         told, judgement = advice(self._advisor, remedy), self._advisor.judgement(goal, member)
         details = list(told.details)
-        if judgement.reason and remedy.kind == "accept" and not remedy.obstacle:
+        if judgement.reason and not remedy.is_change and not details:
             details.insert(0, f"{judgement.reason[0].upper()}{judgement.reason[1:]}.")
         return records.Change(
             qualified_name(member),

@@ -52,7 +52,7 @@ def _remedy(advisor: Advisor, parameter: Parameter, variance: Variance) -> str:
         return f"'{parameter.name}' is not used; unless it is meant as a tag, {_redeclaring(parameter, variance)}"
     if proposal is None or excess(proposal.solution.inferred(parameter).upper, variance):
         return f"it would work with {wish}, but no change is known that makes it so; see {explain}"
-    lasting = [member for member, way in proposal.edits.members.items() if way.remedy.kind == "accept"]
+    lasting = [member for member, way in proposal.edits.members.items() if not way.remedy.is_change]
     if lasting:
         members = listed([_located(member) for member in lasting])
         return (

@@ -11,13 +11,23 @@ from ..verdict.judge import Judge, Judgement
 from .attributes.changes import Attributes
 from .culprits import culprits
 from .directions import Directions
-from .model import AttributeChange, Goal, Kind, Obstacle, Problem, Redeclaration, Remedy
+from .model import (
+    Accept,
+    AttributeChange,
+    BindReceiver,
+    Goal,
+    MakeReadOnly,
+    Obstacle,
+    Problem,
+    Redeclaration,
+    Redeclare,
+    Remedy,
+    Widen,
+)
 from .offences import Promises, owner_of
 from .roots import Needs, Roots
 from .signatures.changes import Signatures
 from .signatures.methods import Methods
-
-_BY_EFFORT: tuple[Kind, ...] = ("redeclare", "read-only", "container", "freeze")
 
 
 class Advisor:
@@ -68,18 +78,16 @@ class Advisor:
         goal, member = problem.goal, problem.member
         assert member is not None
         found = self._by_declarations_or_attributes(problem)
-        if found and found.kind != "freeze":
+        if found and not _is_last_resort(found):
             return found
         obstacle = self.attributes.change(member) if self._can_relax(member, goal) else None
         name = self.methods.function_name(member)
         if name and self.judgement(goal, member).verdict == "harmless":
             changes = self._signatures.changes(self.methods.method(owner_of(goal.parameter), name, [goal]))
             if not isinstance(changes, Obstacle):
-                return Remedy("receiver" if changes[0].style == "receiver" else "widen", problem, methods=changes)
+                return (BindReceiver if changes[0].style == "receiver" else Widen)(problem, changes)
             obstacle = changes
-        return found or Remedy(
-            "accept", problem, obstacle=obstacle.reason if isinstance(obstacle, Obstacle) else ""
-        )
+        return found or Accept(problem, obstacle.reason if isinstance(obstacle, Obstacle) else "")
 
     def _goals_for_signature(self, cls: ClassDef, name: str) -> list[Goal]:
         """The promises that a method breaks harmlessly, and that no earlier kind of remedy keeps."""
@@ -93,7 +101,7 @@ class Advisor:
 
     def _needs_signature(self, goal: Goal, member: Member) -> bool:
         earlier = self._by_declarations_or_attributes(Problem("contradiction", goal, member))
-        is_open = earlier is None or earlier.kind == "freeze"
+        is_open = earlier is None or _is_last_resort(earlier)
         return (
             is_open
             and goal.parameter.variable.kind == "TypeVar"
@@ -148,8 +156,8 @@ class Advisor:
         if obstacle is None and self._roots.read_only.inferred(parameter).upper is INVARIANT:
             obstacle = Obstacle("an attribute of another class would have to be read-only too, and cannot be")
         if obstacle is not None or isinstance(change, Obstacle):
-            return Remedy("accept", problem, obstacle=obstacle.reason if obstacle else "")
-        return _remedy(problem, Needs((), tuple(dict.fromkeys((change, *self._unreported_changes(parameter))))))
+            return Accept(problem, obstacle.reason if obstacle else "")
+        return MakeReadOnly(problem, tuple(dict.fromkeys((change, *self._unreported_changes(parameter)))))
 
     def _unreported_changes(self, parameter: Parameter) -> list[AttributeChange]:
         """With a plain variable, private culprits have no finding of their own."""
@@ -162,15 +170,20 @@ class Advisor:
     def _for_declaration(self, problem: Problem) -> Remedy:
         parameter, allowed, _ = problem.goal
         if not self.promises.may_redeclare(parameter):
-            return Remedy("accept", problem)
+            return Accept(problem)
         if self.attributes.is_written_from_outside(parameter):
-            return Remedy("accept", problem, obstacle="a private attribute can be assigned a value of any type")
+            return Accept(problem, "a private attribute can be assigned a value of any type")
         needs = self._roots.redeclaring(self.analysis.uses(parameter), problem.goal)
         if needs is None or excess(self.analysis.inferred(parameter).lower, allowed):
-            return Remedy("accept", problem, obstacle="another parameter of the class keeps it invariant")
-        return _remedy(problem, Needs((Redeclaration(parameter, allowed), *needs.redeclarations)))
+            return Accept(problem, "another parameter of the class keeps it invariant")
+        return Redeclare(problem, (Redeclaration(parameter, allowed), *needs.redeclarations))
 
 
 def _remedy(problem: Problem, needs: Needs) -> Remedy:
-    kind = max((change.kind for change in needs.attributes), key=_BY_EFFORT.index, default=_BY_EFFORT[0])
-    return Remedy(kind, problem, needs.redeclarations, needs.attributes)
+    if needs.attributes:
+        return MakeReadOnly(problem, needs.attributes, needs.redeclarations)
+    return Redeclare(problem, needs.redeclarations)
+
+
+def _is_last_resort(remedy: Remedy) -> bool:
+    return isinstance(remedy, MakeReadOnly) and remedy.freezes

@@ -11,7 +11,7 @@ from ..link.names.definitions import Parameter
 from ..link.uses.model import Member, Use
 from ..solve.solution import Solution
 from .advisor import Advisor
-from .model import Goal, Problem, Remedy
+from .model import Goal, Problem, Remedy, Widen
 
 _MAX_ROUNDS = 10  # each takes one class at the root of a chain
 
@@ -36,13 +36,13 @@ class Proposal(NamedTuple):
 def proposals(advisor: Advisor, parameter: Parameter) -> list[Proposal]:
     """The easiest first. A dependency's class has none."""
     analysis, module = advisor.analysis, parameter.owner.module
+    if not analysis.owns(module) or module.is_standard:
+        return []
     found = []
-    for goal in _goals(advisor, parameter) if analysis.owns(module) and not module.is_standard else ():
+    for goal in _goals(advisor, parameter):
         in_class, at_roots = _in_class(advisor, goal), _at_roots(advisor, goal)
         # Remedies that only point at other classes would say the same as the list of those.
-        repeats = at_roots is not None and all(
-            _lies_elsewhere(member, way) for member, way in in_class.members.items()
-        )
+        repeats = at_roots is not None and all(way.remedy.lies_elsewhere for way in in_class.members.values())
         for edits in filter(None, (None if repeats else in_class, at_roots)):
             if parameter.declared == "invariant":
                 edits.redeclared[parameter] = goal.allowed
@@ -55,15 +55,8 @@ def proposals(advisor: Advisor, parameter: Parameter) -> list[Proposal]:
     return sorted(found, key=lambda proposal: (_without_remedy(proposal.edits), len(proposal.edits.members)))
 
 
-def _lies_elsewhere(member: Member, way: InTheWay) -> bool:
-    remedy = way.remedy
-    return bool(remedy.redeclarations or remedy.attributes) and all(
-        c.member is not member for c in remedy.attributes
-    )
-
-
 def _without_remedy(edits: Edits) -> int:
-    return sum(way.remedy.kind == "accept" for way in edits.members.values())
+    return sum(not way.remedy.is_change for way in edits.members.values())
 
 
 def _goals(advisor: Advisor, parameter: Parameter) -> list[Goal]:
@@ -137,7 +130,7 @@ def _edited(analysis: Analysis, edits: Edits) -> Solution:
         way = members.get(use.site.member)
         if way is None or use.parameter is not way.remedy.problem.goal.parameter:
             return way is None or not way.as_read_only
-        is_widened = bool(way.remedy.methods) and way.remedy.methods[0].style == "inputs"
+        is_widened = isinstance(way.remedy, Widen) and way.remedy.methods[0].style == "inputs"
         return is_widened and use.site.position is COVARIANT
 
     def uses(parameter: Parameter) -> Sequence[Use]:

@@ -1,4 +1,4 @@
-"""What is asked of a parameter, and the changes that a remedy is made of."""
+"""What is asked of a parameter, the changes that a remedy is made of, and one type for each kind of remedy."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from ..lattice import Variance
 from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import Member
 
-Kind = Literal["redeclare", "read-only", "container", "widen", "receiver", "freeze", "accept"]
 Fix = Literal["safe", "unsafe", ""]
 
 
@@ -49,10 +48,14 @@ class AttributeChange(NamedTuple):
     by_hand: str = ""  # why `--fix` cannot make a change of a kind that it otherwise makes
 
     @property
-    def kind(self) -> Kind:
-        if self.lock in ("frozen", "property"):
-            return "freeze"
-        return "container" if self.counterpart else "read-only"
+    def cls(self) -> ClassDef:
+        assert isinstance(self.member.owner, ClassDef)
+        return self.member.owner
+
+    @property
+    def freezes(self) -> bool:
+        """Whether a write would fail at run time too."""
+        return self.lock in ("frozen", "property")
 
 
 class Obstacle(NamedTuple):
@@ -88,23 +91,100 @@ class MethodChange(NamedTuple):
     widenings: tuple[Widening, ...] = ()  # one per goal
 
 
-@dataclass(frozen=True, slots=True)
-class Remedy:
-    """All of its changes are made together."""
+@dataclass(frozen=True)
+class _Remedy:
+    """What the later stages ask of any remedy. All of its changes are made together."""
 
-    kind: Kind
     problem: Problem
-    redeclarations: tuple[Redeclaration, ...] = ()
-    attributes: tuple[AttributeChange, ...] = ()
-    methods: tuple[MethodChange, ...] = ()  # the member's own comes first
-    obstacle: str = ""  # for `accept`, why nothing better applies
+
+    is_change = True
+    helps_inference = True  # it would also do for a class whose variance is inferred
+    mends_cause = False  # it changes what makes the member's type too strict, and so names that place
 
     @property
     def fix(self) -> Fix:
         """Which of `--fix` and `--unsafe-fixes` applies it."""
-        if self.kind in ("freeze", "accept") or any(change.by_hand for change in self.attributes):
+        return ""
+
+    @property
+    def lies_elsewhere(self) -> bool:
+        """Whether it changes something else, and leaves the problem's member as it is."""
+        return False
+
+    @property
+    def blamed(self) -> tuple[Parameter, ...]:
+        """The declarations that are at fault, if no member is."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Accept(_Remedy):
+    obstacle: str = ""  # why nothing better applies
+
+    kind = "accept"
+    is_change = helps_inference = False
+
+
+@dataclass(frozen=True)
+class Redeclare(_Remedy):
+    redeclarations: tuple[Redeclaration, ...]
+
+    kind = "redeclare"
+    mends_cause = lies_elsewhere = True
+
+    @property
+    def fix(self) -> Fix:
+        return "unsafe" if all(redeclaration.loosens for redeclaration in self.redeclarations) else ""
+
+    @property
+    def blamed(self) -> tuple[Parameter, ...]:
+        return tuple(redeclaration.parameter for redeclaration in self.redeclarations)
+
+
+@dataclass(frozen=True)
+class MakeReadOnly(_Remedy):
+    attributes: tuple[AttributeChange, ...]
+    redeclarations: tuple[Redeclaration, ...] = ()  # those that the attributes then allow
+
+    mends_cause = True
+
+    @property
+    def kind(self) -> str:
+        """After the change that takes most."""
+        if self.freezes:
+            return "freeze"
+        return "container" if any(change.counterpart for change in self.attributes) else "read-only"
+
+    @property
+    def freezes(self) -> bool:
+        return any(change.freezes for change in self.attributes)
+
+    @property
+    def fix(self) -> Fix:
+        if self.freezes or any(change.by_hand for change in self.attributes):
             return ""
-        if not all(redeclaration.loosens for redeclaration in self.redeclarations):
-            return ""
+        if self.redeclarations:
+            return Redeclare(self.problem, self.redeclarations).fix
         changes_public_type = any(c.counterpart and not is_private(c.member.name) for c in self.attributes)
-        return "unsafe" if self.redeclarations or self.methods or changes_public_type else "safe"
+        return "unsafe" if changes_public_type else "safe"
+
+    @property
+    def lies_elsewhere(self) -> bool:
+        return all(change.member is not self.problem.member for change in self.attributes)
+
+
+@dataclass(frozen=True)
+class Widen(_Remedy):
+    methods: tuple[MethodChange, ...]  # the member's own comes first
+
+    kind = "widen"
+    fix = "unsafe"
+
+
+@dataclass(frozen=True)
+class BindReceiver(Widen):
+    kind = "receiver"
+    helps_inference = False  # mypy infers invariance from an annotated `self`
+
+
+Remedy = Accept | Redeclare | MakeReadOnly | Widen

@@ -10,7 +10,17 @@ from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member
 from ..syntax.paths import arguments_of
 from .advisor import Advisor
-from .model import AttributeChange, MethodChange, Problem, Redeclaration, Remedy
+from .model import (
+    Accept,
+    AttributeChange,
+    MakeReadOnly,
+    MethodChange,
+    Problem,
+    Redeclaration,
+    Redeclare,
+    Remedy,
+    Widen,
+)
 from .offences import owner_of
 from .signatures.methods import Method
 from .signatures.rewriting import Dialect, Rewrite, rewrites
@@ -25,25 +35,39 @@ class Advice(NamedTuple):
 
 
 def advice(advisor: Advisor, remedy: Remedy) -> Advice:
-    if remedy.kind == "accept":
-        details = (f"There is no safe change: {remedy.obstacle}.",) if remedy.obstacle else ()
-        return _acceptance(remedy.problem)._replace(details=details)
-    if remedy.methods:
-        return _signature_advice(advisor, remedy)
-    clauses = [_attribute_clause(change, remedy.problem.member) for change in remedy.attributes]
-    clauses += [_redeclaration_clause(advisor, redeclaration, remedy) for redeclaration in remedy.redeclarations]
-    by_hand = tuple(
-        f"--fix leaves it, since {change.by_hand}." for change in remedy.attributes[:1] if change.by_hand
-    )
-    parameter, allowed, _ = remedy.problem.goal
-    if remedy.problem.kind == "attribute" and parameter.declared == "invariant":
+    match remedy:
+        case Accept(problem, obstacle):
+            details = (f"There is no safe change: {obstacle}.",) if obstacle else ()
+            return _acceptance(problem)._replace(details=details)
+        case Redeclare(problem, redeclarations):
+            return _joined([_redeclaration_clause(advisor, each, problem) for each in redeclarations])
+        case MakeReadOnly():
+            return _attribute_advice(advisor, remedy)
+        case Widen():
+            return _signature_advice(advisor, remedy)
+
+
+def _attribute_advice(advisor: Advisor, remedy: MakeReadOnly) -> Advice:
+    problem, by_hand = remedy.problem, remedy.attributes[0].by_hand
+    placed = {change.cls for change in remedy.attributes}
+    clauses = [_attribute_clause(change, problem.member) for change in remedy.attributes]
+    for redeclaration in remedy.redeclarations:
+        clauses.append(
+            _redeclaration_clause(advisor, redeclaration, problem, redeclaration.parameter.owner in placed)
+        )
+    parameter, allowed, _ = problem.goal
+    if problem.kind == "attribute" and parameter.declared == "invariant":
         clauses.append(f"use {a_variable(allowed, parameter)}")
+    return _joined(clauses, (f"--fix leaves it, since {by_hand}.",) if by_hand else ())
+
+
+def _joined(clauses: list[str], details: tuple[str, ...] = ()) -> Advice:
     if len(clauses) == 1:
-        return Advice(clauses[0], (), by_hand)
+        return Advice(clauses[0], (), details)
     brief = f"{clauses[0]}, with {len(clauses) - 1} more change{'s' if len(clauses) > 2 else ''}"
     if len(clauses) == 2:
-        return Advice(f"{clauses[0]}, and {clauses[1]}", (brief,), by_hand)
-    return Advice(brief, (), (f"Also {listed(clauses[1:])}.", *by_hand))
+        return Advice(f"{clauses[0]}, and {clauses[1]}", (brief,), details)
+    return Advice(brief, (), (f"Also {listed(clauses[1:])}.", *details))
 
 
 def listed(items: Sequence[str]) -> str:
@@ -77,8 +101,8 @@ def _acceptance(problem: Problem) -> Advice:
 
 
 def _attribute_clause(change: AttributeChange, subject: Member | None) -> str:
-    member, cls, storage = change.member, change.member.owner, change.member.storage
-    assert isinstance(cls, ClassDef) and storage is not None
+    member, cls, storage = change.member, change.cls, change.member.storage
+    assert storage is not None
     it = "it" if member is subject else f"'{cls.name}.{member.name}'"
     where = "" if member is subject else f" ({place_of(cls, member.line)})"
     typed = f" and type it as {change.counterpart}" if change.counterpart else ""
@@ -96,17 +120,18 @@ def _attribute_clause(change: AttributeChange, subject: Member | None) -> str:
     return f"type {it} as {change.counterpart}{where}"
 
 
-def _redeclaration_clause(advisor: Advisor, redeclaration: Redeclaration, remedy: Remedy) -> str:
+def _redeclaration_clause(
+    advisor: Advisor, redeclaration: Redeclaration, problem: Problem, is_placed: bool = False
+) -> str:
     parameter, variance = redeclaration
     cls = owner_of(parameter)
-    if parameter is remedy.problem.goal.parameter:
+    if parameter is problem.goal.parameter:
         return f"use {a_variable(variance, parameter)}"
     which = f" in '{parameter.name}'" if len(advisor.analysis.parameters(cls)) > 1 else ""
-    is_placed = any(change.member.owner is cls for change in remedy.attributes)
     return f"declare {cls.name} {variance}{which}{'' if is_placed else f' ({place_of(cls)})'}"
 
 
-def _signature_advice(advisor: Advisor, remedy: Remedy) -> Advice:
+def _signature_advice(advisor: Advisor, remedy: Widen) -> Advice:
     change, *others = remedy.methods
     member = remedy.problem.member
     assert member is not None and member.function is not None

@@ -24,13 +24,11 @@ def mutable_attributes(subject: Subject, codes: frozenset[str]) -> Iterator[Foun
     for member in reported:
         remedy = advisor.remedy(Problem("attribute", goal, member))
         is_declared = remedy.problem.goal.source == "declared"
-        if remedy.kind == "accept" and is_declared and code_for(subject, member) == PRIVATE_TO_INSTANCE:
+        if not remedy.is_change and is_declared and code_for(subject, member) == PRIVATE_TO_INSTANCE:
             continue
         told = advice(advisor, remedy)
         facts = subject.facts(member.name)._replace(cause=f"mutable attributes make '{parameter.name}' invariant")
-        statements = _statements(
-            subject, goal, member, len(culprits) - 1, remedy.kind != "accept" and not is_declared
-        )
+        statements = _statements(subject, goal, member, len(culprits) - 1, remedy.is_change and not is_declared)
         yield found((member.line, member.column), "VAR002", statements, remedy, told, facts, told.details)
 
 

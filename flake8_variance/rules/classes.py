@@ -6,7 +6,7 @@ from ..codes import Diagnostic
 from ..explain.chains import Chains, first_bit
 from ..explain.wording import unknown_because, unresolved_because
 from ..lattice import BIVARIANT, COVARIANT, INVARIANT, Variance, excess
-from ..remedy.model import Goal, Problem, Remedy
+from ..remedy.model import Accept, Goal, Problem
 from ..remedy.wording import Advice, add_pin, advice
 from ..solve.solution import UPPER
 from .attributes import could_be_looser
@@ -21,7 +21,7 @@ def replace_method(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
     if subject.advisor.promises.only_replace_is_invariant(parameter):
         statement = f"only __replace__ makes frozen '{subject.cls.name}' invariant in '{parameter.name}'"
         text = f"set ignore-replace, or {add_pin(parameter, 'invariant')}"
-        remedy = Remedy("accept", Problem("declaration", Goal(parameter, INVARIANT, "wished")))
+        remedy = Accept(Problem("declaration", Goal(parameter, INVARIANT, "wished")))
         note = "From Python 3.13 it takes the fields as input, and type checkers disagree on whether that counts."
         statements = [f"{statement}, and type checkers disagree on that", statement]
         yield found(_header(subject), "VAR004", statements, remedy, Advice(text), subject.facts(), [note])
@@ -97,7 +97,7 @@ def _needless(subject: Subject, code: str, statement: str, variance: Variance) -
     told = advice(subject.advisor, remedy)
     if code == "VAR101":
         pin = add_pin(subject.parameter, "invariant")
-        if remedy.kind == "accept":
+        if not remedy.is_change:
             told = told._replace(text=f"if meant, {pin}", shorter=())
         else:
             told = told._replace(text=f"{told.text}, or {pin}", shorter=(told.text, *told.shorter))

@@ -52,7 +52,7 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
     remedy = advisor.remedy(Problem("contradiction", offence.goal, member))
     said, told = statement(subject.analysis, offence, judgement.how, remedy), advice(advisor, remedy)
     cause = said.cause
-    if remedy.kind == "redeclare" and not remedy.redeclarations[0].loosens:
+    if remedy.blamed and remedy.blamed[0].declared != "invariant":
         direction = "taken in" if offence.goal.allowed is COVARIANT else "handed out"
         cause = f"'{subject.parameter.name}' is only ever {direction}"
         told = told._replace(
@@ -62,7 +62,7 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
         f"It is {judgement.verdict}: {judgement.reason}."
         if judgement.reason and judgement.how != "writable"
         else "",
-        "" if remedy.redeclarations or remedy.attributes else chain_note(offence),
+        "" if remedy.mends_cause else chain_note(offence),
         *told.details,
         _read_only_result(subject, offence, remedy),
     ]
@@ -79,7 +79,7 @@ def _read_only_result(subject: Subject, offence: Offence, remedy: Remedy) -> str
     """It is no remedy, since callers are not read."""
     site, wrapper = offence.link.use.site, offence.link.declared_invariant()
     is_result = site.member.function is not None and site.position is COVARIANT is offence.goal.allowed
-    if remedy.kind != "accept" or not is_result or wrapper is None:
+    if remedy.is_change or not is_result or wrapper is None:
         return ""
     is_item = subject.analysis.parameters(wrapper.owner)[-1] is wrapper  # a Mapping's keys stay invariant
     counterpart = COUNTERPARTS.get(owner_of(wrapper).full_name) if is_item else None

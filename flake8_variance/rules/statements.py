@@ -33,7 +33,7 @@ def statement(analysis: Analysis, offence: Offence, how: str, remedy: Remedy) ->
     """`how` is the verdict's word for the harm."""
     member, (parameter, allowed, source) = offence.member, offence.goal
     subject = f"{allowed} '{parameter.name}'" if source == "declared" else f"'{parameter.name}', pinned {allowed},"
-    wrapper = None if how in ("kept", "passed") and remedy.kind == "accept" else _wrapper(analysis, offence, remedy)
+    wrapper = None if how in ("kept", "passed") and not remedy.is_change else _wrapper(analysis, offence, remedy)
     names = [f"'{member.owner.name}.{member.name}'", f"'{member.name}'"]
     if wrapper is None:
         verb, cause = _verb(offence, how)
@@ -60,11 +60,11 @@ def statement(analysis: Analysis, offence: Offence, how: str, remedy: Remedy) ->
                 for name in names
             ]
         # What lies around a parameter's parameter matters only if that is what has to change.
-        is_beside_the_point = offence.link.use.site.position is CONTRAVARIANT and bool(remedy.methods)
+        is_input = offence.link.use.site.position is CONTRAVARIANT
+        is_beside_the_point = is_input and remedy.is_change and not remedy.mends_cause
         inside = "" if is_beside_the_point else f"{wrapper.phrase} in "
         texts += [f"{subject} is in {inside}{place} {name}" for name in names]
-    is_blamed = bool(remedy.redeclarations) and remedy.redeclarations[0].parameter is wrapper.step
-    return Statement(texts, wrapper.clause, is_blamed and remedy.kind == "redeclare")
+    return Statement(texts, wrapper.clause, remedy.blamed[:1] == (wrapper.step,))
 
 
 def chain_note(offence: Offence) -> str:
@@ -98,10 +98,7 @@ def _wrapper(analysis: Analysis, offence: Offence, remedy: Remedy) -> _Wrapper |
     if step is None:
         return None
     name, variance = step.owner.name, step.declared
-    if (
-        any(redeclaration.parameter is step for redeclaration in remedy.redeclarations)
-        and remedy.kind == "redeclare"
-    ):
+    if step in remedy.blamed:
         return _Wrapper(f"{name} is declared {variance} without need", f"needlessly {variance} {name}", step)
     if len({other.declared for other in analysis.parameters(step.owner)}) > 1:
         article = "an" if variance == "invariant" else "a"

@@ -28,8 +28,7 @@ _Statement = ast.Assign | ast.AnnAssign
 
 
 def change_attribute(advisor: Advisor, editors: Editors, change: AttributeChange) -> None:
-    cls, name = change.member.owner, change.member.name
-    assert isinstance(cls, ClassDef)
+    cls, name = change.cls, change.member.name
     _Attribute(advisor, editors(cls.module), cls, name).change(change)
     twin = advisor.analysis.twin(cls)
     if twin and twin.module.is_stub:

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from ... import codes
 from ...analysis import Analysis
 from ...errors import SourceError
-from ...link.names.definitions import ClassDef
 from ...remedy.advisor import Advisor
-from ...remedy.model import Remedy
+from ...remedy.model import MakeReadOnly, Remedy
 from ...remedy.offences import owner_of
 from ...remedy.wording import advice
 from ...rules.checker import Checker
@@ -18,6 +17,7 @@ from ...syntax.noqa import Noqa
 from ...syntax.parsing import source_text
 from ...workspace import Unit, Workspace
 from ..plan import Change, Place
+from .kinds import objection, parts
 from .search import ProjectSearch
 
 
@@ -67,12 +67,12 @@ class Survey:
 
     def left_to_hand(self) -> dict[str, str]:
         """A refusal for each remedy that is of a kind that has a fix, but has none."""
-        remedies = (found.remedy for _, found in self.findings if found.remedy and found.remedy.kind != "freeze")
+        remedies = (found.remedy for _, found in self.findings if isinstance(found.remedy, MakeReadOnly))
         return {
             subject: f"not fixed: {subject}: {change.by_hand}"
             for remedy in remedies
             for change in remedy.attributes
-            if change.by_hand and (subject := self.subject(remedy))
+            if change.by_hand and not remedy.freezes and (subject := self.subject(remedy))
         }
 
     def local_advisor(self, analysis: Analysis) -> Advisor:
@@ -85,26 +85,19 @@ class Survey:
         wider = advisor.remedy(remedy.problem)
         self._advisors[analysis] = advisor  # one that has raised may hold half an answer, and is dropped
         if (wider.kind, wider.fix) != (remedy.kind, remedy.fix):
-            raise SourceError(_objection(advisor, remedy, wider))
+            raise SourceError(objection(advisor, remedy, wider))
         # Declarations change in a later round, once the attributes allow it.
-        step = replace(wider, redeclarations=()) if wider.attributes else wider
+        step = replace(wider, redeclarations=()) if isinstance(wider, MakeReadOnly) else wider
         return Candidate(advisor, search, step, self.change(advisor, step))
 
     def change(self, advisor: Advisor, remedy: Remedy) -> Change:
-        analysis = advisor.analysis
-        parts: list[tuple[ClassDef, str, str]] = [(c.cls, c.name, c.name) for c in remedy.methods]
-        parts += [
-            (owner, c.member.name, "") for c in remedy.attributes if isinstance(owner := c.member.owner, ClassDef)
-        ]
-        for parameter, _ in () if remedy.attributes else remedy.redeclarations:
-            parts.append((owner_of(parameter), str(analysis.parameters(parameter.owner).index(parameter)), ""))
-        key = tuple(
-            sorted({Target(cls.module.path.removesuffix("i"), cls.full_name, what) for cls, what, _ in parts})
-        )
+        changed = parts(advisor, remedy)
+        targets = {Target(cls.module.path.removesuffix("i"), cls.full_name, what) for cls, what, _ in changed}
+        key = tuple(sorted(targets))
         places = [
             Place(twin.module.path, ".".join(filter(None, (cls.scope.namespace.name, method))))
-            for cls, _, method in parts
-            for twin in filter(None, (cls, analysis.twin(cls)))
+            for cls, _, method in changed
+            for twin in filter(None, (cls, advisor.analysis.twin(cls)))
         ]
         done = replace(remedy, problem=remedy.problem._replace(kind="contradiction"))
         return Change(key, f"{self.subject(remedy)}: {advice(advisor, done).text}", tuple(dict.fromkeys(places)))
@@ -113,20 +106,3 @@ class Survey:
         cls, member = owner_of(remedy.problem.goal.parameter), remedy.problem.member
         name = f"{cls.name}.{member.name}" if member and member.kind != "base" else cls.name
         return f"{self.workspace.display(cls.module.path)}:{member.line if member else cls.header.line}: {name}"
-
-
-def _objection(advisor: Advisor, narrow: Remedy, wider: Remedy) -> str:
-    for change in narrow.attributes:
-        found = advisor.attributes.change(change.member)
-        if reason := getattr(found, "reason", "") or getattr(found, "by_hand", ""):
-            return reason
-    for method in narrow.methods[:1]:
-        for member in advisor.methods.members(narrow.problem.goal.parameter, method.name):
-            judgement = advisor.judgement(narrow.problem.goal, member)
-            if judgement.reason:
-                return f"with the overrides of other modules it is {judgement.verdict}: {judgement.reason}"
-    if wider.obstacle:
-        return wider.obstacle
-    if narrow.redeclarations:
-        return "another module can assign any value to a private attribute"
-    return "an override in another module needs the narrow type"

@@ -11,10 +11,8 @@ from ..plan import Change, Place
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.names import bindings
-from .attributes import change_attribute
 from .candidates import Candidate, Survey
-from .declarations import redeclare
-from .methods import change_method
+from .kinds import apply
 
 
 class Patch:
@@ -47,11 +45,7 @@ class Patch:
                     self._watched[module.path] = search.own_names_of_star_importers(module)
                 return self._editors[module.path]
 
-            for attribute in remedy.attributes:
-                change_attribute(advisor, editor_for, attribute)
-            for method in remedy.methods:
-                change_method(advisor, search, editor_for, method)
-            redeclare(advisor.analysis, search, editor_for, remedy.redeclarations)
+            apply(advisor, search, editor_for, remedy)
         return touched
 
     def contents(self) -> tuple[dict[str, bytes], dict[str, str]]:

@@ -11,6 +11,7 @@ from ...remedy.model import Goal, Problem, Remedy
 from ...workspace import Unit, Workspace
 from ..plan import Change, Plan
 from .candidates import Candidate, Survey, Target
+from .kinds import stage
 from .patch import patched
 
 _MAX_ROUNDS = 20
@@ -72,12 +73,11 @@ class FixPlanner:
                 progress.refusals[key] = f"not fixed: {survey.subject(remedy)}: {reason_for(error)}"
 
     def _apply(self, survey: Survey, candidates: list[Candidate], progress: _Progress) -> bool:
-        """Attributes go first and signatures last, since each may make the next needless."""
         waiting = [
             c for c in candidates if c.change.key not in progress.changes and c.change.key not in progress.refusals
         ]
-        for stage in sorted({_stage(candidate.remedy) for candidate in waiting}):
-            now = [candidate for candidate in waiting if _stage(candidate.remedy) == stage]
+        for turn in sorted({stage(candidate.remedy) for candidate in waiting}):
+            now = [candidate for candidate in waiting if stage(candidate.remedy) == turn]
             contents, changes = patched(survey, now, progress.refusals)
             if contents:
                 progress.contents |= contents
@@ -87,10 +87,6 @@ class FixPlanner:
                 ]
                 return True
         return False
-
-
-def _stage(remedy: Remedy) -> int:
-    return 0 if remedy.attributes else 1 if remedy.redeclarations else 2
 
 
 def _targets(change: Change) -> tuple[Target, ...]:

@@ -16,10 +16,9 @@ def way_out(advisor: Advisor, parameter: Parameter) -> str:
         member_name(member): advisor.remedy(Problem("contradiction", goal, member))
         for member in advisor.promises.failing(goal)
     }
-    # A typed `self` keeps a declaration true, but mypy would infer such a class as invariant.
-    stuck = [_quoted(name) for name, remedy in remedies.items() if remedy.kind in ("accept", "receiver")]
+    stuck = [_quoted(name) for name, remedy in remedies.items() if not remedy.helps_inference]
     if stuck:
-        are_harmless = all(remedy.kind != "accept" for remedy in remedies.values())
+        are_harmless = all(remedy.is_change for remedy in remedies.values())
         if are_harmless:
             return f"keep the old syntax, or turn {listed(stuck)} into {'functions' if stuck[1:] else 'a function'}"
         return f"keep the old syntax, or do without {listed(stuck)}: no safe change is known"
@@ -33,8 +32,7 @@ def way_out(advisor: Advisor, parameter: Parameter) -> str:
 
 def _clause(advisor: Advisor, name: str, remedy: Remedy) -> str:
     text = advice(advisor, remedy).text
-    is_elsewhere = not remedy.methods and all(c.member is not remedy.problem.member for c in remedy.attributes)
-    return text if is_elsewhere else f"for {_quoted(name)}, {text}"
+    return text if remedy.lies_elsewhere else f"for {_quoted(name)}, {text}"
 
 
 def _quoted(name: str) -> str:
