@@ -13,6 +13,7 @@ from ..guard.location import FILE_NAME, locate, up_to_repository
 from ..guard.pairing import Pairing
 from ..guard.recording import Recording
 from ..guard.snapshot import Snapshot
+from ..project import git
 from ..project.files import Files
 from ..project.settings.options import Version
 from .checking import Finding, Skip
@@ -28,6 +29,7 @@ __all__ = [
     "Guard",
     "Lock",
     "at_revision",
+    "git",
     "locate",
     "lockfile",
     "up_to_repository",

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import SourceError
-from . import git_index
+from . import git
 
 MAX_FILE_BYTES = 10 * 1024 * 1024
 SOURCE_SUFFIXES = (".py", ".pyi")
@@ -21,7 +21,7 @@ Observations = dict[str, dict[str, str]]
 
 
 class Listing(NamedTuple):
-    """The entries of a folder that can matter. `__pycache__` and hidden ones but `.gitignore` are left out."""
+    """The entries of a folder that can matter. `__pycache__` and hidden ones are left out."""
 
     files: frozenset[str] = frozenset()
     folders: frozenset[str] = frozenset()
@@ -39,7 +39,7 @@ def digest(data: bytes) -> str:
 
 def is_listed(name: str, is_folder: bool) -> bool:
     if name[0] == ".":
-        return name == ".gitignore" and not is_folder
+        return False
     return name != "__pycache__" if is_folder else name.endswith(_LISTED_SUFFIXES)
 
 
@@ -60,11 +60,10 @@ class Files:
     def __init__(self, overlay: Mapping[str, bytes] | None = None) -> None:
         self.overlay = overlay or {}
         # What each read, listing and probe first found, by path, and each variable's value.
-        self.observed: Observations = {
-            way: {} for way in ("read", "hint", "listing", "kind", "variable", "tracked")
-        }
+        self.observed: Observations = {way: {} for way in ("read", "hint", "listing", "kind", "variable", "git")}
         self._listings: dict[str, Listing] = {}
         self._spare_listings: dict[str, Listing] = {}
+        self._others: dict[tuple[str, str], frozenset[str]] = {}
 
     def read(self, path: str) -> bytes:
         """Raises `SourceError` if the file cannot be read."""
@@ -116,16 +115,17 @@ class Files:
         """The value of an environment variable, or nothing."""
         return self.observed["variable"].setdefault(name, os.environ.get(name, ""))
 
-    def tracked(self, index: str, hash_bytes: int) -> list[str] | None:
-        """The source files and submodules in git's index, from the repository's top. None if it is unreadable."""
-        fingerprint = git_index.fingerprint(index)
-        names = git_index.tracked_sources(index, hash_bytes)
-        self.observed["tracked"].setdefault(index, f"{hash_bytes} {fingerprint} {digest(ascii(names).encode())}")
-        return names
+    def not_in_git(self, folder: str, which: str) -> frozenset[str]:
+        """The files and folders that can matter among the "ignored" ones under a folder, or the "untracked"."""
+        paths = self._ask_git(folder, which)
+        if f"{which} {folder}" not in self.observed["git"]:
+            self.observed["git"][f"{which} {folder}"] = _digest_of_paths(paths)
+        return paths
 
-    def known_to_be_ignored(self, path: str) -> bool | None:
-        """None leaves it to git's patterns. A subclass that serves a revision knows better than those."""
-        return None
+    def _ask_git(self, folder: str, which: str) -> frozenset[str]:
+        if (folder, which) not in self._others:
+            self._others[folder, which] = frozenset(self.fetch_not_in_git(folder, which))
+        return self._others[folder, which]
 
     def adopt(self, observed: Observations) -> None:
         """Take on what an earlier run or another process saw, since its results are used."""
@@ -155,15 +155,12 @@ class Files:
         return (
             all(os.environ.get(name, "") == value for name, value in earlier["variable"].items())
             and all(self.fetch_kind(path) == kind for path, kind in earlier["kind"].items())
-            and all(self._tracks_the_same(index, outcome) for index, outcome in earlier["tracked"].items())
+            and all(self._git_says_the_same(question, outcome) for question, outcome in earlier["git"].items())
         )
 
-    def _tracks_the_same(self, index: str, outcome: str) -> bool:
-        """The index is written again by most git commands, but the names in it seldom change."""
-        hash_bytes, fingerprint, names = outcome.split()
-        if git_index.fingerprint(index) == fingerprint:
-            return True
-        return digest(ascii(git_index.tracked_sources(index, int(hash_bytes))).encode()) == names
+    def _git_says_the_same(self, question: str, outcome: str) -> bool:
+        which, _, folder = question.partition(" ")
+        return _digest_of_paths(self._ask_git(folder, which)) == outcome
 
     def _fetch_checked(self, path: str) -> bytes:
         data = self.overlay[path] if path in self.overlay else self.fetch_bytes(path)
@@ -210,6 +207,24 @@ class Files:
 
     def fetch_kind(self, path: str) -> str:
         return "folder" if os.path.isdir(path) else "file" if os.path.lexists(path) else ""
+
+    def fetch_not_in_git(self, folder: str, which: str) -> Iterable[str]:
+        for name in git.others(folder, which):
+            *folders, file = name.split("/")
+            if name == "./" or (all(is_listed(f, True) for f in folders) and (not file or is_listed(file, False))):
+                yield os.path.normpath(os.path.join(folder, name))
+
+
+def _digest_of_paths(paths: Iterable[str]) -> str:
+    return digest(os.fsencode("\0".join(sorted(paths))))
+
+
+def repository_top(files: Files, folder: str) -> str | None:
+    return next((above for above in ancestors(folder) if files.has(above, ".git")), None)
+
+
+def is_package(files: Files, folder: str) -> bool:
+    return files.has(folder, "__init__.py") or files.has(folder, "__init__.pyi")
 
 
 def is_environment(files: Files, folder: str) -> bool:

@@ -6,13 +6,12 @@ from dataclasses import asdict
 
 from flake8_variance.errors import VarianceError
 from flake8_variance.front.request import Request, show_version
-from flake8_variance.front.snapshot import Earlier, Guard, Lock, at_revision
+from flake8_variance.front.snapshot import Earlier, Guard, Lock, at_revision, git
 
 from ..formats.changes import RENDERERS, Report
 from ..formats.escaping import json_document
 from ..guard.baseline import baseline_of
 from ..guard.checkout import absent_under, untracked_under
-from ..guard.git import top_of
 from ..guard.revision import RevisionFiles
 from ..guard.stored import StoredLock, changed_lines, extent
 from ..loading import request_of
@@ -62,7 +61,7 @@ def _with_git(request: Request, revision: str) -> Report:
             raise VarianceError(f"{path}: no such file or folder")
     # git knows a file by its real place.
     request = request._replace(paths=[os.path.relpath(os.path.realpath(path)) for path in request.paths])
-    top = top_of(request.paths[0])
+    top = git.top_of(request.paths[0])
     tree, warning = baseline_of(top, revision)
     warnings = [warning] if warning else []
     target = request.projects().settings_for(request.paths[0]).target

@@ -1,5 +1,5 @@
 """What `lock` and `diff` need of the world around the library.
 
-Read `stored` for the lock file on disk. For git, read `git`, then `checkout` for the work tree, `baseline` for what
-`--against` names, and `revision` for the files there.
+Read `stored` for the lock file on disk. For git, read `checkout` for the work tree, `baseline` for what `--against`
+names, and `revision` for the files there.
 """

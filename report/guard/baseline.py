@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from flake8_variance.errors import VarianceError
+from flake8_variance.front.snapshot import git
 
 from ..outcome import count
-from .git import answer
 
 _MERGE_BASE = re.compile(r"(.+)\.\.\.(?:HEAD)?")
 _PARENT = re.compile(r"(.+?)[~^]1?")
@@ -31,7 +31,7 @@ def baseline_of(top: str, revision: str) -> Baseline:
         raise _unknown(top, revision)
     # While a merge is being committed, the work tree already has the other branch.
     heads = [head for head in (_resolve(top, "HEAD", "commit"), _resolve(top, "MERGE_HEAD", "commit")) if head]
-    base = answer(top, "merge-base", commit, *heads) if commit and heads else ""
+    base = git.answer(top, "merge-base", commit, *heads) if commit and heads else ""
     if merge_base:
         if not base:
             why = _DEEPEN if _is_shallow(top) else "leave out the dots to compare with it directly"
@@ -39,7 +39,7 @@ def baseline_of(top: str, revision: str) -> Baseline:
         return Baseline(base)
     if not base or base == commit:
         return Baseline(tree)
-    ahead = count(int(answer(top, "rev-list", "--count", commit, "--not", *heads) or 0), "commit")
+    ahead = count(int(git.answer(top, "rev-list", "--count", commit, "--not", *heads) or 0), "commit")
     return Baseline(
         tree,
         f"{name} has moved on by {ahead} that this branch lacks, and what changed there shows here in reverse; "
@@ -48,17 +48,17 @@ def baseline_of(top: str, revision: str) -> Baseline:
 
 
 def _resolve(top: str, name: str, kind: str) -> str:
-    return answer(top, "rev-parse", "--verify", "--quiet", f"{name}^{{{kind}}}")
+    return git.answer(top, "rev-parse", "--verify", "--quiet", f"{name}^{{{kind}}}")
 
 
 def _is_shallow(top: str) -> bool:
-    return answer(top, "rev-parse", "--is-shallow-repository") == "true"
+    return git.answer(top, "rev-parse", "--is-shallow-repository") == "true"
 
 
 def _is_before_the_first_commit(top: str, name: str) -> bool:
     if parent := _PARENT.fullmatch(name):
         return bool(_resolve(top, parent[1], "commit")) and not _is_shallow(top)
-    branch = answer(top, "symbolic-ref", "--quiet", "--short", "HEAD")
+    branch = git.answer(top, "symbolic-ref", "--quiet", "--short", "HEAD")
     return bool(branch) and name in ("HEAD", "@", branch)
 
 

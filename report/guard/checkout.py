@@ -3,10 +3,9 @@
 import os
 from typing import NamedTuple
 
-from flake8_variance.front.snapshot import up_to_repository
+from flake8_variance.front.snapshot import git, up_to_repository
 
 from ..outcome import count
-from .git import GitError, answer, records
 
 _SUBMODULE = "160000"
 _SOURCES = ("*.py", "*.pyi")
@@ -34,11 +33,11 @@ def absent_under(folder: str) -> Absent:
     if not os.path.exists(os.path.join(top, ".git")):
         return absent
     has_submodules = os.path.exists(os.path.join(top, ".gitmodules"))
-    if not has_submodules and answer(folder, "config", "--bool", "core.sparseCheckout") != "true":
+    if not has_submodules and git.answer(folder, "config", "--bool", "core.sparseCheckout") != "true":
         return absent
     try:
-        rows = records(folder, "ls-files", "-z", "-t", "--stage")
-    except GitError:
+        rows = git.records(folder, "ls-files", "-z", "-t", "--stage")
+    except git.GitError:
         return absent
     for row in rows:
         details, _, name = row.partition("\t")
@@ -53,7 +52,7 @@ def absent_under(folder: str) -> Absent:
 
 def untracked_under(folder: str) -> set[str]:
     try:
-        names = records(folder, "ls-files", "-z", "--others", "--exclude-standard", "--", *_SOURCES)
-    except GitError:
+        names = git.records(folder, "ls-files", "-z", "--others", "--exclude-standard", "--", *_SOURCES)
+    except git.GitError:
         return set()
     return {os.path.normpath(os.path.join(folder, name)) for name in names}

@@ -2,11 +2,11 @@
 
 import os
 import subprocess
+from collections.abc import Iterable
 
 from flake8_variance.errors import SourceError
+from flake8_variance.front.snapshot import git
 from flake8_variance.project.files import Files, Listing, ancestors, is_environment, is_listed, is_within
-
-from .git import answer, environment, records
 
 _LINK, _SUBMODULE = "120000", "160000"
 _MAX_LINKS = 40
@@ -20,12 +20,11 @@ class RevisionFiles(Files):
         self.top = top
         self.warnings: list[str] = []
         self._on_disk: set[str] = set()
-        self._ignored: set[str] = set()
         self._blobs: dict[str, tuple[str, str]] = {}  # the repository that has it, and its identifier
         self._links: set[str] = set()
         self._children: dict[str, set[str]] = {top: set()}
         self._add_repository(top, tree)
-        self._on_disk = (self._on_disk | self._ignored) - {*self._blobs, *self._children}
+        self._on_disk -= {*self._blobs, *self._children}
         self._disk = Files()
         self._readers: dict[str, subprocess.Popen[bytes]] = {}
 
@@ -37,9 +36,8 @@ class RevisionFiles(Files):
             reader.communicate()
 
     def _add_repository(self, root: str, tree: str) -> None:
-        ignored = records(root, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory")
-        self._ignored.update(os.path.normpath(os.path.join(root, name)) for name in ignored)
-        for row in records(root, "ls-tree", "-r", "-z", "--full-tree", tree):
+        self._on_disk.update(os.path.normpath(os.path.join(root, name)) for name in git.others(root, "ignored"))
+        for row in git.records(root, "ls-tree", "-r", "-z", "--full-tree", tree):
             details, _, name = row.partition("\t")
             mode, _, identifier = details.split()
             path = os.path.normpath(os.path.join(root, name))
@@ -55,7 +53,7 @@ class RevisionFiles(Files):
 
     def _add_submodule(self, path: str, commit: str) -> None:
         is_checked_out = os.path.exists(os.path.join(path, ".git"))
-        if is_checked_out and answer(path, "rev-parse", "--verify", "--quiet", f"{commit}^{{tree}}"):
+        if is_checked_out and git.answer(path, "rev-parse", "--verify", "--quiet", f"{commit}^{{tree}}"):
             self._add_repository(path, commit)
             return
         self._on_disk.add(path)
@@ -68,10 +66,9 @@ class RevisionFiles(Files):
         elif not os.path.isdir(path) or os.listdir(path):  # an empty one is reported with the checkout
             self.warnings.append(f"{name} is no longer a submodule, so what it held is not compared")
 
-    def known_to_be_ignored(self, path: str) -> bool | None:
-        if path in self._blobs or path in self._children:
-            return False
-        return True if path in self._ignored else None
+    def fetch_not_in_git(self, folder: str, which: str) -> Iterable[str]:
+        today = super().fetch_not_in_git(folder, which)
+        return (path for path in today if path not in self._blobs and path not in self._children)
 
     def _followed(self, path: str) -> str:
         for _ in range(_MAX_LINKS):
@@ -97,7 +94,7 @@ class RevisionFiles(Files):
             self._readers[root] = subprocess.Popen(
                 ["git", "cat-file", "--batch"],
                 cwd=root,
-                env=environment(),
+                env=git.environment(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
             )

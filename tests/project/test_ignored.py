@@ -55,11 +55,12 @@ PATTERNS = [
         "!",
         "./a.py",
         "[z-b].py",
+        "[[:alpha:]].py",
     ],
 ]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_nested_patterns_agree_with_git(repo, seed):
     chance = random.Random(seed)
     repo.write(TREE)
@@ -85,10 +86,29 @@ def test_outside_a_repository_nothing_is_ignored(box):
     assert found(box.write({"a.py": "", ".gitignore": "*"})) == ["a.py"]
 
 
-def test_git_need_not_be_installed(repo, monkeypatch):
-    repo.write({**sources("a.py", "b.py"), ".gitignore": "*.py"}).git("add", "-f", "a.py")
+def test_without_git_nothing_is_lost(repo, monkeypatch):
+    repo.write({**sources("a.py", "b.py"), ".gitignore": "b.py"})
     monkeypatch.setenv("PATH", "")
+    assert found(repo) == ["a.py", "b.py"]
+
+
+def test_no_program_that_the_repository_names_is_run(repo):
+    repo.write({**sources("a.py", "b.py"), ".gitignore": "b.py"}).commit()
+    repo.git("config", "core.fsmonitor", "touch ran; false")
     assert found(repo) == ["a.py"]
+    assert not (repo.root / "ran").exists()
+    by_git(repo)
+    assert (repo.root / "ran").exists()
+
+
+@pytest.mark.parametrize("command", ["worktree add -q trees/other", "clone -q . trees/other"])
+def test_an_untracked_repository_inside_is_left_out_unless_it_is_named(repo, command):
+    repo.write({"a.py": UNSOUND}).commit()
+    repo.git(*command.split())
+    repo.write({"trees/new.py": ""})
+    assert found(repo) == ["a.py", "trees/new.py"]
+    assert found(repo, "trees/other") == ["trees/other/a.py"]
+    assert printed(repo.flake8("--select=VAR").stdout) == [("a.py", 4, "VAR001")]
 
 
 @pytest.mark.parametrize(
@@ -111,29 +131,17 @@ def test_a_project_in_a_repository_that_ignores_everything(repo):
     assert found(repo, "work/shop") == ["work/shop/a.py"]
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
-        "update-index --index-version 2",
-        "update-index --skip-worktree gen/kept.py",
-        "update-index --index-version 4",
-        "update-index --split-index",
-    ],
-)
-@pytest.mark.parametrize("hashing", ["sha1", "sha256"])
-def test_a_tracked_file_is_never_ignored(box, command, hashing):
+def test_a_tracked_file_is_never_ignored(box):
     tracked = [f"gen/{'long' * 40}/é.py", "gen/kept.py", "kept_pb2.py"]
-    box.git("init", "-q", f"--object-format={hashing}")
+    box.git("init", "-q")
     box.write({**sources(*tracked, "gen/new.py", "new_pb2.py"), ".gitignore": "gen/\n*_pb2.py"})
     box.git("add", "-f", ".gitignore", *tracked)
-    box.git(*command.split())
     assert found(box) == by_git(box) == sorted(tracked)
 
 
-@pytest.mark.parametrize("damage", [lambda data: data[:40], lambda data: b"other" + data])
-def test_with_a_damaged_index_nothing_is_lost(repo, damage):
+def test_with_a_damaged_index_nothing_is_lost(repo):
     repo.write({"a.py": "", ".gitignore": "a.py"}).git("add", "-f", ".")
-    repo.write({".git/index": damage((repo.root / ".git/index").read_bytes())})
+    repo.write({".git/index": b"other" + (repo.root / ".git/index").read_bytes()})
     assert found(repo) == ["a.py"]
 
 

@@ -6,8 +6,8 @@ from fnmatch import fnmatch
 from typing import NamedTuple
 
 from ...errors import VarianceError
-from ..files import SOURCE_SUFFIXES, ancestors, is_within
-from .layout import SITE_FOLDERS, Projects, is_package
+from ..files import SOURCE_SUFFIXES, Files, ancestors, is_package, is_within, repository_top
+from .layout import SITE_FOLDERS, Projects
 
 _NEVER_SOURCE = frozenset({*SITE_FOLDERS, "node_modules", "__pypackages__"})
 _BUILD_OUTPUT = frozenset({"build", "dist", "_build", "venv"})  # unless it is a package, or inside one
@@ -79,9 +79,22 @@ def is_excluded_by_name(projects: Projects, path: str) -> bool:
 
 def _filter(projects: Projects, folder: str, named: str) -> Callable[[str, bool], bool]:
     """Whether `exclude` or git leaves out an entry of a folder, given its path and whether it is a folder."""
-    globs, git = _globs(projects, folder, named), projects.git
-    heeds_git = git.top(folder) not in (None, git.ignored_repository(named))
-    return lambda path, is_folder: _matches(path, globs) or (heeds_git and git.ignores(path, is_folder))
+    files, globs = projects.files, _globs(projects, folder, named)
+    top = repository_top(files, folder)
+    if top is None:
+        return lambda path, is_folder: _matches(path, globs)
+    start = max(top, named, key=len)  # git then looks no further than we do
+    ignored = files.not_in_git(start, "ignored")
+    if start in ignored:  # it was named all the same
+        ignored = frozenset()
+    return lambda path, is_folder: (
+        _matches(path, globs) or path in ignored or (is_folder and _is_stray_repository(files, path, start))
+    )
+
+
+def _is_stray_repository(files: Files, folder: str, start: str) -> bool:
+    """A clone or a linked work tree that lies in a repository without being a submodule of it."""
+    return files.has(folder, ".git") and folder in files.not_in_git(start, "untracked")
 
 
 def _globs(projects: Projects, folder: str, named: str) -> list[str]:

@@ -11,8 +11,7 @@ from typing import cast
 
 from ..files import SOURCE_SUFFIXES, Files
 from ..settings.document import load_hint
-from ..settings.packaging import local_projects, renamed_packages, source_folders
-from .layout import conventional_roots
+from ..settings.packaging import conventional_roots, local_projects, renamed_packages, source_folders
 
 _UNPARSABLE = (SyntaxError, ValueError, TypeError, RecursionError, MemoryError)
 

@@ -2,21 +2,17 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ...errors import VarianceError
-from ..files import Files, ancestors, is_within
+from ..files import Files, ancestors, is_package, is_within
 from ..settings.options import Options, Version
+from ..settings.packaging import SOURCE_FOLDERS
 from ..settings.pyproject import Settings
 from .dependencies import Dependencies
-
-if TYPE_CHECKING:
-    from .ignored import GitIgnores
-    from .installs import Installs
+from .installs import Installs, neighbours
 
 SITE_FOLDERS = ("site-packages", "dist-packages")
-SOURCE_FOLDERS = ("src", "lib", "python")
 _ROOT_MARKERS = ("pyproject.toml", "setup.py", "setup.cfg", ".git")
 
 
@@ -46,16 +42,8 @@ class Projects:
         self._settings: dict[Home, Settings] = {}
         self._neighbours: dict[str, Installs] = {}
 
-    @cached_property
-    def git(self) -> "GitIgnores":
-        from .ignored import GitIgnores
-
-        return GitIgnores(self.files)
-
-    def neighbours(self, folder: str) -> "Installs":
+    def neighbours(self, folder: str) -> Installs:
         """What the project at `folder` makes importable. All the members of a workspace share the answer."""
-        from .installs import neighbours
-
         if folder not in self._neighbours:
             self._neighbours[folder] = neighbours(self.files, folder)
         return self._neighbours[folder]
@@ -116,15 +104,6 @@ class Projects:
         # Without a marker, the current folder is the project; outside it, each folder of modules is its own.
         inherited = not self._is_root(folder) and (above.root == self.cwd or self._is_root(above.root))
         return above if inherited else Home(folder, None, False)
-
-
-def is_package(files: Files, folder: str) -> bool:
-    return files.has(folder, "__init__.py") or files.has(folder, "__init__.pyi")
-
-
-def conventional_roots(files: Files, project: str) -> list[str]:
-    folders = (os.path.join(project, name) for name in SOURCE_FOLDERS)
-    return [*(folder for folder in folders if not is_package(files, folder)), project]
 
 
 def is_installed(folder: str) -> bool:

@@ -5,10 +5,16 @@ import re
 from collections.abc import Iterator
 from fnmatch import fnmatch
 
-from ..files import Files
+from ..files import Files, is_package
 from .document import Document
 
+SOURCE_FOLDERS = ("src", "lib", "python")
 _PDM_PATH = re.compile(r"file:///\$\{PROJECT_ROOT\}/([^#;\s]+)")
+
+
+def conventional_roots(files: Files, project: str) -> list[str]:
+    folders = (os.path.join(project, name) for name in SOURCE_FOLDERS)
+    return [*(folder for folder in folders if not is_package(files, folder)), project]
 
 
 def source_folders(document: Document, folder: str) -> list[str]:
