@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..syntax.document import FunctionNode
 from ..syntax.paths import children, nodes_in
-from .flow.containers import CHANGING_METHODS
+from .flow.library import CHANGING_METHODS
 from .source import dotted
 
 ANY_NAME = "*"

@@ -1,20 +1,25 @@
-"""The verdict on a member. In doubt it is `unproven`."""
+"""The verdict on a member. In doubt it is `unproven`.
+
+A member is judged by its declaration if that is enough, and else by a `Trial` of its body. The trial may hand an
+instance over to code that it does not follow. Such code can call any member, so the verdict is `harmless` only if
+no member of that class, or of one that those hand over in turn, gives cause for an objection.
+"""
 
 import os
 from collections.abc import Iterator
 
 from ..analysis import Analysis
 from ..errors import SourceError
-from ..lattice import CONTRAVARIANT, COVARIANT, Variance, excess
+from ..lattice import CONTRAVARIANT, Variance, excess
 from ..link.names.definitions import ClassDef, Module, Parameter, is_private
 from ..link.types.model import Callable, Instance
 from ..link.uses.model import Member
 from .accesses import ANY_NAME, Accesses
-from .flow.ledger import HARMLESS, Handover, Judgement, unproven, unsafe
-from .offenders import Offence, Offenders
-from .source import Search, Source
-from .state import State
-from .trial import Outcome, Trial
+from .faults import HARMLESS, Handover, Judgement, unproven, unsafe
+from .offenders import Offender, Offenders
+from .source import Search, SourceIndex
+from .state import InstanceState
+from .trial import Trial, TrialResult
 from .values import Existing, Stored, View
 
 __all__ = ["Judge", "Judgement"]
@@ -26,12 +31,12 @@ class Judge:
     def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
         """With `search`, the overrides in the whole project count, and not only those in a class's module."""
         self._analysis = analysis
-        self._state = State(analysis)
-        self._source = Source(analysis, search)
+        self._state = InstanceState(analysis)
+        self._source = SourceIndex(analysis, search)
         self._offenders = Offenders(analysis, self._state)
         self._verdicts: dict[tuple[Member, View], Judgement] = {}
-        self._outcomes: dict[tuple[Member, View, View], Outcome] = {}
-        self._class_outcomes: dict[View, list[tuple[Member, Outcome]]] = {}
+        self._outcomes: dict[tuple[Member, View, View], TrialResult] = {}
+        self._class_outcomes: dict[View, list[tuple[Member, TrialResult]]] = {}
         self._objections: dict[tuple[View, bool, Module | None], str] = {}
         self._accesses: dict[Module, Accesses] = {}
 
@@ -59,10 +64,10 @@ class Judge:
         spellings = {member.name, f"_{owner.name.lstrip('_')}{member.name}"}
         return member.name in accesses.on_self and spellings.isdisjoint(accesses.on_others)
 
-    def _verdict(self, offence: Offence) -> Judgement:
-        if offence.member.kind == "base":
-            return self._base(offence)
-        outcome = self._outcome(offence, offence.view)
+    def _verdict(self, offender: Offender) -> Judgement:
+        if offender.member.kind == "base":
+            return self._base(offender)
+        outcome = self._outcome(offender, offender.view)
         if outcome.judgement.verdict == "harmless":
             for handover in outcome.handovers:
                 if objection := self._objection(handover):
@@ -71,28 +76,28 @@ class Judge:
 
     # What a member does itself
 
-    def _outcome(self, offence: Offence, view: View) -> Outcome:
-        key = offence.member, offence.view, view
+    def _outcome(self, offender: Offender, view: View) -> TrialResult:
+        key = offender.member, offender.view, view
         if key not in self._outcomes:
-            if judgement := self._by_declaration(offence):
-                self._outcomes[key] = Outcome(judgement)
+            if judgement := self._by_declaration(offender):
+                self._outcomes[key] = TrialResult(judgement)
             else:
-                self._outcomes[key] = Trial(self._analysis, self._state, self._source, offence, view).outcome()
+                self._outcomes[key] = Trial(self._analysis, self._state, self._source, offender, view).outcome()
         return self._outcomes[key]
 
-    def _by_declaration(self, offence: Offence) -> Judgement | None:
+    def _by_declaration(self, offender: Offender) -> Judgement | None:
         """None if it takes a look at the body."""
-        member = offence.member
-        is_written = any(use.site.position is CONTRAVARIANT for use in offence.uses)
+        member = offender.member
+        is_written = any(use.site.position is CONTRAVARIANT for use in offender.uses)
         match member.kind:
             case "attribute":
-                return self._attribute(offence)
+                return self._attribute(offender)
             case "descriptor" if is_written:
                 return unsafe("writable", "it can be assigned")
             case "property" if member.function and len(member.function.arguments) > 1:
                 return unsafe("writable", "it has a setter")
             case "replace":
-                return self._replace(offence.view)
+                return self._replace(offender.view)
             case "method" | "property" if member.function:
                 return None
             case "descriptor":
@@ -103,14 +108,14 @@ class Judge:
         values = self._state.attribute(Existing(view), name)
         return [value for value in values if isinstance(value, Stored)]
 
-    def _attribute(self, offence: Offence) -> Judgement:
-        member, state = offence.member, self._state
+    def _attribute(self, offender: Offender) -> Judgement:
+        member, state = offender.member, self._state
         if member.storage is None or member.storage.writable:
             return unsafe("writable", "it can be assigned")
-        unsound = [stored for stored in self._stored(offence.view, member.name) if state.is_surely_unsound(stored)]
+        unsound = [stored for stored in self._stored(offender.view, member.name) if state.is_surely_unsound(stored)]
         if not unsound:
             return unproven("its type does not follow the variance")
-        if offence.view.allowed is CONTRAVARIANT:
+        if offender.view.allowed is CONTRAVARIANT:
             return unsafe("handed out", "its values can be read")
         if all(isinstance(stored.type, Callable) for stored in unsound):
             return unsafe("passed", "it can be called with a value of the wrong type")
@@ -137,9 +142,9 @@ class Judge:
                 return unproven(f"the copy shares '{name}'")
         return HARMLESS
 
-    def _base(self, offence: Offence) -> Judgement:
-        view = offence.view
-        for base in self._offending_bases(offence):
+    def _base(self, offender: Offender) -> Judgement:
+        view = offender.view
+        for base in self._offending_bases(offender):
             if base.cls.module.is_standard:
                 if self._takes_input(base.cls) and view.allowed is not CONTRAVARIANT:
                     return unsafe("base", f"{base.cls.name} is mutable")
@@ -151,9 +156,9 @@ class Judge:
                         return unsafe("base", f"its {what} '{member.name}' is unsafe")
         return unproven("what it inherits cannot be shown to be harmless")
 
-    def _offending_bases(self, offence: Offence) -> Iterator[Instance]:
-        types, view = self._analysis.types, offence.view
-        written = next((use.site.written for use in offence.uses if use.site.written), None)
+    def _offending_bases(self, offender: Offender) -> Iterator[Instance]:
+        types, view = self._analysis.types, offender.view
+        written = next((use.site.written for use in offender.uses if use.site.written), None)
         head = types.head(view.cls.outer, written.term, view.cls.header.line) if written else None
         base = types.upcast(self._state.own_type(view.cls), head) if isinstance(head, ClassDef) else None
         if base and excess(self._state.variance(base, view), view.allowed):
@@ -164,31 +169,31 @@ class Judge:
 
     # What other code could do with an instance
 
-    def _outcomes_of(self, view: View) -> list[tuple[Member, Outcome]]:
+    def _outcomes_of(self, view: View) -> list[tuple[Member, TrialResult]]:
         """Those of each offending member that other code can reach, inherited ones too."""
         if view not in self._class_outcomes:
             outcomes = []
-            for offence in self._offenders.of_lineage(view):
-                member = offence.member
+            for offender in self._offenders.of_lineage(view):
+                member = offender.member
                 if member.kind == "base":
-                    outcome = self._standard_base(offence)
+                    outcome = self._standard_base(offender)
                 elif self._is_replaced(view.cls, member) or (member.storage and self.is_instance_private(member)):
                     outcome = None
                 else:
-                    outcome = self._outcome(offence, view)
+                    outcome = self._outcome(offender, view)
                 if outcome:
                     outcomes.append((member, outcome))
-            for offence in self._offenders.with_typed_receiver(view) if view.allowed is COVARIANT else ():
-                outcome = self._outcome(offence, view)
+            for offender in self._offenders.with_typed_receiver(view):
+                outcome = self._outcome(offender, view)
                 if outcome.judgement.verdict == "unsafe":
-                    outcomes.append((offence.member, outcome))
+                    outcomes.append((offender.member, outcome))
             self._class_outcomes[view] = outcomes
         return self._class_outcomes[view]
 
-    def _standard_base(self, offence: Offence) -> Outcome | None:
+    def _standard_base(self, offender: Offender) -> TrialResult | None:
         """A project's own bases are judged by their members."""
-        is_standard = any(base.cls.module.is_standard for base in self._offending_bases(offence))
-        return Outcome(self._base(offence)) if is_standard else None
+        is_standard = any(base.cls.module.is_standard for base in self._offending_bases(offender))
+        return TrialResult(self._base(offender)) if is_standard else None
 
     def _is_replaced(self, cls: ClassDef, member: Member) -> bool:
         """Whether an override has a signature of its own, and so is judged as itself."""
@@ -206,7 +211,9 @@ class Judge:
         pending, seen = [first], {first[:3]}
         for handover in pending:
             yield handover
-            for _, outcome in self._outcomes_of(handover.view) if handover.is_direct else ():
+            if not handover.is_direct:
+                continue
+            for _, outcome in self._outcomes_of(handover.view):
                 for further in outcome.handovers:
                     if further[:3] not in seen:
                         seen.add(further[:3])

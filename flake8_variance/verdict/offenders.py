@@ -4,19 +4,31 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..analysis import Analysis
-from ..lattice import CONTRAVARIANT, EXACTLY, excess
+from ..lattice import CONTRAVARIANT, COVARIANT, EXACTLY, excess
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.types.model import Instance
 from ..link.uses.model import CALLABLE_PARAMETER, COUNTERPARTS, Member, Use
 from ..summary import Argument, Function, Subscript, Term, parts, unquoted
-from .flow.escapes import Signature
-from .state import READ_ONLY_FACES, State
-from .values import Threat, View
+from .state import READ_ONLY_FACES, InstanceState
+from .values import Taint, View
 
 _GENERATORS = ("typing.Generator", "typing.AsyncGenerator", "typing.Coroutine")
 
 
-class Offence(NamedTuple):
+class OffendingSignature(NamedTuple):
+    """What a method's annotations say, where they offend."""
+
+    result_offends: bool
+    taint_to_result: Taint  # what may go into it, if it is a callable or a generator
+    result_classes: frozenset[ClassDef]  # those around the parameter
+    result_is_mutable: bool  # at some level
+    result_only_reads: bool  # its innermost containers are all read-only, as in `list[Sequence[T]]`
+    result_has_sound_part: bool  # as in `tuple[list[T], Sequence[T]]`
+    callback_may_change: bool  # an input may be given a mutable container
+    callback_only_reads: bool  # an input is given a read-only container, and none a mutable one
+
+
+class Offender(NamedTuple):
     member: Member
     view: View  # of the class that has the member
     uses: tuple[Use, ...] = ()  # those that offend
@@ -33,7 +45,7 @@ class Offence(NamedTuple):
         return any(use.site.written == argument.annotation for use in self.other_uses)
 
     @property
-    def signature(self) -> Signature:
+    def signature(self) -> OffendingSignature:
         inputs = [use for use in self.uses if use.site.position is CONTRAVARIANT]
         results = [use for use in self.uses if use.site.position is not CONTRAVARIANT]
         classes = _classes_in(results)
@@ -41,9 +53,9 @@ class Offence(NamedTuple):
         is_foreign = takes_input and self.view.allowed is not CONTRAVARIANT
         may_change = any(cls.full_name in COUNTERPARTS for cls in _classes_in(filter(_has_callable, inputs)))
         read_only = [use for use in self.other_uses if _ends_read_only(use)]
-        return Signature(
+        return OffendingSignature(
             result_offends=bool(results),
-            threat_to_result=Threat.FOREIGN if is_foreign else Threat.POSSIBLE,
+            taint_to_result=Taint.FOREIGN if is_foreign else Taint.POSSIBLE,
             result_classes=classes,
             result_is_mutable=any(cls.full_name in COUNTERPARTS for cls in classes),
             result_only_reads=all(map(_ends_read_only, results)),
@@ -73,23 +85,25 @@ def _mentions(term: Term, names: frozenset[str]) -> bool:
 
 
 class Offenders:
-    def __init__(self, analysis: Analysis, state: State) -> None:
+    def __init__(self, analysis: Analysis, state: InstanceState) -> None:
         self._analysis = analysis
         self._state = state
-        self._by_view: dict[View, dict[Member, Offence]] = {}
+        self._by_view: dict[View, dict[Member, Offender]] = {}
 
-    def of_member(self, member: Member, view: View) -> Offence:
-        return self._own(view).get(member) or Offence(member, view)
+    def of_member(self, member: Member, view: View) -> Offender:
+        return self._own(view).get(member) or Offender(member, view)
 
-    def of_lineage(self, view: View) -> Iterator[Offence]:
+    def of_lineage(self, view: View) -> Iterator[Offender]:
         """Those of the class and of its ancestors. The standard library's stand for themselves only as bases."""
         for supertype in self._analysis.types.supertypes(self._state.own_type(view.cls)):
             if isinstance(supertype, Instance) and not supertype.cls.module.is_standard:
                 for inner in self._state.views(supertype, view):
-                    yield from (offence for offence in self._own(inner).values() if offence.uses)
+                    yield from (offender for offender in self._own(inner).values() if offender.uses)
 
-    def with_typed_receiver(self, view: View) -> Iterator[Offence]:
+    def with_typed_receiver(self, view: View) -> Iterator[Offender]:
         """Methods that take values of the parameter's type under another name, unseen by type checkers."""
+        if view.allowed is not COVARIANT:
+            return
         index = self._analysis.parameters(view.cls).index(view.parameter)
         for name, bindings in view.cls.scope.namespace.symbols.items():
             for function in (binding for binding in bindings if isinstance(binding, Function)):
@@ -98,9 +112,9 @@ class Offenders:
                 if isinstance(term, Subscript) and term.base == view.cls.name:
                     stand_ins = frozenset(s for s in term.arguments[index : index + 1] if isinstance(s, str))
                     member = Member(view.cls, name, "method", function.line, function.column, function)
-                    yield Offence(member, view, stand_ins=stand_ins)
+                    yield Offender(member, view, stand_ins=stand_ins)
 
-    def _own(self, view: View) -> dict[Member, Offence]:
+    def _own(self, view: View) -> dict[Member, Offender]:
         if view not in self._by_view:
             analysis = self._analysis
             assumed = {p: p.binding for p in analysis.parameters(view.cls) if p.binding}
@@ -111,7 +125,7 @@ class Offenders:
                 is_offending = excess(analysis.solution.demand(use, assumed).upper, view.allowed)
                 (offending if is_offending else others).append(use)
             self._by_view[view] = {
-                member: Offence(member, view, tuple(offending), tuple(others))
+                member: Offender(member, view, tuple(offending), tuple(others))
                 for member, (offending, others) in uses.items()
             }
         return self._by_view[view]

@@ -40,7 +40,7 @@ class Body(NamedTuple):
         return f"is wrapped by @{self.unknown_decorator}" if self.unknown_decorator else ""
 
 
-class Found(NamedTuple):
+class ClassMember(NamedTuple):
     """What a class body binds to a name. It has no bodies if that is not a function, or is only a stub."""
 
     owner: ClassDef
@@ -48,13 +48,13 @@ class Found(NamedTuple):
     is_function: bool
 
 
-class Source:
+class SourceIndex:
     def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
         self._search = search
         self._analysis = analysis
         self._types = analysis.types
         self._statements: dict[ClassDef, dict[str, list[ast.stmt]]] = {}
-        self._found: dict[tuple[ClassDef, str, ClassDef | None], Found | None] = {}
+        self._found: dict[tuple[ClassDef, str, ClassDef | None], ClassMember | None] = {}
         self._lineages: dict[ClassDef, list[ClassDef]] = {}
         self._descendants: dict[Module, dict[ClassDef, list[ClassDef]]] = {}
         self._families: dict[Module, dict[ClassDef, None]] = {}
@@ -138,11 +138,14 @@ class Source:
                 names.update(dict.fromkeys((*declared, *namespace.instances.attributes)))
         return list(names)
 
+    def has(self, cls: ClassDef, name: str) -> bool:
+        return self.find(cls, name) is not None or self.is_assigned_to_instances(cls, name)
+
     def is_assigned_to_instances(self, cls: ClassDef, name: str) -> bool:
         namespaces = (ancestor.scope.namespace for ancestor in self.lineage(cls))
         return any(n.instances and name in n.instances.attributes for n in namespaces)
 
-    def find(self, cls: ClassDef, name: str, after: ClassDef | None = None) -> Found | None:
+    def find(self, cls: ClassDef, name: str, after: ClassDef | None = None) -> ClassMember | None:
         """In the class or its ancestors; with `after`, as `super()` there finds it."""
         if (cls, name, after) not in self._found:
             lineage = self.lineage(cls)
@@ -184,10 +187,10 @@ class Source:
         bodies = (self.function(module, function.line) for function in definition.definitions)
         return [body for body in bodies if "overload" not in body.roles]
 
-    def _own(self, cls: ClassDef, name: str, is_near: bool) -> Found | None:
+    def _own(self, cls: ClassDef, name: str, is_near: bool) -> ClassMember | None:
         bindings = cls.scope.namespace.symbols.get(name)
         if cls.module.is_stub:
-            return Found(cls, (), isinstance(bindings[0], Function)) if bindings else None
+            return ClassMember(cls, (), isinstance(bindings[0], Function)) if bindings else None
         # A summary leaves out what stands under `if not TYPE_CHECKING`, and that is what runs.
         if not bindings and not is_near:
             return None
@@ -199,12 +202,14 @@ class Source:
                 case _:
                     break
         if not statements:
-            return Found(cls, (), False) if bindings else None
+            return ClassMember(cls, (), False) if bindings else None
         functions = [statement for statement in statements if isinstance(statement, FunctionNode)]
         if len(functions) < len(statements):
-            return Found(cls, (), False)
+            return ClassMember(cls, (), False)
         bodies = (self._body(function, cls.module) for function in functions)
-        return Found(cls, tuple(b for b in bodies if b.roles.isdisjoint(("overload", "setter", "deleter"))), True)
+        return ClassMember(
+            cls, tuple(b for b in bodies if b.roles.isdisjoint(("overload", "setter", "deleter"))), True
+        )
 
     def _bound(self, cls: ClassDef) -> dict[str, list[ast.stmt]]:
         if cls not in self._statements:

@@ -28,7 +28,7 @@ from ..link.types.model import (
     union,
 )
 from ..summary import spell
-from .values import Existing, Stored, Values, View, merged
+from .values import Existing, Fresh, Stored, Value, Values, View, merged
 
 # sound: its type follows the variance, so a widened reference may have it. inert: its type lacks the parameter.
 Nature = Literal["inert", "sound", "unsound", "unknown"]
@@ -43,7 +43,7 @@ READ_ONLY_FACES = frozenset(
 _CONTAINER_MODULES = ("builtins", "collections", "_collections_abc", "typing")
 
 
-class State:
+class InstanceState:
     def __init__(self, analysis: Analysis) -> None:
         self._types = analysis.types
         self._solution = analysis.solution
@@ -131,14 +131,30 @@ class State:
 
     # What it is
 
-    def class_of(self, stored: Stored) -> ClassDef | None:
-        instance = self._as_instance(stored.type)
-        return instance.cls if instance else None
+    def class_of(self, value: Value) -> ClassDef | None:
+        if isinstance(value, Stored):
+            instance = self._as_instance(value.type)
+            return instance.cls if instance else None
+        if isinstance(value, Existing):
+            return value.view.cls
+        return value.cls if isinstance(value, Fresh) and value.kind == "object" else None
 
-    def is_container(self, stored: Stored) -> bool:
+    def is_container(self, value: Value) -> bool:
         """Whether the standard library says what its methods do."""
-        cls = self.class_of(stored)
-        return cls is not None and is_container_class(cls)
+        if isinstance(value, Stored):
+            cls = self.class_of(value)
+            return cls is not None and is_container_class(cls)
+        return isinstance(value, Fresh) and value.kind in ("collection", "dict", "tuple")
+
+    def is_mapping(self, value: Value) -> bool:
+        if isinstance(value, Stored):
+            return self.arguments(value, "typing.Mapping") is not None
+        return isinstance(value, Fresh) and value.kind == "dict"
+
+    def is_instance(self, value: Value) -> bool:
+        """Whether it is surely of a class that the standard library does not define."""
+        cls = self.class_of(value)
+        return cls is not None and not cls.module.is_standard
 
     def is_standard_method(self, cls: ClassDef, name: str) -> bool:
         """Whether a class has it from a container of the standard library, or is one that a cast may reveal."""

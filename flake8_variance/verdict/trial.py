@@ -9,19 +9,19 @@ from ..lattice import CONTRAVARIANT
 from ..link.names.definitions import AliasDef, ClassDef, Special, TypeVariable
 from ..link.types.model import Instance, Type
 from ..summary import Argument, Constant, Function, Operation, Subscript, Term, parts, unquoted
-from .flow.ledger import Handover, Judgement, unproven, unsafe
-from .flow.machine import Machine, TooComplexError
-from .offenders import Offence
-from .source import Body, Found, Source
-from .state import State, is_container_class
-from .values import CONSTANT, Arguments, Code, Existing, Input, Threat, Value, Values, View, only
+from .faults import Handover, Judgement, TooComplexError, unproven, unsafe
+from .flow.interpreter import Interpreter
+from .offenders import Offender
+from .source import Body, ClassMember, SourceIndex
+from .state import InstanceState, is_container_class
+from .values import CONSTANT, CallArguments, Closure, Existing, InputValue, Taint, Value, Values, View, only
 
 _NONE = Constant("None", "None")
 _ANYTHING = ("builtins.object", "typing.Any")
 _UNIONS = (Special("Optional"), Special("Union"), Special("Annotated"))
 
 
-class Outcome(NamedTuple):
+class TrialResult(NamedTuple):
     """What a member does itself. It is harmless only if the instances that it hands over can come to no harm."""
 
     judgement: Judgement
@@ -29,23 +29,25 @@ class Outcome(NamedTuple):
 
 
 class Trial:
-    def __init__(self, analysis: Analysis, state: State, source: Source, offence: Offence, view: View) -> None:
+    def __init__(
+        self, analysis: Analysis, state: InstanceState, source: SourceIndex, offender: Offender, view: View
+    ) -> None:
         """`view` is of the class that has the member, or of one that inherits it."""
         self._analysis = analysis
         self._state = state
         self._source = source
-        self._offence = offence
+        self._offender = offender
         self._view = view
-        self._name = offence.member.name
-        self._machine = Machine(analysis, state, source, view, offence.signature)
+        self._name = offender.member.name
+        self._machine = Interpreter(analysis, state, source, view, offender.signature)
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> TrialResult:
         found = self._source.find(self._view.cls, self._name)
         if obstacle := self._obstacle(found, "it"):
-            return Outcome(obstacle)
+            return TrialResult(obstacle)
         assert found is not None
         versions, obstacles = [(self._view, found)], []
-        for subclass in self._machine.members.overriding(self._view.cls, self._name):
+        for subclass in self._machine.overriding(self._view.cls, self._name):
             override = self._source.find(subclass, self._name)
             view = self._state.subclass_view(subclass, self._view)
             subject = f"its override in '{subclass.name}'"
@@ -60,14 +62,14 @@ class Trial:
         try:
             self._machine.settle(lambda: self._run(versions))
         except (TooComplexError, RecursionError):
-            if not self._machine.ledger.has_faults:
-                return Outcome(unproven("it is too involved to follow"))
-        judgement = self._machine.ledger.judgement()
+            if not self._machine.faults.any:
+                return TrialResult(unproven("it is too involved to follow"))
+        judgement = self._machine.faults.judgement()
         if obstacles and judgement.verdict != "unsafe":
-            return Outcome(min(obstacles, key=lambda each: each.verdict != "unsafe"))
-        return Outcome(judgement, tuple(sorted(self._machine.ledger.handovers, key=_in_order)))
+            return TrialResult(min(obstacles, key=lambda each: each.verdict != "unsafe"))
+        return TrialResult(judgement, tuple(sorted(self._machine.faults.handovers, key=_in_order)))
 
-    def _obstacle(self, found: Found | None, subject: str) -> Judgement | None:
+    def _obstacle(self, found: ClassMember | None, subject: str) -> Judgement | None:
         if found is not None and found.owner.module.is_stub:
             return unproven(f"{subject} is in a stub")
         if found is None or not found.is_function:
@@ -98,17 +100,17 @@ class Trial:
         lines = min(document.lines_with(cls.name), document.lines_with(self._name), key=len)
         return any((cls.name, self._name) in _patches(document.lines[number - 1]) for number in lines)
 
-    def _takes_any_type(self, override: Found) -> bool:
+    def _takes_any_type(self, override: ClassMember) -> bool:
         """Whether an override for one type has `object` or a free variable of its own for each offending input."""
-        function, offence = self._offence.member.function, self._offence
+        function, offender = self._offender.member.function, self._offender
         bindings = override.owner.scope.namespace.symbols.get(self._name, ())
-        if function is None or offence.signature.result_offends or len(bindings) != 1:
+        if function is None or offender.signature.result_offends or len(bindings) != 1:
             return False
         [own] = bindings
         if not isinstance(own, Function) or len(own.arguments) != len(function.arguments):
             return False
         pairs = list(zip(function.arguments, own.arguments, strict=True))[1:]
-        return all(self._is_free(override.owner, own, mine) for theirs, mine in pairs if offence.offends(theirs))
+        return all(self._is_free(override.owner, own, mine) for theirs, mine in pairs if offender.offends(theirs))
 
     def _is_free(self, cls: ClassDef, function: Function, argument: Argument) -> bool:
         if argument.annotation is None:
@@ -126,17 +128,17 @@ class Trial:
         return bool(names) and all(map(is_free, names))
 
     def _is_surely_shared(self) -> bool:
-        view = self._offence.view
+        view = self._offender.view
         return self._state.has_unsound_result(Existing(view), self._name) and view.allowed is not CONTRAVARIANT
 
-    def _run(self, versions: list[tuple[View, Found]]) -> None:
+    def _run(self, versions: list[tuple[View, ClassMember]]) -> None:
         machine = self._machine
         for view, found in versions:
             for body in found.bodies:
-                code = Code(body.node, found.owner.module, found.owner, self._receiver(view, body))
+                code = Closure(body.node, found.owner.module, found.owner, self._receiver(view, body))
                 frame = machine.enter_frame(code, self._arguments(body))
                 for line, values in list(frame.returns.items()):
-                    machine.ledger.place = code.module, line
+                    machine.faults.place = code.module, line
                     machine.escapes.give_back(values, is_whole=not frame.is_generator)
 
     def _receiver(self, view: View, body: Body) -> Value | None:
@@ -146,9 +148,9 @@ class Trial:
             return self._machine.members.class_value(view.cls, or_subclass=True)
         return Existing(view)
 
-    def _arguments(self, body: Body) -> Arguments:
+    def _arguments(self, body: Body) -> CallArguments:
         """A call as the offending signature allows it. The implementation or an override may have other names."""
-        function = self._offence.member.function
+        function = self._offender.member.function
         assert isinstance(function, Function)
         listed = function.arguments
         if "staticmethod" not in body.roles and listed and listed[0].kind in ("positional", "either"):
@@ -162,19 +164,19 @@ class Trial:
                 keywords.append((argument.name, values))
             else:
                 positional.append(values)
-        return Arguments(tuple(positional), tuple(keywords), spread, may_omit=True)
+        return CallArguments(tuple(positional), tuple(keywords), spread, may_omit=True)
 
     def _input(self, argument: Argument) -> Values:
-        offence, annotation = self._offence, argument.annotation
+        offender, annotation = self._offender, argument.annotation
         if annotation is None:
-            return only(Input(Threat.POSSIBLE))
-        if offence.offends(argument):
-            threat = Threat.FOREIGN
-        elif offence.mentions_parameter(argument):
-            threat = Threat.TYPED
+            return only(InputValue(Taint.POSSIBLE))
+        if offender.offends(argument):
+            taint = Taint.FOREIGN
+        elif offender.mentions_parameter(argument):
+            taint = Taint.TYPED
         else:
             is_anything = any(map(self._is_anything, self._alternatives(annotation.term)))
-            threat = Threat.POSSIBLE if is_anything else Threat.NONE
+            taint = Taint.POSSIBLE if is_anything else Taint.NONE
         alternatives = list(self._alternatives(annotation.term))
         is_peer = any(map(self._names_class, alternatives))
         inner = (part for term in alternatives for part in _inside(term))
@@ -182,10 +184,10 @@ class Trial:
         is_peer = is_peer or any(map(self._aliases_class, alternatives))
         heads = [self._head(term) for term in alternatives if term != _NONE]
         is_container = all(isinstance(head, ClassDef) and is_container_class(head) for head in heads)
-        return only(Input(threat, is_peer, holds_peer, is_container))
+        return only(InputValue(taint, is_peer, holds_peer, is_container))
 
     def _head(self, term: Term) -> object:
-        return self._analysis.types.head(self._offence.view.cls.scope, term, self._offence.member.line)
+        return self._analysis.types.head(self._offender.view.cls.scope, term, self._offender.member.line)
 
     def _alternatives(self, term: Term) -> Iterator[Term]:
         term = unquoted(term)

@@ -1,4 +1,8 @@
-"""What an expression may stand for. The empty set is a constant: a number, a string, None.
+"""What an expression may stand for: a set of abstract values. The empty set is a constant, such as None.
+
+A *widened reference* sees a `Box[Cat]` as a `Box[Animal]`. Values are told apart by whose they are: the caller's
+(`InputValue`), the instance's (`Existing`, `Stored`), everybody's (`Shared`, `Symbol`) or made by the call
+(`Fresh`).
 
 No hash here depends on an address or on the process, so sets of values keep one order, and a verdict one wording.
 """
@@ -8,17 +12,15 @@ from __future__ import annotations
 import ast
 import zlib
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from ..lattice import Variance
 from ..link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
 from ..link.types.model import Type
 from ..summary import record
 from ..syntax.document import FunctionNode
-
-if TYPE_CHECKING:
-    from .flow.frames import Frame
 
 
 class View(NamedTuple):
@@ -29,7 +31,7 @@ class View(NamedTuple):
     allowed: Variance
 
 
-class Threat(IntEnum):
+class Taint(IntEnum):
     """How wrong a value may be for an instance that is seen through a widened reference."""
 
     NONE = 0
@@ -39,16 +41,16 @@ class Threat(IntEnum):
 
 
 @record
-class Input:
+class InputValue:
     """Something that the caller passes, or a part of it."""
 
-    threat: Threat
+    taint: Taint
     is_peer: bool = False  # it may be another instance of the class
     holds_peer: bool = False
     is_container: bool = False  # surely one of the standard library
 
-    def part(self) -> Input:
-        return Input(self.threat, self.holds_peer, self.holds_peer)
+    def part(self) -> InputValue:
+        return InputValue(self.taint, self.holds_peer, self.holds_peer)
 
 
 @record
@@ -82,8 +84,8 @@ class Stored:
 
 
 @record
-class Made:
-    """Whatever one expression creates. The ledger has its contents. `opaque` is from code that is not read."""
+class Fresh:
+    """Whatever one expression creates. The heap has its contents. `opaque` is from code that is not read."""
 
     node: ast.AST
     kind: Literal["collection", "dict", "tuple", "object", "opaque"]
@@ -106,7 +108,7 @@ class Shared:
 
 
 @record
-class Named:
+class Symbol:
     """A module, class or function."""
 
     scope: Scope
@@ -120,21 +122,21 @@ class Named:
 
 
 @record
-class Code:
+class Closure:
     """A function whose body can be followed."""
 
     node: FunctionNode | ast.Lambda
     module: Module
     owner: ClassDef | None = None  # the class whose body it stands in
     receiver: Value | None = None
-    enclosing: Frame | None = None
+    enclosing: Environment | None = None
 
     def __hash__(self) -> int:
         return hash((self.node.lineno, self.node.col_offset, self.receiver or 0))
 
 
 @record
-class Method:
+class BoundMethod:
     """A bound method that is known by its name and type."""
 
     receiver: Value
@@ -153,9 +155,29 @@ class Super:
         return hash((self.receiver, self.after.header.line))
 
 
-Value: TypeAlias = Input | Existing | Stored | Made | Shared | Named | Code | Method | Super
+Value: TypeAlias = InputValue | Existing | Stored | Fresh | Shared | Symbol | Closure | BoundMethod | Super
 Values: TypeAlias = frozenset[Value]
 CONSTANT: Values = frozenset()
+Bindings: TypeAlias = dict[str, Values]
+
+
+@dataclass(eq=False, slots=True)
+class Environment:
+    """The variables of one call, as the functions inside it see them."""
+
+    local_names: frozenset[str]
+    global_names: frozenset[str]
+    enclosing: Environment | None
+    receiver: Values  # for `super()`
+    ever: Bindings  # every value that each has had
+    from_closures: Bindings = field(default_factory=dict)
+    defaults: dict[ast.AST, Bindings] = field(default_factory=dict)  # of each function inside
+
+    def home_of(self, name: str) -> Environment | None:
+        """None for a global."""
+        if name in self.local_names or name in self.ever:
+            return self
+        return self.enclosing.home_of(name) if self.enclosing and name not in self.global_names else None
 
 
 def _stable(text: str) -> int:
@@ -170,7 +192,7 @@ def merged(groups: Iterable[Values]) -> Values:
     return CONSTANT.union(*groups)
 
 
-class Arguments(NamedTuple):
+class CallArguments(NamedTuple):
     positional: tuple[Values, ...] = ()
     keywords: tuple[tuple[str, Values], ...] = ()
     spread: Values = CONSTANT  # from `*` or `**`, and so for any parameter
@@ -182,15 +204,15 @@ class Arguments(NamedTuple):
     def keyword(self, name: str) -> Values:
         return dict(self.keywords).get(name, self.spread)
 
-    def after(self, count: int) -> Arguments:
+    def after(self, count: int) -> CallArguments:
         return self._replace(positional=self.positional[count:])
 
-    def without(self, name: str) -> Arguments:
+    def without(self, name: str) -> CallArguments:
         return self._replace(keywords=tuple(pair for pair in self.keywords if pair[0] != name))
 
     def everything(self) -> Values:
         return merged((*self.positional, *(values for _, values in self.keywords), self.spread))
 
 
-def given(*positional: Values) -> Arguments:
-    return Arguments(positional)
+def given(*positional: Values) -> CallArguments:
+    return CallArguments(positional)

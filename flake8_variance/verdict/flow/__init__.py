@@ -1,6 +1,6 @@
-"""Running a method on abstract values, to see where its inputs and its instance's own data can go.
+"""An abstract interpreter, which sees where a method's inputs and its instance's own data can go.
 
-`frames.py` walks a body, with the names that `scopes.py` finds, and `machine.py` does each operation. It leaves the
-details to `members.py`, `stored.py`, `containers.py`, `operators.py` and `standard.py`. `escapes.py` follows what
-leaves for other code, and `ledger.py` notes the faults.
+From the top down: `interpreter.py` dispatches on the kind of a value, and `frames.py` walks one body. They leave
+the details to `standard.py`, `operators.py`, `stored.py`, `members.py` and `containers.py`. All of those are
+written in the operations of `machine.py`. `escapes.py` follows what leaves for other code.
 """

@@ -1,47 +1,56 @@
 """One call of one function: its statements and expressions, turned into the machine's operations.
 
-Local names are followed in order. All else only grows, and the machine repeats all calls until it stops.
+Local names are followed in order, and joined after a branch. No condition is evaluated, so each statement runs once
+in a pass. A block that may be left or repeated anywhere gives a name every value that it has had there.
 """
-
-from __future__ import annotations
 
 import ast
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TypeVar
 
 from ...link.names.definitions import ClassDef
 from ...summary import Import
 from ...syntax.document import FunctionNode
-from ..values import CONSTANT, Arguments, Code, Made, Shared, Super, Values, given, merged, only
+from ..heap import ITEMS, KEYS
+from ..values import (
+    CONSTANT,
+    Bindings,
+    CallArguments,
+    Closure,
+    Environment,
+    Fresh,
+    Shared,
+    Super,
+    Values,
+    given,
+    merged,
+    only,
+)
 from . import operators
-from .ledger import ITEMS, KEYS
-from .scopes import bound_by, default_nodes, own_scope, parameters_of
+from .machine import Machine
+from .scopes import bound_by, default_nodes, own_scope
 
-if TYPE_CHECKING:
-    from .machine import Machine
-
-Names = dict[str, Values]
-_Key = TypeVar("_Key")
 _Comprehension = ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp
 
 
 class Frame:
-    def __init__(self, machine: Machine, code: Code, parameters: Names) -> None:
+    def __init__(self, machine: Machine, code: Closure, parameters: Bindings) -> None:
         self._machine = machine
-        self._ledger = machine.ledger
+        self._heap = machine.heap
+        self._faults = machine.faults
         self._code = code
         self._parameters = parameters
         own = own_scope(code.node)
-        self._globals = own.declared_global
-        self._locals = {*parameters, *own.bound} - own.declared_nonlocal - own.declared_global
+        self._locals = frozenset({*parameters, *own.bound} - own.declared_nonlocal - own.declared_global)
+        receiver = code.enclosing.receiver if code.enclosing else next(iter(parameters.values()), CONSTANT)
+        self._environment = Environment(
+            self._locals, own.declared_global, code.enclosing, receiver, dict(parameters)
+        )
         self.is_generator = own.is_generator
-        self._now: Names = {}
-        self._ever: Names = dict(parameters)  # what a closure may see, whenever it runs
-        self._from_closures: Names = {}
-        self._free_names: dict[ast.AST, list[str]] = {}  # of each closure
-        self._assigned_in: dict[Hashable, Names] = {}
-        self._open_blocks: list[Names] = []
+        self._now: dict[str, Values | None] = {}  # None if it is not bound yet
+        self._before_branch: dict[str, Values | None] = {}  # of the names that the innermost branch has set
+        self._assigned_in: dict[Hashable, Bindings] = {}
+        self._open_blocks: list[Bindings] = []
         self._loop_targets: set[str] = set()  # of the comprehensions that are being read
         self._is_lazy = False
         self.returns: dict[int, Values] = {}  # by line; what is yielded too
@@ -50,67 +59,52 @@ class Frame:
         node = self._code.node
         self._now = dict(self._parameters)
         if isinstance(node, ast.Lambda):
-            self._ledger.place = self._code.module, node.lineno
+            self._faults.place = self._code.module, node.lineno
             self._return(node, self._value(node.body))
         else:
             self._block(node.body)
 
     def result(self) -> Values:
-        returned = merged(self.returns.values())
+        returned = merged(self._heap.read_all(self.returns).values())
         if self.is_generator or isinstance(self._code.node, ast.AsyncFunctionDef):
             return self._machine.collection(self._code.node, returned)
         return returned
 
-    def captured_by(self, closure: Code) -> Values:
-        if closure.node not in self._free_names:
-            mentioned = {node.id for node in ast.walk(closure.node) if isinstance(node, ast.Name)}
-            self._free_names[closure.node] = sorted(mentioned - {node.arg for node in parameters_of(closure.node)})
-        names = self._free_names[closure.node]
-        if "super" in names:
-            names = [*names, *list(self._parameters)[:1]]
-        defaults = self._machine.defaults.get(closure.node, {})
-        return merged((*(self._captured(name)[0] for name in names), *defaults.values()))
-
-    # Names
-
-    def _captured(self, name: str) -> tuple[Values, bool]:
-        """What a function inside this one sees, and whether the name is surely no global."""
-        found, outer = self._ever.get(name, CONSTANT), self._code.enclosing
-        if name in self._locals or name in self._globals or outer is None:
-            return found, name in self._locals
-        further, is_local = outer._captured(name)
-        return found | further, is_local
+    # Bindings
 
     def _load(self, name: str) -> Values:
+        now, environment = self._now.get(name), self._environment
         if name in self._loop_targets:
-            return self._now[name]
-        if name in self._locals and name in self._now and not self._is_lazy:
-            return self._now[name] | self._from_closures.get(name, CONSTANT)
-        found, is_local = self._captured(name)
-        return found if is_local else found | self._machine.global_name(self._code.module, name)
+            return now or CONSTANT
+        if now is not None and name in self._locals and not self._is_lazy:
+            return now | self._heap.read(environment.from_closures, name)
+        home = environment.home_of(name)
+        if home and name in home.local_names:
+            return self._heap.read(home.ever, name)
+        return self._heap.variable(environment, name) | self._machine.global_name(self._code.module, name)
 
     def _bind(self, name: str, values: Values) -> None:
         if name in self._locals or name in self._loop_targets:
-            self._now[name] = values
-            for names in (self._ever, *self._open_blocks):
-                self._grow(names, name, values)
-            return
-        outer = None if name in self._globals else self._code.enclosing
-        while outer is not None and name not in outer._locals:
-            outer = outer._code.enclosing
-        if outer is None:
-            self._machine.keep(Shared(name), values)
+            self._heap.grow(self._environment.ever, name, values)
+            for assigned in self._open_blocks:
+                self._heap.grow(assigned, name, values | (self._now.get(name) or CONSTANT))
+            self._set(name, values)
+        elif home := self._environment.home_of(name):
+            self._heap.grow(home.ever, name, values)
+            self._heap.grow(home.from_closures, name, values)
         else:
-            self._grow(outer._ever, name, values)
-            self._grow(outer._from_closures, name, values)
+            self._machine.keep(Shared(name), values)
 
-    def _grow(self, names: dict[_Key, Values], key: _Key, values: Values) -> None:
-        if key not in names or not values <= names[key]:
-            names[key] = names.get(key, CONSTANT) | values
-            self._ledger.changed = True
+    def _set(self, name: str, values: Values | None) -> None:
+        self._before_branch.setdefault(name, self._now.get(name))
+        self._now[name] = values
+
+    def _widen(self, assigned: Bindings) -> None:
+        for name, values in assigned.items():
+            self._set(name, values | (self._now.get(name) or CONSTANT))
 
     def _return(self, node: ast.expr | ast.stmt, values: Values) -> None:
-        self._grow(self.returns, node.lineno, values)
+        self._heap.grow(self.returns, node.lineno, values)
 
     def _assign(self, target: ast.expr, values: Values) -> None:
         machine = self._machine
@@ -134,7 +128,7 @@ class Frame:
 
     def _block(self, statements: Sequence[ast.stmt]) -> None:
         for statement in statements:
-            self._ledger.place = self._code.module, statement.lineno
+            self._faults.place = self._code.module, statement.lineno
             self._statement(statement)
 
     def _statement(self, node: ast.stmt) -> None:
@@ -179,19 +173,18 @@ class Frame:
         match node:
             case ast.If():
                 self._value(node.test)
-                before = self._now
-                self._now = _joined([self._branch(before, node.body), self._branch(before, node.orelse)])
+                self._either(node.body, node.orelse)
             case ast.While():
                 with self._interruptible(node, repeats=True):
                     self._value(node.test)
                     self._block(node.body)
-                self._now = _joined([self._now, self._branch(self._now, node.orelse)])
+                self._either([], node.orelse)
             case ast.For() | ast.AsyncFor():
                 elements = machine.elements(node, self._value(node.iter))
                 with self._interruptible(node, repeats=True):
                     self._assign(node.target, elements)
                     self._block(node.body)
-                self._now = _joined([self._now, self._branch(self._now, node.orelse)])
+                self._either([], node.orelse)
             case ast.With() | ast.AsyncWith():
                 for item in node.items:
                     entered = machine.enter(item, self._value(item.context_expr), isinstance(node, ast.AsyncWith))
@@ -209,26 +202,34 @@ class Frame:
                         self._value(case.guard)
                         self._block(case.body)
             case ast.ClassDef():
-                self._ledger.doubt("defines a class, which is not followed")
+                self._faults.doubt("defines a class, which is not followed")
             case _ if type(node).__name__ != "TypeAlias":
-                self._ledger.doubt("has a statement that is not understood")
+                self._faults.doubt("has a statement that is not understood")
 
-    def _branch(self, before: Names, statements: Sequence[ast.stmt]) -> Names:
-        """The names after it, for the statement that follows."""
-        self._now = dict(before)
-        self._block(statements)
-        return {} if statements and isinstance(statements[-1], ast.Return | ast.Raise) else self._now
+    def _either(self, *branches: Sequence[ast.stmt]) -> None:
+        """It costs only as much as the branches assign, however many names there are."""
+        outer, results = self._before_branch, []
+        for statements in branches:
+            self._before_branch = {}
+            self._block(statements)
+            before = self._before_branch
+            if not statements or not isinstance(statements[-1], ast.Return | ast.Raise):
+                results.append({name: self._now[name] for name in before})
+            self._now.update(before)
+        self._before_branch = outer
+        for name in dict.fromkeys(name for result in results for name in result):
+            self._set(name, merged(result.get(name, self._now[name]) or CONSTANT for result in results))
 
     @contextmanager
     def _interruptible(self, block: Hashable, repeats: bool = False) -> Iterator[None]:
         """After a block that may be left anywhere, a name has any value that it had on the way."""
         assigned = self._assigned_in.setdefault(block, {})
-        before = self._now
-        self._now = _joined([before, assigned] if repeats else [before])
+        if repeats:
+            self._widen(self._heap.read_all(assigned))
         self._open_blocks.append(assigned)
         yield
         self._open_blocks.pop()
-        self._now = _joined([before, assigned])
+        self._widen(assigned)
 
     def _try(self, node: ast.Try | ast.TryStar) -> None:
         with self._interruptible(node):
@@ -300,7 +301,7 @@ class Frame:
 
     def _value(self, node: ast.expr | None) -> Values:
         machine = self._machine
-        machine.step()
+        self._faults.step()
         match node:
             case None | ast.Constant():
                 return CONSTANT
@@ -325,9 +326,9 @@ class Frame:
                 return self._all([node.body, node.orelse])
             case ast.NamedExpr():
                 values = self._value(node.value)
-                self._bind(node.target.id, values | self._now.get(node.target.id, CONSTANT))  # it may be skipped
+                self._bind(node.target.id, values | (self._now.get(node.target.id) or CONSTANT))  # it may not run
                 if self._is_lazy:
-                    self._grow(self._from_closures, node.target.id, values)
+                    self._heap.grow(self._environment.from_closures, node.target.id, values)
                 return values
             case ast.Lambda():
                 return self._closure(node)
@@ -354,13 +355,13 @@ class Frame:
             case ast.Tuple(elts=items) | ast.List(elts=items) | ast.Set(elts=items):
                 return machine.collection(node, self._all(items))
             case ast.Dict():
-                made = machine.dictionary(node, self._all(node.keys), CONSTANT)
+                fresh = machine.dictionary(node, self._all(node.keys), CONSTANT)
                 for key, value in zip(node.keys, node.values, strict=True):
                     if key is None:
-                        machine.call_method(value, made, "update", given(self._value(value)))
+                        machine.call_method(value, fresh, "update", given(self._value(value)))
                     else:
                         machine.dictionary(node, CONSTANT, self._value(value))
-                return made
+                return fresh
             case ast.ListComp() | ast.SetComp() | ast.GeneratorExp() | ast.DictComp():
                 return self._comprehension(node)
             case ast.BinOp():
@@ -379,7 +380,7 @@ class Frame:
             case ast.JoinedStr() | ast.FormattedValue():
                 self._all([child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)])
                 return CONSTANT
-        self._ledger.doubt("has an expression that is not understood")
+        self._faults.doubt("has an expression that is not understood")
         return CONSTANT
 
     def _all(self, nodes: Sequence[ast.expr | None]) -> Values:
@@ -388,31 +389,32 @@ class Frame:
     def _comprehension(self, node: _Comprehension) -> Values:
         machine, was_lazy, outer_targets = self._machine, self._is_lazy, self._loop_targets
         targets = {name for each in node.generators for part in ast.walk(each.target) for name in bound_by(part)}
-        shadowed = {name: self._now[name] for name in targets if name in self._now}
+        shadowed = {name: self._now.get(name) for name in sorted(targets)}
         source = self._value(node.generators[0].iter)
         self._is_lazy = was_lazy or isinstance(node, ast.GeneratorExp)
         self._loop_targets = outer_targets | targets
-        self._now.update(dict.fromkeys(sorted(targets), CONSTANT))
+        for name in shadowed:
+            self._set(name, CONSTANT)
         with self._interruptible(node, repeats=True):
             for index, each in enumerate(node.generators):
                 self._assign(each.target, machine.elements(each, self._value(each.iter) if index else source))
                 self._all(each.ifs)
             if isinstance(node, ast.DictComp):
-                made = Made(node, "dict")
-                self._ledger.put(made, KEYS, self._value(node.key))
-                self._ledger.put(made, ITEMS, self._value(node.value))
-                result = only(made)
+                fresh = Fresh(node, "dict")
+                self._heap.put(fresh, KEYS, self._value(node.key))
+                self._heap.put(fresh, ITEMS, self._value(node.value))
+                result = only(fresh)
             else:
                 result = machine.collection(node, self._value(node.elt))
-        self._now = {name: values for name, values in self._now.items() if name not in targets} | shadowed
+        self._now.update(shadowed)
         self._is_lazy, self._loop_targets = was_lazy, outer_targets
         return result
 
     def _closure(self, node: FunctionNode | ast.Lambda) -> Values:
-        defaults = self._machine.defaults.setdefault(node, {})
+        defaults = self._environment.defaults.setdefault(node, {})
         for name, default in default_nodes(node).items():
-            self._grow(defaults, name, self._value(default))
-        return only(Code(node, self._code.module, self._code.owner, enclosing=self))
+            self._heap.grow(defaults, name, self._value(default))
+        return only(Closure(node, self._code.module, self._code.owner, enclosing=self._environment))
 
     def _call(self, node: ast.Call) -> Values:
         machine = self._machine
@@ -433,21 +435,10 @@ class Frame:
                 spread |= machine.call_method(keyword, self._value(keyword.value), "__getitem__", given(CONSTANT))
             else:
                 keywords.append((keyword.arg, self._value(keyword.value)))
-        return machine.call(node, callee, Arguments(tuple(positional), tuple(keywords), spread))
+        return machine.call(node, callee, CallArguments(tuple(positional), tuple(keywords), spread))
 
     def _super(self, node: ast.Call, owner: ClassDef) -> Values:
-        method = self
-        while method._code.enclosing:
-            method = method._code.enclosing
         if node.args and ast.unparse(node.args[0]) != owner.name:
-            self._ledger.doubt("calls super() for another class")
-        receivers = self._value(node.args[-1]) if node.args else next(iter(method._parameters.values()), CONSTANT)
+            self._faults.doubt("calls super() for another class")
+        receivers = self._value(node.args[-1]) if node.args else self._environment.receiver
         return frozenset(Super(receiver, owner) for receiver in receivers)
-
-
-def _joined(branches: list[Names]) -> Names:
-    joined: Names = {}
-    for names in branches:
-        for name, values in names.items():
-            joined[name] = joined.get(name, CONSTANT) | values
-    return joined

@@ -1,35 +1,30 @@
 """The members of instances and classes: existing ones and new ones."""
 
-from __future__ import annotations
-
 import ast
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from ...link.names.definitions import ClassDef, is_private
-from ..source import Body, Found
+from ..heap import ANY_FIELD
+from ..source import Body, ClassMember
 from ..values import (
     CONSTANT,
-    Arguments,
-    Code,
+    BoundMethod,
+    CallArguments,
+    Closure,
     Existing,
-    Made,
-    Method,
-    Named,
+    Fresh,
     Shared,
     Stored,
     Super,
+    Symbol,
     Value,
     Values,
     given,
     merged,
     only,
 )
-from . import containers
-from .ledger import ANY_FIELD
-
-if TYPE_CHECKING:
-    from .machine import Machine
+from . import library
+from .machine import Machine
 
 _CACHING = frozenset({"cached", "cached_property"})
 _PLAIN_METACLASSES = ("ABCMeta", "abc.ABCMeta")
@@ -38,64 +33,39 @@ _PLAIN_METACLASSES = ("ABCMeta", "abc.ABCMeta")
 class Members:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        self._ledger = machine.ledger
+        self._heap = machine.heap
+        self._faults = machine.faults
         self._state = machine.state
         self._source = machine.source
         self._types = machine.analysis.types
-
-    def has(self, cls: ClassDef, name: str) -> bool:
-        return self._source.find(cls, name) is not None or self._source.is_assigned_to_instances(cls, name)
-
-    def is_instance(self, value: Value) -> bool:
-        """Whether it is surely of a class that the standard library does not define."""
-        cls = self._class_of(value)
-        return cls is not None and not cls.module.is_standard
-
-    def defines(self, values: Values, name: str) -> bool:
-        """Whether one of them is such an instance, and its class or a subclass nearby has the member."""
-        classes = (cls for value in values if self.is_instance(value) and (cls := self._class_of(value)))
-        return any(self._source.find(cls, name) or self.overriding(cls, name) for cls in classes)
-
-    def _class_of(self, value: Value) -> ClassDef | None:
-        match value:
-            case Existing():
-                return value.view.cls
-            case Made(kind="object"):
-                return value.cls
-            case Stored():
-                return self._state.class_of(value)
-        return None
-
-    def overriding(self, cls: ClassDef, name: str) -> list[ClassDef]:
-        modules = dict.fromkeys((cls.module, self._machine.view.cls.module))
-        near = (subclass for module in modules for subclass in self._source.overriding(cls, name, module))
-        return list(dict.fromkeys((*near, *self._source.overriding_elsewhere(cls, name))))
 
     # Reading
 
     def get(self, node: ast.AST, value: Value, name: str) -> Values:
         after = value.after if isinstance(value, Super) else None
         receiver = value.receiver if isinstance(value, Super) else value
-        cls = self._class_of(receiver)
-        if isinstance(receiver, Named):
+        cls = self._state.class_of(receiver)
+        if isinstance(receiver, Symbol):
             return self.of_class(receiver, name, after)
         if cls is None or isinstance(receiver, Stored):
             return self._machine.attribute(node, only(receiver), name)
         if name == "__class__":
             return only(self.class_value(cls, or_subclass=isinstance(receiver, Existing)))
         if name in ("__setattr__", "__getattribute__") and (after or not self._source.find(cls, name)):
-            return only(Method(Super(receiver, cls), name))
+            return only(BoundMethod(Super(receiver, cls), name))
         if isinstance(receiver, Existing):
             return self._of_existing(receiver, name, after)
-        assert isinstance(receiver, Made)
+        assert isinstance(receiver, Fresh)
         return self._of_new(node, receiver, cls, name, after)
 
-    def class_value(self, cls: ClassDef, or_subclass: bool) -> Named:
-        return Named(cls.outer, cls.name, cls, or_subclass=or_subclass)
+    def class_value(self, cls: ClassDef, or_subclass: bool) -> Symbol:
+        return Symbol(cls.outer, cls.name, cls, or_subclass=or_subclass)
 
     def _of_existing(self, holder: Existing, name: str, after: ClassDef | None) -> Values:
         values = self._as_defined(holder, name, after)
-        for subclass in () if after else self.overriding(holder.view.cls, name):
+        if after:
+            return values
+        for subclass in self._machine.overriding(holder.view.cls, name):
             if view := self._state.subclass_view(subclass, holder.view):
                 values |= self._as_defined(replace(holder, view=view), name, None)
             elif is_private(name):
@@ -107,14 +77,14 @@ class Members:
     def _as_defined(self, holder: Existing, name: str, after: ClassDef | None) -> Values:
         cls = holder.view.cls
         found = self._source.find(cls, name, after)
-        if found is None and name in containers.READING and self._types.record(cls).named_tuple:
-            return only(Method(self._state.whole(holder), name))
-        if self._may_be_intercepted(cls, found) or not self.has(cls, name):
+        if found is None and name in library.READING and self._types.record(cls).named_tuple:
+            return only(BoundMethod(self._state.whole(holder), name))
+        if self._may_be_intercepted(cls, found) or not self._source.has(cls, name):
             return self._state.unknown(holder, name)
         if found is None or not found.is_function:
             return self._state.attribute(holder, name)
-        if found.owner.module.is_standard and name in containers.METHODS:
-            return only(Method(self._state.whole(holder), name))
+        if found.owner.module.is_standard and name in library.METHODS:
+            return only(BoundMethod(self._state.whole(holder), name))
         values = merged([self._bound(holder, found, body) for body in found.bodies if not body.obstacle])
         is_cached = any(body.roles & _CACHING for body in found.bodies)
         if is_cached or self._source.is_assigned_to_instances(cls, name):
@@ -125,44 +95,44 @@ class Members:
             values |= self._state.attribute(holder, name, exact=False)
         return values
 
-    def _may_be_intercepted(self, cls: ClassDef, found: Found | None) -> bool:
+    def _may_be_intercepted(self, cls: ClassDef, found: ClassMember | None) -> bool:
         hook = self._source.find(cls, "__getattribute__")
         if hook and not hook.owner.module.is_standard:
             return True
         return found is not None and found.owner is not cls and self._types.open_base(cls) is not None
 
-    def _bound(self, receiver: Existing | Made, found: Found, body: Body) -> Values:
-        code = Code(body.node, found.owner.module, found.owner, receiver)
+    def _bound(self, receiver: Existing | Fresh, found: ClassMember, body: Body) -> Values:
+        code = Closure(body.node, found.owner.module, found.owner, receiver)
         if "staticmethod" in body.roles:
             return only(replace(code, receiver=None))
         if "classmethod" in body.roles:
-            cls = self._class_of(receiver) or found.owner
+            cls = self._state.class_of(receiver) or found.owner
             return only(replace(code, receiver=self.class_value(cls, isinstance(receiver, Existing))))
         if body.roles & {"property", "cached_property"}:
-            return self._machine.call(body.node, only(code), Arguments())
+            return self._machine.call(body.node, only(code), CallArguments())
         return only(code)
 
-    def _of_new(self, node: ast.AST, made: Made, cls: ClassDef, name: str, after: ClassDef | None) -> Values:
+    def _of_new(self, node: ast.AST, fresh: Fresh, cls: ClassDef, name: str, after: ClassDef | None) -> Values:
         found = self._source.find(cls, name, after)
-        values = self._ledger.get(made, name)
+        values = self._heap.get(fresh, name)
         if found is None and after and name == "__init__":
             return CONSTANT
         if name == "__dict__" or (found is None and self._source.find(cls, "__getattr__")):
-            return self._machine.unknown_call(node, made, Arguments())
+            return self._machine.unknown_call(node, fresh, CallArguments())
         if found is None:
             is_known = self._source.is_assigned_to_instances(cls, name)
-            return values if is_known else values | self._machine.unknown_call(node, made, Arguments())
+            return values if is_known else values | self._machine.unknown_call(node, fresh, CallArguments())
         if not found.is_function:
             return values | self._class_variable(found.owner, name)
         if not found.bodies or any(body.obstacle for body in found.bodies):
-            return values | self._machine.unknown_call(node, made, Arguments())
-        return values | merged([self._bound(made, found, body) for body in found.bodies])
+            return values | self._machine.unknown_call(node, fresh, CallArguments())
+        return values | merged([self._bound(fresh, found, body) for body in found.bodies])
 
     def _class_variable(self, owner: ClassDef, name: str) -> Values:
         is_set = self._source.has_class_value(owner, name) and not self._types.record(owner).library
         return only(Shared(f"{owner.name}.{name}")) if is_set else CONSTANT
 
-    def of_class(self, named: Named, name: str, after: ClassDef | None = None) -> Values:
+    def of_class(self, named: Symbol, name: str, after: ClassDef | None = None) -> Values:
         cls = named.definition
         assert isinstance(cls, ClassDef)
         if name in ("__name__", "__qualname__", "__module__"):
@@ -172,23 +142,23 @@ class Members:
             standard = f"{named.standard or 'builtins.object'}.{name}"
             return only(replace(named, name=f"{named.name}.{name}", standard=standard))
         if not self._is_followed(cls) and self._source.declares_function(cls, name):
-            return only(Method(named, name))
+            return only(BoundMethod(named, name))
         if found is None or not found.is_function:
             return only(Shared(f"{cls.name}.{name}"))
-        subclasses = self.overriding(cls, name) if named.or_subclass and not after else []
+        subclasses = self._machine.overriding(cls, name) if named.or_subclass and not after else []
         values = [self.of_class(self.class_value(subclass, or_subclass=False), name) for subclass in subclasses]
         for body in found.bodies:
             receiver = named if "classmethod" in body.roles else None
-            values.append(only(Code(body.node, found.owner.module, found.owner, receiver)))
+            values.append(only(Closure(body.node, found.owner.module, found.owner, receiver)))
         if not found.bodies or any(body.obstacle or body.roles & _CACHING for body in found.bodies):
             values.append(only(Shared(f"{cls.name}.{name}()")))
-            values.append(only(Method(Shared(f"{cls.name}.{name}()"), name)))
+            values.append(only(BoundMethod(Shared(f"{cls.name}.{name}()"), name)))
         return merged(values)
 
     def _is_followed(self, cls: ClassDef) -> bool:
         """Other classes are other code, like the functions of other modules."""
         home = self._machine.view.cls
-        is_near = cls.module in (home.module, self._ledger.place[0]) or cls in self._source.lineage(home)
+        is_near = cls.module in (home.module, self._faults.place[0]) or cls in self._source.lineage(home)
         return is_near and not cls.module.is_stub
 
     # Writing
@@ -198,8 +168,8 @@ class Members:
         if isinstance(receiver, Existing):
             self._machine.keep(self._state.slot(receiver, name), values)
             self._call_setters(node, receiver, receiver.view.cls, name, values)
-        elif isinstance(receiver, Made) and receiver.kind == "object" and receiver.cls:
-            self._ledger.put(receiver, name, values)
+        elif isinstance(receiver, Fresh) and receiver.kind == "object" and receiver.cls:
+            self._heap.put(receiver, name, values)
             self._call_setters(node, receiver, receiver.cls, name, values)
             if receiver is target:
                 self._machine.overloaded(node, only(receiver), "__setattr__", given(CONSTANT, values))
@@ -208,19 +178,19 @@ class Members:
 
     def _call_setters(self, node: ast.AST, receiver: Value, cls: ClassDef, name: str, values: Values) -> None:
         for owner, body in self._source.setters(cls, name):
-            self._machine.call(node, only(Code(body.node, owner.module, owner, receiver)), given(values))
+            self._machine.call(node, only(Closure(body.node, owner.module, owner, receiver)), given(values))
 
     # New instances
 
-    def construct(self, node: ast.AST, named: Named, cls: ClassDef, arguments: Arguments) -> Values:
-        subclasses = self.overriding(cls, "__init__") if named.or_subclass else []
+    def construct(self, node: ast.AST, named: Symbol, cls: ClassDef, arguments: CallArguments) -> Values:
+        subclasses = self._machine.overriding(cls, "__init__") if named.or_subclass else []
         view = self._machine.view
-        for subclass in subclasses if cls is view.cls else ():
-            if self._state.subclass_view(subclass, view) is None:
-                self._ledger.doubt(f"may build a '{subclass.name}', whose constructor takes a narrower type")
+        for subclass in subclasses:
+            if cls is view.cls and self._state.subclass_view(subclass, view) is None:
+                self._faults.doubt(f"may build a '{subclass.name}', whose constructor takes a narrower type")
         return merged([self._construct(node, named, each, arguments) for each in (cls, *subclasses)])
 
-    def _construct(self, node: ast.AST, named: Named, cls: ClassDef, arguments: Arguments) -> Values:
+    def _construct(self, node: ast.AST, named: Symbol, cls: ClassDef, arguments: CallArguments) -> Values:
         if self._is_followed(cls) and self._has_own_new(cls):
             with_class = arguments._replace(positional=(only(named), *arguments.positional))
             new = self._machine.call(
@@ -231,19 +201,19 @@ class Members:
             return new
         if not self._is_followed(cls) or not self._is_built_plainly(cls):
             return self._machine.unknown_call(node, named, arguments)
-        made = Made(node, "object", cls)
+        fresh = Fresh(node, "object", cls)
         found = self._source.find(cls, "__init__")
         if self._types.record(cls).library and not (found and found.owner is cls):
-            self._ledger.put(made, ANY_FIELD, merged((*arguments.positional, arguments.spread)))
+            self._heap.put(fresh, ANY_FIELD, merged((*arguments.positional, arguments.spread)))
             for name, values in arguments.keywords:
-                self._ledger.put(made, name if self.has(cls, name) else ANY_FIELD, values)
+                self._heap.put(fresh, name if self._source.has(cls, name) else ANY_FIELD, values)
             for hook in ("__post_init__", "__attrs_post_init__"):
-                self._machine.overloaded(node, only(made), hook, Arguments(spread=arguments.everything()))
+                self._machine.overloaded(node, only(fresh), hook, CallArguments(spread=arguments.everything()))
         elif found:
-            self._machine.call_method(node, only(made), "__init__", arguments)
+            self._machine.call_method(node, only(fresh), "__init__", arguments)
         else:
-            self._ledger.put(made, ANY_FIELD, arguments.everything())
-        return only(made)
+            self._heap.put(fresh, ANY_FIELD, arguments.everything())
+        return only(fresh)
 
     def _has_own_new(self, cls: ClassDef) -> bool:
         """One that leads to that of `object`."""
@@ -261,10 +231,3 @@ class Members:
             return False
         keywords = (pair for ancestor in self._source.lineage(cls) for pair in ancestor.header.keywords)
         return all(name != "metaclass" or value.term in _PLAIN_METACLASSES for name, value in keywords)
-
-    def copy(self, node: ast.AST, holder: Existing) -> Made:
-        """A new instance that shares all its attributes with an existing one."""
-        made = Made(node, "object", holder.view.cls)
-        for name in self._source.attributes(holder.view.cls):
-            self._ledger.put(made, name, self._state.attribute(holder, name, exact=False))
-        return made

@@ -1,15 +1,10 @@
 """Operators. Unless a class defines one, it builds something new from the parts of its operands."""
 
-from __future__ import annotations
-
 import ast
-from typing import TYPE_CHECKING
 
-from ..values import CONSTANT, Arguments, Input, Made, Stored, Threat, Values, given, merged, only
-from . import containers
-
-if TYPE_CHECKING:
-    from .machine import Machine
+from ..values import CONSTANT, CallArguments, Fresh, InputValue, Stored, Taint, Values, given, merged, only
+from . import library
+from .machine import Machine
 
 _FEEDING = (ast.LShift, ast.RShift, ast.MatMult)  # these often mean "send"
 _NAMES: dict[type, str] = {
@@ -27,26 +22,26 @@ _COMPARISONS = {
 
 def unary(machine: Machine, node: ast.AST, operator: ast.unaryop, operand: Values) -> Values:
     name = f"__{_NAMES[type(operator)]}__"
-    instances = frozenset(value for value in operand if machine.members.defines(only(value), name))
-    return machine.call_method(node, instances, name, Arguments()) | operand - instances
+    instances = frozenset(value for value in operand if machine.defines(only(value), name))
+    return machine.call_method(node, instances, name, CallArguments()) | operand - instances
 
 
 def binary(machine: Machine, node: ast.AST, left: Values, operator: ast.operator, right: Values) -> Values:
     forward, reflected = f"__{_NAMES[type(operator)]}__", f"__r{_NAMES[type(operator)]}__"
     result = machine.overloaded(node, left, forward, given(right))
     result |= machine.overloaded(node, right, reflected, given(left))
-    left = frozenset(value for value in left if not machine.members.defines(only(value), forward))
+    left = frozenset(value for value in left if not machine.defines(only(value), forward))
     if isinstance(operator, _FEEDING):
         return result | machine.call_method(node, left, forward, given(right))
     if result and not left:
         return result
-    instances = frozenset(value for value in left | right if machine.members.is_instance(value))
+    instances = frozenset(value for value in left | right if machine.state.is_instance(value))
     if instances:
-        result |= machine.unknown_call(node, Input(Threat.NONE), given(left | right))
-    elif any(isinstance(value, Input) and not value.is_container for value in left):
-        machine.escapes.to_caller(frozenset(filter(machine.is_container, right)), Input(Threat.POSSIBLE))
+        result |= machine.unknown_call(node, InputValue(Taint.NONE), given(left | right))
+    elif any(isinstance(value, InputValue) and not value.is_container for value in left):
+        machine.escapes.to_caller(frozenset(filter(machine.state.is_container, right)), InputValue(Taint.POSSIBLE))
     plain = (left | right) - instances
-    if any(containers.is_mapping(machine, value) for value in plain):
+    if any(machine.state.is_mapping(value) for value in plain):
         return result | machine.dictionary(node, machine.elements(node, plain), machine.items(node, plain))
     return result | (machine.collection(node, machine.elements(node, plain)) if plain else CONSTANT)
 
@@ -57,11 +52,11 @@ def in_place(machine: Machine, node: ast.AST, left: Values, operator: ast.operat
     for value in left:
         if isinstance(value, Stored) and machine.state.is_immutable(value):
             continue
-        if isinstance(value, Made) and value.kind == "opaque" and not machine.escapes.may_be_own(value):
+        if isinstance(value, Fresh) and value.kind == "opaque" and not machine.escapes.may_be_own(value):
             result |= machine.unknown_call(node, value, given(right))
-        elif not machine.members.is_instance(value):
+        elif not machine.state.is_instance(value):
             changing = "difference_update" if isinstance(operator, ast.Sub) else name
-            changing = changing if changing in containers.METHODS else "extend"
+            changing = changing if changing in library.METHODS else "extend"
             machine.call_method(node, only(value), changing, given(right))
             result |= only(value)
     return result | binary(machine, node, left, operator, right)

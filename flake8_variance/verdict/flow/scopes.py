@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...syntax.document import FunctionNode
-from ...syntax.paths import children
+from ...syntax.paths import arguments_of, children, nodes_in
 
 
 class OwnScope(NamedTuple):
@@ -27,6 +27,13 @@ def own_scope(function: FunctionNode | ast.Lambda) -> OwnScope:
     )
 
 
+@lru_cache(maxsize=1024)
+def free_names(function: FunctionNode | ast.Lambda) -> list[str]:
+    """Those that it may take from the functions around it."""
+    mentioned = {node.id for node in nodes_in(function) if isinstance(node, ast.Name)}
+    return sorted(mentioned - {parameter.arg for parameter in arguments_of(function)})
+
+
 def default_nodes(function: FunctionNode | ast.Lambda) -> dict[str, ast.expr]:
     arguments = function.args
     positional = reversed([*arguments.posonlyargs, *arguments.args])
@@ -35,12 +42,6 @@ def default_nodes(function: FunctionNode | ast.Lambda) -> dict[str, ast.expr]:
         *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
     ]
     return {parameter.arg: default for parameter, default in pairs if default is not None}
-
-
-def parameters_of(function: FunctionNode | ast.Lambda) -> list[ast.arg]:
-    arguments = function.args
-    listed = (*arguments.posonlyargs, *arguments.args, arguments.vararg, *arguments.kwonlyargs, arguments.kwarg)
-    return [parameter for parameter in listed if parameter]
 
 
 def own_nodes(function: FunctionNode | ast.Lambda) -> Iterator[ast.AST]:

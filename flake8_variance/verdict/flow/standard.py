@@ -1,115 +1,75 @@
 """What the functions of the standard library do with their arguments. Any other is unknown code."""
 
-from __future__ import annotations
-
 import ast
-from typing import TYPE_CHECKING
 
 from ...link.names.definitions import ClassDef
+from ..heap import ANY_FIELD
 from ..source import dotted
 from ..values import (
     CONSTANT,
-    Arguments,
+    CallArguments,
     Existing,
-    Made,
-    Named,
+    Fresh,
     Stored,
     Super,
-    Threat,
+    Symbol,
+    Taint,
     Value,
     Values,
     given,
     merged,
     only,
 )
-from . import containers, operators
-from .ledger import ANY_FIELD
-
-if TYPE_CHECKING:
-    from .machine import Machine
+from . import containers, library, operators
+from .machine import Machine
 
 
-def _in(module: str, names: str) -> frozenset[str]:
-    return frozenset(f"{module}.{name}" for name in names.split())
-
-
-RANDOM = "random._inst"  # the functions of `random` are bound methods of this
-_INSPECTING = (
-    _in("builtins", "all any ascii bool bytes callable chr complex float format hasattr hash id int isinstance")
-    | _in("builtins", "issubclass len ord print range repr str")
-    | _in("_operator", "eq ne is_ is_not not_ truth")
-    | _in("_warnings", "warn")
-)
-_COLLECTING = (
-    _in("builtins", "aiter frozenset iter list reversed set sorted tuple")
-    | _in("collections", "deque")
-    | _in("itertools", "chain compress cycle islice")
-    | _in("heapq", "merge")
-    | _in(RANDOM, "choices sample")
-)
-_GROUPING = _in("itertools", "batched combinations combinations_with_replacement pairwise permutations tee")
-_MAPPINGS = _in("builtins", "dict") | _in("collections", "OrderedDict")
-_FILTERING = _in("builtins", "filter") | _in("itertools", "dropwhile filterfalse takewhile")
-_PAIRING = _in("builtins", "zip") | _in("itertools", "product zip_longest")
-_SEARCHING = _in("_bisect", "bisect_left bisect_right")
-_INSERTING = _in("_heapq", "heappush heappushpop heapreplace") | _in("_bisect", "insort_left insort_right")
-_OPERATORS = _in("_operator", "call delitem getitem iadd iand ior ixor setitem")
-_PRYING = _in("builtins", "eval exec globals locals") | _in("inspect", "currentframe getattr_static getmembers")
-_PRYING |= {"sys._getframe", "gc.get_referents"}
-BY_NAME = _PRYING | _in("builtins", "getattr setattr vars object.__getattribute__ object.__setattr__")
-_SERIALISING = _in("_pickle", "dump dumps") | _in("marshal", "dump dumps") | {"json.dump"}
-_COPYING = frozenset({"copy.copy", "copy.replace", "dataclasses.replace"})
-_KEYWORDS = frozenset({"key", "default", "initial", "start", "fillvalue", "reverse", "strict", "maxlen", "k", "r"})
-_TAKING_ANY_KEYWORD = _INSPECTING | _MAPPINGS | _COPYING
-_CONTAINER_CLASSES = _in("builtins", "dict list set tuple frozenset") | _in("collections", "deque OrderedDict")
-
-
-def call(machine: Machine, node: ast.AST, callee: Named, arguments: Arguments) -> Values | None:
+def call(machine: Machine, node: ast.AST, callee: Symbol, arguments: CallArguments) -> Values | None:
     """None if the function is not known."""
     name, first = callee.standard, arguments.at(0)
-    if name in _PRYING:
-        machine.ledger.doubt(f"calls {callee.name}(), which cannot be followed")
-    if name in _SERIALISING and machine.ledger.threat(arguments.everything()) is Threat.FOREIGN:
-        machine.ledger.doubt(f"hands it to {callee.name}(), so that it may be loaded again")
-    has_odd_keyword = any(keyword not in _KEYWORDS for keyword, _ in arguments.keywords)
-    if has_odd_keyword and name not in _TAKING_ANY_KEYWORD:
+    if name in library.PRYING:
+        machine.faults.doubt(f"calls {callee.name}(), which cannot be followed")
+    if name in library.SERIALISING and machine.heap.taint(arguments.everything()) is Taint.FOREIGN:
+        machine.faults.doubt(f"hands it to {callee.name}(), so that it may be loaded again")
+    has_odd_keyword = any(keyword not in library.KEYWORDS for keyword, _ in arguments.keywords)
+    if has_odd_keyword and name not in library.TAKING_ANY_KEYWORD:
         return None  # it may be an argument that is looked for by position
     holder, _, method = name.rpartition(".")
-    if name in _INSPECTING:
+    if name in library.INSPECTING:
         return CONSTANT
-    if name in _SEARCHING:
+    if name in library.SEARCHING:
         machine.call(node, arguments.keyword("key"), given(machine.elements(node, first)))
         return CONSTANT
-    if name in _INSERTING:
+    if name in library.INSERTING:
         machine.call(node, arguments.keyword("key"), given(arguments.at(1) | machine.elements(node, first)))
         machine.call_method(node, first, "append", given(arguments.at(1)))
         return machine.elements(node, first)
-    if name in _OPERATORS:
+    if name in library.OPERATORS:
         return first | machine.call_method(node, first, f"__{method}__", arguments.after(1))
-    if holder in _CONTAINER_CLASSES and method in containers.METHODS:
+    if holder in library.CONTAINER_CLASSES and method in library.METHODS:
         receivers = frozenset(machine.state.whole(v) if isinstance(v, Existing) else v for v in first)
         return machine.call_method(node, receivers, method, arguments.after(1))
     known = _iterating(machine, node, name, arguments)
     return _reflecting(machine, node, name, arguments) if known is None else known
 
 
-def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments) -> Values | None:
+def _iterating(machine: Machine, node: ast.AST, name: str, arguments: CallArguments) -> Values | None:
     def elements(values: Values) -> Values:
         return machine.elements(node, values)
 
     first, second = arguments.at(0), arguments.at(1)
     positional = merged((*arguments.positional, arguments.spread))
-    if name in _COLLECTING and not (name == "builtins.iter" and len(arguments.positional) > 1):
+    if name in library.COLLECTING and not (name == "builtins.iter" and len(arguments.positional) > 1):
         machine.call(node, arguments.keyword("key"), given(elements(positional)))
         return machine.collection(node, elements(arguments.without("key").everything()))
-    if name in _GROUPING:
+    if name in library.GROUPING:
         return machine.collection(node, machine.collection(_inner(node), elements(first)))
-    if name in _MAPPINGS:
+    if name in library.MAPPINGS:
         return machine.dictionary(node, *containers.entries(machine, node, arguments))
-    if name in _FILTERING:
+    if name in library.FILTERING:
         machine.call(node, first, given(elements(second)))
         return machine.collection(node, elements(second))
-    if name in _PAIRING and not arguments.spread:
+    if name in library.PAIRING and not arguments.spread:
         columns = [elements(each) | arguments.keyword("fillvalue") for each in arguments.positional]
         return machine.collection(node, machine.record(node, columns))
     match name:
@@ -126,7 +86,7 @@ def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments)
         case "random._inst.choice":
             return elements(first)
         case "builtins.map":
-            rows = Arguments(tuple(map(elements, arguments.positional[1:])), spread=elements(arguments.spread))
+            rows = CallArguments(tuple(map(elements, arguments.positional[1:])), spread=elements(arguments.spread))
             return machine.collection(node, machine.call(node, first, rows))
         case "builtins.next":
             return elements(first) | second
@@ -141,10 +101,10 @@ def _iterating(machine: Machine, node: ast.AST, name: str, arguments: Arguments)
             return start | operators.binary(machine, node, start | elements(first), ast.Add(), elements(first))
         case "collections.defaultdict":
             keys, items = containers.entries(machine, node, arguments.after(1))
-            return machine.dictionary(node, keys, items | machine.call(node, first, Arguments()))
+            return machine.dictionary(node, keys, items | machine.call(node, first, CallArguments()))
         case "collections.Counter":
             return machine.dictionary(node, elements(first), CONSTANT)
-        case "copy.deepcopy" if all(map(machine.is_container, first)):
+        case "copy.deepcopy" if all(map(machine.state.is_container, first)):
             return _deep_copy(machine, node, first)
         case "builtins.dict.fromkeys":
             return machine.dictionary(node, elements(first), second)
@@ -164,16 +124,16 @@ def _deep_copy(machine: Machine, node: ast.AST, originals: Values) -> Values:
     """One new container stands for those at every level."""
     pending, seen = list(originals), set(originals)
     while pending:
-        machine.step()
-        if machine.is_container(value := pending.pop()):
+        machine.faults.step()
+        if machine.state.is_container(value := pending.pop()):
             inner = machine.elements(node, only(value)) | machine.items(node, only(value))
             pending += inner - seen
             seen |= inner
-    leaves = frozenset(value for value in seen if not machine.is_container(value))
+    leaves = frozenset(value for value in seen if not machine.state.is_container(value))
     return machine.collection(node, machine.collection(node, leaves))
 
 
-def _folded(machine: Machine, node: ast.AST, name: str, arguments: Arguments) -> Values:
+def _folded(machine: Machine, node: ast.AST, name: str, arguments: CallArguments) -> Values:
     accumulates = name == "itertools.accumulate"
     function = arguments.at(1) if accumulates else arguments.at(0)
     items = machine.elements(node, arguments.at(0) if accumulates else arguments.at(1))
@@ -186,7 +146,7 @@ def _folded(machine: Machine, node: ast.AST, name: str, arguments: Arguments) ->
     return totals if accumulates else machine.elements(node, totals)
 
 
-def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: Arguments) -> Values | None:
+def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: CallArguments) -> Values | None:
     first = arguments.at(0)
     match name:
         case "typing.cast" | "typing_extensions.cast":
@@ -206,16 +166,16 @@ def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: Arguments
             set_by_name(machine, node, frozenset(_past_hooks(value) for value in first), 1, arguments.at(2))
             return CONSTANT
         case "builtins.object.__new__":
-            classes = [value.definition if isinstance(value, Named) else None for value in first]
-            made = [Made(node, "object", cls) for cls in classes if isinstance(cls, ClassDef)]
-            return frozenset(made) if len(made) == len(classes) else None
-        case _ if name in _COPYING:
+            classes = [value.definition if isinstance(value, Symbol) else None for value in first]
+            fresh = [Fresh(node, "object", cls) for cls in classes if isinstance(cls, ClassDef)]
+            return frozenset(fresh) if len(fresh) == len(classes) else None
+        case _ if name in library.COPYING:
             return merged([_copied(machine, node, value, arguments.after(1)) for value in first])
     return None
 
 
 def _past_hooks(value: Value) -> Value:
-    if isinstance(value, Made) and value.kind == "object" and value.cls:
+    if isinstance(value, Fresh) and value.kind == "object" and value.cls:
         return Super(value, value.cls)
     return value
 
@@ -243,19 +203,21 @@ def _cast_target(machine: Machine, node: ast.AST) -> ClassDef | None:
         target.value if isinstance(target, ast.Subscript) else target
     )
     is_name = all(part.isidentifier() for part in spelled.split("."))
-    found = machine.source.resolve(machine.ledger.place[0], spelled) if is_name else None
+    found = machine.source.resolve(machine.faults.place[0], spelled) if is_name else None
     return found if isinstance(found, ClassDef) else None
 
 
-def _copied(machine: Machine, node: ast.AST, value: Value, changes: Arguments) -> Values:
-    if isinstance(value, Made | Stored) and machine.is_container(value):
-        return containers.call(machine, node, value, "copy", Arguments())
+def _copied(machine: Machine, node: ast.AST, value: Value, changes: CallArguments) -> Values:
+    if isinstance(value, Fresh | Stored) and machine.state.is_container(value):
+        return containers.call(machine, node, value, "copy", CallArguments())
     if not isinstance(value, Existing):
         return only(value) | machine.unknown_call(
-            node, Made(node, "opaque"), given(only(value), changes.everything())
+            node, Fresh(node, "opaque"), given(only(value), changes.everything())
         )
-    made = machine.members.copy(node, value)
-    machine.ledger.put(made, ANY_FIELD, changes.spread)
+    fresh = Fresh(node, "object", value.view.cls)  # it shares all its attributes with the original
+    for name in machine.source.attributes(value.view.cls):
+        machine.heap.put(fresh, name, machine.state.attribute(value, name, exact=False))
+    machine.heap.put(fresh, ANY_FIELD, changes.spread)
     for name, values in changes.keywords:
-        machine.ledger.put(made, name, values)
-    return only(made) | machine.overloaded(node, only(value), "__copy__", Arguments())
+        machine.heap.put(fresh, name, values)
+    return only(fresh) | machine.overloaded(node, only(value), "__copy__", CallArguments())

@@ -1,0 +1,140 @@
+"""What fresh objects hold, and the bookkeeping of the fixpoint.
+
+All that one expression ever creates is one `Fresh` object, with a table of fields. Tables only grow. A pass over a
+method has to be repeated only if an entry grew after that pass had read it.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import TypeVar
+
+from .flow.scopes import free_names
+from .state import InstanceState
+from .values import (
+    CONSTANT,
+    BoundMethod,
+    Closure,
+    Environment,
+    Existing,
+    Fresh,
+    InputValue,
+    Stored,
+    Super,
+    Taint,
+    Value,
+    Values,
+    merged,
+)
+
+ITEMS, KEYS, ANY_FIELD = "<items>", "<keys>", "<any>"
+ADDED_ELSEWHERE = "<added>"  # what other code may have put into an object that it was given
+_Key = TypeVar("_Key", bound=Hashable)
+
+
+class Heap:
+    def __init__(self, state: InstanceState) -> None:
+        self._state = state
+        self._fields: defaultdict[Fresh, dict[str | int, Values]] = defaultdict(dict)
+        self._kept: dict[Fresh, str] = {}
+        self._read: set[tuple[int, Hashable]] = set()  # a table's identity, and a key or None for all
+        self.is_stale = True
+
+    # Any table
+
+    def begin_pass(self) -> None:
+        self._read.clear()
+        self.is_stale = False
+
+    def read(self, table: dict[_Key, Values], key: _Key) -> Values:
+        self._read.add((id(table), key))
+        return table.get(key, CONSTANT)
+
+    def read_all(self, table: dict[_Key, Values]) -> dict[_Key, Values]:
+        self._read.add((id(table), None))
+        return table
+
+    def grow(self, table: dict[_Key, Values], key: _Key, values: Values) -> None:
+        known = table.setdefault(key, CONSTANT)
+        if not values <= known:
+            table[key] = known | values
+            self.is_stale |= (id(table), key) in self._read or (id(table), None) in self._read
+
+    # Fresh objects
+
+    def put(self, fresh: Fresh, field: str | int, values: Values) -> None:
+        self.grow(self._fields[fresh], field, values)
+
+    def get(self, fresh: Fresh, field: str | int) -> Values:
+        fields = self._fields[fresh]
+        return self.read(fields, field) | self.read(fields, ANY_FIELD) | self.read(fields, ADDED_ELSEWHERE)
+
+    def contents(self, fresh: Fresh, surely: bool = False) -> Values:
+        fields = self.read_all(self._fields[fresh])
+        return merged(values for field, values in fields.items() if not surely or field != ADDED_ELSEWHERE)
+
+    def mark_kept(self, fresh: Fresh, where: str) -> None:
+        self.is_stale |= fresh not in self._kept and (id(self._kept), fresh) in self._read
+        self._kept[fresh] = where
+
+    def kept_in(self, fresh: Fresh) -> str:
+        """Where it outlives the call, or ""."""
+        self._read.add((id(self._kept), fresh))
+        return self._kept.get(fresh, "")
+
+    def reach(self, values: Values, surely: bool = False) -> Iterator[Value]:
+        """The values, and all that they hold or have captured."""
+        pending, seen = list(values), set(values)
+        while pending:
+            value = pending.pop()
+            yield value
+            if isinstance(value, Fresh):
+                inner = self.contents(value, surely)
+            elif isinstance(value, Closure) and value.enclosing:
+                inner = self._captured_by(value, value.enclosing)
+            elif isinstance(value, Closure | BoundMethod | Super) and value.receiver:
+                inner = frozenset({value.receiver})
+            else:
+                continue
+            pending += inner - seen
+            seen |= inner
+
+    # Taint
+
+    def taint(self, values: Values, to: Existing | None = None) -> Taint:
+        """The worst that these values may be for an instance, or for the receiver."""
+        to_peer = to is not None and to.is_peer
+        worst = Taint.NONE
+        for value in self.reach(values):
+            worst = max(worst, self._taint(value, to_peer))
+            if worst is Taint.FOREIGN:
+                break
+        return worst
+
+    def is_surely_foreign(self, values: Values, to: Existing) -> bool:
+        return any(self._taint(value, to.is_peer) is Taint.FOREIGN for value in self.reach(values, surely=True))
+
+    def _taint(self, value: Value, to_peer: bool) -> Taint:
+        match value:
+            case InputValue():
+                return value.taint
+            case Existing():
+                return Taint.TYPED if value.is_peer == to_peer else Taint.POSSIBLE
+            case Stored() if self._state.nature(value) != "inert":
+                if value.holder.is_peer == to_peer:
+                    return Taint.TYPED
+                return Taint.FOREIGN if to_peer and self._state.nature(value) != "unknown" else Taint.POSSIBLE
+        return Taint.NONE
+
+    # Variables
+
+    def variable(self, environment: Environment, name: str) -> Values:
+        """Every value that a name ever has, as a function sees it that may run at any time."""
+        home = environment.home_of(name)
+        return self.read(home.ever, name) if home else CONSTANT
+
+    def _captured_by(self, closure: Closure, environment: Environment) -> Values:
+        names = free_names(closure.node)
+        captured = [self.variable(environment, name) for name in names]
+        if "super" in names:
+            captured.append(environment.receiver)
+        return merged((*captured, *self.read_all(environment.defaults[closure.node]).values()))
