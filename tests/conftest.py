@@ -19,15 +19,10 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True, scope="session")
-def _parse_large_files_once():
-    """Those are typeshed's, which nearly every test needs."""
-    parse, once = summaries.summarize_bytes, cache(summaries.summarize_bytes)
+def _summarize_typeshed_once():
+    """Nearly every test needs the same few stubs."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            summaries,
-            "summarize_bytes",
-            lambda data, *rest: (once if 9_000 < len(data) < 200_000 else parse)(data, *rest),
-        )
+        patch.setattr(summaries, "summarize_standard", cache(summaries.summarize_standard))
         yield
 
 
