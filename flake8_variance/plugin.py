@@ -12,6 +12,7 @@ from flake8.style_guide import Decision, DecisionEngine
 from flake8.utils import fnmatch, normalize_path, parse_files_to_codes_mapping
 
 from . import codes
+from .diagnostics import Diagnostic, failure
 from .errors import SourceError, VarianceError, printable, reason_for
 from .project.files import Files
 from .project.limits import Tenure, analysis_limits
@@ -62,7 +63,7 @@ class Plugin:
         """Under spawn this runs again in each worker, so it does little."""
         engine = DecisionEngine(options)
         cls._run = None
-        if any(engine.decision_for(code) is Decision.Selected for code in codes.TITLES):
+        if any(engine.decision_for(code) is Decision.Selected for code in codes.RULES):
             ignored = (*(options.ignore or ()), *(options.extend_ignore or ()))
             options.extend_select = [
                 *(options.extend_select or ()),
@@ -88,7 +89,7 @@ class _Run:
         self._named_files = {os.path.abspath(name) for name in options.filenames or ()}
         self._options = options
         engine = DecisionEngine(options)
-        self._selected = frozenset(code for code in codes.TITLES if engine.decision_for(code) is Decision.Selected)
+        self._selected = frozenset(code for code in codes.RULES if engine.decision_for(code) is Decision.Selected)
         self._tenure = Tenure()
         self._start(Files())
 
@@ -98,7 +99,7 @@ class _Run:
         self._analysers: tuple[Workspace, Checker] | None = None
         self._accepted: Accepted | None = None
 
-    def check(self, filename: str, lines: list[str], tree: ast.Module) -> list[codes.Diagnostic]:
+    def check(self, filename: str, lines: list[str], tree: ast.Module) -> list[Diagnostic]:
         path = os.path.abspath(filename)
         named = self._options.filenames or ["."]
         is_buffer = "-" in named and filename == (self._options.stdin_display_name or "stdin")
@@ -115,15 +116,19 @@ class _Run:
             is_named = is_buffer or path in self._named_files
             if is_excluded_by_name(self._projects, path) if is_named else is_excluded(self._projects, path, named):
                 return []
-            wanted &= self._active_codes(path)
+            selection = self._selection(path)
+            settings = self._projects.settings(os.path.dirname(path)).options
+            wanted = selection.under(settings.enable, settings.ignore)
             data = self._projects.files.read(path)
             with analysis_limits():
                 text = "".join(lines)
-                found = self._analyse(path, tree if data == text.encode(errors="replace") else None, text, wanted)
+                found = self._analyse(
+                    path, tree if data == text.encode(errors="replace") else None, text, selection
+                )
                 self._tenure.grant(len(data))
             return self._unaccepted(path, found, wanted) if found else []
         except Exception as error:  # flake8 would drop the results of every file
-            return [codes.failure(reason_for(error))] if codes.FAILURE in wanted else []
+            return [failure(reason_for(error))] if codes.FAILURE in wanted else []
 
     def _may_declare_generics(self, path: str) -> bool:
         try:
@@ -131,29 +136,24 @@ class _Run:
         except SourceError:
             return True
 
-    def _active_codes(self, path: str) -> frozenset[str]:
-        settings = self._projects.settings(os.path.dirname(path)).options
-        chosen = [*(self._options.select or ()), *(self._options.extend_select or ())]
-        active = codes.active(settings.enable or (), settings.ignore or (), chosen)
-        if codes.PRIVATE_TO_INSTANCE in active and _flake8_ignores_var003(self._options, path):
-            return active - {codes.PRIVATE_TO_INSTANCE}
-        return active
+    def _selection(self, path: str) -> codes.Selection:
+        named = [*(self._options.select or ()), *(self._options.extend_select or ())]
+        silenced = {codes.PRIVATE_TO_INSTANCE} if _flake8_ignores_var003(self._options, path) else set()
+        return codes.Selection(self._selected - silenced, named)
 
-    def _unaccepted(
-        self, path: str, found: list[codes.Diagnostic], wanted: frozenset[str]
-    ) -> list[codes.Diagnostic]:
+    def _unaccepted(self, path: str, found: list[Diagnostic], wanted: frozenset[str]) -> list[Diagnostic]:
         from .guard.accepted import Accepted
 
         accepted = self._accepted = self._accepted or Accepted(self._projects)
         found = [diagnostic for diagnostic in found if not accepted.covers(path, diagnostic.code, diagnostic.facts)]
         problem = accepted.problem_for(path)
         if problem and codes.FAILURE in wanted:
-            found.insert(0, codes.Diagnostic(1, 0, codes.FAILURE, f"accepted findings may be missing: {problem}"))
+            found.insert(0, Diagnostic(1, 0, codes.FAILURE, f"accepted findings may be missing: {problem}"))
         return found
 
     def _analyse(
-        self, path: str, tree: ast.Module | None, text: str, wanted: frozenset[str]
-    ) -> list[codes.Diagnostic]:
+        self, path: str, tree: ast.Module | None, text: str, selection: codes.Selection
+    ) -> list[Diagnostic]:
         from .rules.checker import Checker
         from .workspace import Workspace
 
@@ -162,7 +162,8 @@ class _Run:
         if tree:
             unit.analysis.summaries.lend(path, tree, text)
         unit.analysis.summaries.get(path)
-        return checker.check(unit, wanted)
+        reported, silenced = checker.check(unit, selection)
+        return [found.diagnostic for found in (*reported, *silenced)]
 
 
 def _flags(options: argparse.Namespace) -> Options:
@@ -186,7 +187,7 @@ def _flake8_ignores_var003(options: argparse.Namespace, path: str) -> bool:
     # As in flake8, the longest prefix decides.
     selected = [*(options.select or ()), *(options.extend_select or ())]
     longest_ignored, longest_selected = (
-        max((len(prefix) for prefix in prefixes if "VAR003".startswith(prefix)), default=0)
+        max((len(prefix) for prefix in prefixes if codes.PRIVATE_CONTRADICTION.startswith(prefix)), default=0)
         for prefixes in (ignored, selected)
     )
     # A prefix that covers both codes is flake8's to weigh.

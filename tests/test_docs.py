@@ -8,7 +8,7 @@ import shutil
 import pytest
 from support import BIN, FIXTURES, ROOT, run
 
-from flake8_variance.codes import TITLES
+from flake8_variance.codes import RULES
 from flake8_variance.project.settings.options import SETTINGS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,7 +47,7 @@ def test_examples(box, page):
 
 def test_every_code_has_an_example_and_every_setting_a_row():
     examples = "".join(block for _, block in BLOCK.findall((ROOT / "docs" / "codes.md").read_text()))
-    assert set(re.findall(r":\d+: (VAR\d+) ", examples)) == set(TITLES)
+    assert set(re.findall(r":\d+: (VAR\d+) ", examples)) == set(RULES)
     assert re.findall(r"^\| `([\w-]+)` \|", (ROOT / "docs" / "settings.md").read_text(), re.MULTILINE) == list(
         SETTINGS
     )

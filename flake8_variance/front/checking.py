@@ -1,4 +1,4 @@
-"""What `check` found, and keeping it in the cache.
+"""`check`, through the cache.
 
 A run with nothing changed imports none of the analysis. After an edit, only the files that rest on it are redone.
 """
@@ -6,43 +6,22 @@ A run with nothing changed imports none of the analysis. After an edit, only the
 import json
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..codes import Facts
+from ..diagnostics import Facts, Finding
 from ..project.files import Files, Observations
 from ..project.modules.environment import sites_of_flag
 from ..project.store.cache import Cache
 from ..project.store.edits import edited_since
 from .request import Request
+from .results import FileResult, Results, Skip, combine
 
 if TYPE_CHECKING:
     from ..workspace import Workspace
 
-Skip = tuple[str, str, bool]  # path, cause, and whether it is under the paths that were named
-
-
-class Finding(NamedTuple):
-    code: str
-    path: str
-    line: int
-    column: int  # from 1
-    message: str
-    facts: Facts = Facts()
-    source: str = ""  # the text of the line
-
-
-class Results(NamedTuple):
-    findings: list[Finding]
-    skipped: list[Skip]
-    files: int
-    unknown: int
-
-
-class FileResult(NamedTuple):
-    findings: list[Finding]
-    unknown: int
+__all__ = ["Finding", "Results", "Skip", "check"]
 
 
 class _Record(NamedTuple):
@@ -52,16 +31,6 @@ class _Record(NamedTuple):
     files: list[str]
     observed: Observations
     dependencies: dict[str, list[str]]
-
-
-def combine(parts: Iterable[FileResult], skipped: Iterable[Skip], files: int) -> Results:
-    findings: list[Finding] = []
-    unknown = 0
-    for part in parts:
-        findings += part.findings
-        unknown += part.unknown
-    findings.sort(key=lambda finding: (finding.path, finding.line, finding.column, finding.code))
-    return Results(findings, list(skipped), files, unknown)
 
 
 def check(request: Request, select: Sequence[str]) -> Results:

@@ -4,14 +4,13 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from .. import codes
+from ..diagnostics import failure
 from ..errors import VarianceError
 from ..project.store.workers import CAN_FORK
 from ..rules.checker import Checker
-from ..syntax.noqa import Noqa
-from ..syntax.parsing import source_text
 from ..workspace import Unit, Workspace
-from .checking import FileResult, Finding, Results, combine
 from .request import ProgressDisplay
+from .results import FileResult, Results, combine
 
 
 def check_workspace(workspace: Workspace, select: Sequence[str], display: ProgressDisplay) -> Results:
@@ -26,41 +25,27 @@ def check_units(
         with display("parsed") as progress:
             workspace.summarize(jobs, progress)
     with display("checked") as progress:
-        return workspace.each_unit(partial(_check_unit, workspace, Checker(), select), jobs, progress)
+        return workspace.each_unit(
+            partial(_check_unit, workspace, Checker(), codes.selection(select)), jobs, progress
+        )
 
 
 def results_of(workspace: Workspace, by_file: Mapping[str, FileResult]) -> Results:
     skipped = workspace.skipped()
     failures = [
-        Finding(codes.FAILURE, path, 1, 1, codes.failure(reason).message)
+        failure(reason).in_file(path)
         for path, reason, named in skipped
         if named and not _ignores_failures(workspace, path)
     ]
     return combine([*by_file.values(), FileResult(failures, 0)], skipped, len(workspace.files))
 
 
-def _check_unit(workspace: Workspace, checker: Checker, select: Sequence[str], unit: Unit) -> FileResult:
+def _check_unit(workspace: Workspace, checker: Checker, selection: codes.Selection, unit: Unit) -> FileResult:
     analysis, module = unit
-    options = analysis.settings.options
-    wanted = codes.matching(select or ["VAR"]) & codes.active(options.enable or (), options.ignore or (), select)
     unit.solved_parameters()
     unknown = checker.count_unknown(unit)
-    found = checker.check(unit, wanted)
-    noqa = Noqa(source_text(workspace.projects.files.read(module.path)) if found else "")
-    findings = [
-        Finding(
-            code,
-            workspace.display(module.path),
-            line,
-            column + 1,
-            message,
-            facts,
-            analysis.source_line(module, line),
-        )
-        for line, column, code, message, facts in found
-        if not noqa.silences(line, code)
-    ]
-    return FileResult(findings, unknown)
+    path, reported = workspace.display(module.path), checker.check(unit, selection).reported
+    return FileResult([d.in_file(path, analysis.source_line(module, d.line)) for d, _ in reported], unknown)
 
 
 def _ignores_failures(workspace: Workspace, path: str) -> bool:

@@ -71,7 +71,11 @@ class Guard:
     def compare(self) -> Comparison:
         lock, declared, _ = self._earlier
         # Only a declared variance can be contradicted.
-        contradicted = {(a.owner, a.parameter) for a in lock.accepted if a.code in ("VAR001", "VAR003")}
+        contradicted = {
+            (a.owner, a.parameter)
+            for a in lock.accepted
+            if a.code in (codes.PUBLIC_CONTRADICTION, codes.PRIVATE_CONTRADICTION)
+        }
         return Comparison(self._pairing, contradicted.union(declared))
 
     def record(self, *, cautious: bool, left_out: Collection[str] = ()) -> Recording:
@@ -99,6 +103,6 @@ class Guard:
 def _codes_to_look_for(lock: Lock) -> list[str]:
     """Selected by name, an accepted finding is seen even if this run does not enable its code."""
     accepted = {entry.code for entry in lock.accepted}
-    if "VAR003" in accepted:
+    if codes.PRIVATE_CONTRADICTION in accepted:
         accepted.add(codes.PRIVATE_TO_INSTANCE)
-    return sorted(accepted & codes.TITLES.keys())
+    return sorted(accepted & codes.RULES.keys())

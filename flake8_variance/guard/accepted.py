@@ -3,7 +3,8 @@
 import os
 from functools import cached_property
 
-from ..codes import FAILURE, Facts
+from ..codes import FAILURE
+from ..diagnostics import Facts
 from ..errors import VarianceError
 from ..project.modules.layout import Projects
 from . import lockfile

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..codes import PRIVATE_TO_INSTANCE
+from ..codes import PRIVATE_CONTRADICTION, PRIVATE_TO_INSTANCE
 from ..lattice import Bounds
 from ..project.settings.options import Version
 
@@ -45,4 +45,8 @@ class Lock(NamedTuple):
 
 def silencers(finding: Acceptance) -> set[Acceptance]:
     """The entries that accept a finding. Whatever silences VAR003 silences VAR104."""
-    return {finding, finding._replace(code="VAR003")} if finding.code == PRIVATE_TO_INSTANCE else {finding}
+    return (
+        {finding, finding._replace(code=PRIVATE_CONTRADICTION)}
+        if finding.code == PRIVATE_TO_INSTANCE
+        else {finding}
+    )

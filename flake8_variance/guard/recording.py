@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
 
+from .. import codes
 from ..analysis import Analysis
-from ..codes import TITLES
 from ..errors import VarianceError
 from ..explain.wording import member_name
 from ..link.names.definitions import ClassDef, is_private
@@ -15,7 +15,9 @@ from .pairing import Pairing
 from .snapshot import Current
 
 # These rest on one member alone. The others rest on the whole class.
-_OF_ONE_MEMBER = frozenset({"VAR001", "VAR003", "VAR006", "VAR104"})
+_OF_ONE_MEMBER = frozenset(
+    {codes.PUBLIC_CONTRADICTION, codes.PRIVATE_CONTRADICTION, codes.BROKEN_PIN, codes.PRIVATE_TO_INSTANCE}
+)
 
 
 class Recording:
@@ -105,7 +107,7 @@ class Recording:
 
     def _carried(self, entry: Acceptance) -> Iterator[Acceptance]:
         """An accepted finding as it is called now, unless it is known to be gone."""
-        if entry in self._found or entry.code not in TITLES:  # a later release may have written it
+        if entry in self._found or entry.code not in codes.RULES:  # a later release may have written it
             yield entry
             return
         successors = self._successors(entry)
@@ -164,4 +166,4 @@ def _is_in_doubt(analysis: Analysis, cls: ClassDef, entry: Acceptance) -> bool:
         return False
     if not all(analysis.solution.demand(use).known for use in (own if entry.code in _OF_ONE_MEMBER else uses)):
         return True
-    return entry.code == "VAR002" and not analysis.relaxed.inferred(parameter).known
+    return entry.code == codes.MUTABLE_ATTRIBUTE and not analysis.relaxed.inferred(parameter).known

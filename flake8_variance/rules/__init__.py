@@ -1,5 +1,6 @@
 """Which code, where, and in which words.
 
-Read `checker`, which lists the rules, and `subject`. Then one file per group of codes: `contradictions` (with its
-`statements`), `attributes`, `classes` and `declarations`. `messages` fits a statement and a remedy on one line.
+`codes.py` at the top defines the rules. Read `checker`, which runs them, and `subject`. Then one file per group of
+codes: `contradictions` (with its `statements`), `attributes`, `classes`, `pins` and `declarations`. `messages` fits
+a statement and a remedy on one line.
 """

@@ -10,10 +10,11 @@ from ..remedy.model import Goal, Problem
 from ..remedy.wording import advice
 from .contradictions import code_for
 from .messages import found
-from .subject import Found, Subject
+from .subject import Found, Subject, for_each_parameter
 
 
-def mutable_attributes(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+@for_each_parameter
+def mutable_attributes(subject: Subject, code: str) -> Iterator[Found]:
     advisor, parameter = subject.advisor, subject.parameter
     culprits = advisor.culprits(parameter) if could_be_looser(subject) else []
     is_plain = parameter.declared == "invariant"
@@ -29,7 +30,7 @@ def mutable_attributes(subject: Subject, codes: frozenset[str]) -> Iterator[Foun
         told = advice(advisor, remedy)
         facts = subject.facts(member.name)._replace(cause=f"mutable attributes make '{parameter.name}' invariant")
         statements = _statements(subject, goal, member, len(culprits) - 1, remedy.is_change and not is_declared)
-        yield found((member.line, member.column), "VAR002", statements, remedy, told, facts, told.details)
+        yield found((member.line, member.column), code, statements, remedy, told, facts, told.details)
 
 
 def could_be_looser(subject: Subject) -> bool:

@@ -1,29 +1,21 @@
-"""Runs the rules on one file."""
+"""Selects the rules for one file, runs them, and applies `# noqa`: for flake8, `check` and the fixer alike."""
 
-from collections.abc import Iterator
+from functools import cache
+from importlib import import_module
+from typing import NamedTuple
 
 from ..analysis import Analysis
-from ..codes import PRIVATE_TO_INSTANCE, Diagnostic
-from ..link.names.definitions import ClassDef
+from ..codes import PRIVATE_CONTRADICTION, PRIVATE_TO_INSTANCE, RULES, Selection
 from ..remedy.advisor import Advisor
 from ..syntax.noqa import Noqa
 from ..workspace import Unit
-from . import attributes, classes, contradictions, declarations
-from .pins import faulty_pins
-from .subject import Found, Subject
+from .classes import hidden_finding
+from .subject import CheckedFile, FileRule, Found
 
-# Each rule with the codes that it can give, so that one that nobody wants is not run.
-PARAMETER_RULES = (
-    (contradictions.declared_variance, {"VAR001", "VAR003", PRIVATE_TO_INSTANCE}),
-    (attributes.mutable_attributes, {"VAR002"}),
-    (classes.replace_method, {"VAR004"}),
-    (classes.protocol_variance, {"VAR005"}),
-    (contradictions.pinned_variance, {"VAR006"}),
-    (classes.needlessly_invariant, {"VAR101"}),
-    (classes.unused_parameter, {"VAR102"}),
-    (classes.unknown_variance, {"VAR103"}),
-)
-DECLARATION_RULES = (declarations.conflicting_flags, declarations.misleading_name)
+
+class Checked(NamedTuple):
+    reported: list[Found]
+    silenced: list[Found]  # by `# noqa`
 
 
 class Checker:
@@ -35,36 +27,31 @@ class Checker:
             self._advisors[analysis] = Advisor(analysis)
         return self._advisors[analysis]
 
-    def check(self, unit: Unit, codes: frozenset[str]) -> list[Diagnostic]:
-        """Raises `SourceError` if the file is broken. `# noqa` is the caller's business."""
-        return [found.diagnostic for found in self.with_remedies(unit, codes)]
-
-    def with_remedies(self, unit: Unit, codes: frozenset[str]) -> list[Found]:
-        unique = {found.diagnostic[:4]: found for found in self._run(unit, codes) if found.diagnostic.code in codes}
-        found = [unique[key] for key in sorted(unique)]
-        if any(diagnostic.code == PRIVATE_TO_INSTANCE for diagnostic, _ in found):
-            noqa = Noqa(unit.analysis.document(unit.module).text)
-            found = [f for f in found if not _is_silenced_as_var003(f.diagnostic, noqa)]
-        return found
+    def check(self, unit: Unit, selection: Selection) -> Checked:
+        """Raises `SourceError` if the file is broken."""
+        file, options = self._file(unit), unit.analysis.settings.options
+        wanted = sorted(code for code in selection.under(options.enable, options.ignore) if RULES[code].function)
+        unique = {found.diagnostic[:4]: found for code in wanted for found in _function(code)(file, code)}
+        checked = Checked([], [])
+        noqa = Noqa(unit.analysis.document(unit.module).text if unique else "")
+        for key in sorted(unique):
+            line, _, code, _ = key
+            if noqa.silences(line, code):
+                checked.silenced.append(unique[key])
+            elif code != PRIVATE_TO_INSTANCE or not noqa.silences(line, PRIVATE_CONTRADICTION):
+                checked.reported.append(unique[key])
+        return checked
 
     def count_unknown(self, unit: Unit) -> int:
         """The parameters that VAR103 has something to say of."""
-        subjects = (subject for cls in unit.analysis.classes(unit.module) for subject in self._subjects(unit, cls))
-        return sum(not subject.inferred.known or bool(classes.hidden_finding(subject)) for subject in subjects)
+        return sum(not s.inferred.known or bool(hidden_finding(s)) for s in self._file(unit).subjects)
 
-    def _run(self, unit: Unit, codes: frozenset[str]) -> Iterator[Found]:
-        analysis, module = unit
-        rules = [rule for rule, given in PARAMETER_RULES if not codes.isdisjoint(given)]
-        for declared in analysis.declarations(module):
-            yield from (Found(diagnostic) for rule in DECLARATION_RULES for diagnostic in rule(*declared))
-        yield from map(Found, faulty_pins(self.advisor(analysis), module))
-        for cls in analysis.classes(module):
-            for subject in self._subjects(unit, cls):
-                yield from (found for rule in rules for found in rule(subject, codes))
-
-    def _subjects(self, unit: Unit, cls: ClassDef) -> list[Subject]:
-        return [Subject(self.advisor(unit.analysis), cls, parameter) for parameter in unit.analysis.parameters(cls)]
+    def _file(self, unit: Unit) -> CheckedFile:
+        return CheckedFile(self.advisor(unit.analysis), unit.module)
 
 
-def _is_silenced_as_var003(diagnostic: Diagnostic, noqa: Noqa) -> bool:
-    return diagnostic.code == PRIVATE_TO_INSTANCE and noqa.silences(diagnostic.line, "VAR003")
+@cache
+def _function(code: str) -> FileRule:
+    module, _, name = RULES[code].function.partition(".")
+    function: FileRule = getattr(import_module(f".{module}", __package__), name)
+    return function

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..codes import Diagnostic
+from ..diagnostics import Diagnostic
 from ..explain.chains import Chains, first_bit
 from ..explain.wording import unknown_because, unresolved_because
 from ..lattice import BIVARIANT, COVARIANT, INVARIANT, Variance, excess
@@ -11,10 +11,11 @@ from ..remedy.wording import Advice, add_pin, advice
 from ..solve.solution import UPPER
 from .attributes import could_be_looser
 from .messages import first_that_fits, found
-from .subject import Found, Subject
+from .subject import Found, Subject, for_each_parameter
 
 
-def replace_method(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+@for_each_parameter
+def replace_method(subject: Subject, code: str) -> Iterator[Found]:
     parameter = subject.parameter
     if parameter.declared == "invariant" or subject.pin is INVARIANT or subject.is_unchecked:
         return
@@ -24,46 +25,50 @@ def replace_method(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
         remedy = Accept(Problem("declaration", Goal(parameter, INVARIANT, "wished")))
         note = "From Python 3.13 it takes the fields as input, and type checkers disagree on whether that counts."
         statements = [f"{statement}, and type checkers disagree on that", statement]
-        yield found(_header(subject), "VAR004", statements, remedy, Advice(text), subject.facts(), [note])
+        yield found(_header(subject), code, statements, remedy, Advice(text), subject.facts(), [note])
 
 
-def protocol_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+@for_each_parameter
+def protocol_variance(subject: Subject, code: str) -> Iterator[Found]:
     parameter = subject.parameter
     if parameter.declared != "invariant" or not subject.is_protocol_variable:
         return
     if (upper := subject.inferred.upper) is not INVARIANT:
         statement = f"protocol '{subject.cls.name}' {_only(upper, parameter.name)}, but declares it invariant"
-        yield _needless(subject, "VAR005", statement, upper or COVARIANT)
+        yield _needless(subject, code, statement, upper or COVARIANT)
 
 
-def needlessly_invariant(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+@for_each_parameter
+def needlessly_invariant(subject: Subject, code: str) -> Iterator[Found]:
     parameter = subject.parameter
     if parameter.declared != "invariant" or parameter.variable.constrained or subject.pin is not None:
         return
     inferred = subject.inferred
     if inferred.known and inferred.lower not in (BIVARIANT, INVARIANT) and not subject.is_protocol_variable:
         statement = f"'{subject.cls.name}' {_only(inferred.lower, parameter.name)}, but declares it invariant"
-        yield _needless(subject, "VAR101", statement, inferred.lower)
+        yield _needless(subject, code, statement, inferred.lower, can_be_pinned=True)
 
 
-def unused_parameter(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+@for_each_parameter
+def unused_parameter(subject: Subject, code: str) -> Iterator[Found]:
     if subject.parameter.declared == "auto" and subject.inferred.upper is BIVARIANT:
         statement = f"'{subject.parameter.name}' is unused in '{subject.cls.name}'"
         yield _plain(
             subject,
-            "VAR102",
+            code,
             f"{statement}, and type checkers disagree on its variance; use it in a member, or remove it",
         )
 
 
-def unknown_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
+@for_each_parameter
+def unknown_variance(subject: Subject, code: str) -> Iterator[Found]:
     name = f"'{subject.parameter.name}' in '{subject.cls.name}'"
     if not subject.inferred.known:
         at_least = f" (at least {subject.inferred.lower})" if subject.inferred.lower else ""
         because = unknown_because(subject.advisor.promises.chains, subject.parameter)
-        yield _plain(subject, "VAR103", f"the variance of {name} is unknown{at_least}: {because}")
+        yield _plain(subject, code, f"the variance of {name} is unknown{at_least}: {because}")
     elif because := hidden_finding(subject):
-        yield _plain(subject, "VAR103", f"{name} may have a finding that cannot be seen: {because}")
+        yield _plain(subject, code, f"{name} may have a finding that cannot be seen: {because}")
 
 
 def hidden_finding(subject: Subject) -> str:
@@ -92,10 +97,12 @@ def _only(variance: Variance, name: str) -> str:
     return f"only hands '{name}' out" if variance is COVARIANT else f"only takes '{name}' in"
 
 
-def _needless(subject: Subject, code: str, statement: str, variance: Variance) -> Found:
+def _needless(
+    subject: Subject, code: str, statement: str, variance: Variance, can_be_pinned: bool = False
+) -> Found:
     remedy = subject.advisor.remedy(Problem("declaration", Goal(subject.parameter, variance, "wished")))
     told = advice(subject.advisor, remedy)
-    if code == "VAR101":
+    if can_be_pinned:
         pin = add_pin(subject.parameter, "invariant")
         if not remedy.is_change:
             told = told._replace(text=f"if meant, {pin}", shorter=())

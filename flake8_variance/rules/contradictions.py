@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..codes import PRIVATE_TO_INSTANCE
+from ..codes import PRIVATE_CONTRADICTION, PRIVATE_TO_INSTANCE, PUBLIC_CONTRADICTION
 from ..explain.wording import member_name
 from ..lattice import COVARIANT
 from ..link.names.definitions import is_private
@@ -12,32 +12,30 @@ from ..remedy.offences import Offence, owner_of
 from ..remedy.wording import advice
 from .messages import found
 from .statements import chain_note, statement
-from .subject import Found, Subject
+from .subject import Found, Subject, for_each_parameter
 
 
-def declared_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
-    """VAR001, VAR003 and VAR104."""
-    advisor = subject.advisor
-    goal = advisor.promises.declared(subject.parameter)
-    for offence in advisor.promises.offences(goal, advisor.directions.root_causes(goal)) if goal else ():
-        code = code_for(subject, offence.member)
-        if code in codes:
+@for_each_parameter
+def declared_variance(subject: Subject, code: str) -> Iterator[Found]:
+    for offence in subject.offences:
+        if code_for(subject, offence.member) == code:
             yield _found(subject, offence, code)
 
 
-def pinned_variance(subject: Subject, codes: frozenset[str]) -> Iterator[Found]:
-    """VAR006, for a pin that is well formed."""
+@for_each_parameter
+def pinned_variance(subject: Subject, code: str) -> Iterator[Found]:
+    """For a pin that is well formed."""
     advisor = subject.advisor
     goal = advisor.promises.pinned(subject.parameter)
     offences = advisor.promises.offences(goal, advisor.directions.root_causes(goal)) if goal else []
     for offence in [offence for offence in offences if not _is_cascade(offence)] or offences:
-        yield _found(subject, offence, "VAR006")
+        yield _found(subject, offence, code)
 
 
 def code_for(subject: Subject, member: Member) -> str:
     if member.kind == "base" or not is_private(member.name):
-        return "VAR001"
-    return PRIVATE_TO_INSTANCE if subject.advisor.judge.is_instance_private(member) else "VAR003"
+        return PUBLIC_CONTRADICTION
+    return PRIVATE_TO_INSTANCE if subject.advisor.judge.is_instance_private(member) else PRIVATE_CONTRADICTION
 
 
 def _is_cascade(offence: Offence) -> bool:

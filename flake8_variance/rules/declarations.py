@@ -2,28 +2,26 @@
 
 from collections.abc import Iterator
 
-from ..codes import Diagnostic, Facts
-from ..link.names.definitions import TypeVariable
+from ..diagnostics import Diagnostic, Facts
 from ..remedy.pins import named_variance
-from ..summary import Assignment
+from .subject import CheckedFile, Found
 
 
-def conflicting_flags(at: Assignment, variable: TypeVariable) -> Iterator[Diagnostic]:
-    if variable.flags and len(variable.flags) > 1:
-        flags = " and ".join(f"{flag}=True" for flag in variable.flags)
-        yield Diagnostic(
-            at.line,
-            at.column,
-            "VAR007",
-            f"'{variable.name}' is declared with {flags}; keep only one",
-            Facts(parameter=variable.name),
-        )
+def conflicting_flags(file: CheckedFile, code: str) -> Iterator[Found]:
+    for at, variable in file.analysis.declarations(file.module):
+        if variable.flags and len(variable.flags) > 1:
+            flags = " and ".join(f"{flag}=True" for flag in variable.flags)
+            message = f"'{variable.name}' is declared with {flags}; keep only one"
+            yield Found(Diagnostic(at.line, at.column, code, message, Facts(parameter=variable.name)))
 
 
-def misleading_name(at: Assignment, variable: TypeVariable) -> Iterator[Diagnostic]:
-    named = named_variance(variable.name)
-    declares_one_variance = variable.flags is not None and len(variable.flags) < 2
-    if named and declares_one_variance and variable.declared not in (str(named), "auto"):
-        advice = "rename it" if variable.kind == "TypeVarTuple" else f"rename it, or declare it with {named}=True"
-        message = f"'{variable.name}' is named as {named} but is declared {variable.declared}; {advice}"
-        yield Diagnostic(at.line, at.column, "VAR008", message, Facts(parameter=variable.name))
+def misleading_name(file: CheckedFile, code: str) -> Iterator[Found]:
+    for at, variable in file.analysis.declarations(file.module):
+        named = named_variance(variable.name)
+        declares_one_variance = variable.flags is not None and len(variable.flags) < 2
+        if named and declares_one_variance and variable.declared not in (str(named), "auto"):
+            advice = (
+                "rename it" if variable.kind == "TypeVarTuple" else f"rename it, or declare it with {named}=True"
+            )
+            message = f"'{variable.name}' is named as {named} but is declared {variable.declared}; {advice}"
+            yield Found(Diagnostic(at.line, at.column, code, message, Facts(parameter=variable.name)))

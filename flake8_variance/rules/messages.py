@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..codes import Diagnostic, Facts
+from ..diagnostics import Diagnostic, Facts
 from ..remedy.model import Remedy
 from ..remedy.wording import Advice
 from .subject import Found

@@ -1,25 +1,29 @@
-"""VAR006, for a pin that does not do what its author takes it to."""
+"""Pins that a member breaks, or that do not do what their author takes them to."""
 
 from collections.abc import Iterator
 
-from ..codes import Diagnostic, Facts
-from ..link.names.definitions import Module
-from ..remedy.advisor import Advisor
+from ..diagnostics import Diagnostic, Facts
 from ..remedy.pins import read_comments
+from ..summary import PinComment
+from .contradictions import pinned_variance
+from .subject import CheckedFile, Found
 
 
-def faulty_pins(advisor: Advisor, module: Module) -> Iterator[Diagnostic]:
-    analysis = advisor.analysis
+def broken_pins(file: CheckedFile, code: str) -> Iterator[Found]:
+    yield from pinned_variance(file, code)
+    for comment, message, facts in _faulty(file):
+        yield Found(Diagnostic(comment.line, comment.column, code, message, facts))
+
+
+def _faulty(file: CheckedFile) -> Iterator[tuple[PinComment, str, Facts]]:
+    analysis, module = file.analysis, file.module
     for comment in analysis.misplaced_pins(module):
-        message = f"this pin has no effect here; {comment.problem}"
-        yield Diagnostic(comment.line, comment.column, "VAR006", message, Facts(parameter=comment.pins[0][0]))
+        yield comment, f"this pin has no effect here; {comment.problem}", Facts(parameter=comment.pins[0][0])
     for _, variable in analysis.declarations(module):
         _, malformed = read_comments(variable.pins, [variable.name])
         for comment, problem in malformed:
-            message = f"malformed pin on '{variable.name}': {problem}"
-            yield Diagnostic(comment.line, comment.column, "VAR006", message, Facts(parameter=variable.name))
+            yield comment, f"malformed pin on '{variable.name}': {problem}", Facts(parameter=variable.name)
     for cls in analysis.classes(module):
         if cls.header.pins:
-            for comment, problem in advisor.promises.pins(cls).malformed:
-                message = f"malformed pin on '{cls.name}': {problem}"
-                yield Diagnostic(comment.line, comment.column, "VAR006", message, Facts(cls.full_name))
+            for comment, problem in file.advisor.promises.pins(cls).malformed:
+                yield comment, f"malformed pin on '{cls.name}': {problem}", Facts(cls.full_name)

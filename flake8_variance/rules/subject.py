@@ -1,13 +1,17 @@
 """What a rule is given, and what it gives."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, wraps
 from typing import NamedTuple
 
 from ..analysis import Analysis
-from ..codes import Diagnostic, Facts
+from ..diagnostics import Diagnostic, Facts
 from ..lattice import Bounds, Variance
-from ..link.names.definitions import ClassDef, Parameter
+from ..link.names.definitions import ClassDef, Module, Parameter
 from ..remedy.advisor import Advisor
 from ..remedy.model import Remedy
+from ..remedy.offences import Offence
 
 
 class Found(NamedTuple):
@@ -15,7 +19,8 @@ class Found(NamedTuple):
     remedy: Remedy | None = None
 
 
-class Subject(NamedTuple):
+@dataclass
+class Subject:
     """One parameter of one class."""
 
     advisor: Advisor
@@ -43,5 +48,31 @@ class Subject(NamedTuple):
     def is_protocol_variable(self) -> bool:
         return self.parameter.variable.kind == "TypeVar" and self.analysis.types.is_protocol(self.cls)
 
+    @cached_property
+    def offences(self) -> list[Offence]:
+        """Against its declaration. Three codes share them."""
+        goal = self.advisor.promises.declared(self.parameter)
+        return self.advisor.promises.offences(goal, self.advisor.directions.root_causes(goal)) if goal else []
+
     def facts(self, member: str = "") -> Facts:
         return Facts(self.cls.full_name, self.parameter.name, member)
+
+
+class CheckedFile:
+    def __init__(self, advisor: Advisor, module: Module) -> None:
+        self.advisor = advisor
+        self.analysis = analysis = advisor.analysis
+        self.module = module
+        self.subjects = [Subject(advisor, c, p) for c in analysis.classes(module) for p in analysis.parameters(c)]
+
+
+# A rule is given its code, so that it need not spell it.
+FileRule = Callable[[CheckedFile, str], Iterator[Found]]
+
+
+def for_each_parameter(rule: Callable[[Subject, str], Iterator[Found]]) -> FileRule:
+    @wraps(rule)
+    def for_file(file: CheckedFile, code: str) -> Iterator[Found]:
+        return (found for subject in file.subjects for found in rule(subject, code))
+
+    return for_file

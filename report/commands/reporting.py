@@ -59,5 +59,5 @@ def _summary(results: Results, failing: int, accepted: int, are_shown: bool) -> 
             f"{accepted:,} accepted" if are_shown else f"{accepted:,} accepted (--show-accepted lists them)"
         )
     unknown = f"{count(results.unknown, 'parameter')} unknown"
-    parts.append(f"{unknown} (--select VAR103 says why)" if results.unknown else unknown)
+    parts.append(f"{unknown} (--select {codes.UNKNOWN_VARIANCE} says why)" if results.unknown else unknown)
     return "; ".join(parts)

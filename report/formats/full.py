@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Set
 from typing import NamedTuple
 
+from flake8_variance import codes
 from flake8_variance.errors import printable
 from flake8_variance.front.checking import Finding, Results
 
@@ -165,7 +166,7 @@ class _Screen(NamedTuple):
             lines += self._wrapped(f"{others.total():,} without a verdict: {listed}.", "")
         fixes = Counter(finding.facts.fix for finding in findings)
         lines.append(_fixable(fixes["safe"], fixes["unsafe"]))
-        if any(finding.code in ("VAR001", "VAR003") for finding in findings):
+        if any(finding.code in (codes.PUBLIC_CONTRADICTION, codes.PRIVATE_CONTRADICTION) for finding in findings):
             lines.append("Declaring a parameter invariant also ends its findings, but breaks the class's users.")
         if is_folded:
             lines.append("Some findings are folded; --format text lists each with its remedy.")

@@ -22,80 +22,6 @@ from .verdicts import is_accepted
 Patches = Mapping[tuple[str, int, int, str], Mapping[str, tuple[bytes, bytes]]]
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _Json = dict[str, object]
-_ON_PURPOSE = "If it is meant, add '# variance: T_co=unchecked' to the class header."
-_EXPLAIN = "'variance-report explain CLASS' shows the cause."
-# By code: what it means, and what to do about it.
-_RULES = {
-    "VAR001": (
-        "A covariant class promises that it only hands its parameter out, and a contravariant one that it only "
-        "takes it in. Type checkers trust that promise, and this member or base does not keep it.",
-        "Apply the remedy that the message names. 'unsafe' means that a value of the wrong type can get in or "
-        "out, 'harmless' that only the signature is at fault, and 'unproven' that the body could not be followed. "
-        f"{_ON_PURPOSE} {_EXPLAIN}",
-    ),
-    "VAR002": (
-        "A public attribute can be written, so it makes its class invariant, and every class that returns that "
-        "class. Often nobody means to write it.",
-        "Make the attribute read-only, as the message says. If the class is meant to be invariant, add "
-        "'# variance: T=invariant' to its header.",
-    ),
-    "VAR003": (
-        "A private member goes against the variance that its class declares, and may be used on an instance that "
-        "is seen with another type argument.",
-        f"Apply the remedy that the message names. {_ON_PURPOSE} {_EXPLAIN}",
-    ),
-    "VAR004": (
-        "From Python 3.13 a frozen dataclass has __replace__, which takes each field as input. Some type checkers "
-        "count that and some do not, so users of the class get different answers.",
-        "Add '# variance: T=invariant' to the class header, or set 'ignore-replace' so that it does not count.",
-    ),
-    "VAR005": (
-        "A protocol is matched by its members, so its variable must have the variance that they give it. An "
-        "invariant one rejects classes that fit.",
-        "Declare the variance that the message names, or let it be inferred.",
-    ),
-    "VAR006": (
-        "A '# variance:' comment, or a name that ends in _co or _contra, pins the variance that a class is meant "
-        "to have. A member goes against that pin, or the comment cannot be read.",
-        f"Apply the remedy that the message names, or change the pin if the break is intended. {_EXPLAIN}",
-    ),
-    "VAR007": (
-        "Only one of covariant, contravariant and infer_variance may be set. TypeVar raises an error when such a "
-        "module is imported, which a stub never is.",
-        "Keep the one keyword that is meant.",
-    ),
-    "VAR008": (
-        "Readers take a name that ends in _co or _contra at its word. Type checkers go by the declaration, which "
-        "says something else.",
-        "Rename the variable, or give it the keyword that its name promises.",
-    ),
-    "VAR101": (
-        "The members of the class would allow a covariant or contravariant parameter, so it rejects substitutions "
-        "that are safe.",
-        "Declare the looser variance if later members can keep that promise. Otherwise add "
-        "'# variance: T=invariant' to the class header.",
-    ),
-    "VAR102": (
-        "No member uses the parameter, so it tells no two instances apart, and type checkers disagree on its "
-        "variance.",
-        "Remove it. If it is a tag, give it a member, or declare it with an invariant TypeVar.",
-    ),
-    "VAR103": (
-        "Something that the parameter reaches could not be resolved, so its variance is guarded only as far as it "
-        "is known.",
-        "Install or annotate what the message names.",
-    ),
-    "VAR104": (
-        "A private member goes against the declared variance, but is only used on self, so no wrong value can "
-        "reach it. That matters only when the class moves to PEP 695 syntax, where type checkers count the member.",
-        "Apply the remedy that the message names before you move the class. Until then there is nothing to do.",
-    ),
-    "VAR900": (
-        "The file may hold a generic class or a type variable, but cannot be read or parsed, or is past a limit. "
-        "Classes that depend on it become unknown.",
-        "Fix the file, or add it to the 'exclude' setting.",
-    ),
-}
 
 
 def document(results: Results, patches: Patches, rooted: Callable[[str], str]) -> str:
@@ -110,9 +36,7 @@ def document(results: Results, patches: Patches, rooted: Callable[[str], str]) -
     ]
     successful = not any(named for _, _, named in results.skipped)
     run = {
-        "tool": {
-            "driver": {"name": "flake8-variance", "version": VERSION, "rules": list(map(_rule, codes.TITLES))}
-        },
+        "tool": {"driver": {"name": "flake8-variance", "version": VERSION, "rules": list(map(_rule, codes.RULES))}},
         "invocations": [{"executionSuccessful": successful, "toolExecutionNotifications": notifications}],
         "columnKind": "unicodeCodePoints",
         "results": list(_results(results, patches, rooted)),
@@ -125,12 +49,12 @@ def _level(code: str) -> str:
 
 
 def _rule(code: str) -> _Json:
-    meaning, advice = _RULES[code]
+    rule = codes.RULES[code]
     return {
         "id": code,
-        "shortDescription": {"text": codes.TITLES[code]},
-        "fullDescription": {"text": meaning},
-        "help": {"text": advice},
+        "shortDescription": {"text": rule.title},
+        "fullDescription": {"text": rule.meaning},
+        "help": {"text": rule.help},
         "defaultConfiguration": {"level": _level(code)},
     }
 
@@ -143,7 +67,7 @@ def _results(results: Results, patches: Patches, rooted: Callable[[str], str]) -
         met[identity] += 1  # the overloads of one member differ only in their order
         result: _Json = {
             "ruleId": finding.code,
-            "ruleIndex": list(codes.TITLES).index(finding.code),
+            "ruleIndex": list(codes.RULES).index(finding.code),
             "level": _level(finding.code),
             "message": _message(finding.message),
             "locations": [_location(path, finding.line, finding.column)],

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from support import BIN, HEADER, UNSOUND
 
-from flake8_variance.codes import Facts
+from flake8_variance.diagnostics import Facts
 from flake8_variance.front.checking import Finding, Results
 from variance_report.formats import full
 

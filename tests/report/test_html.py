@@ -9,7 +9,7 @@ import shutil
 import pytest
 from support import HEADER, UNSOUND, run
 
-from flake8_variance.codes import Facts
+from flake8_variance.diagnostics import Facts
 from flake8_variance.front.checking import Finding, Results
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

@@ -10,7 +10,7 @@ import pytest
 from support import UNSOUND
 
 from flake8_variance import codes
-from flake8_variance.codes import Facts
+from flake8_variance.diagnostics import Facts
 from flake8_variance.front.checking import Finding, Results
 from variance_report.formats.findings import render
 

@@ -13,8 +13,6 @@ from ...remedy.offences import owner_of
 from ...remedy.wording import advice
 from ...rules.checker import Checker
 from ...rules.subject import Found
-from ...syntax.noqa import Noqa
-from ...syntax.parsing import source_text
 from ...workspace import Unit, Workspace
 from ..plan import Change, Place
 from .kinds import objection, parts
@@ -48,17 +46,11 @@ class Survey:
         self._checker = Checker()
         self._searches: dict[Analysis, ProjectSearch] = {}
         self._advisors: dict[Analysis, Advisor] = {}
-        selected = codes.matching(select or ["VAR"])
+        selection = codes.selection(select)
         for unit in workspace.units:
-            options = unit.analysis.settings.options
             with workspace.isolating(unit):
                 unit.solved_parameters()
-                active = selected & codes.active(options.enable or (), options.ignore or (), select)
-                found = self._checker.with_remedies(unit, active)
-                noqa = Noqa(source_text(workspace.projects.files.read(unit.module.path)) if found else "")
-                self.findings += [
-                    (unit, f) for f in found if not noqa.silences(f.diagnostic.line, f.diagnostic.code)
-                ]
+                self.findings += [(unit, found) for found in self._checker.check(unit, selection).reported]
 
     def fixable(self, unsafe: bool) -> Iterator[tuple[Analysis, Remedy]]:
         allowed = ("safe", "unsafe") if unsafe else ("safe",)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...analysis import Analysis
+from ...codes import MUTABLE_ATTRIBUTE
 from ...errors import reason_for
 from ...lattice import CONTRAVARIANT, COVARIANT
 from ...link.names.definitions import ClassDef, Parameter
@@ -39,7 +40,9 @@ class FixPlanner:
     def plan(self, excluded: frozenset[Hashable]) -> Plan:
         """A change after which a new finding remains is left out, and the rest planned again."""
         before = set(_identities(self._first))
-        before |= {("VAR002", cls, member) for _, cls, member in before}  # it says no more than the other code
+        before |= {
+            (MUTABLE_ATTRIBUTE, cls, member) for _, cls, member in before
+        }  # it says no more than the other code
         while True:
             progress, last = self._rounds(excluded.union(self._harmful))
             appeared = {identity: unit for identity, unit in _identities(last).items() if identity not in before}

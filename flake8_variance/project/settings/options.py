@@ -38,7 +38,7 @@ SETTINGS = {
     "python": Setting("text", "PATH", "the interpreter or environment whose packages resolve imports"),
     "search-path": Setting("list", "FOLDERS", "more import roots, separated by commas"),
     "exclude": Setting("list", "GLOBS", "files and folders to leave out, separated by commas"),
-    "enable": Setting("list", "CODES", "opt-in codes to report: VAR101, VAR102, VAR103, VAR104"),
+    "enable": Setting("list", "CODES", f"opt-in codes to report: {', '.join(codes.OPT_IN)}"),
     "ignore": Setting("list", "CODES", "codes not to report"),
     "ignore-replace": Setting("flag", "", "treat frozen dataclasses as covariant on Python 3.13 too"),
     "cache-dir": Setting("text", "FOLDER", "where the cache is kept (default: .variance_cache)"),

@@ -1,0 +1,30 @@
+"""What `check` found."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..diagnostics import Finding
+
+Skip = tuple[str, str, bool]  # path, cause, and whether it is under the paths that were named
+
+
+class Results(NamedTuple):
+    findings: list[Finding]
+    skipped: list[Skip]
+    files: int
+    unknown: int
+
+
+class FileResult(NamedTuple):
+    findings: list[Finding]
+    unknown: int
+
+
+def combine(parts: Iterable[FileResult], skipped: Iterable[Skip], files: int) -> Results:
+    findings: list[Finding] = []
+    unknown = 0
+    for part in parts:
+        findings += part.findings
+        unknown += part.unknown
+    findings.sort(key=lambda finding: (finding.path, finding.line, finding.column, finding.code))
+    return Results(findings, list(skipped), files, unknown)
