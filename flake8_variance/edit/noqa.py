@@ -8,6 +8,8 @@ from ..errors import SourceError
 from ..project.files import Files, ancestors
 from ..syntax.lexer import tokens
 from ..syntax.noqa import INLINE, Noqa
+from .source.checks import check_edited
+from .source.module import ParsedModule
 from .source_file import Insertion, SourceFile
 
 _RUFF_TABLE = re.compile(r"^\s*\[+\s*tool\.ruff\b", re.MULTILINE)
@@ -20,7 +22,9 @@ def with_noqa(file: SourceFile, findings: Iterable[tuple[int, str]]) -> bytes:
     wanted: dict[tuple[int, int], set[str]] = {}
     for line, code in findings:
         wanted.setdefault(noqa.span(line), set()).add(code)
-    return file.with_insertions(_insertion(file, *span, ", ".join(sorted(codes))) for span, codes in wanted.items())
+    data = file.with_insertions(_insertion(file, *span, ", ".join(sorted(codes))) for span, codes in wanted.items())
+    check_edited(ParsedModule(file.path, file.data), ParsedModule(file.path, data))
+    return data
 
 
 def _insertion(file: SourceFile, first: int, last: int, codes: str) -> Insertion:

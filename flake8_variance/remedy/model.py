@@ -107,6 +107,11 @@ class _Remedy:
         return ""
 
     @property
+    def by_hand(self) -> str:
+        """Why it has no fix, if others of its kind have one."""
+        return ""
+
+    @property
     def lies_elsewhere(self) -> bool:
         """Whether it changes something else, and leaves the problem's member as it is."""
         return False
@@ -161,12 +166,16 @@ class MakeReadOnly(_Remedy):
 
     @property
     def fix(self) -> Fix:
-        if self.freezes or any(change.by_hand for change in self.attributes):
+        if self.freezes or self.by_hand:
             return ""
         if self.redeclarations:
             return Redeclare(self.problem, self.redeclarations).fix
         changes_public_type = any(c.counterpart and not is_private(c.member.name) for c in self.attributes)
         return "unsafe" if changes_public_type else "safe"
+
+    @property
+    def by_hand(self) -> str:
+        return "" if self.freezes else next((change.by_hand for change in self.attributes if change.by_hand), "")
 
     @property
     def lies_elsewhere(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from ... import codes
@@ -15,6 +16,7 @@ from ...rules.checker import Checker
 from ...rules.subject import Found
 from ...workspace import Unit, Workspace
 from ..plan import Change, Place
+from ..source.checks import GENERATED, is_generated
 from .kinds import objection, parts
 from .search import ProjectSearch
 
@@ -54,18 +56,22 @@ class Survey:
 
     def fixable(self, unsafe: bool) -> Iterator[tuple[Analysis, Remedy]]:
         allowed = ("safe", "unsafe") if unsafe else ("safe",)
-        unique = {id(f.remedy): (unit.analysis, f.remedy) for unit, f in self.findings if f.remedy}
+        editable = ((unit, found) for unit, found in self.findings if unit not in self._generated)
+        unique = {id(f.remedy): (unit.analysis, f.remedy) for unit, f in editable if f.remedy}
         return ((analysis, remedy) for analysis, remedy in unique.values() if remedy.fix in allowed)
 
-    def left_to_hand(self) -> dict[str, str]:
-        """A refusal for each remedy that is of a kind that has a fix, but has none."""
-        remedies = (found.remedy for _, found in self.findings if isinstance(found.remedy, MakeReadOnly))
-        return {
-            subject: f"not fixed: {subject}: {change.by_hand}"
-            for remedy in remedies
-            for change in remedy.attributes
-            if change.by_hand and not remedy.freezes and (subject := self.subject(remedy))
-        }
+    def left_to_hand(self) -> Iterator[str]:
+        """A note for each remedy that is of a kind that has a fix, and gets none."""
+        for unit, (_, remedy) in self.findings:
+            if remedy and remedy.fix and unit in self._generated:
+                yield f"not changed: {self.workspace.display(unit.module.path)}: {GENERATED}"
+            elif remedy and remedy.by_hand:
+                yield f"not fixed: {self.subject(remedy)}: {remedy.by_hand}"
+
+    @cached_property
+    def _generated(self) -> set[Unit]:
+        units = {unit for unit, _ in self.findings}
+        return {unit for unit in units if is_generated(unit.analysis.document(unit.module).text)}
 
     def local_advisor(self, analysis: Analysis) -> Advisor:
         return self._checker.advisor(analysis)

@@ -8,6 +8,7 @@ from ...link.names.definitions import Module
 from ...workspace import Unit, Workspace
 from ..importers import Importers
 from ..plan import Change, Place
+from ..source.checks import is_generated
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.names import bindings
@@ -30,16 +31,7 @@ class Patch:
 
             def editor_for(module: Module) -> ModuleEditor:
                 if module.path not in touched:
-                    if not search.may_edit(module):
-                        raise SourceError(
-                            f"it would edit {self._workspace.display(module.path)}, which is left out"
-                        )
-                    if module.path not in self._editors:
-                        data, target = (
-                            self._workspace.projects.files.read(module.path),
-                            advisor.analysis.settings.target,
-                        )
-                        self._editors[module.path] = ModuleEditor(module.path, data, target, module.name)
+                    self._open(module, candidate)
                     attempts.enter_context(self._editors[module.path].attempt())
                     touched.append(module.path)
                     self._watched[module.path] = search.own_names_of_star_importers(module)
@@ -47,6 +39,19 @@ class Patch:
 
             apply(advisor, search, editor_for, remedy)
         return touched
+
+    def _open(self, module: Module, candidate: Candidate) -> None:
+        shown = self._workspace.display(module.path)
+        if not candidate.search.may_edit(module):
+            raise SourceError(f"it would edit {shown}, which is left out")
+        if is_generated(candidate.advisor.analysis.document(module).text):
+            raise SourceError(f"it would edit {shown}, which says that it is generated")
+        if module.path not in self._editors:
+            data, target = (
+                self._workspace.projects.files.read(module.path),
+                candidate.advisor.analysis.settings.target,
+            )
+            self._editors[module.path] = ModuleEditor(module.path, data, target, module.name)
 
     def contents(self) -> tuple[dict[str, bytes], dict[str, str]]:
         """The new bytes of each file that changes, and the reason for each that cannot."""

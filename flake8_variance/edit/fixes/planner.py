@@ -47,7 +47,7 @@ class FixPlanner:
             progress, last = self._rounds(excluded.union(self._harmful))
             appeared = {identity: unit for identity, unit in _identities(last).items() if identity not in before}
             if not appeared or not progress.changes:
-                notes = [*last.left_to_hand().values(), *progress.refusals.values(), *self._harmful.values()]
+                notes = [*last.left_to_hand(), *progress.refusals.values(), *self._harmful.values()]
                 return Plan(progress.contents, list(progress.changes.values()), list(dict.fromkeys(notes)))
             for (code, cls, member), unit in appeared.items():
                 name = ".".join(filter(None, (cls.rpartition(".")[2], member)))

@@ -1,6 +1,7 @@
 """Choosing the classes that can move together without a change of variance, and editing them."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ...project.settings.options import show_version
 from ...workspace import Workspace
 from ..importers import Importers
 from ..plan import Change, Place, Plan
+from ..source.checks import check_edited
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.unused import without_unused
@@ -180,7 +182,9 @@ class Migrator:
             module = ParsedModule(path, after.projects.files.read(path))
             tidied = without_unused(module, names[path], importers.of(module))
             if tidied is not module:
-                contents[path] = tidied.data
+                with suppress(SourceError):  # the variable does no harm where it is
+                    check_edited(module, tidied)
+                    contents[path] = tidied.data
         return contents
 
 
