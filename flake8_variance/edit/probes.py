@@ -4,13 +4,13 @@ import os
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
+from ..checkers.running import Checker
 from ..errors import VarianceError
 from ..lattice import BIVARIANT, READ, WRITTEN, Variance
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.types.model import Callable
 from .migration.project import Candidate
 from .plan import Plan
-from .verify.checkers import Checker
 from .verify.verifier import Verifier
 from .writing import Transaction
 

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from .. import codes
+from ..checkers.running import Checker
 from ..edit.applying import carry_out
 from ..edit.fixes.patch import single_patches
 from ..edit.fixes.planner import FixPlanner
@@ -17,7 +18,6 @@ from ..edit.noqa import ruff_advice, with_noqa
 from ..edit.plan import Change, Place, Plan, Planner
 from ..edit.probes import Prober
 from ..edit.source_file import SourceFile, unified_diff
-from ..edit.verify.checkers import Checker
 from ..edit.verify.verifier import Examiner, Verifier
 from ..edit.writing import Originals
 from ..errors import SourceError, VarianceError

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from ...checkers.complaints import Complaint
 from ...extract.source import DEFINITIONS
 from ..source.module import ParsedModule
-from .checkers import Complaint
 
 _PARTICULARS = re.compile(r'`[^`]*`|"[^"]*"|\d+')
 
@@ -101,4 +101,4 @@ class Comparison:
 
 
 def _identity(complaint: Complaint, scope: str, line: int) -> Identity:
-    return Identity(complaint.path, scope, line, complaint.code, _PARTICULARS.sub("_", complaint.message))
+    return Identity(complaint.path, scope, line, complaint.code, _PARTICULARS.sub("_", complaint.headline))

@@ -5,11 +5,12 @@ import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
+from ...checkers.complaints import Complaint
+from ...checkers.running import Checker
 from ...project.files import Files
 from ..plan import Change, Place, Plan, Planner
 from ..writing import Transaction
 from .blame import Outcome, culprits
-from .checkers import Checker, Complaint
 from .comparison import Comparison, Identity, Novelty
 
 # A further test of a plan whose files are on disk. It gives the changes that fail it, each with the reason.
@@ -78,11 +79,27 @@ class Verifier:
             reasons |= failed
         taken_back = {change: reasons[key] for key, change in self._changes.items() if key in reasons}
         results = (self._results[frozenset(reasons), checker] for checker in self.checkers)
-        return Verified(plan, taken_back, [note for result in results for note in result.unused_ignores])
+        notes = [note for result in results for note in result.unused_ignores]
+        for checker in self.checkers:
+            notes += [*dict.fromkeys(checker.notes), *self._blind_spots(checker, plan)]
+        return Verified(plan, taken_back, notes)
+
+    def _blind_spots(self, checker: Checker, plan: Plan) -> list[str]:
+        """A checker takes what it cannot import as `Any`, so it accepts every use of that."""
+        packages = set(map(_top_package, plan.contents))
+        notes: dict[str, str] = {}
+        for complaint in (complaint for found in self._before[checker].values() for complaint in found):
+            module = re.search(r'["`]([\w.]+)["`]', complaint.headline)
+            if complaint.is_failed_import and module and module[1].partition(".")[0] in packages:
+                place = f"{self._display(complaint.path)}:{complaint.line}"
+                fault = f"{checker.name} cannot import from {module[1]}"
+                note = f"warning: {place}: {fault}, so these uses are not verified"
+                notes.setdefault(module[1].partition(".")[0], note)
+        return list(notes.values())
 
     def _check_originals(self, plan: Plan) -> None:
         for checker in self.checkers:
-            for folder in sorted(set(map(checker.folder_for, plan.contents))):
+            for folder in sorted({folder for path in plan.contents for folder in checker.folders_for_users(path)}):
                 self.progress(f"running {checker.name} before the changes")
                 self._before[checker][folder] = checker.check_project(folder, self._named)
 
@@ -106,7 +123,7 @@ class Verifier:
                     error = _Error(checker, identity._replace(scope="") if identity.line else identity)
                     result.errors[error] = _suspects(novelty, plan.changes)
                     self._reports.setdefault(
-                        error, f"{checker.name} then reports {path}:{line}: {complaint.message}"
+                        error, f"{checker.name} then reports {path}:{line}: {complaint.headline}"
                     )
         return result
 
@@ -115,7 +132,7 @@ def _suspects(novelty: Novelty, changes: Sequence[Change]) -> list[Hashable]:
     """The changes to the code around an error, and to what its message or its line names."""
     identity, complaint, _ = novelty
     line = "".join(Files().text(complaint.path).split("\n")[complaint.line - 1 : complaint.line])
-    words = set(re.findall(r"\w+", f"{complaint.message} {line}"))
+    words = set(re.findall(r"\w+", f"{complaint.headline} {line}"))
 
     def is_near(place: Place) -> bool:
         is_around = (
@@ -124,3 +141,9 @@ def _suspects(novelty: Novelty, changes: Sequence[Change]) -> list[Hashable]:
         return is_around or place.scope.rpartition(".")[2] in words
 
     return [change.key for change in changes if any(map(is_near, change.places))]
+
+
+def _top_package(path: str) -> str:
+    while os.path.exists(os.path.join(os.path.dirname(path), "__init__.py")) and os.path.dirname(path) != path:
+        path = os.path.dirname(path)
+    return os.path.basename(path).partition(".")[0]

@@ -1,5 +1,6 @@
 """`--verify-with`, mostly against a stand-in for mypy that complains as each test tells it to."""
 
+import json
 import os
 import signal
 import subprocess
@@ -9,7 +10,8 @@ import time
 import pytest
 from support import BIN
 
-from flake8_variance.edit.verify.checkers import Checker, Complaint
+from flake8_variance.checkers.complaints import Complaint
+from flake8_variance.checkers.running import Checker
 from flake8_variance.edit.verify.comparison import Comparison
 
 HEAD = "from typing import Generic, TypeVar\nT = TypeVar('T')\n"
@@ -80,6 +82,7 @@ def test_an_ignore_comment_that_becomes_unused_is_only_mentioned(box, install, c
         ("mypy", "if changed: os.kill(os.getpid(), 9)", "exit status -9"),
         ("mypy", "print('No python files found', file=sys.stderr)", "found no file to check"),
         ("pyright", "print('{')", "could not be read"),
+        ("mypy", "error('m.py:1', 'old'); print('Found 2 errors in 1 file')", "counts 1 more errors than"),
     ],
 )
 def test_a_checker_that_fails_leaves_the_files_as_they_were(box, install, command, source, name, script, message):
@@ -161,3 +164,81 @@ def test_a_real_checker_sees_a_write_that_we_do_not(box, monkeypatch, checker):
     box.write({"ty.toml": "[src]\ninclude = ['m.py', 'n.py', 'venv/user.py']\nexclude = ['!**/venv/']\n"})
     done = box.report("check", "--fix", "--verify-with", checker)
     assert (box.read("m.py") == source, "Final" not in box.read("n.py")) == (True, False), done.stderr
+
+
+SLOT = """
+from typing import Generic, TypeVar
+V_co = TypeVar("V_co", covariant=True)
+class Slot(Generic[V_co]):
+    def __init__(self, held: V_co) -> None:
+        self._held = held
+    def held_or(self, spare: V_co) -> V_co:
+        return self._held or spare
+"""
+CALLER = """
+from typing import TypedDict
+from slots import Slot
+class Limits(TypedDict):
+    most: int
+def apply(limits: Limits) -> None: ...
+def start(slot: Slot[Limits]) -> None:
+    chosen = slot.held_or({"most": 3})
+    apply(chosen)
+"""
+CELL = {"cell_type": "code", "metadata": {}, "execution_count": None, "outputs": [], "source": CALLER}
+NOTEBOOK = json.dumps({"cells": [CELL], "metadata": {}, "nbformat": 4, "nbformat_minor": 5})
+WORKSPACE = {
+    "pyproject.toml": "[project]\nrequires-python = '>=3.12'\n[tool.uv.workspace]\nmembers = ['packages/*']\n",
+    "packages/slots/pyproject.toml": "",
+    "packages/slots/src/slots/__init__.py": SLOT,
+    "packages/runner/pyproject.toml": "",
+    "packages/runner/src/runner/__init__.py": CALLER,
+}
+
+
+@pytest.fixture
+def widen(box, monkeypatch):
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.delenv("CI", raising=False)
+    return lambda checkers: box.report("check", "--fix", "--unsafe-fixes", "--verify-with", checkers)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("checker", "files"),
+    [
+        ("pyrefly", {"slots.py": SLOT, "runner.py": CALLER}),
+        ("pyrefly", {"slots.py": SLOT, "runner.py": CALLER, "pyrefly.toml": "preset = 'basic'\n"}),
+        ("ty", {"slots.py": SLOT, "study.ipynb": NOTEBOOK, "old.py": "size: int = 'big'\n"}),
+        ("mypy", {"slots.py": SLOT, "run": CALLER, "mypy.ini": "[mypy]\nfiles = slots.py, run\n"}),
+        ("mypy", WORKSPACE),
+        ("mypy", {**WORKSPACE, "packages/slots/mypy.ini": "[mypy]\n"}),
+    ],
+    ids=["no settings", "weak preset", "notebook", "script", "workspace", "member with settings"],
+)
+def test_a_caller_that_is_easy_to_miss_is_seen(box, widen, checker, files):
+    box.write(files)
+    assert "taken back: " in widen(checker).stderr
+
+
+@pytest.mark.slow
+def test_a_member_that_the_checker_cannot_import_is_named(box, widen):
+    box.write(WORKSPACE)
+    assert "ty cannot import from slots, so these uses are not verified" in widen("ty").stderr
+
+
+@pytest.mark.slow
+def test_a_run_over_no_file_is_an_error(box, widen):
+    before = sources(box.write({"slots.py": SLOT, "pyrightconfig.json": '{"include": ["gone"]}'}))
+    done = widen("basedpyright")
+    assert (done.returncode, sources(box)) == (2, before) and "found no file to check" in done.stderr
+
+
+@pytest.mark.slow
+def test_a_trial_leaves_the_baseline_alone(box, widen):
+    settings = '{"typeCheckingMode": "standard", "exclude": ["runner.py"]}'
+    box.write({"slots.py": SLOT, "runner.py": CALLER, "pyrightconfig.json": settings})
+    subprocess.run(["basedpyright", "--writebaseline"], capture_output=True)
+    before = box.read(".basedpyright/baseline.json")
+    assert "taken back: " in widen("mypy,basedpyright").stderr
+    assert box.read(".basedpyright/baseline.json") == before
