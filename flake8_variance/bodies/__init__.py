@@ -1,1 +1,6 @@
-"""What function bodies do with values. It knows nothing of codes, remedies or messages."""
+"""What function bodies do with values. It knows nothing of codes, remedies or messages.
+
+Read `scopes` and `types`, which say what a name is, then `shapes`, `library` and `uses`, which follow one value
+through one function, with `origins` for the way back. `functions` finds the bodies that a call runs, as far as the
+`index` looks, and `effects` joins them.
+"""

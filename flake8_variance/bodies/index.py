@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from ..analysis import Analysis
 from ..link.names.definitions import ClassDef, Module
 from ..summary import Import, Subscript, unquoted
+from .types import ExpressionTypes
 
 Search = Callable[[str], Iterable[Module]]  # the project's modules in which a word stands
 
@@ -13,9 +14,23 @@ class SearchScope:
     """Classes are compared by their full names here, so that a stub's class and its module's are one."""
 
     def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
-        self._analysis = analysis
+        self.analysis = analysis
+        self._types: dict[Module, ExpressionTypes] = {}
         self._search = search
         self._descendants: dict[tuple[Module, bool], dict[str, list[ClassDef]]] = {}
+
+    def types(self, module: Module) -> ExpressionTypes:
+        if module not in self._types:
+            self._types[module] = ExpressionTypes(self.analysis, module)
+        return self._types[module]
+
+    def overriders(self, cls: ClassDef, name: str, caller: Module) -> list[ClassDef]:
+        """The classes that give a subclass another member of that name, in sight or in the caller's module."""
+        modules = dict.fromkeys([*self.modules(cls, name), caller])
+        subclasses = (s for m in modules for s in self._descendants_in(m, m is cls.module).get(cls.full_name, ()))
+        owners = dict.fromkeys(self.analysis.types.owner(sub, name) for sub in subclasses)
+        inherited = {ancestor.full_name for ancestor in self.analysis.types.lineage(cls)}
+        return [owner for owner in owners if owner and owner.full_name not in inherited]
 
     def modules(self, cls: ClassDef, word: str) -> list[Module]:
         """The class's own, and those others in sight that have the word."""
@@ -28,7 +43,7 @@ class SearchScope:
 
     def mixins(self, cls: ClassDef) -> list[ClassDef]:
         """The classes that a subclass inherits from besides, and that are no relatives of the class."""
-        lineage = self._analysis.types.lineage
+        lineage = self.analysis.types.lineage
         own = {ancestor.full_name for ancestor in lineage(cls)}
         others = dict.fromkeys(other for sub in self.subclasses(cls, cls.name) for other in lineage(sub))
         strangers = (other for other in others if other.full_name not in own)
@@ -37,15 +52,15 @@ class SearchScope:
     def _descendants_in(self, module: Module, is_home: bool) -> dict[str, list[ClassDef]]:
         if (module, is_home) not in self._descendants:
             found = self._descendants[module, is_home] = {}
-            for cls in self._analysis.classes(module):
+            for cls in self.analysis.classes(module):
                 if not is_home or self._may_extend_a_neighbour(cls):
-                    for ancestor in self._analysis.types.lineage(cls)[1:]:
+                    for ancestor in self.analysis.types.lineage(cls)[1:]:
                         found.setdefault(ancestor.full_name, []).append(cls)
         return self._descendants[module, is_home]
 
     def _may_extend_a_neighbour(self, cls: ClassDef) -> bool:
         """False if every base is imported. That spares loading the modules that they come from."""
-        symbols = self._analysis.scope(cls.module).namespace.symbols
+        symbols = self.analysis.scope(cls.module).namespace.symbols
         for base in cls.header.bases:
             head = unquoted(base.term.base if isinstance(base.term, Subscript) else base.term)
             bindings = symbols.get(head.partition(".")[0], ()) if isinstance(head, str) else ()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..summary import Constant, Instances, Term
-from .classes.hierarchy import Base, Hierarchy
+from .classes.hierarchy import Base, Hierarchy, assignments
 from .classes.records import Record, Records
 from .names.definitions import END, AliasDef, ClassDef, Definition, Parameter, Scope
 from .types.annotations import Annotations, Context
@@ -98,6 +98,10 @@ class TypeSystem:
     def owner(self, cls: ClassDef, name: str, inherited: bool = False) -> ClassDef | None:
         """The class that a member comes from."""
         return self._hierarchy.owner(cls, name, inherited)
+
+    def is_annotated(self, cls: ClassDef, name: str) -> bool:
+        """Whether the class or an ancestor gives an attribute an annotation."""
+        return any(each.annotation for ancestor in self.lineage(cls) for each in assignments(ancestor, name))
 
     def is_protocol(self, cls: ClassDef) -> bool:
         return self._hierarchy.is_protocol(cls)

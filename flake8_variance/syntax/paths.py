@@ -107,17 +107,3 @@ def arguments_of(function: FunctionNode | ast.Lambda) -> list[ast.arg]:
     spec = function.args
     listed = (*spec.posonlyargs, *spec.args, spec.vararg, *spec.kwonlyargs, spec.kwarg)
     return [argument for argument in listed if argument is not None]
-
-
-def receiving(function: FunctionNode, call: ast.Call, given: ast.AST, bound: bool) -> ast.arg | None:
-    """The parameter that gets one argument or keyword of a call. A `bound` function has its first already."""
-    spec = function.args
-    if isinstance(given, ast.keyword):
-        named = (argument for argument in (*spec.args, *spec.kwonlyargs) if argument.arg == given.arg)
-        return next(named, spec.kwarg) if given.arg else None
-    index = next(index for index, argument in enumerate(call.args) if argument is given)
-    positional = [*spec.posonlyargs, *spec.args][int(bound) :]
-    if index >= len(positional):
-        return spec.vararg
-    is_spread = any(isinstance(argument, ast.Starred) for argument in call.args[: index + 1])
-    return None if is_spread else positional[index]

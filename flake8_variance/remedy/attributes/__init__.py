@@ -1,4 +1,4 @@
 """Whether an attribute can become read-only, and how.
 
-Read `changes`, which decides from the `references` to the attribute. Those ask `containers` what is done with it.
+Read `changes`, which decides from the `references` to the attribute.
 """

@@ -3,16 +3,18 @@
 import ast
 import re
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from ...analysis import Analysis
 from ...bodies.index import SearchScope
+from ...bodies.scopes import is_updated
+from ...bodies.shapes import Family, Layer
+from ...bodies.types import ExpressionTypes
+from ...bodies.uses import CHANGES, Kind, Uses
 from ...extract.conditions import last_name
 from ...link.names.definitions import ClassDef, Module
 from ...syntax.document import FunctionNode
 from ...syntax.paths import NodePath, walk_lines
-from ..receivers import Receivers
-from .containers import ContainerUses
 
 Effect = Literal["assigns", "changes", "needs"]
 _SETTERS = ("setattr", "delattr", "__setattr__", "__delattr__")
@@ -57,7 +59,6 @@ class References:
     def __init__(self, analysis: Analysis, search_scope: SearchScope) -> None:
         self._analysis = analysis
         self._search_scope = search_scope
-        self._receivers: dict[Module, Receivers] = {}
         self._indexes: dict[tuple[Module, Question], _Index] = {}
 
     def certain(self, cls: ClassDef, question: Question) -> list[Reference]:
@@ -105,10 +106,7 @@ class References:
 
     def _find(self, module: Module, question: Question) -> Iterator[Reference]:
         document = self._analysis.document(module)
-        if module not in self._receivers:
-            self._receivers[module] = Receivers(self._analysis, module)
-        receivers = self._receivers[module]
-        containers = ContainerUses(self._analysis, module, receivers, question.counterpart)
+        types = self._search_scope.types(module)
         words = re.findall(r"\w+", question.name)[:1]
         if not question.counterpart:  # these can write an attribute without its name
             words += [*_SETTERS, "__dict__"]
@@ -119,20 +117,30 @@ class References:
             effect: Effect | Literal[""] = ""
             if question.counterpart:
                 value = _accessed(path.node, question)
-                effect = _container_effect(path, containers) if value else ""
+                effect = _container_effect(types, path, question) if value else ""
             else:
                 value = _item_writer(path, question) if question.is_item else _attribute_writer(path, question)
                 effect = "assigns" if value else ""
             if value and effect:
-                found = receivers.of_attribute(value, question.name, path)
+                found = types.of_attribute(value, question.name, path)
                 if found.classes is not None or _is_by_name(path.node, question):
                     yield Reference(module, path, effect, *found)
 
 
-def _container_effect(path: NodePath, containers: ContainerUses) -> Effect | Literal[""]:
-    if isinstance(path.node, ast.Call) or isinstance(getattr(path.node, "ctx", None), ast.Load):
-        return containers.demand(path)
-    return "changes" if isinstance(path.parent.node, ast.AugAssign) else ""
+def _container_effect(types: ExpressionTypes, path: NodePath, question: Question) -> Effect | Literal[""]:
+    if isinstance(getattr(path.node, "ctx", None), ast.Store | ast.Del):
+        return "changes" if is_updated(path) else ""
+    match path.parent.node:
+        case ast.Assign([ast.Attribute(attr=name)]) if name == question.name:
+            return ""  # the same attribute of another instance, which changes with it
+    uses = Uses(types, path, (Layer(cast(Family, question.counterpart), 0),))
+    if any(use.kind in CHANGES for use in uses.found):
+        return "changes"
+    accepted = [use.accepts for use in uses.found]
+    accepted += [uses.declared_for(handover, len(handover.shape) - 1) for handover in uses.handovers]
+    # What is handed out as `Any` may be changed by whoever gets it.
+    is_handed_out = any(use.kind is Kind.ESCAPES and use.accepts != "read-only" for use in uses.found)
+    return "needs" if is_handed_out or "concrete" in accepted else ""
 
 
 def _accessed(node: ast.AST, question: Question) -> ast.expr | None:

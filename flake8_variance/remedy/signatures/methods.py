@@ -72,7 +72,7 @@ class Methods:
         self._analysis = analysis
         self._promises = promises
         self._judge = judge
-        self._search_scope = search_scope
+        self.scope = search_scope
         self._own_goals = own_goals
         self._members: dict[Parameter, dict[str, list[Member]]] = {}
         self._definitions: dict[Method, list[Definition]] = {}
@@ -121,8 +121,8 @@ class Methods:
         return None
 
     def overrides(self, method: Method) -> Iterator[Method | Obstacle]:
-        """In sight of the search_scope. One that takes any type already is left out."""
-        for sub in self._search_scope.subclasses(method.cls, method.name):
+        """In sight of the search scope. One that takes any type already is left out."""
+        for sub in self.scope.subclasses(method.cls, method.name):
             if method.name not in sub.scope.namespace.symbols or self._is_covered_by_module(sub):
                 continue
             wanted = self._goals_below(method, sub)
@@ -151,7 +151,7 @@ class Methods:
 
     def has_rival(self, method: Method) -> bool:
         """Whether a subclass inherits a method of that name from another base too."""
-        return any(method.name in mixin.scope.namespace.symbols for mixin in self._search_scope.mixins(method.cls))
+        return any(method.name in mixin.scope.namespace.symbols for mixin in self.scope.mixins(method.cls))
 
     def narrows_inherited_result(self, method: Method) -> bool:
         """Whether it overrides a method that hands out the parameter, and that would keep its signature."""

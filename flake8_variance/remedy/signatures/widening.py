@@ -4,14 +4,14 @@ import ast
 from typing import NamedTuple
 
 from ...analysis import Analysis
+from ...bodies.scopes import receiving
 from ...extract.conditions import last_name
 from ...extract.terms import type_term
 from ...lattice import COVARIANT, INVARIANT, excess
-from ...link.names.definitions import ClassDef, Module, Parameter
+from ...link.names.definitions import ClassDef, Parameter
 from ...link.types.model import ANY, NONE, Callable, Type, Variable, is_object
-from ...syntax.paths import NodePath, arguments_of, receiving
+from ...syntax.paths import NodePath, arguments_of
 from ..model import Goal, Obstacle, Treatment, Widening
-from ..receivers import Receivers
 from .annotations import Written, spelling_pattern
 from .flow import Input, InputFlow, Surroundings, TooNarrow
 from .methods import Definition, Method, Methods
@@ -31,7 +31,6 @@ class Widener:
         self._analysis = analysis
         self._methods = methods
         self._attempts: dict[Method, _Attempt] = {}
-        self._receivers: dict[Module, Receivers] = {}
 
     def widenings(self, method: Method) -> Widenings | None:
         """None unless every input has one of the shapes that all type checkers accept."""
@@ -92,7 +91,7 @@ class Widener:
                 )
                 for body in bodies:
                     flow = InputFlow(
-                        self._trail_to(method, body), given, self._surroundings(method, goal, has_result, attempt)
+                        self._path_to(method, body), given, self._surroundings(method, goal, has_result, attempt)
                     )
                     treatment = max(treatment, flow.treatment)
                     followers += [(annotation, name, is_mixed) for annotation, is_mixed in flow.followers]
@@ -151,7 +150,7 @@ class Widener:
 
     def _surroundings(self, method: Method, goal: Goal, has_result: bool, attempt: _Attempt) -> Surroundings:
         document, pattern = self._analysis.document(method.cls.module), spelling_pattern(goal.parameter)
-        receivers = self._receivers_in(method.cls.module)
+        types = self._methods.scope.types(method.cls.module)
 
         def mentions_parameter(annotation: ast.expr | None) -> bool:
             return annotation is not None and pattern.search(document.segment(annotation)) is not None
@@ -164,7 +163,7 @@ class Widener:
                     return self._passed_to(method, goal, called, True, call, argument.node, attempt)
                 case ast.Attribute(value, called) if self._is_own_instance(method.cls, value, argument):
                     return self._passed_to(method, goal, called, False, call, argument.node, attempt)
-            expected = receivers.expected_of(argument)
+            expected = types.expected_of(argument)
             return Treatment.OBJECT if expected and all(map(is_object, expected)) else None
 
         def treatment_by_container(container: NodePath) -> Treatment:
@@ -175,7 +174,7 @@ class Widener:
             if owner and not owner.module.is_standard and self._is_own_instance(method.cls, node, container):
                 found = self._passed_to(method, goal, "__contains__", False, call, call.args[0], attempt)
                 return min(found, Treatment.BOUND)
-            return self._treatment_by_type(receivers.type_of(node, container))
+            return self._treatment_by_type(types.type_of(node, container))
 
         has_bound = goal.parameter.variable.bound is not None
         return Surroundings(
@@ -196,15 +195,12 @@ class Widener:
 
     def _is_own_instance(self, cls: ClassDef, value: ast.expr, at: NodePath) -> bool:
         """Whether it is `self`, or another instance with the same arguments, such as `self.parent`."""
-        options = set(self._analysis.types.alternatives(self._receivers_in(cls.module).type_of(value, at))) - {NONE}
+        options = set(
+            self._analysis.types.alternatives(self._methods.scope.types(cls.module).type_of(value, at))
+        ) - {NONE}
         return bool(options) and options <= {Variable(cls), self._analysis.probe.own_instance(cls)}
 
-    def _receivers_in(self, module: Module) -> Receivers:
-        if module not in self._receivers:
-            self._receivers[module] = Receivers(self._analysis, module)
-        return self._receivers[module]
-
-    def _trail_to(self, method: Method, definition: Definition) -> NodePath:
+    def _path_to(self, method: Method, definition: Definition) -> NodePath:
         document = self._analysis.document(method.cls.module)
         return NodePath(
             definition.node, NodePath(document.classes[method.cls.header.line], NodePath(document.tree))

@@ -1,0 +1,189 @@
+"""Which bodies a call may run."""
+
+import ast
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..errors import SourceError
+from ..link.names.definitions import ClassDef, FunctionDef, Module
+from ..link.types.model import ClassObject
+from ..summary import Function as Signature
+from ..syntax.document import FunctionNode
+from ..syntax.paths import NodePath, arguments_of, walk_lines
+from .index import SearchScope
+from .library import ROLES
+from .scopes import dotted
+
+_ACCESSORS = {"getter": "property", "setter": "setter", "deleter": "deleter"}
+
+
+@dataclass(eq=False, slots=True)
+class Function:
+    """One `def`. It exists once, and is compared by identity."""
+
+    module: Module
+    node: FunctionNode
+    path: NodePath
+    cls: ClassDef | None  # if it is a method
+    roles: frozenset[str]  # what its decorators make of it
+    unknown_decorator: str
+
+    @property
+    def name(self) -> str:
+        if self.cls and self.node.name in ("__init__", "__new__"):
+            return self.cls.name
+        return self.node.name
+
+    @property
+    def obstacle(self) -> str:
+        """Why the body does not say what a call does."""
+        if "abstract" in self.roles:
+            return "is abstract"
+        statements = [statement for statement in self.node.body if not _does_nothing(statement)]
+        if not statements:
+            return "has no body"
+        if isinstance(statements[-1], ast.Raise) and all(isinstance(s, ast.Assign) for s in statements[:-1]):
+            return "only raises"
+        return f"is wrapped by @{self.unknown_decorator}" if self.unknown_decorator else ""
+
+    def parameter(self, name: str) -> NodePath | None:
+        found = next((argument for argument in arguments_of(self.node) if argument.arg == name), None)
+        return NodePath(found, NodePath(self.node.args, self.path)) if found else None
+
+
+class Target(NamedTuple):
+    function: Function
+    is_bound: bool  # the call does not spell its first argument
+
+
+class Callees(NamedTuple):
+    targets: tuple[Target, ...] = ()
+    problem: str = ""  # why the call may run other code too, such as "cannot be read"
+
+
+_UNREADABLE = Callees((), "cannot be read")
+
+
+class Functions:
+    def __init__(self, scope: SearchScope) -> None:
+        self._scope = scope
+        self._analysis = scope.analysis
+        self._functions: dict[tuple[Module, int], Function | None] = {}
+
+    def at(self, module: Module, line: int) -> Function | None:
+        """The one whose `def` is on a line. Raises `SourceError` if the module is broken."""
+        if (module, line) not in self._functions:
+            paths = walk_lines(self._analysis.document(module).tree, [line])
+            found = (
+                self._read(module, p.node, p)
+                for p in paths
+                if isinstance(p.node, FunctionNode) and p.node.lineno == line
+            )
+            self._functions[module, line] = next(found, None)
+        return self._functions[module, line]
+
+    def _read(self, module: Module, node: FunctionNode, path: NodePath) -> Function:
+        types, roles, unknown = self._scope.types(module), set(), ""
+        for decorator in node.decorator_list:
+            head = decorator.func if isinstance(decorator, ast.Call) else decorator
+            holder, _, accessor = dotted(head).rpartition(".")
+            if holder.rpartition(".")[2] == node.name and accessor in _ACCESSORS:
+                roles.add(_ACCESSORS[accessor])
+            elif (role := ROLES.get(types.standard_name(head, path).rpartition(".")[2])) is not None:
+                roles.add(role)
+            else:
+                unknown = unknown or dotted(head) or "a decorator"
+        around = next(
+            p.node for p in path.ancestors() if isinstance(p.node, FunctionNode | ast.ClassDef | ast.Module)
+        )
+        cls = types.class_around(path) if isinstance(around, ast.ClassDef) else None
+        return Function(module, node, path, cls, frozenset(roles), unknown)
+
+    def definitions(self, owner: ClassDef | Module, name: str) -> list[Function]:
+        """Each `def` of a name in a class or a module, with its overloads and those in its stub or beside it."""
+        twin = self._analysis.twin(owner) if isinstance(owner, ClassDef) else self._analysis.twin_module(owner)
+        found = []
+        for each in filter(None, (owner, twin)):
+            scope = each.scope if isinstance(each, ClassDef) else self._analysis.scope(each)
+            bindings = scope.namespace.symbols.get(name, ())
+            found += [self.at(scope.module, binding.line) for binding in bindings if isinstance(binding, Signature)]
+        return list(filter(None, found))
+
+    def callees(self, module: Module, call: NodePath) -> Callees:
+        """A method comes with its overrides, as far as the search scope goes."""
+        assert isinstance(call.node, ast.Call)
+        try:
+            return self._callees(module, call.node.func, call)
+        except SourceError:
+            return _UNREADABLE
+
+    def _callees(self, module: Module, callee: ast.expr, call: NodePath) -> Callees:
+        types = self._scope.types(module)
+        local = types.names.lookup(callee.id, call) if isinstance(callee, ast.Name) else None
+        if local and all(isinstance(binding.node, FunctionNode) for binding in local.bindings):
+            nested = (self.at(module, getattr(binding.node, "lineno", 0)) for binding in local.bindings)
+            return _running(list(filter(None, nested)), on_instance=False)
+        found = types.definition(callee, call)
+        if isinstance(found, FunctionDef) and not found.scope.cls:
+            return self._declared(found.scope.module, found.name, on_instance=False)
+        if isinstance(found, ClassDef):
+            return self._constructors(found, module, exactly=True)
+        match callee:
+            case ast.Attribute(ast.Call(ast.Name("super")), name) if cls := types.class_around(call):
+                owner = self._analysis.types.owner(cls, name, inherited=True)
+                return self._declared(owner, name, on_instance=name != "__new__") if owner else _UNREADABLE
+        if isinstance(made := types.type_of(callee, call), ClassObject):
+            instance = self._analysis.types.as_instance(made.args[0])
+            return self._constructors(instance.cls, module, exactly=False) if instance else _UNREADABLE
+        holder, name = (callee.value, callee.attr) if isinstance(callee, ast.Attribute) else (callee, "__call__")
+        on_instance = not isinstance(types.type_of(holder, call), ClassObject)
+        is_exact = isinstance(types.definition(holder, call), ClassDef)
+        classes = types.of(holder, call).classes or ()
+        return _joined([self._method(cls, name, module, on_instance, is_exact) for cls in classes])
+
+    def _constructors(self, cls: ClassDef, caller: Module, exactly: bool) -> Callees:
+        types = self._analysis.types
+        owners = {name: types.owner(cls, name) for name in ("__new__", "__init__")}
+        if types.record(cls).generates and owners["__init__"] is not cls:
+            return Callees((), "keeps it in a field")
+        return _joined([self._method(cls, name, caller, True, exactly) for name, owner in owners.items() if owner])
+
+    def _method(self, cls: ClassDef, name: str, caller: Module, on_instance: bool, exactly: bool) -> Callees:
+        types = self._analysis.types
+        owner = types.owner(cls, name)
+        if owner is None or owner.module.is_standard:
+            return _UNREADABLE
+        others = [] if exactly else self._scope.overriders(cls, name, caller)
+        found = _joined([self._declared(each, name, on_instance) for each in (owner, *others)])
+        return found._replace(problem="is a protocol's") if types.is_protocol(cls) and not exactly else found
+
+    def _declared(self, owner: ClassDef | Module, name: str, on_instance: bool) -> Callees:
+        scope = owner.scope if isinstance(owner, ClassDef) else self._analysis.scope(owner)
+        bindings = scope.namespace.symbols.get(name, ())
+        if scope.module.is_standard or not all(isinstance(binding, Signature) for binding in bindings):
+            return _UNREADABLE
+        return _running(self.definitions(owner, name), on_instance)
+
+
+def _running(functions: list[Function], on_instance: bool) -> Callees:
+    bodies = [f for f in functions if "overload" not in f.roles and not f.module.is_stub]
+    if not bodies or any(f.roles & {"property", "cached_property"} for f in bodies):
+        return _UNREADABLE
+    targets = (
+        Target(f, "classmethod" in f.roles or (on_instance and "staticmethod" not in f.roles)) for f in bodies
+    )
+    return Callees(tuple(targets))
+
+
+def _joined(parts: list[Callees]) -> Callees:
+    if not parts:
+        return _UNREADABLE
+    targets = dict.fromkeys(target for part in parts for target in part.targets)
+    return Callees(tuple(targets), next((part.problem for part in parts if part.problem), ""))
+
+
+def _does_nothing(statement: ast.stmt) -> bool:
+    match statement:
+        case ast.Pass() | ast.Expr(value=ast.Constant()) | ast.Return(value=ast.Name(id="NotImplemented")):
+            return True
+    return False

@@ -1,0 +1,84 @@
+"""What builtins, containers and the standard library do with their arguments, by resolved name.
+
+A function that is not here is judged by its signature in typeshed.
+"""
+
+from ..link.names.definitions import Definition, full_name
+
+
+def standard_name(definition: Definition | None) -> str:
+    """The full name of something from the standard library, or ""."""
+    if definition is None:
+        return ""
+    name = full_name(definition)
+    scope = getattr(definition, "scope", None)
+    if scope is not None:
+        return name if scope.module.is_standard or name.startswith("typing_extensions.") else ""
+    return name if name.startswith(("typing.", "typing_extensions.")) else ""
+
+
+def names_in(module: str, names: str) -> frozenset[str]:
+    return frozenset(f"{module}.{name}" for name in names.split())
+
+
+# Functions
+
+RANDOM = "random._inst"  # the functions of `random` are bound methods of this
+# They look at the size or the truth of a container, and give nothing of it back.
+MEASURING = names_in("builtins", "all any bool len") | names_in("_operator", "is_ is_not not_ truth")
+# They take anything, and answer differently for each class.
+TELLING_CLASS = (
+    names_in("builtins", "ascii callable format hasattr hash id isinstance print repr str str.format type")
+    | names_in("_operator", "eq ne")
+    | names_in("json", "dump dumps")
+    | names_in("_pickle", "dump dumps")
+    | names_in("pprint", "pformat pprint")
+    | names_in("logging", "critical debug error exception info log warning")
+    | names_in("logging.Logger", "critical debug error exception info log warning")
+)
+# They give the items of their arguments in a new container or an iterator.
+COLLECTING = (
+    names_in("builtins", "aiter frozenset iter list reversed set sorted tuple")
+    | names_in("collections", "deque")
+    | names_in("itertools", "chain compress cycle islice")
+    | names_in("heapq", "merge")
+    | names_in(RANDOM, "choices sample")
+)
+FILTERING = names_in("builtins", "filter") | names_in("itertools", "dropwhile filterfalse takewhile")
+PAIRING = names_in("builtins", "zip") | names_in("itertools", "product zip_longest")
+MAPPINGS = names_in("builtins", "dict") | names_in("collections", "OrderedDict")
+CASTS = frozenset({"typing.cast", "typing_extensions.cast"})
+# Each call makes a container that nobody else holds.
+MAKING = MAPPINGS | names_in("builtins", "list set sorted dict.fromkeys str.split str.splitlines")
+MAKING |= names_in("collections", "Counter defaultdict deque") | {"copy.deepcopy"}
+# They change their first argument. Those that insert put the second in it.
+INSERTING = names_in("_heapq", "heappush heappushpop heapreplace") | names_in("_bisect", "insort_left insort_right")
+REARRANGING = names_in("_heapq", "heapify heappop") | {f"{RANDOM}.shuffle", "_operator.delitem"}
+# They reach local names without spelling them.
+PRYING = names_in("builtins", "eval exec locals") | {"inspect.currentframe", "sys._getframe"}
+
+# Methods of containers
+
+_COLLECTION = frozenset({"__contains__", "__iter__", "__len__"})
+READ_ONLY_METHODS = {
+    "Sequence": _COLLECTION | {"__getitem__", "__reversed__", "count", "index"},
+    "AbstractSet": _COLLECTION | {"isdisjoint"},
+    "Mapping": _COLLECTION | {"__getitem__", "get", "items", "keys", "values"},
+}
+# Where the new item is among the arguments.
+ADDING = {"add": 0, "append": 0, "appendleft": 0, "insert": 1, "setdefault": 1, "__setitem__": 1}
+EXTENDING = frozenset({"extend", "extendleft", "symmetric_difference_update", "update", "__iadd__", "__ior__"})
+GIVING_AN_ITEM = frozenset({"get", "pop", "popleft", "setdefault", "__getitem__"})
+# They only read their arguments, and may be trusted to where the class of the receiver is not known.
+READING_ARGUMENTS = frozenset({"extend", "format", "fromkeys", "issubset", "issuperset", "join", "union", "update"})
+
+# Decorators
+
+# What each that is understood makes of a function. "" leaves it as it is.
+ROLES = {
+    **dict.fromkeys(("final", "override", "no_type_check", "deprecated"), ""),
+    **dict.fromkeys(("abstractmethod", "abstractproperty"), "abstract"),
+    **dict.fromkeys(("cache", "lru_cache"), "cached"),
+    **dict.fromkeys(("contextmanager", "asynccontextmanager"), ""),
+    **{name: name for name in ("property", "cached_property", "classmethod", "staticmethod", "overload")},
+}

@@ -1,0 +1,100 @@
+"""A value as the containers that it is made of, and whether a declared type would take their read-only kinds.
+
+`dict[str, list[Animal]]` has two layers: a mapping at level 0, and a sequence at level 1. A layer without a level
+is not part of the value that is being followed, and only holds it, as the result of `.values()` does.
+"""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+from ..link.names.definitions import ClassDef
+from ..link.types.model import ANY, NONE, Instance, Type, Variable, is_object
+from ..link.typesystem import TypeSystem
+
+# The read-only class of `typing` that describes a layer. A "pair" is a tuple with the next layer at one index.
+Family = Literal["Sequence", "Mapping", "AbstractSet", "Iterable", "pair", "object"]
+# What a type checker lets stand in a place: the read-only type as such, any value, or only the present type.
+Accepts = Literal["read-only", "anything", "concrete"]
+STRICTNESS: tuple[Accepts, ...] = ("read-only", "anything", "concrete")
+MAX_LAYERS = 6
+_CONTAINERS: tuple[Family, ...] = ("Mapping", "Sequence", "AbstractSet", "Iterable")
+_TEXT = ("builtins.str", "builtins.bytes")
+
+
+class Layer(NamedTuple):
+    family: Family
+    level: int | None = None
+    cls: ClassDef | None = None
+    is_copy: bool = False  # a slice or a view: its class follows the original's, but a change leaves that alone
+    place: int = 0  # of the next layer in a pair
+
+
+Shape: TypeAlias = tuple[Layer, ...]
+ITERABLE, SEQUENCE, MAPPING = Layer("Iterable"), Layer("Sequence"), Layer("Mapping")
+
+
+def shape_of(types: TypeSystem, type_: Type) -> Shape:
+    """None is left out of a union, and so is all else beside its one container."""
+    layers: list[Layer] = []
+    while len(layers) < MAX_LAYERS:
+        options = [option for option in types.alternatives(type_) if option is not NONE]
+        containers = [found for option in options if (found := _as_container(types, option))]
+        if not containers or len({family for family, _, _ in containers}) > 1:
+            if layers and not containers:
+                break
+            only = types.as_instance(options[0]) if len(options) == 1 else None
+            return (*layers, Layer("object", len(layers), only.cls if only else None))
+        family, cls, type_ = containers[0]
+        layers.append(Layer(family, len(layers), cls))
+    return tuple(layers)
+
+
+def _as_container(types: TypeSystem, type_: Type) -> tuple[Family, ClassDef, Type] | None:
+    """With the type of its items, or of a mapping's values."""
+    bound = types.bound_of(type_) if isinstance(type_, Variable) else None
+    instance = types.as_instance(bound or type_)
+    if instance is None or not instance.cls.module.is_standard or instance.cls.full_name in _TEXT:
+        return None
+    for family in _CONTAINERS:
+        if seen := types.upcast(instance, types.standard(f"typing.{family}").cls):
+            return family, instance.cls, seen.args[-1]
+    return None
+
+
+def accepts(types: TypeSystem, declared: list[Type], shape: Shape, depth: int) -> Accepts:
+    """What the declared types, one for each overload, all make of the layer at a depth."""
+    answers = [answer for each in declared if (answer := _accepts(types, each, shape, depth))]
+    return max(answers, key=STRICTNESS.index, default="concrete")
+
+
+def _accepts(types: TypeSystem, declared: Type, shape: Shape, depth: int) -> Accepts | None:
+    """None if it does not take the value even as it is."""
+    answers: list[Accepts] = []
+    layer = shape[0]
+    read_only = None if layer.family in ("pair", "object") else types.standard(f"typing.{layer.family}").cls
+    for option in types.alternatives(declared):
+        if option is ANY or is_object(option):
+            answers.append("anything")
+        elif not isinstance(option, Instance):
+            if option is not NONE:
+                answers.append("concrete")
+        elif read_only and _is_instance(types, read_only, option.cls):
+            answers.append(_accepts_items(types, option, shape, depth) if depth else "read-only")
+        elif layer.cls is None or _is_instance(types, layer.cls, option.cls):
+            answers.append("concrete")
+    return min(answers, key=STRICTNESS.index, default=None)
+
+
+def _accepts_items(types: TypeSystem, declared: Instance, shape: Shape, depth: int) -> Accepts:
+    found = _as_container(types, declared)
+    if found is None:
+        return "concrete" if declared.args else "read-only"
+    if shape[0].family == "Mapping" and found[0] != "Mapping":
+        return "read-only"  # it sees only the keys
+    return accepts(types, [found[2]], shape[1:], depth - 1)
+
+
+def _is_instance(types: TypeSystem, cls: ClassDef, wanted: ClassDef) -> bool:
+    """By inheritance, or by the names of a protocol's members."""
+    if wanted in types.lineage(cls):
+        return True
+    return types.is_protocol(wanted) and all(types.owner(cls, name) for name in types.protocol_members(wanted))
