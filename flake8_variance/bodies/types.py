@@ -212,14 +212,7 @@ class ExpressionTypes:
         call = argument.parent.node
         assert isinstance(call, ast.Call)
         overloads = self._signatures(self.type_of(call.func, argument))
-        given = [
-            each
-            for each in (*call.args, *call.keywords)
-            if not isinstance(each, ast.Starred) and getattr(each, "arg", True)
-        ]
-        fitting = [each for each in overloads if all(_receiving(each, call, other) for other in given)]
-        if len(given) == len(call.args) + len(call.keywords):
-            fitting = [each for each in fitting if sum(not slot.optional for slot in each.slots) <= len(given)]
+        fitting = [each for each in overloads if _may_fit(each, call)]
         slots = (_receiving(each, call, argument.node) for each in fitting or overloads)
         return [slot.type for slot in slots if slot]
 
@@ -322,6 +315,14 @@ def _receiving(signature: Signature, call: ast.Call, given: ast.AST) -> Slot | N
     """The parameter that gets one argument or keyword of a call."""
     index = receiving_index([(slot.name, slot.kind) for slot in signature.slots], call, given)
     return None if index is None else signature.slots[index]
+
+
+def _may_fit(signature: Signature, call: ast.Call) -> bool:
+    """By the number and the names of the arguments."""
+    if any(isinstance(each, ast.Starred) for each in call.args) or not all(each.arg for each in call.keywords):
+        return True
+    filled = [id(_receiving(signature, call, each)) for each in (*call.args, *call.keywords)]
+    return id(None) not in filled and all(slot.optional or id(slot) in filled for slot in signature.slots)
 
 
 def _may_be_narrowed(value: ast.expr, at: NodePath) -> bool:
