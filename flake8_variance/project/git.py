@@ -40,9 +40,9 @@ def answer(folder: str, *arguments: str) -> str:
         return ""
 
 
-def records(folder: str, *arguments: str, **variables: str) -> list[str]:
+def records(folder: str, *arguments: str, **options: str) -> list[str]:
     """For a command with `-z`."""
-    return [os.fsdecode(record) for record in git(folder, *arguments, **variables).split(b"\0") if record]
+    return [os.fsdecode(record) for record in git(folder, *arguments, **options).split(b"\0") if record]
 
 
 def others(folder: str, which: str) -> list[str]:

@@ -25,10 +25,11 @@ def baseline_of(top: str, revision: str) -> Baseline:
     if not name or name.startswith("-"):
         raise _unknown(top, revision)
     tree, commit = _resolve(top, name, "tree"), _resolve(top, name, "commit")
-    if not tree:
+    if not tree and not commit:
         if _is_before_the_first_commit(top, name):
             return Baseline(None, f"{name} is before the first commit, so every class is new")
         raise _unknown(top, revision)
+    tree = tree or commit  # a partial clone may lack the tree, and reading it will say so
     # While a merge is being committed, the work tree already has the other branch.
     heads = [head for head in (_resolve(top, "HEAD", "commit"), _resolve(top, "MERGE_HEAD", "commit")) if head]
     base = git.answer(top, "merge-base", commit, *heads) if commit and heads else ""

@@ -3,13 +3,15 @@
 import os
 import subprocess
 from collections.abc import Iterable
+from contextlib import suppress
 
-from flake8_variance.errors import SourceError
+from flake8_variance.errors import SourceError, VarianceError
 from flake8_variance.front.snapshot import git
 from flake8_variance.project.files import Files, Listing, ancestors, is_environment, is_listed, is_within
 
 _LINK, _SUBMODULE = "120000", "160000"
 _MAX_LINKS = 40
+_NO_TREE = "--against: the files of that revision cannot be listed"
 
 
 class RevisionFiles(Files):
@@ -19,6 +21,8 @@ class RevisionFiles(Files):
         super().__init__()
         self.top = top
         self.warnings: list[str] = []
+        self.stale_submodules: list[tuple[str, str]] = []  # each with what to do about it
+        self._unfetched: list[str] = []
         self._on_disk: set[str] = set()
         self._blobs: dict[str, tuple[str, str]] = {}  # the repository that has it, and its identifier
         self._links: set[str] = set()
@@ -34,10 +38,15 @@ class RevisionFiles(Files):
     def __exit__(self, *exception: object) -> None:
         for reader in self._readers.values():
             reader.communicate()
+        if self._unfetched:  # any of them may have held a class, or said where one is
+            raise VarianceError(
+                f"--against: git does not have {os.path.relpath(self._unfetched[0])} as it was then, and cannot "
+                "fetch it; let this partial clone reach its remote, or clone without --filter"
+            )
 
     def _add_repository(self, root: str, tree: str) -> None:
         self._on_disk.update(os.path.normpath(os.path.join(root, name)) for name in git.others(root, "ignored"))
-        for row in git.records(root, "ls-tree", "-r", "-z", "--full-tree", tree):
+        for row in git.records(root, "ls-tree", "-r", "-z", "--full-tree", tree, failure=_NO_TREE):
             details, _, name = row.partition("\t")
             mode, _, identifier = details.split()
             path = os.path.normpath(os.path.join(root, name))
@@ -60,9 +69,7 @@ class RevisionFiles(Files):
         name = os.path.relpath(path)
         if is_checked_out:
             advice = f"run 'git -C {name} fetch origin {commit}'"
-            self.warnings.append(
-                f"submodule {name} lacks its earlier commit, so its changes are not seen; {advice}"
-            )
+            self.stale_submodules.append((name, f"this submodule lacks its earlier commit; {advice}"))
         elif not os.path.isdir(path) or os.listdir(path):  # an empty one is reported with the checkout
             self.warnings.append(f"{name} is no longer a submodule, so what it held is not compared")
 
@@ -97,13 +104,15 @@ class RevisionFiles(Files):
                 env=git.environment(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
             )
         reader = self._readers[root]
         assert reader.stdin is not None and reader.stdout is not None
-        reader.stdin.write(f"{identifier}\n".encode())
-        reader.stdin.flush()
+        with suppress(OSError):  # git gives up at the first object that it cannot fetch
+            os.write(reader.stdin.fileno(), f"{identifier}\n".encode())
         header = reader.stdout.readline().split()
         if len(header) != 3:
+            self._unfetched.append(path)
             raise SourceError("git does not have its contents")
         return reader.stdout.read(int(header[2]) + 1)[:-1]
 

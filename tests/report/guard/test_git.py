@@ -60,6 +60,20 @@ def test_a_wrong_revision_in_a_whole_clone(branched, revision, advice):
     assert done.returncode == 2 and advice in done.stderr and "shallow" not in done.stderr
 
 
+@pytest.mark.parametrize("left_out", ["blob:none", "tree:0"])
+def test_a_partial_clone_that_cannot_reach_its_remote(box, left_out):
+    box.write({f"m{number}.py": SOURCE for number in range(3)}).commit()
+    box.write({f"m{number}.py": SOURCE + PUT for number in range(3)}).commit()
+    box.git("config", "uploadpack.allowFilter", "true")
+    box.git("clone", "-q", f"--filter={left_out}", box.root.as_uri(), "../clone")
+    clone = Sandbox(box.root.parent / "clone")
+    os.rename(".git", "away")
+    done = clone.report("diff", "--against=HEAD~1")
+    assert (done.returncode, done.stdout) == (2, "") and "--against" in done.stderr
+    os.rename("away", ".git")
+    assert changes(clone, "--against=HEAD~1") == [("tightened", f"m{number}.Sink") for number in range(3)]
+
+
 def test_the_first_commit(box):
     box.write({"lib.py": SOURCE}).git("init", "-qb", "main")
     for revision in ("HEAD", "main..."):
@@ -119,11 +133,11 @@ def test_a_bumped_submodule_is_read_at_its_earlier_commit(bumped):
     assert changes(bumped, "--against=HEAD") == []
 
 
-def test_a_submodule_without_its_earlier_commit_is_warned_of(bumped):
+def test_a_submodule_without_its_earlier_commit_is_an_error(bumped):
     os.unlink("vendor/core/.git")
     Sandbox(bumped.root / "vendor/core").commit()
     done = bumped.report("diff", "--against=HEAD~1")
-    assert done.returncode == 0 and "submodule vendor/core lacks its earlier commit" in done.stderr
+    assert done.returncode == 2 and "vendor/core: this submodule lacks its earlier commit" in done.stderr
 
 
 @pytest.mark.parametrize("command", [["lock"], ["diff", "--update"], ["diff", "--against=HEAD"]])
