@@ -94,6 +94,7 @@ class _Run:
         self._start(Files())
 
     def _start(self, files: Files) -> None:
+        files.hide_uncommitted([*self._named_files, *files.overlay])
         self._projects = Projects(files, self._flags)
         self._checked: set[str] = set()
         self._analysers: tuple[Workspace, Checker] | None = None

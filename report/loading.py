@@ -36,4 +36,5 @@ class ProgressLine:
 
 def request_of(arguments: argparse.Namespace) -> Request:
     """Raises `VarianceError` if a flag has a bad value."""
-    return Request(getattr(arguments, "paths", None) or ["."], flags_of(arguments), arguments.jobs, ProgressLine)
+    paths = getattr(arguments, "paths", None) or ["."]
+    return Request(paths, flags_of(arguments), arguments.jobs, ProgressLine, may_be_hook=True)

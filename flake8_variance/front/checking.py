@@ -36,7 +36,7 @@ class _Record(NamedTuple):
 def check(request: Request, select: Sequence[str]) -> Results:
     folder = request.cache_dir()
     cache = _ResultCache(folder, request, select) if folder else None
-    files = Files()
+    files = request.view()
     earlier = cache.load() if cache else None
     edited = edited_since(earlier.observed, files, request.processes(), _import_analysis) if earlier else None
     if earlier and edited == set():

@@ -45,9 +45,16 @@ class Request(NamedTuple):
     progress: ProgressDisplay = _no_progress
     fallback_version: Version | None = None  # the target version, if nothing sets or implies one
     forgiving: bool = False  # a `pyproject.toml` with wrong settings is taken to have none
+    may_be_hook: bool = False  # under pre-commit, only what is being committed counts
+
+    def view(self, files: Files | None = None) -> Files:
+        files = files or Files()
+        if self.may_be_hook:
+            files.hide_uncommitted(self.paths)
+        return files
 
     def projects(self, files: Files | None = None) -> Projects:
-        return Projects(files or Files(), self.flags, self.fallback_version, self.forgiving)
+        return Projects(self.view(files), self.flags, self.fallback_version, self.forgiving)
 
     def cache_dir(self) -> str | None:
         """That of the first path's project. Whether a broken `pyproject.toml` matters is for `open` to say."""

@@ -78,9 +78,9 @@ class Guard:
         }
         return Comparison(self._pairing, contradicted.union(declared))
 
-    def record(self, *, cautious: bool, left_out: Collection[str] = ()) -> Recording:
+    def record(self, *, cautious: bool) -> Recording:
         """The next lock. It accepts no finding that the earlier one does not."""
-        return Recording(self._pairing, self._findings, cautious, left_out)
+        return Recording(self._pairing, self._findings, cautious)
 
     def accept(self, lock: Lock) -> tuple[Lock, list[Finding]]:
         """The lock with all that `check` would report, and those findings."""

@@ -21,13 +21,11 @@ _OF_ONE_MEMBER = frozenset(
 
 
 class Recording:
-    def __init__(
-        self, pairing: Pairing, findings: Collection[Acceptance], cautious: bool, left_out: Collection[str] = ()
-    ) -> None:
+    def __init__(self, pairing: Pairing, findings: Collection[Acceptance], cautious: bool) -> None:
         """`findings` has today's, for at least the codes that the lock accepts.
 
         A `cautious` recording is one that nobody looks at, so it never stops guarding something that it cannot
-        resolve. No class of the files that are `left_out` is added.
+        resolve.
         """
         self._pairing = pairing
         self._earlier, self._now = pairing.lock, pairing.now
@@ -38,8 +36,7 @@ class Recording:
         self.kept = self._kept_classes()
         classes = {name: self._earlier.classes[name] for name in self.kept}
         for current in pairing.added:
-            if current.owner.module.path not in left_out:
-                classes[current.name] = self._now.locked(current)
+            classes[current.name] = self._now.locked(current)
         for current in filter(self._is_ours, pairing.by_current):
             if (locked := self._locked(current)).parameters:
                 classes[current.name] = locked

@@ -15,6 +15,8 @@ from . import git
 MAX_FILE_BYTES = 10 * 1024 * 1024
 SOURCE_SUFFIXES = (".py", ".pyi")
 _LISTED_SUFFIXES = (*SOURCE_SUFFIXES, ".pth", ".toml", ".cfg")
+SITE_FOLDERS = ("site-packages", "dist-packages")
+_INSTALLED = frozenset({*SITE_FOLDERS, "__pypackages__"})
 _CHANGED_MEANWHILE = "changed"  # no read has this outcome, so the next run takes the file to be edited
 
 Observations = dict[str, dict[str, str]]
@@ -64,6 +66,21 @@ class Files:
         self._listings: dict[str, Listing] = {}
         self._spare_listings: dict[str, Listing] = {}
         self._others: dict[tuple[str, str], frozenset[str]] = {}
+        self._hidden: frozenset[str] = frozenset()
+
+    def hide_uncommitted(self, named: Iterable[str]) -> None:
+        """Under pre-commit, which puts unstaged changes aside but not untracked files, put those out of sight.
+
+        What is named, installed or ignored stays. This must come before any read.
+        """
+        top = repository_top(self, os.getcwd()) if os.environ.get("PRE_COMMIT") else None
+        if top is not None:
+            self._hidden = frozenset(
+                path
+                for path in self._ask_git(top, "untracked").difference(map(os.path.abspath, named))
+                if path.endswith((*SOURCE_SUFFIXES, "pyproject.toml", "setup.cfg"))
+                and _INSTALLED.isdisjoint(path.split(os.sep))
+            )
 
     def read(self, path: str) -> bytes:
         """Raises `SourceError` if the file cannot be read."""
@@ -169,6 +186,8 @@ class Files:
         return data
 
     def fetch_bytes(self, path: str) -> bytes:
+        if path in self._hidden:
+            raise SourceError("it is not part of the commit")
         try:
             # Without O_NONBLOCK, opening a named pipe would wait for a writer.
             descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0))
@@ -195,7 +214,7 @@ class Files:
                 for entry in entries:
                     is_link = entry.is_symlink()
                     is_folder = os.path.isdir(entry) if is_link else entry.is_dir()
-                    if is_listed(entry.name, is_folder):
+                    if is_listed(entry.name, is_folder) and entry.path not in self._hidden:
                         (folders if is_folder else files).append(entry.name)
                         if is_link and is_folder:
                             links.append(entry.name)
@@ -206,6 +225,8 @@ class Files:
         return Listing(frozenset(files), frozenset(folders), frozenset(links))
 
     def fetch_kind(self, path: str) -> str:
+        if path in self._hidden:
+            return ""
         return "folder" if os.path.isdir(path) else "file" if os.path.lexists(path) else ""
 
     def fetch_not_in_git(self, folder: str, which: str) -> Iterable[str]:

@@ -5,13 +5,14 @@ import os
 from dataclasses import asdict
 
 from flake8_variance.errors import VarianceError
+from flake8_variance.front.checking import Skip
 from flake8_variance.front.request import Request, show_version
 from flake8_variance.front.snapshot import Earlier, Guard, Lock, at_revision, git
 
 from ..formats.changes import RENDERERS, Report
 from ..formats.escaping import json_document
 from ..guard.baseline import baseline_of
-from ..guard.checkout import absent_under, untracked_under
+from ..guard.checkout import absent_under
 from ..guard.revision import RevisionFiles
 from ..guard.stored import StoredLock, changed_lines, extent
 from ..loading import request_of
@@ -40,9 +41,7 @@ def _with_lock(request: Request, arguments: argparse.Namespace) -> Report:
     if report.breaks:
         advice = "If this is intended, run 'variance-report lock' and commit the result."
         return report._replace(behind=True, next_step=advice)
-    # pre-commit puts unstaged changes aside but not untracked files, and those are no part of the commit.
-    left_out = untracked_under(stored.folder) if arguments.update and os.environ.get("PRE_COMMIT") else set()
-    updated = guard.record(cautious=True, left_out=left_out).lock
+    updated = guard.record(cautious=True).lock
     if not changed_lines(lock, updated):
         return report
     if arguments.update:
@@ -66,6 +65,7 @@ def _with_git(request: Request, revision: str) -> Report:
     warnings = [warning] if warning else []
     target = request.projects().settings_for(request.paths[0]).target
     earlier = Earlier(Lock(target, {}))
+    unread: list[Skip] = []
     if tree is not None:
         with RevisionFiles(top, tree) as files:
             # History cannot be corrected, so settings that were wrong there are passed over.
@@ -74,9 +74,11 @@ def _with_git(request: Request, revision: str) -> Report:
                 then = then._replace(paths=[top])  # the classes may have been moved here from anywhere
             earlier = at_revision(then, files, top)
         warnings += files.warnings
+        unread = [(name, problem, True) for name, problem in files.stale_submodules]
         warnings += [f"skipped {path} at {revision}: {reason}" for path, reason, _ in earlier.skipped]
     absent = absent_under(top)
-    return _report(Guard(request, earlier, top, absent.paths), earlier.lock, warnings + absent.warnings())
+    report = _report(Guard(request, earlier, top, absent.paths), earlier.lock, warnings + absent.warnings())
+    return report._replace(skipped=[*report.skipped, *unread])
 
 
 def _report(guard: Guard, lock: Lock, warnings: list[str]) -> Report:

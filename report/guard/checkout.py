@@ -1,4 +1,4 @@
-"""Where the work tree is not the repository: files that are not checked out, and files that are not added."""
+"""Where the work tree is not the repository: the files that are not checked out."""
 
 import os
 from typing import NamedTuple
@@ -8,7 +8,6 @@ from flake8_variance.front.snapshot import git, up_to_repository
 from ..outcome import count
 
 _SUBMODULE = "160000"
-_SOURCES = ("*.py", "*.pyi")
 
 
 class Absent(NamedTuple):
@@ -48,11 +47,3 @@ def absent_under(folder: str) -> Absent:
         elif tag == "S" and name.endswith((".py", ".pyi")) and not os.path.lexists(path):
             absent.sparse.append(path)
     return absent
-
-
-def untracked_under(folder: str) -> set[str]:
-    try:
-        names = git.records(folder, "ls-files", "-z", "--others", "--exclude-standard", "--", *_SOURCES)
-    except git.GitError:
-        return set()
-    return {os.path.normpath(os.path.join(folder, name)) for name in names}

@@ -6,8 +6,8 @@ from fnmatch import fnmatch
 from typing import NamedTuple
 
 from ...errors import VarianceError
-from ..files import SOURCE_SUFFIXES, Files, ancestors, is_package, is_within, repository_top
-from .layout import SITE_FOLDERS, Projects
+from ..files import SITE_FOLDERS, SOURCE_SUFFIXES, Files, ancestors, is_package, is_within, repository_top
+from .layout import Projects
 
 _NEVER_SOURCE = frozenset({*SITE_FOLDERS, "node_modules", "__pypackages__"})
 _BUILD_OUTPUT = frozenset({"build", "dist", "_build", "venv"})  # unless it is a package, or inside one

@@ -7,11 +7,10 @@ from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
 
 from ...errors import VarianceError
-from ..files import Files, is_environment
+from ..files import SITE_FOLDERS, Files, is_environment
 from ..settings.options import Version
 from ..settings.pyproject import ENVIRONMENT_FOLDERS, Settings
 from .installs import Installs
-from .layout import SITE_FOLDERS
 from .managers import managed_environments
 
 _ASK_FOR_SITES = "import site; print(*site.getsitepackages(), site.getusersitepackages(), sep='\\n')"

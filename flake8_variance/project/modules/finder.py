@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...link.names.definitions import Module
-from ..files import ancestors, is_within
+from ..files import SITE_FOLDERS, ancestors, is_within
 from ..settings.packaging import conventional_roots, renamed_packages, source_folders
 from ..settings.pyproject import Settings
 from .dependencies import EVERY_MODULE
 from .environment import absent_from_standard_library, find_installs, typeshed_folder
-from .layout import SITE_FOLDERS, Home, Layout, Projects
+from .layout import Home, Layout, Projects
 
 # Everything rests on these, so no file of a project replaces them.
 _NEVER_SHADOWED = frozenset({"builtins", "types", "typing", "typing_extensions"})

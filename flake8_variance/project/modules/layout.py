@@ -5,14 +5,13 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ...errors import VarianceError
-from ..files import Files, ancestors, is_package, is_within
+from ..files import SITE_FOLDERS, Files, ancestors, is_package, is_within
 from ..settings.options import Options, Version
 from ..settings.packaging import SOURCE_FOLDERS
 from ..settings.pyproject import Settings
 from .dependencies import Dependencies
 from .installs import Installs, neighbours
 
-SITE_FOLDERS = ("site-packages", "dist-packages")
 _ROOT_MARKERS = ("pyproject.toml", "setup.py", "setup.cfg", ".git")
 
 

@@ -145,3 +145,18 @@ def test_a_merge_conflict_says_what_to_do_and_doing_it_loses_nothing(locked, sty
 
 def test_lock_says_which_breaks_it_records(locked):
     assert "recorded as flipped: lib.Sink[T]" in locked.write({"lib.py": SINK}).report("lock").stderr
+
+
+def test_the_cache_and_flake8_tell_a_hook_from_any_other_run(box, monkeypatch):
+    user = HEADER + "from lib import Sink\nclass User(Generic[T_co]):\n    def get(self) -> Sink[T_co]: ...\n"
+    box.write({"lib.py": SINK, "user.py": user}).commit()
+    box.write({"lib.pyi": SOURCE})
+    for in_hook, status in (("", 0), ("1", 1), ("", 0)):
+        monkeypatch.setenv("PRE_COMMIT", in_hook)
+        assert box.report("check").returncode == box.flake8("--select=VAR", "user.py").returncode == status
+
+
+def test_a_hook_takes_an_untracked_file_that_is_named(locked, monkeypatch):
+    locked.commit()
+    monkeypatch.setenv("PRE_COMMIT", "1")
+    assert locked.write({"scratch.py": UNSOUND}).report("check", "scratch.py").returncode == 1
