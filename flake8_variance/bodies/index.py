@@ -43,9 +43,10 @@ class SearchScope:
 
     def mixins(self, cls: ClassDef) -> list[ClassDef]:
         """The classes that a subclass inherits from besides, and that are no relatives of the class."""
-        lineage = self.analysis.types.lineage
+        lineage, subclasses = self.analysis.types.lineage, dict.fromkeys(self.subclasses(cls, cls.name))
         own = {ancestor.full_name for ancestor in lineage(cls)}
-        others = dict.fromkeys(other for sub in self.subclasses(cls, cls.name) for other in lineage(sub))
+        bases = dict.fromkeys(base for sub in subclasses for base in self.analysis.types.bases(sub))
+        others = dict.fromkeys(other for base in bases if base not in subclasses for other in lineage(base))
         strangers = (other for other in others if other.full_name not in own)
         return [other for other in strangers if cls.full_name not in (a.full_name for a in lineage(other))]
 

@@ -22,6 +22,7 @@ class TypeSystem:
         self._resolver = annotations.resolver
         self._hierarchy = hierarchy
         self._records = records
+        self._ancestors: dict[ClassDef, dict[ClassDef, Instance]] = {}
 
     # Names and terms
 
@@ -76,6 +77,13 @@ class TypeSystem:
     def upcast(self, type_: Type, ancestor: ClassDef) -> Instance | None:
         return self._hierarchy.upcast(type_, ancestor)
 
+    def inherited_as(self, cls: ClassDef, ancestor: ClassDef) -> Instance | None:
+        """The ancestor with the arguments that the class gives it, in terms of the class's own parameters."""
+        if cls not in self._ancestors:
+            supertypes = self.supertypes(self._annotations.own_instance(cls))
+            self._ancestors[cls] = {each.cls: each for each in supertypes if isinstance(each, Instance)}
+        return self._ancestors[cls].get(ancestor)
+
     def as_instance(self, type_: Type) -> Instance | None:
         return self._hierarchy.as_instance(type_)
 
@@ -86,6 +94,10 @@ class TypeSystem:
 
     def parameters(self, owner: ClassDef | AliasDef) -> tuple[Parameter, ...]:
         return self._annotations.parameters.of(owner)
+
+    def bases(self, cls: ClassDef) -> list[ClassDef]:
+        """The direct ones that could be resolved."""
+        return self._hierarchy.bases(cls).resolved()
 
     def lineage(self, cls: ClassDef) -> list[ClassDef]:
         """The class and its ancestors but `object`, each before its own bases."""

@@ -18,6 +18,7 @@ class Signatures:
         self._methods = methods
         self._widener = Widener(analysis, methods)
         self._changes: dict[Method, MethodChange | Obstacle] = {}
+        self._companions: dict[Method, list[Method | Obstacle]] = {}
 
     def changes(self, method: Method) -> tuple[MethodChange, ...] | Obstacle:
         """The method's own change, and then those of its overrides and of the methods that it relies on."""
@@ -30,17 +31,19 @@ class Signatures:
             if isinstance(change, Obstacle):
                 return change
             found.append(change)
-            for other in self._companions(member, change):
+            if member not in self._companions:
+                self._companions[member] = list(self._companions_of(member, change))
+            for other in self._companions[member]:
                 if isinstance(other, Obstacle):
                     return other
                 if (other.cls, other.name) not in seen:
                     seen.add((other.cls, other.name))
                     group.append(other)
-            if len(group) > _MAX_TOGETHER:
-                return Obstacle(f"more than {_MAX_TOGETHER} methods would have to change with it")
+                if len(group) > _MAX_TOGETHER:
+                    return Obstacle(f"more than {_MAX_TOGETHER} methods would have to change with it")
         return tuple(found)
 
-    def _companions(self, method: Method, change: MethodChange) -> Iterator[Method | Obstacle]:
+    def _companions_of(self, method: Method, change: MethodChange) -> Iterator[Method | Obstacle]:
         yield from self._methods.overrides(method)
         yield from self._methods.overridden(method)
         if partner := self._methods.partner(method):

@@ -121,8 +121,12 @@ class Methods:
         return None
 
     def overrides(self, method: Method) -> Iterator[Method | Obstacle]:
-        """In sight of the search scope. One that takes any type already is left out."""
+        """The nearest ones in sight, which lead to the others. One that takes any type already is left out."""
+        reached: set[ClassDef] = set()
         for sub in self.scope.subclasses(method.cls, method.name):
+            if not reached.isdisjoint(self._analysis.types.bases(sub)):
+                reached.add(sub)
+                continue
             if method.name not in sub.scope.namespace.symbols or self._is_covered_by_module(sub):
                 continue
             wanted = self._goals_below(method, sub)
@@ -130,18 +134,24 @@ class Methods:
                 continue  # it is for one type, and the verdict has seen to it that it takes any
             override = self.method(sub, method.name, wanted)
             if any(self.members(goal.parameter, method.name) for goal in wanted):
+                reached.add(sub)
                 yield override
             elif not self._is_fully_typed(override):
                 place = f"{sub.module.short_path}:{sub.header.line}"
                 yield Obstacle(f"the override {override.label} ({place}) does not say what it takes")
 
     def overridden(self, method: Method) -> Iterator[Method]:
-        """Those of its ancestors that have the same finding."""
+        """The nearest of its ancestors' that have the same finding."""
+        reached: set[ClassDef] = set()
         for ancestor in self._analysis.types.lineage(method.cls)[1:]:
+            if ancestor in reached:
+                reached.update(self._analysis.types.bases(ancestor))
+                continue
             if method.name in ancestor.scope.namespace.symbols and self._analysis.owns(ancestor.module):
                 promised = (self._promises.goal(goal.parameter) for goal in self.goals_above(method, ancestor))
                 broken = [goal for goal in promised if goal and self.breaks(goal, method.name)]
                 if broken:
+                    reached.update(self._analysis.types.bases(ancestor))
                     yield self.method(ancestor, method.name, broken)
 
     def partner(self, method: Method) -> Method | None:
@@ -193,8 +203,9 @@ class Methods:
     def _arguments(self, cls: ClassDef, ancestor: ClassDef) -> dict[Parameter, Parameter]:
         """For each parameter of the ancestor, the one of the class that is passed to it as it is."""
         types = self._analysis.types
-        seen_as = next(other for other in types.lineage(cls) if other.full_name == ancestor.full_name)
-        instance = types.upcast(self._analysis.probe.own_instance(cls), seen_as)
+        lineage = [ancestor] if types.inherited_as(cls, ancestor) else types.lineage(cls)  # it may have its stub
+        seen_as = next(other for other in lineage if other.full_name == ancestor.full_name)
+        instance = types.inherited_as(cls, seen_as)
         pairs = zip(types.parameters(seen_as), instance.args if instance else (), strict=False)
         return {p: a.symbol for p, a in pairs if isinstance(a, Variable) and isinstance(a.symbol, Parameter)}
 

@@ -46,7 +46,8 @@ class Widener:
         dependents: dict[Method, dict[Method, None]] = {}
         pending = {start: None}
         while pending:
-            method, _ = pending.popitem()
+            method = next(iter(pending))  # the oldest, so that a base waits for all its overrides
+            del pending[method]
             earlier = self._attempts.get(method)
             if earlier and earlier.widenings is None:
                 continue
