@@ -48,8 +48,9 @@ class Advisor:
         self._unreported: dict[Parameter, list[AttributeChange]] = {}
         self._first_obstacles: dict[Parameter, Obstacle | None] = {}
 
-    def judgement(self, goal: Goal, member: Member) -> Judgement:
-        return self.judge.member(member, goal.parameter, goal.allowed)
+    def judgement(self, goal: Goal, member: Member, line: int | None = None) -> Judgement:
+        """On the whole member, or on the inputs and the result that are annotated on one line."""
+        return self.judge.member(member, goal.parameter, goal.allowed, line)
 
     def remedy(self, problem: Problem) -> Remedy:
         if problem not in self._remedies:

@@ -46,7 +46,7 @@ def _is_cascade(offence: Offence) -> bool:
 
 def _found(subject: Subject, offence: Offence, code: str) -> Found:
     advisor, member, site = subject.advisor, offence.member, offence.link.use.site
-    judgement = advisor.judgement(offence.goal, member)
+    judgement = advisor.judgement(offence.goal, member, site.line)
     remedy = advisor.remedy(Problem("contradiction", offence.goal, member))
     said, told = statement(subject.analysis, offence, judgement.how, remedy), advice(advisor, remedy)
     cause = said.cause

@@ -1,9 +1,9 @@
 """Which effects on existing objects are faults, and the verdict that they add up to."""
 
-import os
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from ..link.names.definitions import Module
+from ..link.names.definitions import END, Module
 from .heap import Heap
 from .state import InstanceState
 from .values import (
@@ -46,6 +46,25 @@ class Handover(NamedTuple):
     what: str
 
 
+class Fault(NamedTuple):
+    """The least is the one to report."""
+
+    rank: tuple[bool, bool, int]  # unsafe ones come first, then those in the class's module, then early ones
+    judgement: Judgement
+    origins: tuple[int, ...] = ()  # the inputs or the result that are to blame; all of them if there are none
+
+
+def worst(faults: Iterable[Fault], ignored: frozenset[int] = frozenset()) -> Judgement:
+    """Without the faults for which only the `ignored` origins are to blame."""
+    blamed = [fault for fault in faults if not fault.origins or not ignored.issuperset(fault.origins)]
+    return min(blamed).judgement if blamed else HARMLESS
+
+
+def overall(judgement: Judgement) -> Fault:
+    """One that concerns no line in particular."""
+    return Fault((judgement.verdict != "unsafe", False, 0), judgement)
+
+
 class TooComplexError(Exception):
     pass
 
@@ -57,12 +76,12 @@ class Faults:
         self._home = home
         self.place = (home, 0)
         self.handovers: set[Handover] = set()
-        self._faults: set[tuple[bool, bool, int, Judgement]] = set()
+        self.found: set[Fault] = set()
         self._steps = 0
 
     def step(self) -> None:
         self._steps += 1
-        if self._steps > (_MAX_STEPS_AFTER_FAULT if self._faults else _MAX_STEPS):
+        if self._steps > (_MAX_STEPS_AFTER_FAULT if self.found else _MAX_STEPS):
             raise TooComplexError
 
     # Effects
@@ -85,9 +104,9 @@ class Faults:
             and target.exact
             and self._heap.is_surely_foreign(values, target.holder)
         ):
-            self.unsafe("kept", f"{verb} {where}")
+            self.unsafe("kept", f"{verb} {where}", self._blamed(values, target))
         elif taint is Taint.FOREIGN:
-            self.doubt(f"may keep it in {where}")
+            self.doubt(f"may keep it in {where}", self._blamed(values, target))
         elif taint or (nature != "inert" and not all(map(_is_shell, held))):
             self.doubt(f"changes {where}")
 
@@ -99,21 +118,25 @@ class Faults:
         where = f"{callee}.{method}()" if method and callee.exact else f"{method}()" if method else str(callee)
         if self._state.takes_parameter(callee):
             if surely and self._heap.is_surely_foreign(values, callee.holder):
-                self.unsafe("passed", f"passes it to {where}")
+                self.unsafe("passed", f"passes it to {where}", self._blamed(values, callee))
             else:
-                self.doubt(f"may pass a value of the wrong type to {where}")
+                self.doubt(f"may pass a value of the wrong type to {where}", self._blamed(values, callee))
         elif nature == "unknown" or (taint is Taint.FOREIGN and not callee.holder.is_peer):
-            self.doubt(f"passes it to {where}, which cannot be followed")
+            self.doubt(f"passes it to {where}, which cannot be followed", self._blamed(values, callee))
 
-    def expose(self, stored: Stored, how: str, surely: bool) -> None:
+    def _blamed(self, values: Values, target: Stored | Shared) -> frozenset[int]:
+        peer = target.holder.origin if isinstance(target, Stored) else None
+        return self._heap.origins(values) | origins_of(peer)
+
+    def expose(self, stored: Stored, how: str, surely: bool, origin: int | None) -> None:
         """A stored value reaches code that sees it through the widened type."""
         nature = self._state.nature(stored)
         if nature == "unsound" and surely and self._state.is_surely_unsound(stored):
-            self.unsafe("handed out", how.format(self._describe(stored)))
+            self.unsafe("handed out", how.format(self._describe(stored)), origins_of(origin))
         elif nature == "unknown":
-            self.doubt(how.format(self._describe(stored)) + ", and its type is not known")
+            self.doubt(how.format(self._describe(stored)) + ", and its type is not known", origins_of(origin))
         elif nature == "unsound":
-            self.doubt(how.format(self._describe(stored)))
+            self.doubt(how.format(self._describe(stored)), origins_of(origin))
 
     def _describe(self, stored: Stored) -> str:
         is_whole = not stored.name or stored in self._state.attribute(stored.holder, stored.name)
@@ -124,26 +147,32 @@ class Faults:
 
     # The record
 
-    def unsafe(self, how: str, clause: str) -> None:
-        self._record(unsafe(how, f"{self._where()} {clause}"))
+    def unsafe(self, how: str, clause: str, origins: Iterable[int]) -> None:
+        self._record(unsafe(how, f"{self._where()} {clause}"), origins)
 
-    def doubt(self, clause: str) -> None:
-        self._record(unproven(f"{self._where()} {clause}"))
+    def doubt(self, clause: str, origins: Iterable[int] = ()) -> None:
+        self._record(unproven(f"{self._where()} {clause}"), origins)
 
-    def _record(self, fault: Judgement) -> None:
+    def suspect(self, values: Values, clause: str) -> None:
+        """A doubt, if there is an offending input among the values."""
+        if self._heap.taint(values) is Taint.FOREIGN:
+            self.doubt(clause, self._heap.origins(values))
+
+    def give_up(self) -> None:
+        self.found.add(Fault((True, True, END), unproven("it is too involved to follow")))
+
+    def _record(self, judgement: Judgement, origins: Iterable[int]) -> None:
         module, line = self.place
-        self._faults.add((fault.verdict != "unsafe", module is not self._home, line, fault))
+        rank = judgement.verdict != "unsafe", module is not self._home, line
+        self.found.add(Fault(rank, judgement, tuple(sorted(origins))))
 
     def _where(self) -> str:
         module, line = self.place
-        return f"line {line}" if module is self._home else f"{os.path.basename(module.path)}:{line}"
+        return f"line {line}" if module is self._home else f"{module.short_path}:{line}"
 
-    @property
-    def any(self) -> bool:
-        return bool(self._faults)
 
-    def judgement(self) -> Judgement:
-        return min(self._faults)[-1] if self._faults else HARMLESS
+def origins_of(origin: int | None) -> frozenset[int]:
+    return frozenset() if origin is None else frozenset({origin})
 
 
 def _is_shell(value: Value) -> bool:

@@ -113,6 +113,12 @@ class Heap:
     def is_surely_foreign(self, values: Values, to: Existing) -> bool:
         return any(self._taint(value, to.is_peer) is Taint.FOREIGN for value in self.reach(values, surely=True))
 
+    def origins(self, values: Values) -> frozenset[int]:
+        """Of the offending inputs among them."""
+        inputs = (value for value in self.reach(values) if isinstance(value, InputValue))
+        origins = [value.origin for value in inputs if value.taint is Taint.FOREIGN]
+        return frozenset(origin for origin in origins if origin is not None)
+
     def _taint(self, value: Value, to_peer: bool) -> Taint:
         match value:
             case InputValue():

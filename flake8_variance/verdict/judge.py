@@ -1,6 +1,6 @@
 """The verdict on a member. In doubt it is `unproven`.
 
-A member is judged by its declaration if that is enough, and else by a `Trial` of its body. The trial may hand an
+A member is judged by its declaration if that is enough, and else by a trial of its body. The trial may hand an
 instance over to code that it does not follow. Such code can call any member, so the verdict is `harmless` only if
 no member of that class, or of one that those hand over in turn, gives cause for an objection.
 """
@@ -15,11 +15,11 @@ from ..link.names.definitions import ClassDef, Module, Parameter, is_private
 from ..link.types.model import Callable, Instance
 from ..link.uses.model import Member
 from .accesses import ANY_NAME, Accesses
-from .faults import HARMLESS, Handover, Judgement, unproven, unsafe
+from .faults import HARMLESS, Handover, Judgement, overall, unproven, unsafe, worst
 from .offenders import Offender, Offenders
 from .source import Search, SourceIndex
 from .state import InstanceState
-from .trial import Trial, TrialResult
+from .trial import TrialResult, Trials
 from .values import Existing, Stored, View
 
 __all__ = ["Judge", "Judgement"]
@@ -34,24 +34,24 @@ class Judge:
         self._state = InstanceState(analysis)
         self._source = SourceIndex(analysis, search)
         self._offenders = Offenders(analysis, self._state)
-        self._verdicts: dict[tuple[Member, View], Judgement] = {}
+        self._trials = Trials(analysis, self._state, self._source)
         self._outcomes: dict[tuple[Member, View, View], TrialResult] = {}
         self._class_outcomes: dict[View, list[tuple[Member, TrialResult]]] = {}
         self._objections: dict[tuple[View, bool, Module | None], str] = {}
         self._accesses: dict[Module, Accesses] = {}
 
-    def member(self, member: Member, parameter: Parameter, allowed: Variance) -> Judgement:
-        """With the parameter taken as having the `allowed` variance, and its siblings as declared."""
+    def member(self, member: Member, parameter: Parameter, allowed: Variance, line: int | None = None) -> Judgement:
+        """With the parameter taken as having the `allowed` variance, and its siblings as declared.
+
+        With a line, only the inputs and the result that are annotated on it are judged.
+        """
         if not isinstance(member.owner, ClassDef):
             return unproven("it is an alias")
-        view = View(member.owner, parameter, allowed)
-        if (member, view) not in self._verdicts:
-            try:
-                verdict = self._verdict(self._offenders.of_member(member, view))
-            except SourceError as error:
-                verdict = unproven(f"code that it needs cannot be read ({error})")
-            self._verdicts[member, view] = verdict
-        return self._verdicts[member, view]
+        try:
+            offender = self._offenders.of_member(member, View(member.owner, parameter, allowed))
+            return self._verdict(offender, offender.origins_beside(line) if line else frozenset())
+        except SourceError as error:
+            return unproven(f"code that it needs cannot be read ({error})")
 
     def is_instance_private(self, member: Member) -> bool:
         """Whether it is private, and its module uses it, but only ever on `self`, `super()` or `cls`."""
@@ -64,15 +64,16 @@ class Judge:
         spellings = {member.name, f"_{owner.name.lstrip('_')}{member.name}"}
         return member.name in accesses.on_self and spellings.isdisjoint(accesses.on_others)
 
-    def _verdict(self, offender: Offender) -> Judgement:
+    def _verdict(self, offender: Offender, ignored: frozenset[int]) -> Judgement:
         if offender.member.kind == "base":
             return self._base(offender)
         outcome = self._outcome(offender, offender.view)
-        if outcome.judgement.verdict == "harmless":
+        judgement = worst(outcome.faults, ignored)
+        if judgement is HARMLESS:
             for handover in outcome.handovers:
                 if objection := self._objection(handover):
                     return unproven(f"{handover.what}, and {objection}")
-        return outcome.judgement
+        return judgement
 
     # What a member does itself
 
@@ -80,9 +81,9 @@ class Judge:
         key = offender.member, offender.view, view
         if key not in self._outcomes:
             if judgement := self._by_declaration(offender):
-                self._outcomes[key] = TrialResult(judgement)
+                self._outcomes[key] = TrialResult((overall(judgement),))
             else:
-                self._outcomes[key] = Trial(self._analysis, self._state, self._source, offender, view).outcome()
+                self._outcomes[key] = self._trials.of(offender, view)
         return self._outcomes[key]
 
     def _by_declaration(self, offender: Offender) -> Judgement | None:
@@ -151,7 +152,7 @@ class Judge:
                 continue
             for inner in self._state.views(base, view):
                 for member, outcome in self._outcomes_of(inner):
-                    if outcome.judgement.verdict == "unsafe" and self._is_inherited(view.cls, member):
+                    if outcome.verdict == "unsafe" and self._is_inherited(view.cls, member):
                         what = "base" if member.kind == "base" else "inherited"
                         return unsafe("base", f"its {what} '{member.name}' is unsafe")
         return unproven("what it inherits cannot be shown to be harmless")
@@ -160,7 +161,7 @@ class Judge:
         types, view = self._analysis.types, offender.view
         written = next((use.site.written for use in offender.uses if use.site.written), None)
         head = types.head(view.cls.outer, written.term, view.cls.header.line) if written else None
-        base = types.upcast(self._state.own_type(view.cls), head) if isinstance(head, ClassDef) else None
+        base = types.inherited_as(view.cls, head) if isinstance(head, ClassDef) else None
         if base and excess(self._state.variance(base, view), view.allowed):
             yield base
 
@@ -185,7 +186,7 @@ class Judge:
                     outcomes.append((member, outcome))
             for offender in self._offenders.with_typed_receiver(view):
                 outcome = self._outcome(offender, view)
-                if outcome.judgement.verdict == "unsafe":
+                if outcome.verdict == "unsafe":
                     outcomes.append((offender.member, outcome))
             self._class_outcomes[view] = outcomes
         return self._class_outcomes[view]
@@ -193,7 +194,7 @@ class Judge:
     def _standard_base(self, offender: Offender) -> TrialResult | None:
         """A project's own bases are judged by their members."""
         is_standard = any(base.cls.module.is_standard for base in self._offending_bases(offender))
-        return TrialResult(self._base(offender)) if is_standard else None
+        return TrialResult((overall(self._base(offender)),)) if is_standard else None
 
     def _is_replaced(self, cls: ClassDef, member: Member) -> bool:
         """Whether an override has a signature of its own, and so is judged as itself."""
@@ -224,7 +225,7 @@ class Judge:
         outcomes = self._outcomes_of(view)
         for verdict in ("unsafe", "unproven") if handover.is_direct else ("unsafe",):
             for member, outcome in outcomes:
-                if outcome.judgement.verdict == verdict:
+                if outcome.verdict == verdict:
                     return f"'{view.cls.name}.{member.name}' is {verdict}"
         if handover.is_direct and self._analysis.types.open_base(view.cls):
             return f"'{view.cls.name}' has a base that cannot be read"

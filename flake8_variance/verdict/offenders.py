@@ -10,7 +10,7 @@ from ..link.types.model import Instance
 from ..link.uses.model import CALLABLE_PARAMETER, COUNTERPARTS, Member, Use
 from ..summary import Argument, Function, Subscript, Term, parts, unquoted
 from .state import READ_ONLY_FACES, InstanceState
-from .values import Taint, View
+from .values import RESULT, Taint, View
 
 _GENERATORS = ("typing.Generator", "typing.AsyncGenerator", "typing.Coroutine")
 
@@ -40,6 +40,17 @@ class Offender(NamedTuple):
             return argument.annotation is not None and _mentions(argument.annotation.term, self.stand_ins)
         inputs = [use.site.written for use in self.uses if use.site.position is CONTRAVARIANT]
         return argument.annotation in inputs or None in inputs
+
+    def origins_beside(self, line: int) -> frozenset[int]:
+        """The inputs and the result that offend on other lines."""
+        function = self.member.function
+        if function is None:
+            return frozenset()
+        written = {index: each.annotation for index, each in enumerate(function.arguments)} | {
+            RESULT: function.returns
+        }
+        elsewhere = [use.site.written for use in self.uses if use.site.line != line]
+        return frozenset(origin for origin, annotation in written.items() if annotation and annotation in elsewhere)
 
     def mentions_parameter(self, argument: Argument) -> bool:
         return any(use.site.written == argument.annotation for use in self.other_uses)

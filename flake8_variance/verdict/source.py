@@ -28,6 +28,10 @@ class Body(NamedTuple):
     unknown_decorator: str
 
     @property
+    def is_cached(self) -> bool:
+        return not self.roles.isdisjoint(("cached", "cached_property"))
+
+    @property
     def obstacle(self) -> str:
         """Why the body does not say what a call does."""
         if "abstract" in self.roles:
@@ -78,8 +82,13 @@ class SourceIndex:
             self._lineages[cls] = self._types.lineage(cls)
         return self._lineages[cls]
 
-    def overriding(self, cls: ClassDef, name: str, module: Module) -> list[ClassDef]:
-        """The subclasses in a module for which the name stands for something else."""
+    def overriding(self, cls: ClassDef, name: str, home: Module) -> list[ClassDef]:
+        """The subclasses in sight for which the name stands for something else. `home` is in sight too."""
+        modules = dict.fromkeys((cls.module, home))
+        near = (subclass for module in modules for subclass in self._overriding_in(cls, name, module))
+        return list(dict.fromkeys((*near, *self._overriding_elsewhere(cls, name))))
+
+    def _overriding_in(self, cls: ClassDef, name: str, module: Module) -> list[ClassDef]:
         key = cls, name, module
         if key not in self._overriding:
             own = self.lineage(cls)
@@ -89,13 +98,16 @@ class SourceIndex:
             self._overriding[key] = [subclass for subclass in near if self.find(subclass, name) != inherited]
         return self._overriding[key]
 
-    def overriding_elsewhere(self, cls: ClassDef, name: str) -> list[ClassDef]:
+    def _overriding_elsewhere(self, cls: ClassDef, name: str) -> list[ClassDef]:
         """Those in the project's other modules, which know the class by its stub if it has one."""
         modules = self._search(name) if self._search and not cls.module.is_standard else ()
         others = [m for m in modules if m is not cls.module and not (m.is_stub and self._analysis.twin_module(m))]
         known_as = [cls, *filter(None, [self._analysis.twin(cls)])] if others else []
         return [
-            subclass for module in others for each in known_as for subclass in self.overriding(each, name, module)
+            subclass
+            for module in others
+            for each in known_as
+            for subclass in self._overriding_in(each, name, module)
         ]
 
     def _subclasses(self, cls: ClassDef, module: Module) -> list[ClassDef]:

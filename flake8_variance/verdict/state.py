@@ -280,7 +280,7 @@ class InstanceState:
 
     def subclass_view(self, subclass: ClassDef, view: View) -> View | None:
         """None unless the subclass passes a parameter of its own straight on, with no narrower bound."""
-        base = self._types.upcast(self.own_type(subclass), view.cls)
+        base = self._types.inherited_as(subclass, view.cls)
         passed = base.args[self._types.parameters(view.cls).index(view.parameter)] if base else None
         if not isinstance(passed, Variable) or not isinstance(passed.symbol, Parameter):
             return None

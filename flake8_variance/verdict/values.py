@@ -31,6 +31,9 @@ class View(NamedTuple):
     allowed: Variance
 
 
+RESULT = -1  # stands beside the indexes of a method's parameters
+
+
 class Taint(IntEnum):
     """How wrong a value may be for an instance that is seen through a widened reference."""
 
@@ -45,12 +48,16 @@ class InputValue:
     """Something that the caller passes, or a part of it."""
 
     taint: Taint
+    origin: int | None = None  # the index of its parameter, or `RESULT`; None if other code passes it to a callback
     is_peer: bool = False  # it may be another instance of the class
     holds_peer: bool = False
     is_container: bool = False  # surely one of the standard library
 
     def part(self) -> InputValue:
-        return InputValue(self.taint, self.holds_peer, self.holds_peer)
+        return InputValue(self.taint, self.origin, self.holds_peer, self.holds_peer)
+
+    def __hash__(self) -> int:
+        return hash((self.taint, self.origin or 0, self.is_peer, self.holds_peer))
 
 
 @record
@@ -60,6 +67,7 @@ class Existing:
     view: View
     is_peer: bool = False
     is_guess: bool = False  # only the name of a private member suggests that it is one
+    origin: int | None = None  # of a peer, as that of an input
 
     def __hash__(self) -> int:
         return hash((self.view.cls.header.line, self.is_peer))
@@ -212,6 +220,10 @@ class CallArguments(NamedTuple):
 
     def everything(self) -> Values:
         return merged((*self.positional, *(values for _, values in self.keywords), self.spread))
+
+
+def class_value(cls: ClassDef, or_subclass: bool = False) -> Symbol:
+    return Symbol(cls.outer, cls.name, cls, or_subclass=or_subclass)
 
 
 def given(*positional: Values) -> CallArguments:

@@ -20,10 +20,10 @@ class Court:
         members = [use.site.member for use in self._analysis.uses(parameter)]
         return [member for member in members if member.name.partition("[")[0] == name][-1], parameter
 
-    def __call__(self, dotted, allowed=None):
+    def __call__(self, dotted, allowed=None, line=None):
         with analysis_limits():
             member, parameter = self._find(dotted)
-            return self._judge.member(member, parameter, allowed or BY_NAME[parameter.declared])
+            return self._judge.member(member, parameter, allowed or BY_NAME[parameter.declared], line)
 
     def is_instance_private(self, dotted):
         return self._judge.is_instance_private(self._find(dotted)[0])

@@ -57,6 +57,29 @@ def test_an_invariant_class_is_judged_by_the_variance_that_it_would_like(court_f
     assert court("Log.last_or", CONTRAVARIANT) == ("unsafe", "handed out", "line 5 returns a value from self._seen")
 
 
+@pytest.mark.parametrize(
+    ("body", "verdicts"),
+    [
+        ("if self._now == first: self._now = second", "harmless unsafe harmless"),
+        ("self._now = first or second", "unsafe unsafe harmless"),
+        ("self._sink(first); KEPT.append(second)", "unsafe unproven harmless"),
+        ("return self._all if first == second else []", "harmless harmless unsafe"),
+        ("self._all.append(first); return [second]", "unsafe harmless harmless"),
+        ("self._all.append(self._now); self._now = first", "unsafe unproven unproven"),
+    ],
+)
+def test_each_input_and_the_result_are_judged_by_themselves(court_for, body, verdicts):
+    court = court_for(
+        f"{HEADER}from collections.abc import Callable\nKEPT = []\n"
+        "class Cell(Generic[T]):\n"
+        "    def act(self,\n        first: T,\n        second: T,\n    ) -> list[T]:\n"
+        f"        {body}\n"
+        "    _now: T\n    _all: list[T]\n    _sink: Callable[[T], None]\n"
+    )
+    assert [court("Cell.act", line=line).verdict for line in (7, 8, 9)] == verdicts.split()
+    assert court("Cell.act").verdict == "unsafe"
+
+
 def test_a_chain_of_calls_that_is_too_long_is_unproven(court_for):
     methods = "".join(f"    def m{n}(self, item: T) -> None: self.m{n + 1}(item)\n" for n in range(300))
     court = court_for(

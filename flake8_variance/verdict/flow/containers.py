@@ -86,6 +86,6 @@ def _change(
         machine.heap.put(container, ANY_FIELD if container.kind == "tuple" else ITEMS, items)
     elif name in library.REMOVING or name in library.TAKING:
         if machine.heap.taint(arguments.at(0), container.holder) >= Taint.POSSIBLE:
-            machine.faults.doubt(f"removes it from {container}")
+            machine.faults.doubt(f"removes it from {container}", machine.heap.origins(arguments.at(0)))
     elif name not in library.ARRANGING:
         machine.keep(container, keys | items, _VERBS.get(name, "stores it in"))

@@ -17,6 +17,7 @@ from ..heap import ADDED_ELSEWHERE, ITEMS, Heap
 from ..offenders import OffendingSignature
 from ..state import InstanceState
 from ..values import (
+    RESULT,
     BoundMethod,
     CallArguments,
     Closure,
@@ -47,6 +48,7 @@ class _Exit(NamedTuple):
     result: Fresh | None = None  # what the other side gives back
     has_foreign: bool = False  # it may put an offending input into whatever it is given
     is_callback: bool = False  # it is an offending input, and is given no other
+    origin: int | None = None  # the offending input or the result that it leads through
 
 
 class Escapes:
@@ -65,6 +67,7 @@ class Escapes:
         self._view = view
         self._signature = signature
         self._call = call
+        self.sent = InputValue(signature.taint_to_result, RESULT)  # to a result that is a function or a generator
         self._seen: set[tuple[Value, object]] = set()
         self._callback = ast.Call(ast.Name("callback"), [], [])  # stands for each call by other code
 
@@ -77,24 +80,20 @@ class Escapes:
         return is_new
 
     def to_caller(self, values: Values, receiver: InputValue) -> None:
-        self._leave(values, _Exit("hands {} to the caller's code", surely=receiver.taint is Taint.FOREIGN))
+        self._leave(values, _to_caller(receiver))
 
     def into_argument(self, values: Values, receiver: InputValue) -> None:
         """A descriptor or a typed key keeps its values in other objects, and reads them back as its own."""
-        is_untyped = receiver.taint in (Taint.NONE, Taint.POSSIBLE)
-        if is_untyped and self._heap.taint(values) is Taint.FOREIGN:
-            self._faults.doubt("stores it in an argument, from which the instance may read it back")
+        if receiver.taint in (Taint.NONE, Taint.POSSIBLE):
+            self._faults.suspect(values, "stores it in an argument, from which the instance may read it back")
 
     def in_exception(self, values: Values) -> None:
         self._leave(values, _Exit("puts {} in an exception"))
 
     def to_code(self, values: Values, callee: Value, result: Fresh) -> None:
         if isinstance(callee, InputValue):
-            surely = callee.taint is Taint.FOREIGN
-            is_callback = surely and self._heap.taint(values) < Taint.POSSIBLE
-            self._leave(
-                values, _Exit("hands {} to the caller's code", surely, result=result, is_callback=is_callback)
-            )
+            is_callback = callee.taint is Taint.FOREIGN and self._heap.taint(values) < Taint.POSSIBLE
+            self._leave(values, _to_caller(callee)._replace(result=result, is_callback=is_callback))
             return
         name, module = "other code", None
         if isinstance(callee, Symbol):
@@ -150,7 +149,7 @@ class Escapes:
             case BoundMethod(receiver=Stored() as stored) if self._state.class_of(stored) is None:
                 self._leave_stored(stored, way._replace(surely=False))
             case Closure() | BoundMethod() | Symbol(definition=FunctionDef()) if self._can_be_followed(value):
-                returned = self._called_back(value, Taint.POSSIBLE)
+                returned = self._called_back(value, InputValue(Taint.POSSIBLE))
                 if way.result:
                     heap.put(way.result, ITEMS, returned)
                 self._leave(returned, way._replace(surely=False))
@@ -160,8 +159,8 @@ class Escapes:
             return function.definition.scope.module is self._faults.place[0]
         return True
 
-    def _called_back(self, function: Value, taint: Taint) -> Values:
-        return self._call(self._callback, only(function), CallArguments(spread=only(InputValue(taint))))
+    def _called_back(self, function: Value, argument: InputValue) -> Values:
+        return self._call(self._callback, only(function), CallArguments(spread=only(argument)))
 
     def _leave_stored(self, stored: Stored, way: _Exit) -> None:
         nature = self._state.nature(stored)
@@ -169,7 +168,7 @@ class Escapes:
         if way.is_callback and signature.callback_only_reads and self._state.is_sound_if_read_only(stored):
             return
         is_misread = signature.callback_may_change or self._view.allowed is not COVARIANT
-        self._faults.expose(stored, way.clause, way.surely and is_misread)
+        self._faults.expose(stored, way.clause, way.surely and is_misread, way.origin)
         if nature == "inert" and way.has_foreign and self._may_change(stored):
             self._faults.doubt(way.clause.format(f"it and {stored}"))
         is_at_risk = way.has_foreign or (way.surely and signature.callback_may_change)
@@ -196,8 +195,8 @@ class Escapes:
         heap, faults, offends = self._heap, self._faults, self._signature.result_offends
         if offends and isinstance(value, Fresh) and value.kind != "tuple" and (where := heap.kept_in(value)):
             if self._state.is_container(value) and where.startswith("self."):
-                faults.unsafe("cached", f"returns what it also keeps in {where}")
-            faults.doubt(f"returns what it also keeps in {where}")
+                faults.unsafe("cached", f"returns what it also keeps in {where}", [RESULT])
+            faults.doubt(f"returns what it also keeps in {where}", [RESULT])
         match value:
             case Fresh(kind="object"):
                 self._leave(heap.contents(value), _Exit("shares {} with its result"))
@@ -210,13 +209,13 @@ class Escapes:
             case BoundMethod(receiver=Stored() as stored) if self._state.class_of(stored) is None:
                 self.give_back(self._state.contents(stored), is_whole)
             case Closure() | BoundMethod():
-                self.give_back(self._called_back(value, self._signature.taint_to_result), is_whole=False)
+                self.give_back(self._called_back(value, self.sent), is_whole=False)
             case Stored() if offends:
                 self._give_back_stored(value, is_whole)
             case Shared() | Symbol(definition=Missing()) if offends:
-                faults.doubt(f"returns {value.name}, which is not new")
+                faults.doubt(f"returns {value.name}, which is not new", [RESULT])
             case Existing() if offends and is_whole:
-                faults.doubt("returns an existing instance, as a type that does not follow the variance")
+                faults.doubt("returns an existing instance, as a type that does not follow the variance", [RESULT])
             case Existing() | Super() if offends:
                 self._leave(only(value), _Exit("returns {}"))
 
@@ -224,7 +223,7 @@ class Escapes:
         state = self._state
         if not is_whole and self._signature.result_only_reads and state.is_sound_if_read_only(stored):
             return
-        self._faults.expose(stored, "returns {}", surely=is_whole or not self._signature.result_has_sound_part)
+        self._faults.expose(stored, "returns {}", is_whole or not self._signature.result_has_sound_part, RESULT)
         is_item = isinstance(stored.type, Variable) and (stored.exact or not is_whole)
         is_disguised = (
             state.may_hide_container(stored) and state.class_of(stored) not in self._signature.result_classes
@@ -232,7 +231,7 @@ class Escapes:
         if state.nature(stored) == "inert":
             is_disguised = state.is_container(stored) and not state.is_immutable(stored)
         if is_disguised or (is_whole and not is_item and state.nature(stored) != "unsound"):
-            self._faults.doubt(f"returns {stored}, which is not new")
+            self._faults.doubt(f"returns {stored}, which is not new", [RESULT])
 
     def _check_passed_through(self, opaque: Fresh) -> None:
         """A helper that makes a list of a sequence may well return the same one."""
@@ -240,7 +239,12 @@ class Escapes:
         if self._signature.result_is_mutable and not is_projects:
             for value in self._heap.reach(only(opaque)):
                 if isinstance(value, Stored) and value.exact and self._state.may_hide_container(value):
-                    self._faults.doubt(f"returns what other code makes of {value}, which may not be new")
+                    self._faults.doubt(f"returns what other code makes of {value}, which may not be new", [RESULT])
+
+
+def _to_caller(receiver: InputValue) -> _Exit:
+    offends = receiver.taint is Taint.FOREIGN
+    return _Exit("hands {} to the caller's code", offends, origin=receiver.origin if offends else None)
 
 
 def _is_part(attribute: BoundMethod) -> bool:

@@ -336,13 +336,13 @@ class Frame:
                 return machine.awaited(node, self._value(node.value))
             case ast.Yield():
                 self._return(node, self._value(node.value))
-                return machine.sent
+                return only(machine.escapes.sent)
             case ast.YieldFrom():
                 inner = self._value(node.value)
                 elements = machine.elements(node, inner)
                 self._return(node, elements)
                 machine.delegate(node, inner)
-                return elements | machine.sent
+                return elements | only(machine.escapes.sent)
             case ast.Starred():
                 return machine.elements(node, self._value(node.value))
         return self._built(node)

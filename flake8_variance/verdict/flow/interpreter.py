@@ -5,10 +5,10 @@ what it is known to give so far, and passes are repeated until none has read any
 """
 
 import ast
-from collections.abc import Callable
 
 from ...analysis import Analysis
 from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
+from ..faults import TooComplexError
 from ..offenders import OffendingSignature
 from ..source import SourceIndex
 from ..state import InstanceState
@@ -62,22 +62,28 @@ class Interpreter(Machine):
         analysis: Analysis,
         state: InstanceState,
         source: SourceIndex,
+        home: Module,
         view: View,
         signature: OffendingSignature,
     ) -> None:
-        super().__init__(analysis, state, source, view, signature)
+        super().__init__(analysis, state, source, home, view, signature)
         self.members = Members(self)
         self.stored = StoredValues(self)
         self._frames: dict[tuple[Closure, tuple[tuple[str, Values], ...]], Frame] = {}
         self._have_run: set[Frame] = set()
 
-    def settle(self, one_pass: Callable[[], None]) -> None:
-        """Raises `TooComplexError`."""
-        while self.heap.is_stale:
-            self.heap.begin_pass()
-            self.escapes.begin_pass()
-            self._have_run.clear()
-            one_pass()
+    def run(self, method: Closure, arguments: CallArguments) -> None:
+        try:
+            while self.heap.is_stale:
+                self.heap.begin_pass()
+                self.escapes.begin_pass()
+                self._have_run.clear()
+                frame = self._enter_frame(method, arguments)
+                for line, values in list(self.heap.read_all(frame.returns).items()):
+                    self.faults.place = method.module, line
+                    self.escapes.give_back(values, is_whole=not frame.is_generator)
+        except (TooComplexError, RecursionError):
+            self.faults.give_up()
 
     def _attribute(self, node: ast.AST, value: Value, name: str) -> Values:
         match value:
@@ -129,7 +135,7 @@ class Interpreter(Machine):
     def _call(self, node: ast.AST, callee: Value, arguments: CallArguments) -> Values:
         match callee:
             case Closure():
-                return self.enter_frame(callee, arguments).result()
+                return self._enter_frame(callee, arguments).result()
             case BoundMethod():
                 return self._call_method(node, callee.receiver, callee.name, arguments)
             case Existing() | Fresh(kind="object"):
@@ -156,14 +162,14 @@ class Interpreter(Machine):
             return self.unknown_call(node, callee, arguments)
         module, results = definition.scope.module, []
         for body in self.source.functions(module, definition):
-            results.append(self.enter_frame(Closure(body.node, module), arguments).result())
+            results.append(self._enter_frame(Closure(body.node, module), arguments).result())
             if "cached" in body.roles:
                 results.append(only(Shared(f"the cache of {callee.name}()")))
             if body.obstacle:
                 results.append(self.unknown_call(node, callee, arguments))
         return merged(results) if results else self.unknown_call(node, callee, arguments)
 
-    def enter_frame(self, code: Closure, arguments: CallArguments) -> Frame:
+    def _enter_frame(self, code: Closure, arguments: CallArguments) -> Frame:
         if code.receiver is not None:
             arguments = arguments._replace(positional=(only(code.receiver), *arguments.positional))
         parameters = self._bound(code, arguments)

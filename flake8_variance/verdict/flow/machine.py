@@ -48,17 +48,18 @@ class Machine(ABC):
         analysis: Analysis,
         state: InstanceState,
         source: SourceIndex,
+        home: Module,
         view: View,
         signature: OffendingSignature,
     ) -> None:
         self.analysis = analysis
         self.state = state
         self.source = source
+        self.home = home  # of the class that is judged
         self.view = view
         self.heap = Heap(state)
-        self.faults = Faults(state, self.heap, view.cls.module)
+        self.faults = Faults(state, self.heap, home)
         self.escapes = Escapes(state, self.heap, self.faults, view, signature, self.call)
-        self.sent = only(InputValue(signature.taint_to_result))  # what a `yield` gives
         self._raised = Fresh(ast.Raise(), "opaque")
         self._under_way: set[object] = set()
         self._depth = 0
@@ -117,12 +118,12 @@ class Machine(ABC):
         return merged([self._attribute(node, value, name) for value in (*peers, *values)])
 
     def peers(self, values: Values, name: str) -> list[Existing]:
-        """Another instance of the class, if one of the values may be that and the class has the member."""
-        is_declared = any(isinstance(value, InputValue) and value.is_peer for value in values)
-        is_guess = not is_declared and is_private(name) and any(_is_unknown(holder_of(value)) for value in values)
-        if (is_declared or is_guess) and self.source.has(self.view.cls, name):
-            return [Existing(self.view, is_peer=True, is_guess=is_guess)]
-        return []
+        """Other instances of the class, if the values may be such and the class has the member."""
+        declared = (value for value in values if isinstance(value, InputValue) and value.is_peer)
+        peers = [Existing(self.view, is_peer=True, origin=value.origin) for value in declared]
+        if not peers and is_private(name) and any(_is_unknown(holder_of(value)) for value in values):
+            peers = [Existing(self.view, is_peer=True, is_guess=True)]
+        return peers if peers and self.source.has(self.view.cls, name) else []
 
     def any_attribute(self, node: ast.AST, values: Values) -> Values:
         """For a name that is computed."""
@@ -154,12 +155,7 @@ class Machine(ABC):
     def defines(self, values: Values, name: str) -> bool:
         """Whether one of them is of a project's class, which has the member or has a subclass nearby that does."""
         classes = (cls for value in values if self.state.is_instance(value) and (cls := self.state.class_of(value)))
-        return any(self.source.find(cls, name) or self.overriding(cls, name) for cls in classes)
-
-    def overriding(self, cls: ClassDef, name: str) -> list[ClassDef]:
-        modules = dict.fromkeys((cls.module, self.view.cls.module))
-        near = (subclass for module in modules for subclass in self.source.overriding(cls, name, module))
-        return list(dict.fromkeys((*near, *self.source.overriding_elsewhere(cls, name))))
+        return any(self.source.find(cls, name) or self.source.overriding(cls, name, self.home) for cls in classes)
 
     # Calls
 
@@ -191,11 +187,13 @@ class Machine(ABC):
         fresh = Fresh(node, "opaque", definition if isinstance(definition, ClassDef) else None)
         passed = arguments.everything()
         if isinstance(callee, InputValue):
-            self.heap.put(fresh, ITEMS, only(InputValue(callee.taint)))
+            self.heap.put(fresh, ITEMS, only(InputValue(callee.taint, callee.origin)))
         elif isinstance(callee, Fresh | Existing):
             passed |= only(callee)
         self.heap.put(
-            fresh, ITEMS, frozenset(InputValue(v.taint) if isinstance(v, InputValue) else v for v in passed)
+            fresh,
+            ITEMS,
+            frozenset(InputValue(v.taint, v.origin) if isinstance(v, InputValue) else v for v in passed),
         )
         self.escapes.to_code(passed, callee, fresh)
         if isinstance(callee, InputValue):

@@ -19,6 +19,7 @@ from ..values import (
     Symbol,
     Value,
     Values,
+    class_value,
     given,
     merged,
     only,
@@ -26,7 +27,6 @@ from ..values import (
 from . import library
 from .machine import Machine
 
-_CACHING = frozenset({"cached", "cached_property"})
 _PLAIN_METACLASSES = ("ABCMeta", "abc.ABCMeta")
 
 
@@ -50,7 +50,7 @@ class Members:
         if cls is None or isinstance(receiver, Stored):
             return self._machine.attribute(node, only(receiver), name)
         if name == "__class__":
-            return only(self.class_value(cls, or_subclass=isinstance(receiver, Existing)))
+            return only(class_value(cls, or_subclass=isinstance(receiver, Existing)))
         if name in ("__setattr__", "__getattribute__") and (after or not self._source.find(cls, name)):
             return only(BoundMethod(Super(receiver, cls), name))
         if isinstance(receiver, Existing):
@@ -58,14 +58,11 @@ class Members:
         assert isinstance(receiver, Fresh)
         return self._of_new(node, receiver, cls, name, after)
 
-    def class_value(self, cls: ClassDef, or_subclass: bool) -> Symbol:
-        return Symbol(cls.outer, cls.name, cls, or_subclass=or_subclass)
-
     def _of_existing(self, holder: Existing, name: str, after: ClassDef | None) -> Values:
         values = self._as_defined(holder, name, after)
         if after:
             return values
-        for subclass in self._machine.overriding(holder.view.cls, name):
+        for subclass in self._source.overriding(holder.view.cls, name, self._machine.home):
             if view := self._state.subclass_view(subclass, holder.view):
                 values |= self._as_defined(replace(holder, view=view), name, None)
             elif is_private(name):
@@ -86,7 +83,7 @@ class Members:
         if found.owner.module.is_standard and name in library.METHODS:
             return only(BoundMethod(self._state.whole(holder), name))
         values = merged([self._bound(holder, found, body) for body in found.bodies if not body.obstacle])
-        is_cached = any(body.roles & _CACHING for body in found.bodies)
+        is_cached = any(body.is_cached for body in found.bodies)
         if is_cached or self._source.is_assigned_to_instances(cls, name):
             values |= self._state.attribute(holder, name, exact=False)
         if any(body.unknown_decorator for body in found.bodies):
@@ -107,7 +104,7 @@ class Members:
             return only(replace(code, receiver=None))
         if "classmethod" in body.roles:
             cls = self._state.class_of(receiver) or found.owner
-            return only(replace(code, receiver=self.class_value(cls, isinstance(receiver, Existing))))
+            return only(replace(code, receiver=class_value(cls, isinstance(receiver, Existing))))
         if body.roles & {"property", "cached_property"}:
             return self._machine.call(body.node, only(code), CallArguments())
         return only(code)
@@ -145,12 +142,14 @@ class Members:
             return only(BoundMethod(named, name))
         if found is None or not found.is_function:
             return only(Shared(f"{cls.name}.{name}"))
-        subclasses = self._machine.overriding(cls, name) if named.or_subclass and not after else []
-        values = [self.of_class(self.class_value(subclass, or_subclass=False), name) for subclass in subclasses]
+        subclasses = (
+            self._source.overriding(cls, name, self._machine.home) if named.or_subclass and not after else []
+        )
+        values = [self.of_class(class_value(subclass), name) for subclass in subclasses]
         for body in found.bodies:
             receiver = named if "classmethod" in body.roles else None
             values.append(only(Closure(body.node, found.owner.module, found.owner, receiver)))
-        if not found.bodies or any(body.obstacle or body.roles & _CACHING for body in found.bodies):
+        if not found.bodies or any(body.obstacle or body.is_cached for body in found.bodies):
             values.append(only(Shared(f"{cls.name}.{name}()")))
             values.append(only(BoundMethod(Shared(f"{cls.name}.{name}()"), name)))
         return merged(values)
@@ -158,7 +157,7 @@ class Members:
     def _is_followed(self, cls: ClassDef) -> bool:
         """Other classes are other code, like the functions of other modules."""
         home = self._machine.view.cls
-        is_near = cls.module in (home.module, self._faults.place[0]) or cls in self._source.lineage(home)
+        is_near = cls.module in (self._machine.home, self._faults.place[0]) or cls in self._source.lineage(home)
         return is_near and not cls.module.is_stub
 
     # Writing
@@ -183,7 +182,7 @@ class Members:
     # New instances
 
     def construct(self, node: ast.AST, named: Symbol, cls: ClassDef, arguments: CallArguments) -> Values:
-        subclasses = self._machine.overriding(cls, "__init__") if named.or_subclass else []
+        subclasses = self._source.overriding(cls, "__init__", self._machine.home) if named.or_subclass else []
         view = self._machine.view
         for subclass in subclasses:
             if cls is view.cls and self._state.subclass_view(subclass, view) is None:
@@ -193,9 +192,7 @@ class Members:
     def _construct(self, node: ast.AST, named: Symbol, cls: ClassDef, arguments: CallArguments) -> Values:
         if self._is_followed(cls) and self._has_own_new(cls):
             with_class = arguments._replace(positional=(only(named), *arguments.positional))
-            new = self._machine.call(
-                node, self.of_class(self.class_value(cls, or_subclass=False), "__new__"), with_class
-            )
+            new = self._machine.call(node, self.of_class(class_value(cls), "__new__"), with_class)
             if self._source.find(cls, "__init__"):
                 self._machine.call_method(node, new, "__init__", arguments)
             return new

@@ -13,7 +13,6 @@ from ..values import (
     Stored,
     Super,
     Symbol,
-    Taint,
     Value,
     Values,
     given,
@@ -29,8 +28,10 @@ def call(machine: Machine, node: ast.AST, callee: Symbol, arguments: CallArgumen
     name, first = callee.standard, arguments.at(0)
     if name in library.PRYING:
         machine.faults.doubt(f"calls {callee.name}(), which cannot be followed")
-    if name in library.SERIALISING and machine.heap.taint(arguments.everything()) is Taint.FOREIGN:
-        machine.faults.doubt(f"hands it to {callee.name}(), so that it may be loaded again")
+    if name in library.SERIALISING:
+        machine.faults.suspect(
+            arguments.everything(), f"hands it to {callee.name}(), so that it may be loaded again"
+        )
     has_odd_keyword = any(keyword not in library.KEYWORDS for keyword, _ in arguments.keywords)
     if has_odd_keyword and name not in library.TAKING_ANY_KEYWORD:
         return None  # it may be an argument that is looked for by position

@@ -38,9 +38,9 @@ class StoredValues:
         is_method = self._source.declares_function(callee.holder.view.cls, callee.name)
         is_own_item = isinstance(callee.type, Variable) and not callee.holder.is_peer
         if is_method and (taint is Taint.FOREIGN or (taint and state.takes_parameter(callee))):
-            self._faults.doubt(f"calls {callee}(), which cannot be followed")
+            self._faults.doubt(f"calls {callee}(), which cannot be followed", self._heap.origins(passed))
         elif is_own_item and state.nature(callee) != "inert" and taint >= Taint.POSSIBLE:
-            self._faults.doubt(f"passes it to {callee}, which cannot be followed")
+            self._faults.doubt(f"passes it to {callee}, which cannot be followed", self._heap.origins(passed))
         else:
             self._faults.feed(callee, passed, surely=callee.exact)
         return self._result(node, callee, callee, arguments)
@@ -78,7 +78,9 @@ class StoredValues:
                 is_sure = state.is_surely_unsound(stored) and name not in library.READING
                 self._faults.feed(method, passed, is_sure, name)
             elif not self._is_sound_call(stored, method, name, passed):
-                self._faults.doubt(f"passes it to {name}() of {stored}, which cannot be followed")
+                self._faults.doubt(
+                    f"passes it to {name}() of {stored}, which cannot be followed", self._heap.origins(passed)
+                )
         return self._result(node, stored, method, arguments)
 
     def _is_sound_call(self, stored: Stored, method: Stored, name: str, passed: Values) -> bool:
