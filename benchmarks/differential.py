@@ -1,6 +1,7 @@
 """Generate small classes, ask four type checkers for their variance, and list where they agree against us.
 
-Exit 1 if there is such a class. One for which we say `unknown` is listed too, but is no fault.
+Exit 1 if there is such a class. One for which we say `unknown` is listed too, but is no fault. With
+`--table`, it lists instead each class for which a checker's answer is not the one that `explain` predicts for it.
 """
 
 import argparse
@@ -11,6 +12,10 @@ import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
+
+from flake8_variance.explain.differences import Differences
+from flake8_variance.explain.quirks import SOME
+from flake8_variance.front.request import Options, Request, parse_version
 
 from .environments import OUR_TOOLS, checkers
 from .ordinary import PRELUDE, Sample, samples
@@ -85,6 +90,32 @@ def compare(seed: int, count: int, quorum: int, tools: Path, folder: Path) -> Co
     return tally
 
 
+def compare_table(seed: int, count: int, tools: Path, folder: Path) -> Counter[str]:
+    batch = samples(seed, count)
+    write(folder, batch)
+    answers = {checker: ask(checker, tools, folder, count) for checker in CHECKERS}
+    request = Request([str(folder / "classes.py")], Options(target_version=parse_version(TARGET), no_cache=True))
+    classes = {cls.name: (analysis, cls) for analysis, cls in request.open().classes()}
+    differences = Differences(classes[batch[0].name][0])
+    tally: Counter[str] = Counter()
+    for index, (name, source) in enumerate(batch):
+        analysis, cls = classes[name]
+        (parameter,) = analysis.parameters(cls)
+        inferred = analysis.inferred(parameter)
+        predicted = dict.fromkeys(CHECKERS, str(inferred))
+        predicted |= {checker: entry.variance for entry in differences.of(parameter) for checker in entry.checkers}
+        surprises = [
+            f"{checker} says {said[index]}, not {predicted[checker]}"
+            for checker, said in answers.items()
+            if said[index] not in (predicted[checker], predicted.get(SOME))
+        ]
+        if inferred.known:
+            tally["surprising" if surprises else "predicted"] += 1
+            if surprises:
+                print(f"# seed {seed}: {'; '.join(surprises)}\n{source}", flush=True)
+    return tally
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0, help="that of the first batch")
@@ -92,11 +123,18 @@ def main() -> int:
     parser.add_argument("--size", type=int, default=1000, help="classes in a batch")
     parser.add_argument("--quorum", type=int, choices=(3, 4), default=4, help="checkers that must agree")
     parser.add_argument("--tools", type=Path, help="a folder with the four commands, in place of installing them")
+    parser.add_argument("--table", action="store_true", help="look for rows that the table of differences lacks")
     options = parser.parse_args()
     tools, total = (options.tools or checkers() / "bin").absolute(), Counter[str]()
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(options.seed, options.seed + options.batches):
-            total.update(compare(seed, options.size, options.quorum, tools, Path(folder)))
+            if options.table:
+                total.update(compare_table(seed, options.size, tools, Path(folder)))
+            else:
+                total.update(compare(seed, options.size, options.quorum, tools, Path(folder)))
+    if options.table:
+        print(f"all four answers were predicted for {total['predicted']:,} of {total.total():,} classes")
+        return 0
     print(
         f"{total.total():,} classes; the checkers agree on {total.total() - total['disputed']:,}: "
         f"{total['right']:,} right, {total['unknown']:,} unknown, {total['wrong']:,} wrong"

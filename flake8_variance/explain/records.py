@@ -78,6 +78,21 @@ class Loosening:
 
 
 @dataclass(frozen=True, slots=True)
+class Difference:
+    checkers: tuple[str, ...]
+    variance: str  # what they infer, or would if it were not declared
+    cause: str
+
+    def in_words(self, name: str, is_declared: bool) -> str:
+        *others, last = self.checkers
+        checkers = f"{', '.join(others)} and {last}" if others else last
+        verb = "would infer" if is_declared else "infer" if others else "infers"
+        if last.startswith("some"):
+            verb = "may infer"
+        return f"{checkers} {verb} '{name}' as {self.variance}: {self.cause}"
+
+
+@dataclass(frozen=True, slots=True)
 class ParameterExplanation:
     name: str
     declared: str
@@ -89,6 +104,7 @@ class ParameterExplanation:
     unknown: tuple[Step, ...]
     loosenings: tuple[Loosening, ...]
     example: str
+    differences: tuple[Difference, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -136,7 +136,8 @@ class Overview:
         return tuple(steps)
 
     def _explain(self, analysis: Analysis, parameter: Parameter) -> ParameterExplanation:
-        from .advising import Advising  # a table needs none of it
+        from ..explain.differences import Differences  # a table needs none of this
+        from .advising import Advising
 
         chains, brief = self.chains(analysis), self._parameter(analysis, parameter)
         advising = Advising(analysis, self.path)
@@ -151,4 +152,5 @@ class Overview:
             self.steps(analysis, chains.doubt(parameter), UPPER),
             advising.loosenings(parameter, [cls for owner, cls in self.entries if owner is analysis]),
             advising.proof(parameter),
+            tuple(Differences(analysis).of(parameter)),
         )

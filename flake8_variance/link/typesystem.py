@@ -1,6 +1,6 @@
 """The questions about names, classes and types that later stages may ask, each by name."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from ..summary import Constant, Instances, Term
 from .classes.hierarchy import Base, Hierarchy, assignments
@@ -8,6 +8,7 @@ from .classes.records import Record, Records
 from .names.definitions import END, AliasDef, ClassDef, Definition, Parameter, Scope
 from .types.annotations import Annotations, Context
 from .types.model import ClassObject, Instance, Tuple, Type, Variable
+from .values.decorators import Decoration
 from .values.evaluator import Evaluator
 from .values.interface import Interface, Offer
 from .values.items import Item, Items, typed_dict_items
@@ -102,6 +103,14 @@ class TypeSystem:
     def lineage(self, cls: ClassDef) -> list[ClassDef]:
         """The class and its ancestors but `object`, each before its own bases."""
         return self._hierarchy.lineage(cls)
+
+    def ancestors_first(self, cls: ClassDef, seen: Container[ClassDef]) -> Iterator[ClassDef]:
+        """The class and those ancestors that are not in `seen`, each after its own bases."""
+        return self._hierarchy.unseen_ancestors_first(cls, seen)
+
+    def decoration(self, cls: ClassDef, decorator: Term, line: int) -> Decoration:
+        """What a decorator makes of a method of the class."""
+        return self._evaluator().decorators.decoration(cls.scope, decorator, line)
 
     def open_base(self, cls: ClassDef) -> Base | None:
         """An ancestor that could not be resolved, and so might be anything."""

@@ -33,6 +33,10 @@ def _text(explanation: Explanation) -> str:
             lines += [f"  {name}", *_steps(steps, columns)]
         if not _chains(parameter):
             lines.append("  No member uses it, so any two arguments are interchangeable.")
+        for difference in parameter.differences:
+            is_declared = parameter.declared != "auto"
+            opening = "In PEP 695 syntax, " if is_declared else "But "
+            lines += wrap(f"{opening}{difference.in_words(parameter.name, is_declared)}.", columns, "  ")
         for index, loosening in enumerate(parameter.loosenings):
             lines += _loosening(loosening, explanation, index == 0, columns)
         if parameter.contradicts and parameter.loosenings:

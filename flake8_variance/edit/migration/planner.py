@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...errors import SourceError, VarianceError
 from ...explain.chains import Chains
+from ...explain.differences import Differences
 from ...lattice import Bounds
 from ...link.names.definitions import Module
 from ...project.settings.options import show_version
@@ -21,8 +22,7 @@ from .header import convert
 from .obstacles.bases import Bases
 from .obstacles.cycles import cycle_holders, order_differences
 from .obstacles.runtime import RuntimeUses
-from .obstacles.shapes import checker_difference
-from .obstacles.variances import Obstacle, moved, own_change
+from .obstacles.variances import Obstacle, checker_difference, moved, own_change
 from .project import FIRST_VERSION, Candidate, Project, is_traditional
 
 _EXCLUDED = Obstacle("excluded", "one of its files cannot be written")
@@ -48,6 +48,7 @@ class Migrator:
         self._twins = {candidate: self._twins_of(candidate) for candidate in self.candidates}
         self._runtime = RuntimeUses(self.project, self.candidates)
         self._chains = cache(Chains)
+        self._differences = cache(Differences)
         self.all_moved = cache(partial(moved, classes={candidate.cls for candidate in self.candidates}))
         self._edited = cache(self._edit)
         self._left: dict[frozenset[Hashable], dict[Candidate, Obstacle]] = {}  # by what each plan moves
@@ -101,7 +102,7 @@ class Migrator:
         try:
             return (
                 self._own_change(candidate)
-                or checker_difference(candidate)
+                or checker_difference(candidate, self._differences(candidate.analysis))
                 or self._runtime.obstacle(candidate)
                 or self._bases.obstacle(candidate)
             )

@@ -21,6 +21,7 @@ class Library(NamedTuple):
     stays_frozen: bool = False  # a subclass of a frozen class is frozen even if it says otherwise
     private_fields: str = "kept"  # what the constructor makes of `_x`: "kept", "stripped" or "skipped"
     reads_annotations: bool = True  # a field's annotation may change what the program does
+    mypy_orders: bool = False  # mypy gives its classes comparisons that they did not ask for
     resolver: str = ""  # its function that evaluates a class's string annotations
 
 
@@ -33,6 +34,7 @@ ATTRS = Library(
     "attrs class",
     "frozen=True",
     resolver="resolve_types",
+    mypy_orders=True,
     inherits_frozen=True,
     marker="__attrs_attrs__",
     stays_frozen=True,

@@ -30,6 +30,7 @@ class Record(NamedTuple):
     options: frozenset[str] = frozenset()  # those of `libraries.OPTIONS` that are on
     computed: frozenset[str] = frozenset()  # those that may be
     total_ordering: bool = False
+    plainly_frozen: bool = False  # by its own header or by its maker's default, which every type checker reads
     thaws: bool = False  # a base is frozen, and the class is not
 
 
@@ -89,6 +90,8 @@ class Records:
                 cls.outer, [(name, value.term) for name, value in cls.header.keywords]
             )
             record = _set_by(record, record.options, [*self._configuration(cls, record), *keywords], cls)
+            is_default = record.frozen and record.stated is None
+            record = record._replace(plainly_frozen=is_default or (record.frozen and "frozen" in dict(keywords)))
         elif libraries.CONFIG_VARIABLE in cls.scope.namespace.symbols:  # a plain mixin of a model
             configuration = self._settings.in_variable(cls, libraries.CONFIG_VARIABLE)
             record = record._replace(stated=freezing(configuration, f"'{cls.name}'"))
@@ -190,6 +193,7 @@ class Records:
             configuration = self._settings.in_variable(owner, libraries.CONFIG_ATTRIBUTE)
         record = record._replace(library=library, frozen=maker.frozen, generates=True)
         record = _set_by(record, maker.options, [*configuration, *keywords], cls)
+        record = record._replace(plainly_frozen=record.frozen and (maker.frozen or "frozen" in given))
         if record.frozen or (inherited and inherited.frozen):
             return record._replace(frozen=True, stated=Freezing(True))
         if inherited and inherited.doubt:

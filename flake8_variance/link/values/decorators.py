@@ -12,6 +12,7 @@ from ..types.model import (
     Callable,
     ClassObject,
     Dynamic,
+    Instance,
     Overloaded,
     Type,
     Union,
@@ -39,6 +40,11 @@ class Defined(NamedTuple):
     function: Function
     role: Role
     type: Type
+
+
+class Decoration(NamedTuple):
+    effect: Literal["keeps", "untyped", "wraps"]
+    result: ClassDef | None = None  # if the wrapper is no function
 
 
 class Evaluating(World, Protocol):
@@ -133,6 +139,28 @@ class Decorators:
         if isinstance(result, Callable | Overloaded):
             return Defined(defined.function, "method" if defined.role == "object" else defined.role, result)
         return Defined(defined.function, "object", result)
+
+    def decoration(self, scope: Scope, decorator: Term, line: int) -> Decoration:
+        """By the decorator's signature alone."""
+        head = self._head(scope, decorator, line)
+        if (
+            self.role(scope, decorator, line)
+            or head == Special("overload")
+            or self._is_field_hook(scope, decorator)
+        ):
+            return Decoration("keeps")
+        type_ = self._world.decorator_type(scope, decorator, line)
+        if type_ is UNANNOTATED or spell(decorator).endswith("no_type_check"):
+            return Decoration("untyped")
+        results: list[Type] = []
+        for option in self._world.annotations.alternatives(type_):
+            signatures = None if isinstance(option, Unresolved | Dynamic) else self._world.signatures(option)
+            if signatures and all(_is_unannotated(s, isinstance(option, ClassObject)) for s in signatures):
+                return Decoration("untyped")
+            results += [self._world.annotations.expand(signature.returns) for signature in signatures or ()]
+        if not results or any(isinstance(result, Variable) for result in results):
+            return Decoration("keeps")
+        return Decoration("wraps", next((result.cls for result in results if isinstance(result, Instance)), None))
 
     def _is_field_hook(self, scope: Scope, decorator: Term) -> bool:
         name, _, hook = decorator.partition(".") if isinstance(decorator, str) else ("", "", "")

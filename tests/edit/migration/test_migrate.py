@@ -386,7 +386,7 @@ def test_an_inherited_type_of_self_holds_a_class_only_if_it_takes_the_parameter_
 @pytest.mark.parametrize("checker", ["mypy", "ty"])
 def test_the_checker_does_differ_on_those_shapes_and_the_probes_see_it(box, monkeypatch, checker):
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setattr("flake8_variance.edit.migration.planner.checker_difference", lambda candidate: None)
+    monkeypatch.setattr("flake8_variance.edit.migration.planner.checker_difference", lambda *_: None)
     monkeypatch.setattr("flake8_variance.edit.migration.planner.order_differences", lambda moving: {})
     shapes = [source for name, source in SHAPES if name == checker]
     box.write({f"p/m{index}.py": f"{VARIABLES}{source}\n" for index, source in enumerate(shapes)})

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ....analysis import Analysis
 from ....explain.chains import Chains, first_bit
+from ....explain.differences import Differences
 from ....explain.wording import position, root_cause, unknown_because
 from ....lattice import BIVARIANT, READ, excess
 from ....link.names.definitions import ClassDef, Parameter
@@ -31,6 +32,15 @@ def own_change(candidate: Candidate, chains: Chains, everything: Solution) -> Ob
     )
     found = filter(None, (_change(parameter, chains) for parameter in lasting_first))
     return min(found, key=lambda obstacle: obstacle.kind != "tighter", default=None)
+
+
+def checker_difference(candidate: Candidate, differences: Differences) -> Obstacle | None:
+    for parameter in candidate.parameters:
+        if parameter.binding and (found := differences.of(parameter)):
+            return Obstacle(
+                "checkers", "; ".join(difference.in_words(parameter.name, True) for difference in found)
+            )
+    return None
 
 
 def _change(parameter: Parameter, chains: Chains) -> Obstacle | None:
