@@ -2,5 +2,5 @@
 
 Read `scopes` and `types`, which say what a name is, then `shapes`, `library` and `uses`, which follow one value
 through one function, with `origins` for the way back. `functions` finds the bodies that a call runs, as far as the
-`index` looks, and `effects` joins them.
+`index` looks among the project's `words`, and `effects` joins them.
 """

@@ -248,9 +248,7 @@ class ExpressionTypes:
 
     def _method_with_receiver(self, name: str, at: NodePath) -> NodePath | None:
         local = self.names.lookup(name, at)
-        return (
-            local.scope if local and len(local.bindings) == 1 and self.role(local.bindings[0]) == "self" else None
-        )
+        return local.scope if local and [*map(self.role, local.reaching(at))] == ["self"] else None
 
     def _term(self, value: ast.expr, at: NodePath) -> Term:
         match value:

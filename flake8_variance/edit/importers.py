@@ -4,61 +4,29 @@ import ast
 import os
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
+from typing import NamedTuple
 
+from ..bodies.words import ProjectWords, last_part
 from ..errors import SourceError
 from ..extract.conditions import last_name
 from ..extract.mutation import targets_of
 from ..link.names.definitions import is_private
 from ..project.files import ancestors
-from ..project.modules.discovery import discover
-from ..syntax.parsing import normalized, source_text
 from ..workspace import Workspace
 from .source.module import ParsedModule
 from .source.names import bindings, declared_variable, imports_of, references
 from .source.spelling import is_standard
 
-_STAR = re.compile(r"import[\s\\]*\*")
 _FROM_PACKAGE = re.compile(r"from\s*\.+\s*import")
 _DOTTED = re.compile(r"\b(?=(\w+)\.(\w+))")
 
 
-class _Taker:
-    """What one file takes from others. A module is known by the last part of its name, to err on the safe side."""
+class _Taken(NamedTuple):
+    """What one file takes from others."""
 
-    def __init__(self, path: str, data: bytes) -> None:
-        self._path = path
-        self._data = data
-        self.text = data.decode() if data.isascii() else _normal_text(data)
-
-    def takes(self, module: str, name: str) -> bool:
-        """A broken file may take whatever it mentions."""
-        is_near = name in self.text and (module in self.text or _FROM_PACKAGE.search(self.text))
-        return bool(is_near) and (self._pairs is None or (module, name) in self._pairs)
-
-    def lacks(self, name: str) -> bool:
-        """Whether it uses the name without binding it, as after a star import."""
-        return name in self.text and name in self._unbound
-
-    @cached_property
-    def has_star_import(self) -> bool:
-        return _STAR.search(self.text) is not None
-
-    @cached_property
-    def _pairs(self) -> set[tuple[str, str]] | None:
-        try:
-            return set(_taken(ParsedModule(self._path, self._data)))
-        except SourceError:
-            return None
-
-    @cached_property
-    def _unbound(self) -> set[str]:
-        try:
-            tree = ParsedModule(self._path, self._data).tree
-        except SourceError:
-            return set(re.findall(r"\w+", self.text))
-        return references([tree]).difference(bindings(tree))
+    pairs: set[tuple[str, str]]  # the last part of a module's name, and a name in it
+    unbound: set[str]  # what it uses without binding it, as after a star import
 
 
 class Importers:
@@ -67,52 +35,37 @@ class Importers:
     def __init__(self, workspace: Workspace, earlier: "Importers | None" = None) -> None:
         """What an `earlier` one has read of files that are the same is not read again."""
         self._workspace = workspace
-        self._taker: Callable[[str, bytes], _Taker] = earlier._taker if earlier else cache(_Taker)
-        self._takers: dict[str, dict[str, _Taker]] = {}
+        self._read: Callable[[str, bytes], _Taken] = earlier._read if earlier else cache(_read)
+        self._words: dict[str, ProjectWords] = {}
 
     def of(self, module: ParsedModule) -> Callable[[str], bool]:
         """The test that `ModuleEditor.result` takes."""
-        path = module.path
-        offered = _offered(module, self._workspace.unit(path).module.name)
-        return lambda name: name in offered or self._is_taken(path, name)
+        offered = _offered(module, self._workspace.unit(module.path).module.name)
+        return lambda name: name in offered or self._is_taken(module.path, name)
 
     def _is_taken(self, path: str, name: str) -> bool:
-        others = {other: taker for other, taker in self._project_of(path).items() if other != path}
-        own = _last_part(path)
-        if any(taker.takes(own, name) for taker in others.values()):
-            return True
-        # A star import passes a public name on, perhaps through several modules.
-        starring = {other: taker for other, taker in others.items() if taker.has_star_import}
-        sources = [] if name.startswith("_") else [own]
-        for source in sources:
-            for other in [other for other, taker in starring.items() if taker.takes(source, "*")]:
-                if starring.pop(other).lacks(name) or any(
-                    t.takes(_last_part(other), name) for t in others.values()
-                ):
+        workspace, root = self._workspace, self._workspace.analysis(path).home.root
+        words = self._words.setdefault(root, ProjectWords(workspace.projects, [root, *workspace.named]))
+        starring = [] if name.startswith("_") else words.star_importers(path)
+        sources = set(map(last_part, (path, *starring)))
+        for other in words.paths_with(name):
+            text = words.texts[other]
+            if other != path and (any(source in text for source in sources) or _FROM_PACKAGE.search(text)):
+                try:
+                    pairs, unbound = self._read(other, workspace.projects.files.read(other))
+                except SourceError:
+                    return True  # a broken file may take whatever it mentions
+                if any((source, name) in pairs for source in sources) or (other in starring and name in unbound):
                     return True
-                sources.append(_last_part(other))
         return False
 
-    def _project_of(self, path: str) -> dict[str, _Taker]:
-        projects, root = self._workspace.projects, self._workspace.analysis(path).home.root
-        if root not in self._takers:
-            takers = self._takers[root] = {}
-            for other in discover(projects, [root, *self._workspace.named], use_exclude=False).files:
-                with suppress(SourceError):
-                    takers[other] = self._taker(other, projects.files.read(other))
-        return self._takers[root]
 
-
-def _normal_text(data: bytes) -> str:
-    try:
-        return normalized(source_text(data))
-    except SourceError:
-        return data.decode(errors="replace")
-
-
-def _last_part(path: str) -> str:
-    folder, stem = os.path.split(os.path.splitext(path)[0])
-    return os.path.basename(folder).removesuffix("-stubs") if stem == "__init__" else stem
+def _read(path: str, data: bytes) -> _Taken:
+    module = ParsedModule(path, data)
+    has_star = any(entry.alias.name == "*" for entry in imports_of(module))
+    return _Taken(
+        set(_taken(module)), references([module.tree]) - bindings(module.tree).keys() if has_star else set()
+    )
 
 
 def _taken(module: ParsedModule) -> Iterator[tuple[str, str]]:

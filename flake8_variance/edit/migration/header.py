@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Iterator
 
+from ...bodies.scopes import dotted
 from ...errors import SourceError
 from ...extract.conditions import last_name
 from ...extract.source import statements
@@ -16,7 +17,7 @@ from ..source.editor import ModuleEditor
 from ..source.module import is_docstring
 from ..source.names import references
 from .parameters import parameter_list
-from .project import Candidate, Project, dotted_name
+from .project import Candidate, Project
 
 
 def convert(project: Project, candidate: Candidate, editor: ModuleEditor) -> None:
@@ -158,11 +159,15 @@ def _respell(candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, gon
     }
     likely = {*own.values(), *(variable.name for variable in own), *renamed}
 
-    def name_for(dotted: str) -> str:
-        found = analysis.types.head(cls.outer, dotted, cls.header.line) if dotted.split(".")[-1] in likely else None
-        if dotted in own.values() and not (isinstance(found, TypeVariable) and own.get(found) == dotted):
-            raise SourceError(f"the name '{dotted}' already means something else in it")
-        return own.get(found, dotted) if isinstance(found, TypeVariable) else dotted
+    def name_for(qualified: str) -> str:
+        found = (
+            analysis.types.head(cls.outer, qualified, cls.header.line)
+            if qualified.split(".")[-1] in likely
+            else None
+        )
+        if qualified in own.values() and not (isinstance(found, TypeVariable) and own.get(found) == qualified):
+            raise SourceError(f"the name '{qualified}' already means something else in it")
+        return own.get(found, qualified) if isinstance(found, TypeVariable) else qualified
 
     def respelled(text: str) -> str:
         pattern = r"(?<![\w.])[^\W\d](?:\w|\.(?!(?:kw)?args\b))*"
@@ -177,10 +182,10 @@ def _respell(candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, gon
             raise SourceError("a type comment in it names a type variable through its module")
         if (
             isinstance(part, ast.Name | ast.Attribute)
-            and (dotted := dotted_name(part))
-            and name_for(dotted) != dotted
+            and (qualified := dotted(part))
+            and name_for(qualified) != qualified
         ):
-            editor.replace(part, name_for(dotted))
+            editor.replace(part, name_for(qualified))
         elif isinstance(part, ast.Constant) and in_type and references([part]):
             if (text := respelled(editor.text(part))) != editor.text(part):
                 editor.replace(part, text)

@@ -4,6 +4,7 @@ import ast
 import copy
 from typing import NamedTuple
 
+from ...bodies.scopes import dotted
 from ...errors import SourceError
 from ...extract.conditions import last_name
 from ...extract.mutation import targets_of
@@ -13,7 +14,7 @@ from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.names import Import, imports_of, parse_annotation
 from ..source.spelling import TYPING, absolute, is_in_typing, is_standard, package_of
-from .project import Candidate, Project, dotted_name
+from .project import Candidate, Project
 
 _FIRST_WITH_DEFAULTS = (3, 13)
 _STARS = {"TypeVar": "", "ParamSpec": "**", "TypeVarTuple": "*"}
@@ -103,8 +104,8 @@ class _Writer:
                 raise SourceError(f"{node.value!r} in the declaration of '{self._variable.name}' is not a type")
             self._was_quoted = True
             return self._translated(parsed.elts[0])
-        if dotted := dotted_name(node):
-            text, runs = self._spell(dotted)
+        if qualified := dotted(node):
+            text, runs = self._spell(qualified)
             self._runs = self._runs and runs
             return ast.Name(text)
         match node:
@@ -134,34 +135,34 @@ class _Writer:
                 raise SourceError(f"the declaration of '{self._variable.name}' computes {ast.unparse(node)}")
         return node
 
-    def _spell(self, dotted: str) -> _Spelling:
+    def _spell(self, qualified: str) -> _Spelling:
         (analysis, cls), variable = self._candidate, self._variable
-        wanted = analysis.types.head(variable.scope, dotted)
+        wanted = analysis.types.head(variable.scope, qualified)
         if isinstance(wanted, TypeVariable):
             for parameter in self._candidate.parameters:
                 if parameter.variable is wanted:
                     return _Spelling(parameter.name, True)
-            raise SourceError(f"'{variable.name}' refers to '{dotted}', which is no parameter of the class")
-        first = dotted.partition(".")[0]
-        is_rebound = analysis.types.head(variable.scope, dotted, variable.line) != wanted
+            raise SourceError(f"'{variable.name}' refers to '{qualified}', which is no parameter of the class")
+        first = qualified.partition(".")[0]
+        is_rebound = analysis.types.head(variable.scope, qualified, variable.line) != wanted
         is_in_outer_class = (
             cls.outer.cls and cls.outer is not variable.scope and first in cls.outer.namespace.symbols
         )
         if is_rebound or is_in_outer_class:
-            raise SourceError(f"'{dotted}' in the declaration of '{variable.name}' means something else here")
+            raise SourceError(f"'{qualified}' in the declaration of '{variable.name}' means something else here")
         is_hidden = any(parameter.name == first for parameter in self._candidate.parameters)
-        if analysis.types.head(cls.outer, dotted) == wanted and not is_hidden and self._is_visible(first):
-            return _Spelling(dotted, _is_bound(self._editor.module, first, self._user.lineno))
+        if analysis.types.head(cls.outer, qualified) == wanted and not is_hidden and self._is_visible(first):
+            return _Spelling(qualified, _is_bound(self._editor.module, first, self._user.lineno))
         if variable.scope.parent is not None or wanted is None:
-            raise SourceError(f"'{dotted}' in the declaration of '{variable.name}' means something else here")
+            raise SourceError(f"'{qualified}' in the declaration of '{variable.name}' means something else here")
         entries = [entry for entry in imports_of(self._origin) if entry.bound == first]
         if entries:
-            entry = max(entries, key=lambda entry: _leads_to(entry, dotted))
-            return self._import(*self._imported(entry, dotted), not self._origin.is_guarded(entry.statement))
+            entry = max(entries, key=lambda entry: _leads_to(entry, qualified))
+            return self._import(*self._imported(entry, qualified), not self._origin.is_guarded(entry.statement))
         if isinstance(wanted, Missing):
-            raise SourceError(f"'{dotted}' in the declaration of '{variable.name}' cannot be found")
+            raise SourceError(f"'{qualified}' in the declaration of '{variable.name}' cannot be found")
         if first in variable.scope.namespace.symbols:
-            return self._import(self._home.name, dotted, _is_bound(self._origin, first, len(self._origin.lines)))
+            return self._import(self._home.name, qualified, _is_bound(self._origin, first, len(self._origin.lines)))
         module, _, name = full_name(wanted).rpartition(".")  # a builtin, or from a star import
         return self._import(module, name, True)
 
@@ -171,20 +172,20 @@ class _Writer:
         theirs = {i.alias.name for i in imports_of(self._origin) if i.bound == name and not i.source}
         return not plain or theirs <= {entry.alias.name for entry in plain}
 
-    def _imported(self, entry: Import, dotted: str) -> tuple[str, str]:
+    def _imported(self, entry: Import, qualified: str) -> tuple[str, str]:
         """The module that a name comes from, and how it goes on from there."""
         if entry.source:
             source = absolute(entry.source, package_of(self._home.path, self._home.name))
-            return source, entry.alias.name + dotted.removeprefix(entry.bound)
-        if not _leads_to(entry, dotted):  # `import os.path` gives `os.PathLike` too
-            return entry.bound, dotted.partition(".")[2]
-        return entry.alias.name, dotted.removeprefix(f"{entry.alias.asname or entry.alias.name}.")
+            return source, entry.alias.name + qualified.removeprefix(entry.bound)
+        if not _leads_to(entry, qualified):  # `import os.path` gives `os.PathLike` too
+            return entry.bound, qualified.partition(".")[2]
+        return entry.alias.name, qualified.removeprefix(f"{entry.alias.asname or entry.alias.name}.")
 
-    def _import(self, module: str, dotted: str, runs_there: bool) -> _Spelling:
-        name, dot, rest = dotted.partition(".")
+    def _import(self, module: str, qualified: str, runs_there: bool) -> _Spelling:
+        name, dot, rest = qualified.partition(".")
         editor, here = self._editor, self._candidate.cls.module
         if module == here.name:
-            return _Spelling(dotted, _is_bound(editor.module, name, self._user.lineno))
+            return _Spelling(qualified, _is_bound(editor.module, name, self._user.lineno))
         if module == TYPING[0] or (module == TYPING[1] and is_in_typing(name, editor.target)):
             return _Spelling(editor.typing_name(name, True, self._user) + dot + rest, True)
         runs = runs_there and (is_standard(module) or self._may_import(module, name))
@@ -210,15 +211,15 @@ def _limits(call: ast.Call) -> list[str]:
     return sorted(map(ast.unparse, [*call.args[1:], *call.keywords]))
 
 
-def _leads_to(entry: Import, dotted: str) -> bool:
-    return bool(entry.source) or dotted.startswith(f"{entry.alias.asname or entry.alias.name}.")
+def _leads_to(entry: Import, qualified: str) -> bool:
+    return bool(entry.source) or qualified.startswith(f"{entry.alias.asname or entry.alias.name}.")
 
 
 def _is_bound(module: ParsedModule, name: str, line: int) -> bool:
     """When that line runs. A name that the module's own scope does not bind is a builtin, or a local one."""
     binders: list[ast.stmt] = [entry.statement for entry in imports_of(module) if entry.bound == name]
     for node in module.globals:
-        is_assigned = name in map(dotted_name, targets_of(node))
+        is_assigned = name in map(dotted, targets_of(node))
         own_name = getattr(node, "name", None)
         if is_assigned or getattr(own_name, "id", own_name) == name:
             binders.append(node)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...analysis import Analysis
+from ...bodies.scopes import dotted
 from ...errors import VarianceError
 from ...extract.mutation import targets_of
 from ...link.names.definitions import ClassDef, Module, Parameter
@@ -44,14 +45,6 @@ def is_traditional(analysis: Analysis, cls: ClassDef) -> bool:
     return bool(analysis.parameters(cls)) and not cls.scope.namespace.type_parameters
 
 
-def dotted_name(node: ast.AST) -> str | None:
-    parts = []
-    while isinstance(node, ast.Attribute):
-        parts.append(node.attr)
-        node = node.value
-    return ".".join([node.id, *reversed(parts)]) if isinstance(node, ast.Name) else None
-
-
 class Project:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -75,7 +68,7 @@ class Project:
             found = self._assignments[module] = {}
             for node in self.parsed(module).positions:
                 if isinstance(node, ast.Assign | ast.AnnAssign):
-                    for name in filter(None, map(dotted_name, targets_of(node))):
+                    for name in filter(None, map(dotted, targets_of(node))):
                         found.setdefault(name, []).append(node)
         return self._assignments[module]
 

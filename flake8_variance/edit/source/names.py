@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ...bodies.scopes import bound_by
 from ...extract.conditions import last_name
 from .module import ParsedModule, is_docstring
 
@@ -63,16 +64,8 @@ def bindings(tree: ast.AST) -> dict[str, list[ast.AST]]:
 
 
 def _bound_by(node: ast.AST) -> list[str]:
-    match node:
-        case ast.Name():
-            return [] if isinstance(node.ctx, ast.Load) else [node.id]
-        case ast.alias():
-            return [node.asname or node.name.partition(".")[0]]
-        case ast.arg():
-            return [node.arg]
-    name = getattr(node, "name", None)  # a definition, a `type` statement, an `except` or a pattern
-    name = getattr(name, "id", name)
-    return [name] if isinstance(name, str) else []
+    """`del` counts too."""
+    return [node.id] if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Del) else bound_by(node)
 
 
 def references(nodes: Iterable[ast.AST]) -> set[str]:

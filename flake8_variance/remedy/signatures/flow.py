@@ -6,14 +6,18 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ...bodies.library import MEASURING, names_in
+from ...bodies.origins import paired
+from ...bodies.scopes import LocalName, is_updated
+from ...bodies.types import ExpressionTypes
 from ...extract.conditions import last_name
 from ...syntax.document import FunctionNode
-from ...syntax.paths import NodePath, arguments_of, walk
+from ...syntax.paths import NodePath, arguments_of
 from ..model import Treatment
 
-_TAKING_ANYTHING = {"ascii", "bool", "callable", "format", "hash", "id", "isinstance", "print", "repr", "str"}
-_MEASURING = {"all", "any", "len"}
-_PASSING_ITEMS_ON = {"enumerate", "frozenset", "iter", "list", "next", "reversed", "set", "tuple", "zip"}
+_TAKING_ANYTHING = names_in("builtins", "ascii bool callable format hash id isinstance print repr str")
+_PASSING_ITEMS_ON = names_in("builtins", "enumerate frozenset iter list next reversed set tuple zip")
+_PASSING_ITEMS_ON |= {"itertools.chain"}
 _HAS_TYPED_CODE = re.compile(r"%(?![sra])")
 _EQUALITIES = (ast.Eq, ast.NotEq, ast.Is, ast.IsNot)
 _TESTING = (ast.If, ast.While, ast.Assert, ast.Expr)
@@ -52,7 +56,7 @@ _HELD, _MIXED = _Value(False), _Value(False, True)
 class InputFlow:
     """Raises `TooNarrow`. Otherwise `treatment` says how wide the input may be."""
 
-    def __init__(self, start: NodePath, given: Input, surroundings: Surroundings) -> None:
+    def __init__(self, types: ExpressionTypes, start: NodePath, given: Input, surroundings: Surroundings) -> None:
         function = start.node
         assert isinstance(function, FunctionNode)
         self.treatment = Treatment.OBJECT
@@ -61,25 +65,24 @@ class InputFlow:
         self._around = surroundings
         self._arguments = {argument.arg: argument for argument in arguments_of(function)}
         self._receiver = next(iter(self._arguments), "")
-        self._names: dict[str, list[NodePath]] = {}
-        for path in walk(start):
-            if isinstance(path.node, ast.Name):
-                self._names.setdefault(path.node.id, []).append(path)
-        self._locals: dict[str, _Value] = {}
-        self._given: set[ast.AST] = set()
+        self._types = types
+        self._locals: set[LocalName] = set()
+        self._given: set[ast.AST] = set(self._arguments.values())
         self._is_invariant = given.is_invariant
         if given.name not in self._arguments:
             raise TooNarrow
-        self._follow(given.name, _Value(given.is_bare))
-        for local in self._locals:
-            if any(not _is_read(path) and path.node not in self._given for path in self._names.get(local, ())):
-                raise TooNarrow
+        self._follow(given.name, NodePath(function.body[0], start), _Value(given.is_bare))
+        if any(binding.node not in self._given for local in self._locals for binding in local.bindings):
+            raise TooNarrow
 
-    def _follow(self, name: str, value: _Value) -> None:
-        if name not in self._locals:
-            self._locals[name] = value
-            for path in filter(_is_read, self._names.get(name, ())):
-                self._use(path, value)
+    def _follow(self, name: str, at: NodePath, value: _Value) -> None:
+        local = self._types.names.lookup(name, at)
+        if local is None or not local.scope.up or any(map(is_updated, local.reads)):
+            raise TooNarrow
+        if local not in self._locals:
+            self._locals.add(local)
+            for read in local.reads:
+                self._use(read, value)
 
     def _need(self, treatment: Treatment) -> None:
         self.treatment = max(self.treatment, treatment)
@@ -105,8 +108,8 @@ class InputFlow:
                 self._formatted(spec is not None)
             case ast.BinOp(op=ast.Add() | ast.Mult() | ast.BitOr()) if not value.is_bare:
                 self._use(parent, _MIXED)
-            case ast.Tuple(elts=items) if not value.is_mixed and (targets := _unpacked_into(parent)):
-                self._bind(next(t for t, item in zip(targets, items, strict=True) if item is node), value)
+            case ast.Tuple() if not value.is_mixed and (pairs := list(paired(parent.parent.node))):
+                self._bind(next(target for target, item in pairs if item is node), parent, value)
             case ast.Dict(keys=keys):
                 self._use(parent, _Value(False, value.is_mixed or len(keys) > 1))
             case ast.Tuple(elts=items) | ast.List(elts=items) | ast.Set(elts=items):
@@ -124,13 +127,13 @@ class InputFlow:
             case ast.keyword():
                 self._passed(parent, value)
             case ast.For(target=target) | ast.AsyncFor(target=target) | ast.comprehension(target=target):
-                self._bind(target, value._replace(is_bare=False))
+                self._bind(target, parent, value._replace(is_bare=False))
             case ast.Assign(targets=[target]) | ast.NamedExpr(target=target) if not value.is_mixed:
-                self._bind(target, value)
+                self._bind(target, parent, value)
                 if isinstance(parent.node, ast.NamedExpr):
                     self._use(parent, value)
             case ast.AnnAssign(ast.Name() as target, annotation):
-                self._declared(target, annotation, value)
+                self._declared(target, annotation, parent, value)
             case other if isinstance(other, _COMPREHENSIONS):
                 self._use(parent, value._replace(is_bare=False))
             case other if not isinstance(other, _TESTING):
@@ -185,61 +188,52 @@ class InputFlow:
         if not isinstance(call.node, ast.Call):
             raise TooNarrow
         callee, is_alone = call.node.func, len(call.node.args) + len(call.node.keywords) == 1
-        name = callee.id if isinstance(callee, ast.Name) and callee.id not in self._arguments else ""
-        is_known = name == self._around.class_name or hasattr(builtins, name) or last_name(callee) == "chain"
+        name = self._types.standard_name(callee, call)
+        is_own_class = isinstance(callee, ast.Name) and callee.id == self._around.class_name
+        is_known = is_own_class or name in _PASSING_ITEMS_ON or name.rpartition(".")[0] == "builtins"
         treatment = None if is_known else self._around.treatment_by_callee(argument)
         if last_name(callee) == "format":
-            self._formatted(not is_alone if name else ":" in ast.unparse(callee))
+            self._formatted(not is_alone if name == "builtins.format" else ":" in ast.unparse(callee))
         if treatment is Treatment.VARIABLE and not value.is_mixed:
             self._need(Treatment.BOUND)
             self._use(call, _MIXED)
         elif treatment in (Treatment.OBJECT, Treatment.BOUND):
             self._need(treatment)
-        elif name == self._around.class_name:
+        elif is_own_class:
             self._need(Treatment.BOUND)
             self._use(call, _MIXED)
-        elif name in _PASSING_ITEMS_ON or last_name(callee) == "chain":
-            if value.is_bare and not (name == "next" and call.node.args[1:] == [argument.node]):
+        elif name in _PASSING_ITEMS_ON:
+            if value.is_bare and not (name == "builtins.next" and call.node.args[1:] == [argument.node]):
                 raise TooNarrow
             self._use(call, _Value(False, value.is_mixed or not is_alone))
-        elif name == "type" and isinstance(call.parent.node, ast.Compare | ast.Attribute | ast.FormattedValue):
+        elif name == "builtins.type" and isinstance(
+            call.parent.node, ast.Compare | ast.Attribute | ast.FormattedValue
+        ):
             pass
-        elif not (_takes_anything(callee, name) or (name in _MEASURING and not value.is_bare)):
+        elif not (_takes_anything(callee, name) or (name in MEASURING and not value.is_bare)):
             raise TooNarrow
 
-    def _bind(self, target: ast.expr, value: _Value) -> None:
+    def _bind(self, target: ast.expr, parent: NodePath, value: _Value) -> None:
         if isinstance(target, ast.Tuple | ast.List) and not value.is_bare:
             for item in target.elts:
-                self._bind(item, value)
+                self._bind(item, parent, value)
         elif isinstance(target, ast.Name) and target.id not in self._arguments:
             self._given.add(target)
-            self._follow(target.id, value)
+            self._follow(target.id, NodePath(target, parent), value)
         else:
             raise TooNarrow
 
-    def _declared(self, target: ast.Name, annotation: ast.expr, value: _Value) -> None:
+    def _declared(self, target: ast.Name, annotation: ast.expr, parent: NodePath, value: _Value) -> None:
         if self._around.mentions_parameter(annotation):
             self.followers.append((annotation, value.is_mixed))
-            self._bind(target, value._replace(is_bare=value.is_bare and isinstance(annotation, ast.Name)))
+            self._bind(target, parent, value._replace(is_bare=value.is_bare and isinstance(annotation, ast.Name)))
         elif last_name(annotation) not in ("object", "Any"):
             raise TooNarrow
 
 
-def _is_read(path: NodePath) -> bool:
-    return isinstance(path.node, ast.Name) and isinstance(path.node.ctx, ast.Load)
-
-
-def _unpacked_into(display: NodePath) -> list[ast.expr]:
-    """The `a, b` of `a, b = x, y`."""
-    match display.parent.node:
-        case ast.Assign([ast.Tuple(targets)], ast.Tuple(items)) if len(targets) == len(items):
-            return [] if any(isinstance(item, ast.Starred) for item in (*targets, *items)) else targets
-    return []
-
-
 def _takes_anything(callee: ast.expr, name: str) -> bool:
     """Formatting, and the builtin exceptions."""
-    if isinstance(callee, ast.Attribute):
-        return callee.attr == "format" and isinstance(callee.value, ast.Constant)
-    builtin = getattr(builtins, name, None)
+    if name == "builtins.str.format":
+        return isinstance(callee, ast.Attribute) and isinstance(callee.value, ast.Constant)
+    builtin = getattr(builtins, name.removeprefix("builtins."), None)
     return name in _TAKING_ANYTHING or (isinstance(builtin, type) and issubclass(builtin, Exception))

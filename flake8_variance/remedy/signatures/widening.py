@@ -92,7 +92,10 @@ class Widener:
                 )
                 for body in bodies:
                     flow = InputFlow(
-                        self._path_to(method, body), given, self._surroundings(method, goal, has_result, attempt)
+                        self._methods.scope.types(method.cls.module),
+                        self._path_to(method, body),
+                        given,
+                        self._surroundings(method, goal, has_result, attempt),
                     )
                     treatment = max(treatment, flow.treatment)
                     followers += [(annotation, name, is_mixed) for annotation, is_mixed in flow.followers]

@@ -3,12 +3,13 @@
 import ast
 from collections.abc import Iterable, Iterator
 
+from ....bodies.scopes import dotted
 from ....extract.conditions import last_name
 from ....link.names.definitions import AliasDef, ClassDef, Missing, Special, TypeVariable
 from ....workspace import Unit
 from ...source.module import ParsedModule
 from ...source.names import VARIABLE_KINDS, bindings, imports_of, references
-from ..project import Candidate, Project, dotted_name
+from ..project import Candidate, Project
 from .variances import Obstacle
 
 _TAKE_TYPES = frozenset({*VARIABLE_KINDS, "TypeAliasType", "NewType", "NamedTuple", "TypedDict", "assert_type"})
@@ -94,17 +95,17 @@ def _values(unit: Unit, module: ParsedModule, names: set[str]) -> Iterator[tuple
         parents.update(dict.fromkeys(children, node))
         pending += children
     for node in sorted(found, key=lambda node: node.lineno):
-        dotted = dotted_name(node)
-        if dotted and not _is_in_type(unit, module, node, parents) and not _is_local(dotted, node, parents):
-            variable = unit.analysis.types.head(unit.analysis.scope(unit.module), dotted)
+        qualified = dotted(node)
+        if qualified and not _is_in_type(unit, module, node, parents) and not _is_local(qualified, node, parents):
+            variable = unit.analysis.types.head(unit.analysis.scope(unit.module), qualified)
             if isinstance(variable, TypeVariable):
                 yield variable, node.lineno
 
 
-def _is_local(dotted: str, node: ast.AST, parents: dict[ast.AST, ast.AST]) -> bool:
+def _is_local(qualified: str, node: ast.AST, parents: dict[ast.AST, ast.AST]) -> bool:
     while node in parents:
         node = parents[node]
-        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda) and dotted in bindings(node):
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda) and qualified in bindings(node):
             return True
     return False
 
@@ -132,11 +133,11 @@ def _names_type(unit: Unit, module: ParsedModule, node: ast.expr) -> bool:
     """As against a mapping that has type variables for keys."""
     if isinstance(node, ast.Subscript) or ast.unparse(node) in ("cls", "type(self)", "self.__class__"):
         return True
-    dotted = dotted_name(node)
-    if dotted is None:
+    qualified = dotted(node)
+    if not qualified:
         return False
-    found = unit.analysis.types.head(unit.analysis.scope(unit.module), dotted)
+    found = unit.analysis.types.head(unit.analysis.scope(unit.module), qualified)
     if isinstance(found, Missing):  # a class of a missing package, or one that a function defines or imports
-        binders = bindings(module.tree).get(dotted.partition(".")[0], ())
+        binders = bindings(module.tree).get(qualified.partition(".")[0], ())
         return any(isinstance(binder, ast.alias | ast.ClassDef) for binder in binders)
     return isinstance(found, ClassDef | AliasDef | Special)
