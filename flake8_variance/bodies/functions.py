@@ -35,6 +35,10 @@ class Function:
         return self.node.name
 
     @property
+    def is_cached(self) -> bool:
+        return not self.roles.isdisjoint(("cached", "cached_property"))
+
+    @property
     def obstacle(self) -> str:
         """Why the body does not say what a call does."""
         if "abstract" in self.roles:

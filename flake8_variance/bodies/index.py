@@ -26,9 +26,7 @@ class SearchScope:
 
     def overriders(self, cls: ClassDef, name: str, caller: Module) -> list[ClassDef]:
         """The classes that give a subclass another member of that name, in sight or in the caller's module."""
-        modules = dict.fromkeys([*self.modules(cls, name), caller])
-        subclasses = (s for m in modules for s in self._descendants_in(m, m is cls.module).get(cls.full_name, ()))
-        owners = dict.fromkeys(self.analysis.types.owner(sub, name) for sub in subclasses)
+        owners = dict.fromkeys(self.analysis.types.owner(sub, name) for sub in self.subclasses(cls, name, caller))
         inherited = {ancestor.full_name for ancestor in self.analysis.types.lineage(cls)}
         return [owner for owner in owners if owner and owner.full_name not in inherited]
 
@@ -36,9 +34,9 @@ class SearchScope:
         """The class's own, and those others in sight that have the word."""
         return list(dict.fromkeys([cls.module, *(self._search(word) if self._search else ())]))
 
-    def subclasses(self, cls: ClassDef, word: str) -> list[ClassDef]:
-        """Direct or not, in the modules that have the word."""
-        modules = self.modules(cls, word)
+    def subclasses(self, cls: ClassDef, word: str, caller: Module | None = None) -> list[ClassDef]:
+        """Direct or not, in the modules that have the word, and in the caller's."""
+        modules = dict.fromkeys([*self.modules(cls, word), caller or cls.module])
         return [sub for m in modules for sub in self._descendants_in(m, m is cls.module).get(cls.full_name, ())]
 
     def mixins(self, cls: ClassDef) -> list[ClassDef]:

@@ -36,6 +36,9 @@ TELLING_CLASS = (
     | names_in("logging", "critical debug error exception info log warning")
     | names_in("logging.Logger", "critical debug error exception info log warning")
 )
+# They give a number or a text.
+CONVERTING = names_in("builtins", "bytes chr complex float int issubclass ord range") | {"_warnings.warn"}
+SERIALISING = names_in("_pickle", "dump dumps") | names_in("marshal", "dump dumps") | names_in("json", "dump dumps")
 # They give the items of their arguments in a new container or an iterator.
 COLLECTING = (
     names_in("builtins", "aiter frozenset iter list reversed set sorted tuple")
@@ -46,6 +49,9 @@ COLLECTING = (
 )
 FILTERING = names_in("builtins", "filter") | names_in("itertools", "dropwhile filterfalse takewhile")
 PAIRING = names_in("builtins", "zip") | names_in("itertools", "product zip_longest")
+GROUPING = names_in("itertools", "batched combinations combinations_with_replacement pairwise permutations tee")
+SEARCHING = names_in("_bisect", "bisect_left bisect_right")
+COPYING = frozenset({"copy.copy", "copy.replace", "dataclasses.replace"})
 MAPPINGS = names_in("builtins", "dict") | names_in("collections", "OrderedDict")
 CASTS = frozenset({"typing.cast", "typing_extensions.cast"})
 # Each call makes a container that nobody else holds.
@@ -56,6 +62,28 @@ INSERTING = names_in("_heapq", "heappush heappushpop heapreplace") | names_in("_
 REARRANGING = names_in("_heapq", "heapify heappop") | {f"{RANDOM}.shuffle", "_operator.delitem"}
 # They reach local names without spelling them.
 PRYING = names_in("builtins", "eval exec locals") | {"inspect.currentframe", "sys._getframe"}
+# They reach attributes or globals without spelling them.
+INTROSPECTING = names_in("inspect", "getattr_static getmembers") | {"builtins.globals", "gc.get_referents"}
+BY_NAME = names_in("builtins", "getattr setattr vars object.__getattribute__ object.__setattr__")
+# They compare the items that they are given with each other.
+ORDERING = (
+    INSERTING | SEARCHING | names_in("builtins", "max min sorted") | names_in("heapq", "merge nlargest nsmallest")
+)
+ORDERING |= names_in("_heapq", "heapify heappop")
+# Modules and functions that keep no argument but in their result, and whose results nobody else holds.
+_STATELESS = frozenset(
+    {"bisect", "builtins", "cmath", "collections", "contextlib", "copy", "dataclasses", "datetime", "decimal"}
+    | {"fractions", "functools", "heapq", "inspect", "itertools", "logging", "math", "operator", "pprint", "random"}
+    | {"re", "reprlib", "statistics", "string", "textwrap", "types", "typing", "typing_extensions", "warnings"}
+    | names_in("asyncio.tasks", "as_completed gather sleep wait wait_for")
+    | names_in("json", "dumps loads")
+)
+
+
+def is_stateless(name: str) -> bool:
+    module = name.partition(".")[0].lstrip("_")
+    return (module in _STATELESS or name in _STATELESS) and name != "builtins.open"
+
 
 # Methods of containers
 
@@ -68,6 +96,16 @@ READ_ONLY_METHODS = {
 # Where the new item is among the arguments.
 ADDING = {"add": 0, "append": 0, "appendleft": 0, "insert": 1, "setdefault": 1, "__setitem__": 1}
 EXTENDING = frozenset({"extend", "extendleft", "symmetric_difference_update", "update", "__iadd__", "__ior__"})
+INTERSECTING = frozenset({"intersection_update", "__iand__", "__ixor__"})  # they may keep an equal item of either
+REMOVING = frozenset(
+    {"difference_update", "discard", "move_to_end", "pop", "popitem", "popleft", "remove", "__delitem__"}
+)
+ARRANGING = frozenset({"clear", "reverse", "rotate", "sort"})
+COMBINING = frozenset({"copy", "difference", "intersection", "symmetric_difference", "union", "__add__"})
+ITERATING = frozenset({"keys", "__aiter__", "__iter__", "__reversed__"})
+READING = COMBINING.union(ITERATING, *READ_ONLY_METHODS.values(), {"issubset", "issuperset", "__eq__", "__next__"})
+CHANGING = EXTENDING.union(ADDING, INTERSECTING, REMOVING, ARRANGING)
+METHODS = READING | CHANGING
 GIVING_AN_ITEM = frozenset({"get", "pop", "popleft", "setdefault", "__getitem__"})
 # They only read their arguments, and may be trusted to where the class of the receiver is not known.
 READING_ARGUMENTS = frozenset({"extend", "format", "fromkeys", "issubset", "issuperset", "join", "union", "update"})

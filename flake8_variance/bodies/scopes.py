@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..summary import ArgumentKind
 from ..syntax.document import FunctionNode
-from ..syntax.paths import NodePath, arguments_of, children, walk
+from ..syntax.paths import NodePath, arguments_of, children, nodes_in, walk
 
 Callable = FunctionNode | ast.Lambda
 Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
@@ -59,6 +59,13 @@ def own_scope(function: Callable) -> OwnScope:
         frozenset(name for node in own if isinstance(node, ast.Nonlocal) for name in node.names),
         any(isinstance(node, ast.Yield | ast.YieldFrom) for node in own),
     )
+
+
+@lru_cache(maxsize=1024)
+def free_names(function: Callable) -> list[str]:
+    """Those that it may take from the functions around it."""
+    mentioned = {node.id for node in nodes_in(function) if isinstance(node, ast.Name)}
+    return sorted(mentioned - {parameter.arg for parameter in arguments_of(function)})
 
 
 def own_nodes(function: Callable) -> Iterator[ast.AST]:

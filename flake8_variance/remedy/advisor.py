@@ -38,7 +38,7 @@ class Advisor:
         self.promises = Promises(analysis)
         self.directions = Directions(analysis, self.promises)
         self.attributes = Attributes(analysis, search_scope)
-        self.judge = Judge(analysis, search)
+        self.judge = Judge(search_scope)
         self.methods = Methods(analysis, self.promises, self.judge, search_scope, self._goals_for_signature)
         self._roots = Roots(analysis, self.promises, self.attributes)
         self._signatures = Signatures(analysis, self.methods)

@@ -4,10 +4,10 @@ import ast
 import re
 from collections.abc import Iterator
 
+from ..bodies import library
+from ..bodies.scopes import dotted
 from ..syntax.document import FunctionNode
 from ..syntax.paths import children, nodes_in
-from .flow.library import CHANGING_METHODS
-from .source import dotted
 
 ANY_NAME = "*"
 _REFLECTION = frozenset({"getattr", "setattr", "delattr", "__getattribute__", "__setattr__", "__delattr__"})
@@ -40,7 +40,7 @@ class Accesses:
                 self._reach(holder, name, receiver, changes=not isinstance(node.ctx, ast.Load))
                 if name == "__dict__":
                     self._reach(holder, ANY_NAME, receiver, changes=True)
-                elif name in CHANGING_METHODS:
+                elif name in library.CHANGING:
                     self._change_inside(holder, receiver)
             case ast.Subscript(ctx=ast.Store() | ast.Del()):
                 self._change_inside(node.value, receiver)

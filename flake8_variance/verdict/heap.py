@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import TypeVar
 
-from .flow.scopes import free_names
+from ..bodies.scopes import free_names
 from .state import InstanceState
 from .values import (
     CONSTANT,

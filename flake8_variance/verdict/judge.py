@@ -8,7 +8,7 @@ no member of that class, or of one that those hand over in turn, gives cause for
 import os
 from collections.abc import Iterator
 
-from ..analysis import Analysis
+from ..bodies.index import SearchScope
 from ..errors import SourceError
 from ..lattice import CONTRAVARIANT, Variance, excess
 from ..link.names.definitions import ClassDef, Module, Parameter, is_private
@@ -17,7 +17,7 @@ from ..link.uses.model import Member
 from .accesses import ANY_NAME, Accesses
 from .faults import HARMLESS, Handover, Judgement, overall, unproven, unsafe, worst
 from .offenders import Offender, Offenders
-from .source import Search, SourceIndex
+from .source import SourceIndex
 from .state import InstanceState
 from .trial import TrialResult, Trials
 from .values import Existing, Stored, View
@@ -28,11 +28,11 @@ _TAKING_INPUT = ("__setitem__", "add", "append", "put", "set", "set_result")
 
 
 class Judge:
-    def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
-        """With `search`, the overrides in the whole project count, and not only those in a class's module."""
-        self._analysis = analysis
+    def __init__(self, scope: SearchScope) -> None:
+        """The overrides and subclasses that count are those in sight of the scope."""
+        self._analysis = analysis = scope.analysis
         self._state = InstanceState(analysis)
-        self._source = SourceIndex(analysis, search)
+        self._source = SourceIndex(scope)
         self._offenders = Offenders(analysis, self._state)
         self._trials = Trials(analysis, self._state, self._source)
         self._outcomes: dict[tuple[Member, View, View], TrialResult] = {}

@@ -1,68 +1,34 @@
 """Finding the body that a name stands for."""
 
 import ast
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..analysis import Analysis
-from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, full_name
-from ..summary import Assignment, Constant, Function, Import, Namespace, spell
+from ..bodies.functions import Function, Functions
+from ..bodies.index import SearchScope
+from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope
+from ..summary import Assignment, Constant, Import, Namespace, spell
+from ..summary import Function as Signature
 from ..syntax.document import FunctionNode
-
-Search = Callable[[str], Iterable[Module]]  # the project's modules in which a word stands
-
-# What each decorator that is understood makes of a function. "" leaves it as it is.
-_ROLES = {
-    **dict.fromkeys(("final", "override", "no_type_check", "deprecated"), ""),
-    **dict.fromkeys(("abstractmethod", "abstractproperty"), "abstract"),
-    **dict.fromkeys(("cache", "lru_cache"), "cached"),
-    **dict.fromkeys(("contextmanager", "asynccontextmanager"), ""),
-    **{name: name for name in ("property", "cached_property", "classmethod", "staticmethod", "overload")},
-}
-_ACCESSORS = {"getter": "property", "setter": "setter", "deleter": "deleter"}
-
-
-class Body(NamedTuple):
-    node: FunctionNode
-    roles: frozenset[str]
-    unknown_decorator: str
-
-    @property
-    def is_cached(self) -> bool:
-        return not self.roles.isdisjoint(("cached", "cached_property"))
-
-    @property
-    def obstacle(self) -> str:
-        """Why the body does not say what a call does."""
-        if "abstract" in self.roles:
-            return "is abstract"
-        statements = [s for s in self.node.body if not _does_nothing(s)]
-        if not statements:
-            return "has no body"
-        if isinstance(statements[-1], ast.Raise) and all(isinstance(s, ast.Assign) for s in statements[:-1]):
-            return "only raises"
-        return f"is wrapped by @{self.unknown_decorator}" if self.unknown_decorator else ""
 
 
 class ClassMember(NamedTuple):
     """What a class body binds to a name. It has no bodies if that is not a function, or is only a stub."""
 
     owner: ClassDef
-    bodies: tuple[Body, ...]
+    bodies: tuple[Function, ...]
     is_function: bool
 
 
 class SourceIndex:
-    def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
-        self._search = search
-        self._analysis = analysis
-        self._types = analysis.types
+    def __init__(self, scope: SearchScope) -> None:
+        self._scope = scope
+        self._analysis = scope.analysis
+        self._types = scope.analysis.types
+        self._functions = Functions(scope)
         self._statements: dict[ClassDef, dict[str, list[ast.stmt]]] = {}
         self._found: dict[tuple[ClassDef, str, ClassDef | None], ClassMember | None] = {}
         self._lineages: dict[ClassDef, list[ClassDef]] = {}
-        self._descendants: dict[Module, dict[ClassDef, list[ClassDef]]] = {}
-        self._families: dict[Module, dict[ClassDef, None]] = {}
-        self._binders: dict[Module, dict[str, list[ClassDef]]] = {}
         self._overriding: dict[tuple[ClassDef, str, Module], list[ClassDef]] = {}
         self._imports: dict[tuple[Module, str, Import], Scope] = {}
 
@@ -82,63 +48,27 @@ class SourceIndex:
             self._lineages[cls] = self._types.lineage(cls)
         return self._lineages[cls]
 
+    def subclasses(self, cls: ClassDef, home: Module) -> list[ClassDef]:
+        """Those in sight or in `home`, also where a module names only a subclass."""
+        found = self._scope.subclasses(cls, cls.name, home)
+        return list(
+            dict.fromkeys((*found, *(each for sub in found for each in self._scope.subclasses(sub, sub.name))))
+        )
+
     def overriding(self, cls: ClassDef, name: str, home: Module) -> list[ClassDef]:
-        """The subclasses in sight for which the name stands for something else. `home` is in sight too."""
-        modules = dict.fromkeys((cls.module, home))
-        near = (subclass for module in modules for subclass in self._overriding_in(cls, name, module))
-        return list(dict.fromkeys((*near, *self._overriding_elsewhere(cls, name))))
-
-    def _overriding_in(self, cls: ClassDef, name: str, module: Module) -> list[ClassDef]:
-        key = cls, name, module
+        """The subclasses in sight or in `home` for which the name stands for something else."""
+        key = cls, name, home
         if key not in self._overriding:
-            own = self.lineage(cls)
-            binders = self._binders_in(module).get(name, ()) if cls in self._family(module) else ()
-            near = self._subclasses(cls, module) if any(binder not in own for binder in binders) else []
-            inherited = self.find(cls, name)
-            self._overriding[key] = [subclass for subclass in near if self.find(subclass, name) != inherited]
+            subclasses = self._scope.subclasses(cls, name, home)
+            subclasses = [sub for sub in subclasses if not (sub.module.is_stub and self._analysis.twin(sub))]
+            self._overriding[key] = []
+            if any(len(self._types.bases(sub)) > 1 or self._own(sub, name, True) for sub in subclasses):
+                inherited = {ancestor.full_name for ancestor in self.lineage(cls)}
+                members = ((sub, self.find(sub, name)) for sub in subclasses)
+                self._overriding[key] = [
+                    sub for sub, own in members if own and own.owner.full_name not in inherited
+                ]
         return self._overriding[key]
-
-    def _overriding_elsewhere(self, cls: ClassDef, name: str) -> list[ClassDef]:
-        """Those in the project's other modules, which know the class by its stub if it has one."""
-        modules = self._search(name) if self._search and not cls.module.is_standard else ()
-        others = [m for m in modules if m is not cls.module and not (m.is_stub and self._analysis.twin_module(m))]
-        known_as = [cls, *filter(None, [self._analysis.twin(cls)])] if others else []
-        return [
-            subclass
-            for module in others
-            for each in known_as
-            for subclass in self._overriding_in(each, name, module)
-        ]
-
-    def _subclasses(self, cls: ClassDef, module: Module) -> list[ClassDef]:
-        if module not in self._descendants:
-            index: dict[ClassDef, list[ClassDef]] = {}
-            for subclass in self._analysis.classes(module):
-                for ancestor in self.lineage(subclass)[1:]:
-                    index.setdefault(ancestor, []).append(subclass)
-            self._descendants[module] = index
-        return self._descendants[module].get(cls, [])
-
-    def _family(self, module: Module) -> dict[ClassDef, None]:
-        """The module's classes and their ancestors."""
-        if module not in self._families:
-            classes: dict[ClassDef, None] = {}
-            for cls in reversed(self._analysis.classes(module)):
-                if cls not in classes:
-                    classes.update(dict.fromkeys(self.lineage(cls)))
-            self._families[module] = classes
-        return self._families[module]
-
-    def _binders_in(self, module: Module) -> dict[str, list[ClassDef]]:
-        """For each name, those of the module's family whose body binds it."""
-        if module not in self._binders:
-            binders: dict[str, list[ClassDef]] = {}
-            for cls in self._family(module):
-                hidden = self._bound(cls) if cls.module is module and not module.is_stub else ()
-                for name in {*cls.scope.namespace.symbols, *hidden}:
-                    binders.setdefault(name, []).append(cls)
-            self._binders[module] = binders
-        return self._binders[module]
 
     def attributes(self, cls: ClassDef) -> list[str]:
         """The names under which an instance may hold data."""
@@ -174,35 +104,42 @@ class SourceIndex:
         decorators = (d for function in self._declared_functions(cls, name) for d in function.decorators)
         return any("property" in spell(decorator) for decorator in decorators)
 
-    def _declared_functions(self, cls: ClassDef, name: str) -> list[Function]:
+    def _declared_functions(self, cls: ClassDef, name: str) -> list[Signature]:
         owner = self._types.owner(cls, name)
         bindings = owner.scope.namespace.symbols.get(name, ()) if owner else ()
-        return [binding for binding in bindings if isinstance(binding, Function)]
+        return [binding for binding in bindings if isinstance(binding, Signature)]
 
     def has_class_value(self, cls: ClassDef, name: str) -> bool:
-        """Whether the class body gives the name a value that is no constant."""
+        """Whether the name may stand for an object that all instances share."""
         bindings = cls.scope.namespace.symbols.get(name, ())
-        return any(not isinstance(b, Assignment) or not isinstance(b.value, Constant | None) for b in bindings)
+        assignments = [binding for binding in bindings if isinstance(binding, Assignment)]
+        if any(each.annotation and "ClassVar" in spell(each.annotation.term) for each in assignments):
+            return True
+        if self._types.record(cls).library and all(each.annotation for each in assignments):
+            return False  # a field
+        is_constant = all(isinstance(each.value, Constant | None) for each in assignments)
+        return len(assignments) < len(bindings) or not is_constant or not self.is_assigned_to_instances(cls, name)
 
-    def setters(self, cls: ClassDef, name: str) -> list[tuple[ClassDef, Body]]:
+    def setters(self, cls: ClassDef, name: str) -> list[Function]:
         found = self.find(cls, name)
         if found is None or not found.bodies:
             return []
-        functions = (each for each in self._bound(found.owner).get(name, []) if isinstance(each, FunctionNode))
-        bodies = (self._body(function, found.owner.module) for function in functions)
-        return [(found.owner, body) for body in bodies if "setter" in body.roles]
+        bodies = self._bodies(found.owner.module, self._bound(found.owner).get(name, []))
+        return [body for body in bodies if "setter" in body.roles]
 
-    def function(self, module: Module, line: int) -> Body:
-        return self._body(self._analysis.document(module).functions[line], module)
+    def functions(self, definition: FunctionDef) -> list[Function]:
+        """The bodies of a function, which for a stub are in the module beside it."""
+        functions = self._functions.definitions(definition.scope.module, definition.name)
+        return [each for each in functions if "overload" not in each.roles and not each.module.is_stub]
 
-    def functions(self, module: Module, definition: FunctionDef) -> list[Body]:
-        bodies = (self.function(module, function.line) for function in definition.definitions)
-        return [body for body in bodies if "overload" not in body.roles]
+    def _bodies(self, module: Module, statements: list[ast.stmt]) -> list[Function]:
+        found = (self._functions.at(module, each.lineno) for each in statements if isinstance(each, FunctionNode))
+        return list(filter(None, found))
 
     def _own(self, cls: ClassDef, name: str, is_near: bool) -> ClassMember | None:
         bindings = cls.scope.namespace.symbols.get(name)
         if cls.module.is_stub:
-            return ClassMember(cls, (), isinstance(bindings[0], Function)) if bindings else None
+            return ClassMember(cls, (), isinstance(bindings[0], Signature)) if bindings else None
         # A summary leaves out what stands under `if not TYPE_CHECKING`, and that is what runs.
         if not bindings and not is_near:
             return None
@@ -215,10 +152,9 @@ class SourceIndex:
                     break
         if not statements:
             return ClassMember(cls, (), False) if bindings else None
-        functions = [statement for statement in statements if isinstance(statement, FunctionNode)]
-        if len(functions) < len(statements):
+        bodies = self._bodies(cls.module, statements)
+        if len(bodies) < len(statements):
             return ClassMember(cls, (), False)
-        bodies = (self._body(function, cls.module) for function in functions)
         return ClassMember(
             cls, tuple(b for b in bodies if b.roles.isdisjoint(("overload", "setter", "deleter"))), True
         )
@@ -232,49 +168,6 @@ class SourceIndex:
                     bound.setdefault(name, []).append(statement)
             self._statements[cls] = bound
         return self._statements[cls]
-
-    def _body(self, node: FunctionNode, module: Module) -> Body:
-        roles, unknown = set(), ""
-        for decorator in node.decorator_list:
-            spelled = dotted(decorator.func if isinstance(decorator, ast.Call) else decorator)
-            holder, _, accessor = spelled.rpartition(".")
-            if holder.rpartition(".")[2] == node.name and accessor in _ACCESSORS:
-                roles.add(_ACCESSORS[accessor])
-                continue
-            name = standard_name(self.resolve(module, spelled)) if spelled else ""
-            role = _ROLES.get(name.rpartition(".")[2])
-            if role is None:
-                unknown = unknown or spelled or "a decorator"
-            else:
-                roles.add(role)
-        return Body(node, frozenset(roles), unknown)
-
-
-def standard_name(definition: Definition | None) -> str:
-    """The full name of something from the standard library, or ""."""
-    if definition is None:
-        return ""
-    name = full_name(definition)
-    scope = getattr(definition, "scope", None)
-    if scope is not None:
-        return name if scope.module.is_standard or name.startswith("typing_extensions.") else ""
-    return name if name.startswith(("typing.", "typing_extensions.")) else ""
-
-
-def dotted(node: ast.expr) -> str:
-    """`a.b.c` as text, or "" for any other expression."""
-    names = []
-    while isinstance(node, ast.Attribute):
-        names.append(node.attr)
-        node = node.value
-    return ".".join([node.id, *reversed(names)]) if isinstance(node, ast.Name) else ""
-
-
-def _does_nothing(statement: ast.stmt) -> bool:
-    match statement:
-        case ast.Pass() | ast.Expr(value=ast.Constant()) | ast.Return(value=ast.Name(id="NotImplemented")):
-            return True
-    return False
 
 
 def _flattened(body: list[ast.stmt]) -> Iterator[ast.stmt]:

@@ -1,5 +1,6 @@
 import pytest
 
+from flake8_variance.bodies.index import SearchScope
 from flake8_variance.front.request import Request, analysis_limits, read_options
 from flake8_variance.lattice import BY_NAME
 from flake8_variance.verdict.judge import Judge
@@ -12,7 +13,7 @@ class Court:
         workspace = Request([str(root / name)], read_options({"no-cache": True}, str(root), "")).open()
         self._analysis, module = workspace.unit(str(root / name))
         self._classes = {cls.name: cls for cls in self._analysis.classes(module)}
-        self._judge = Judge(self._analysis)
+        self._judge = Judge(SearchScope(self._analysis))
 
     def _find(self, dotted):
         cls, _, name = dotted.partition(".")

@@ -2,11 +2,12 @@
 
 import ast
 
+from ...bodies import library
 from ..heap import ANY_FIELD, ITEMS, KEYS
 from ..values import CONSTANT, CallArguments, Fresh, Stored, Taint, Values, given, merged, only
-from . import library
 from .machine import Machine
 
+EXTENDING = library.EXTENDING | library.INTERSECTING
 _VERBS = {
     "append": "appends it to",
     "appendleft": "appends it to",
@@ -16,7 +17,7 @@ _VERBS = {
 
 
 def call(machine: Machine, node: ast.AST, container: Fresh | Stored, name: str, arguments: CallArguments) -> Values:
-    if name in library.CHANGING_METHODS:
+    if name in library.CHANGING:
         _change(machine, node, container, name, arguments)
     keys, items = machine.elements(node, only(container)), _items(machine, container)
     if name == "__getitem__":
@@ -24,7 +25,7 @@ def call(machine: Machine, node: ast.AST, container: Fresh | Stored, name: str, 
         index = _literal_index(node)
         if isinstance(index, int) and not machine.state.is_mapping(container):
             return machine.unpacked(node, only(container), index)
-    if name in ("__getitem__", "get", "setdefault", "pop", "popleft", "__next__"):
+    if name in library.GIVING_AN_ITEM or name == "__next__":
         return items | arguments.after(1).everything()
     if name == "sort":
         machine.call(node, arguments.keyword("key"), given(items))
@@ -74,17 +75,16 @@ def _change(
 ) -> None:
     keys = items = CONSTANT
     if name in library.ADDING:
-        items = arguments.after(name == "insert").everything()
-    elif name in library.SETTING:
-        keys, items = arguments.at(0) if machine.state.is_mapping(container) else CONSTANT, arguments.at(1)
-    elif name in library.EXTENDING and machine.state.is_mapping(container):
+        items = arguments.after(library.ADDING[name]).everything()
+        keys = arguments.at(0) if machine.state.is_mapping(container) else CONSTANT
+    elif name in EXTENDING and machine.state.is_mapping(container):
         keys, items = entries(machine, node, arguments)
-    elif name in library.EXTENDING:
+    elif name in EXTENDING:
         items = machine.elements(node, arguments.everything())
     if isinstance(container, Fresh):
         machine.heap.put(container, KEYS, keys)
         machine.heap.put(container, ANY_FIELD if container.kind == "tuple" else ITEMS, items)
-    elif name in library.REMOVING or name in library.TAKING:
+    elif name in library.REMOVING:
         if machine.heap.taint(arguments.at(0), container.holder) >= Taint.POSSIBLE:
             machine.faults.doubt(f"removes it from {container}", machine.heap.origins(arguments.at(0)))
     elif name not in library.ARRANGING:

@@ -9,6 +9,7 @@ import ast
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ...bodies import library
 from ...lattice import COVARIANT
 from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
 from ...link.types.model import Variable
@@ -34,8 +35,8 @@ from ..values import (
     View,
     only,
 )
-from .library import BY_NAME, CHANGING_METHODS
 
+_REFLECTING = library.BY_NAME | library.PRYING | library.INTROSPECTING
 Call = Callable[[ast.AST, Values, CallArguments], Values]
 
 
@@ -139,7 +140,7 @@ class Escapes:
                 faults.doubt(way.clause.format(f"it and {value.name}"))
             case Shared() if way.surely and self._view.allowed is not COVARIANT:
                 faults.doubt(way.clause.format(value.name))
-            case Symbol() if value.standard in BY_NAME:
+            case Symbol() if value.standard in _REFLECTING:
                 faults.doubt(way.clause.format(f"{value.name}()"))
             case Fresh():
                 is_plain = self._state.is_container(value)
@@ -253,7 +254,7 @@ def _is_part(attribute: BoundMethod) -> bool:
     is_unknown = isinstance(holder, InputValue | Shared | Symbol) or (
         isinstance(holder, Fresh) and holder.kind == "opaque"
     )
-    return is_unknown and (isinstance(holder, InputValue) or attribute.name not in CHANGING_METHODS)
+    return is_unknown and (isinstance(holder, InputValue) or attribute.name not in library.CHANGING)
 
 
 def _is_coroutine(fresh: Fresh) -> bool:

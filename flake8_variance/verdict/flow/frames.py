@@ -8,6 +8,7 @@ import ast
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 
+from ...bodies.scopes import bound_by, default_nodes, own_scope
 from ...link.names.definitions import ClassDef
 from ...summary import Import
 from ...syntax.document import FunctionNode
@@ -28,7 +29,6 @@ from ..values import (
 )
 from . import operators
 from .machine import Machine
-from .scopes import bound_by, default_nodes, own_scope
 
 _Comprehension = ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp
 

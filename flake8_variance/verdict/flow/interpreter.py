@@ -7,6 +7,8 @@ what it is known to give so far, and passes are repeated until none has read any
 import ast
 
 from ...analysis import Analysis
+from ...bodies import library
+from ...bodies.scopes import default_nodes
 from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
 from ..faults import TooComplexError
 from ..offenders import OffendingSignature
@@ -32,11 +34,10 @@ from ..values import (
     merged,
     only,
 )
-from . import containers, library, standard
+from . import containers, standard
 from .frames import Frame
 from .machine import Machine, holder_of
 from .members import Members
-from .scopes import default_nodes
 from .stored import StoredValues
 
 _STORING = (
@@ -93,7 +94,7 @@ class Interpreter(Machine):
                 return self.stored.attribute(value, name)
             case Symbol(definition=ClassDef()):
                 return self.members.of_class(value, name)
-            case Symbol(definition=Module() | Missing()) if name not in library.CHANGING_METHODS:
+            case Symbol(definition=Module() | Missing()) if name not in library.CHANGING:
                 return self._named(value.scope, f"{value.name}.{name}")
             case Symbol():
                 return only(BoundMethod(Shared(value.name), name))
@@ -161,7 +162,7 @@ class Interpreter(Machine):
         if not isinstance(definition, FunctionDef) or definition.scope.module is not self.faults.place[0]:
             return self.unknown_call(node, callee, arguments)
         module, results = definition.scope.module, []
-        for body in self.source.functions(module, definition):
+        for body in self.source.functions(definition):
             results.append(self._enter_frame(Closure(body.node, module), arguments).result())
             if "cached" in body.roles:
                 results.append(only(Shared(f"the cache of {callee.name}()")))
@@ -232,15 +233,15 @@ class Interpreter(Machine):
                 return standard.get_by_name(self, node, only(receiver.receiver), 0)
             case Fresh(kind="collection" | "dict" | "tuple") if name in library.METHODS:
                 return containers.call(self, node, receiver, name, arguments)
-            case InputValue(is_container=True) if name in library.EXTENDING:
+            case InputValue(is_container=True) if name in containers.EXTENDING:
                 mappings = frozenset(value for value in everything if self.state.is_mapping(value))
                 self.escapes.to_caller(self.elements(node, everything) | self.items(node, mappings), receiver)
                 return only(receiver)
-            case InputValue() | Shared() | Fresh(kind="opaque") if name in library.LOOKUPS:
+            case InputValue() | Shared() | Fresh(kind="opaque") if name == "__getitem__":
                 self.escapes.to_caller(everything, InputValue(Taint.POSSIBLE))
                 return self.elements(node, only(receiver))
             case Shared() if name not in library.READING:
                 self.keep(receiver, everything, surely=False)
-            case Fresh(kind="opaque") if name in library.CHANGING_METHODS:
+            case Fresh(kind="opaque") if name in library.CHANGING:
                 self.keep(_UNKNOWN_OBJECT, everything)
         return self.unknown_call(node, receiver, arguments)

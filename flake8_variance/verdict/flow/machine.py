@@ -10,12 +10,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...analysis import Analysis
+from ...bodies import library
+from ...bodies.library import standard_name
 from ...link.names.definitions import ClassDef, Missing, Module, Scope, VariableDef, is_private
 from ...summary import Call, Constant, Import, Operation, Term
 from ..faults import Faults, TooComplexError
 from ..heap import ITEMS, KEYS, Heap
 from ..offenders import OffendingSignature
-from ..source import SourceIndex, standard_name
+from ..source import SourceIndex
 from ..state import InstanceState
 from ..values import (
     CONSTANT,
@@ -35,7 +37,6 @@ from ..values import (
     merged,
     only,
 )
-from . import library
 from .escapes import Escapes
 
 _MAX_DEPTH = 20  # calls and other operations, one inside the other

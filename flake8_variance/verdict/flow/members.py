@@ -3,9 +3,11 @@
 import ast
 from dataclasses import replace
 
+from ...bodies import library
+from ...bodies.functions import Function
 from ...link.names.definitions import ClassDef, is_private
 from ..heap import ANY_FIELD
-from ..source import Body, ClassMember
+from ..source import ClassMember
 from ..values import (
     CONSTANT,
     BoundMethod,
@@ -24,7 +26,6 @@ from ..values import (
     merged,
     only,
 )
-from . import library
 from .machine import Machine
 
 _PLAIN_METACLASSES = ("ABCMeta", "abc.ABCMeta")
@@ -98,7 +99,7 @@ class Members:
             return True
         return found is not None and found.owner is not cls and self._types.open_base(cls) is not None
 
-    def _bound(self, receiver: Existing | Fresh, found: ClassMember, body: Body) -> Values:
+    def _bound(self, receiver: Existing | Fresh, found: ClassMember, body: Function) -> Values:
         code = Closure(body.node, found.owner.module, found.owner, receiver)
         if "staticmethod" in body.roles:
             return only(replace(code, receiver=None))
@@ -126,8 +127,7 @@ class Members:
         return values | merged([self._bound(fresh, found, body) for body in found.bodies])
 
     def _class_variable(self, owner: ClassDef, name: str) -> Values:
-        is_set = self._source.has_class_value(owner, name) and not self._types.record(owner).library
-        return only(Shared(f"{owner.name}.{name}")) if is_set else CONSTANT
+        return only(Shared(f"{owner.name}.{name}")) if self._source.has_class_value(owner, name) else CONSTANT
 
     def of_class(self, named: Symbol, name: str, after: ClassDef | None = None) -> Values:
         cls = named.definition
@@ -176,8 +176,8 @@ class Members:
             self._machine.set_attribute(node, only(receiver), name, values)
 
     def _call_setters(self, node: ast.AST, receiver: Value, cls: ClassDef, name: str, values: Values) -> None:
-        for owner, body in self._source.setters(cls, name):
-            self._machine.call(node, only(Closure(body.node, owner.module, owner, receiver)), given(values))
+        for body in self._source.setters(cls, name):
+            self._machine.call(node, only(Closure(body.node, body.module, body.cls, receiver)), given(values))
 
     # New instances
 

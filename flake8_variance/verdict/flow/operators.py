@@ -2,8 +2,8 @@
 
 import ast
 
+from ...bodies import library
 from ..values import CONSTANT, CallArguments, Fresh, InputValue, Stored, Taint, Values, given, merged, only
-from . import library
 from .machine import Machine
 
 _FEEDING = (ast.LShift, ast.RShift, ast.MatMult)  # these often mean "send"

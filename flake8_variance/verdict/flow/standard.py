@@ -2,9 +2,10 @@
 
 import ast
 
+from ...bodies import library
+from ...bodies.scopes import dotted
 from ...link.names.definitions import ClassDef
 from ..heap import ANY_FIELD
-from ..source import dotted
 from ..values import (
     CONSTANT,
     CallArguments,
@@ -19,24 +20,31 @@ from ..values import (
     merged,
     only,
 )
-from . import containers, library, operators
+from . import containers, operators
 from .machine import Machine
+
+_SCALAR = (library.MEASURING | library.TELLING_CLASS | library.CONVERTING) - library.SERIALISING - {"builtins.type"}
+_OPERATORS = library.names_in("_operator", "call delitem getitem iadd iand ior ixor setitem")
+_CONTAINER_CLASSES = library.names_in("builtins", "dict list set tuple frozenset")
+_CONTAINER_CLASSES |= library.names_in("collections", "deque OrderedDict")
+_KEYWORDS = frozenset({"key", "default", "initial", "start", "fillvalue", "reverse", "strict", "maxlen", "k", "r"})
+_TAKING_ANY_KEYWORD = _SCALAR | library.MAPPINGS | library.COPYING
 
 
 def call(machine: Machine, node: ast.AST, callee: Symbol, arguments: CallArguments) -> Values | None:
     """None if the function is not known."""
     name, first = callee.standard, arguments.at(0)
-    if name in library.PRYING:
+    if name in library.PRYING or name in library.INTROSPECTING:
         machine.faults.doubt(f"calls {callee.name}(), which cannot be followed")
-    if name in library.SERIALISING:
+    if name in library.SERIALISING and not library.is_stateless(name):
         machine.faults.suspect(
             arguments.everything(), f"hands it to {callee.name}(), so that it may be loaded again"
         )
-    has_odd_keyword = any(keyword not in library.KEYWORDS for keyword, _ in arguments.keywords)
-    if has_odd_keyword and name not in library.TAKING_ANY_KEYWORD:
+    has_odd_keyword = any(keyword not in _KEYWORDS for keyword, _ in arguments.keywords)
+    if has_odd_keyword and name not in _TAKING_ANY_KEYWORD:
         return None  # it may be an argument that is looked for by position
     holder, _, method = name.rpartition(".")
-    if name in library.INSPECTING:
+    if name in _SCALAR:
         return CONSTANT
     if name in library.SEARCHING:
         machine.call(node, arguments.keyword("key"), given(machine.elements(node, first)))
@@ -45,9 +53,9 @@ def call(machine: Machine, node: ast.AST, callee: Symbol, arguments: CallArgumen
         machine.call(node, arguments.keyword("key"), given(arguments.at(1) | machine.elements(node, first)))
         machine.call_method(node, first, "append", given(arguments.at(1)))
         return machine.elements(node, first)
-    if name in library.OPERATORS:
+    if name in _OPERATORS:
         return first | machine.call_method(node, first, f"__{method}__", arguments.after(1))
-    if holder in library.CONTAINER_CLASSES and method in library.METHODS:
+    if holder in _CONTAINER_CLASSES and method in library.METHODS:
         receivers = frozenset(machine.state.whole(v) if isinstance(v, Existing) else v for v in first)
         return machine.call_method(node, receivers, method, arguments.after(1))
     known = _iterating(machine, node, name, arguments)
@@ -150,7 +158,7 @@ def _folded(machine: Machine, node: ast.AST, name: str, arguments: CallArguments
 def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: CallArguments) -> Values | None:
     first = arguments.at(0)
     match name:
-        case "typing.cast" | "typing_extensions.cast":
+        case _ if name in library.CASTS:
             target = _cast_target(machine, node)
             values = arguments.at(1)
             return merged(machine.seen_as(value, target) for value in values) if target else values

@@ -3,10 +3,11 @@
 import ast
 from dataclasses import replace
 
+from ...bodies import library
 from ...link.names.definitions import ClassDef
 from ...link.types.model import Callable, Overloaded, Variable
 from ..values import BoundMethod, CallArguments, Closure, Existing, Fresh, Stored, Taint, Values, given, only
-from . import containers, library
+from . import containers
 from .machine import Machine
 
 
@@ -66,7 +67,7 @@ class StoredValues:
         method = state.member(stored, name)
         passed = arguments.everything()
         taint = self._heap.taint(passed, stored.holder)
-        may_change = state.takes_parameter(method) or name in library.CHANGING_METHODS
+        may_change = state.takes_parameter(method) or name in library.CHANGING
         is_kin = cls is stored.holder.view.cls
         if taint >= Taint.POSSIBLE or (taint and (may_change or is_kin)):
             views = list(state.views(stored.type, stored.holder.view))
@@ -87,7 +88,7 @@ class StoredValues:
         """Whether the method's type shows that it takes what it is given, and keeps the object as it should be."""
         if self._state.is_logger(stored):
             return True
-        if name in library.CHANGING_METHODS:
+        if name in library.CHANGING:
             return False
         if self._state.nature(stored) == "inert":
             return not stored.exact  # what a call gives is no part of the instance
