@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from .codes import FAILURE
 
+WORST_FIRST = ("unsafe", "unproven", "", "harmless")
+
 
 class Facts(NamedTuple):
     """What a diagnostic is about, apart from its words. A field that does not apply is empty."""
@@ -16,8 +18,13 @@ class Facts(NamedTuple):
     advice: str = ""  # the remedy in words, as the message ends
     fix: str = ""  # "safe" or "unsafe", if `--fix` can apply the remedy
     statement: str = ""  # what is wrong, as the message starts
-    cause: str = ""  # a phrase that is the same for the findings of a class that have one root cause
     notes: str = ""  # lines that only the full format shows
+    declaration: str = ""  # "name:line:path" of the type variable that it contradicts, if that is the project's
+    # For the short list:
+    group: str = ""  # which class it is about. Without one it keeps a line of its own
+    base: str = ""  # the group of the base that has the same fault in the same member, and no milder
+    edit: str = ""  # the same for the findings of a class that one edit ends
+    is_idle: bool = False  # there is nothing to decide
 
 
 class Diagnostic(NamedTuple):
@@ -43,6 +50,12 @@ class Finding(NamedTuple):
     message: str
     facts: Facts = Facts()
     source: str = ""  # the text of the line
+    is_accepted: bool = False  # by a lock
+
+    @property
+    def severity(self) -> int:
+        """0 for the worst."""
+        return WORST_FIRST.index(self.facts.verdict)
 
 
 def failure(reason: str) -> Diagnostic:

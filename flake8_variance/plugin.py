@@ -8,11 +8,10 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from flake8.style_guide import Decision, DecisionEngine
-from flake8.utils import fnmatch, normalize_path, parse_files_to_codes_mapping
+from flake8.style_guide import Decision, DecisionEngine, StyleGuideManager
 
 from . import codes
-from .diagnostics import Diagnostic, failure
+from .diagnostics import Finding, failure
 from .errors import SourceError, VarianceError, printable, reason_for
 from .project.files import Files
 from .project.limits import Tenure, analysis_limits
@@ -24,7 +23,7 @@ from .version import VERSION
 
 if TYPE_CHECKING:
     from .guard.accepted import Accepted
-    from .rules.checker import Checker
+    from .rules.checker import Checked, Checker
     from .workspace import Workspace
 
 # `--select VAR` would hide these, and a file that flake8 cannot read or parse would then pass in silence.
@@ -75,10 +74,9 @@ class Plugin:
                 argparse.ArgumentParser(prog="flake8").exit(2, f"flake8: error: {error}\n")
 
     def run(self) -> Iterator[tuple[int, int, str, type[Plugin]]]:
-        for line, column, code, message, _ in (
-            self._run.check(self._filename, self._lines, self._tree) if self._run else ()
-        ):
-            yield line, column, f"{code} {printable(message)}", type(self)
+        if self._run:
+            for found in self._run.check(self._filename, self._lines, self._tree):
+                yield found.line, found.column - 1, f"{found.code} {printable(found.message)}", type(self)
 
 
 class _Run:
@@ -88,8 +86,7 @@ class _Run:
         self._flags = _flags(options)
         self._named_files = {os.path.abspath(name) for name in options.filenames or ()}
         self._options = options
-        engine = DecisionEngine(options)
-        self._selected = frozenset(code for code in codes.RULES if engine.decision_for(code) is Decision.Selected)
+        self._guides = StyleGuideManager(options, formatter=None)
         self._tenure = Tenure()
         self._start(Files())
 
@@ -100,7 +97,7 @@ class _Run:
         self._analysers: tuple[Workspace, Checker] | None = None
         self._accepted: Accepted | None = None
 
-    def check(self, filename: str, lines: list[str], tree: ast.Module) -> list[Diagnostic]:
+    def check(self, filename: str, lines: list[str], tree: ast.Module) -> list[Finding]:
         path = os.path.abspath(filename)
         named = self._options.filenames or ["."]
         is_buffer = "-" in named and filename == (self._options.stdin_display_name or "stdin")
@@ -109,7 +106,7 @@ class _Run:
         elif path in self._checked:  # flake8's API is being used again, and files may have changed
             self._start(Files())
         self._checked.add(path)
-        wanted = self._selected
+        wanted = frozenset({codes.FAILURE})
         try:
             # This comes first, so that most files cost no more, and no fault in the settings can fail them.
             if not self._may_declare_generics(path):
@@ -117,19 +114,19 @@ class _Run:
             is_named = is_buffer or path in self._named_files
             if is_excluded_by_name(self._projects, path) if is_named else is_excluded(self._projects, path, named):
                 return []
-            selection = self._selection(path)
+            selection = self._selection(filename)
             settings = self._projects.settings(os.path.dirname(path)).options
             wanted = selection.under(settings.enable, settings.ignore)
             data = self._projects.files.read(path)
             with analysis_limits():
                 text = "".join(lines)
-                found = self._analyse(
+                checked = self._analyse(
                     path, tree if data == text.encode(errors="replace") else None, text, selection
                 )
                 self._tenure.grant(len(data))
-            return self._unaccepted(path, found, wanted) if found else []
+            return self._listed(path, checked, wanted) if any(checked) else []
         except Exception as error:  # flake8 would drop the results of every file
-            return [failure(reason_for(error))] if codes.FAILURE in wanted else []
+            return [failure(reason_for(error)).in_file(path)] if codes.FAILURE in wanted else []
 
     def _may_declare_generics(self, path: str) -> bool:
         try:
@@ -137,24 +134,32 @@ class _Run:
         except SourceError:
             return True
 
-    def _selection(self, path: str) -> codes.Selection:
-        named = [*(self._options.select or ()), *(self._options.extend_select or ())]
-        silenced = {codes.PRIVATE_TO_INSTANCE} if _flake8_ignores_var003(self._options, path) else set()
-        return codes.Selection(self._selected - silenced, named)
+    def _selection(self, filename: str) -> codes.Selection:
+        """What flake8 would drop must not stand for other findings, so its `per-file-ignores` count here too."""
+        guide = self._guides.style_guide_for(filename)
+        selected = {code for code in codes.RULES if guide.should_report_error(code) is Decision.Selected}
+        if _ignores_private_contradictions(guide.options):
+            selected.discard(codes.PRIVATE_TO_INSTANCE)
+        return codes.Selection(frozenset(selected), _named(self._options))
 
-    def _unaccepted(self, path: str, found: list[Diagnostic], wanted: frozenset[str]) -> list[Diagnostic]:
+    def _listed(self, path: str, checked: Checked, wanted: frozenset[str]) -> list[Finding]:
+        from .front.shortlist import shorten
         from .guard.accepted import Accepted
 
         accepted = self._accepted = self._accepted or Accepted(self._projects)
-        found = [diagnostic for diagnostic in found if not accepted.covers(path, diagnostic.code, diagnostic.facts)]
+        reported, silenced = (
+            [d.in_file(path) for d, _ in found if not accepted.covers(path, d.code, d.facts)] for found in checked
+        )
+        if self._options.disable_noqa:
+            reported, silenced = reported + silenced, []
+        # flake8 drops the silenced ones itself, and plugins that look for a needless `# noqa` need to see them.
+        listed = [*shorten(reported).lines.values(), *silenced]
         problem = accepted.problem_for(path)
         if problem and codes.FAILURE in wanted:
-            found.insert(0, Diagnostic(1, 0, codes.FAILURE, f"accepted findings may be missing: {problem}"))
-        return found
+            listed.insert(0, Finding(codes.FAILURE, path, 1, 1, f"accepted findings may be missing: {problem}"))
+        return listed
 
-    def _analyse(
-        self, path: str, tree: ast.Module | None, text: str, selection: codes.Selection
-    ) -> list[Diagnostic]:
+    def _analyse(self, path: str, tree: ast.Module | None, text: str, selection: codes.Selection) -> Checked:
         from .rules.checker import Checker
         from .workspace import Workspace
 
@@ -163,8 +168,7 @@ class _Run:
         if tree:
             unit.analysis.summaries.lend(path, tree, text)
         unit.analysis.summaries.get(path)
-        reported, silenced = checker.check(unit, selection)
-        return [found.diagnostic for found in (*reported, *silenced)]
+        return checker.check(unit, selection)
 
 
 def _flags(options: argparse.Namespace) -> Options:
@@ -179,17 +183,17 @@ def _flags(options: argparse.Namespace) -> Options:
     return flags
 
 
-def _flake8_ignores_var003(options: argparse.Namespace, path: str) -> bool:
+def _named(options: argparse.Namespace) -> list[str]:
+    return [*(options.select or ()), *(options.extend_select or ())]
+
+
+def _ignores_private_contradictions(options: argparse.Namespace) -> bool:
     """That silences VAR104 too, which flake8 cannot know."""
     ignored = [*(options.ignore or ()), *(options.extend_ignore or ())]
-    for pattern, listed in parse_files_to_codes_mapping(options.per_file_ignores):
-        if any(fnmatch(name, [normalize_path(pattern)]) for name in (path, os.path.basename(path))):
-            ignored += listed
     # As in flake8, the longest prefix decides.
-    selected = [*(options.select or ()), *(options.extend_select or ())]
     longest_ignored, longest_selected = (
         max((len(prefix) for prefix in prefixes if codes.PRIVATE_CONTRADICTION.startswith(prefix)), default=0)
-        for prefixes in (ignored, selected)
+        for prefixes in (ignored, _named(options))
     )
     # A prefix that covers both codes is flake8's to weigh.
     return longest_ignored > len("VAR") and longest_ignored >= longest_selected

@@ -95,6 +95,4 @@ class _ResultCache:
 
 
 def _restored(findings: list[Any], unknown: int) -> FileResult:
-    return FileResult(
-        [Finding._make((*place, Facts(*facts), source)) for *place, facts, source in findings], unknown
-    )
+    return FileResult([Finding._make((*found[:5], Facts(*found[5]), *found[6:])) for found in findings], unknown)

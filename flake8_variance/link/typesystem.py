@@ -124,6 +124,10 @@ class TypeSystem:
         """Whether the class or an ancestor gives an attribute an annotation."""
         return any(each.annotation for ancestor in self.lineage(cls) for each in assignments(ancestor, name))
 
+    def inherits(self, cls: ClassDef, name: str) -> bool:
+        """Whether a base has a member that the class itself has too."""
+        return self._hierarchy.inherits(cls, name)
+
     def is_protocol(self, cls: ClassDef) -> bool:
         return self._hierarchy.is_protocol(cls)
 

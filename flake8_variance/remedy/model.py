@@ -121,6 +121,11 @@ class _Remedy:
         """The declarations that are at fault, if no member is."""
         return ()
 
+    @property
+    def targets(self) -> list[str]:
+        """What it changes. Two remedies with the same targets are one edit."""
+        return []
+
 
 @dataclass(frozen=True)
 class Accept(_Remedy):
@@ -144,6 +149,10 @@ class Redeclare(_Remedy):
     @property
     def blamed(self) -> tuple[Parameter, ...]:
         return tuple(redeclaration.parameter for redeclaration in self.redeclarations)
+
+    @property
+    def targets(self) -> list[str]:
+        return [f"{parameter.owner.scope.qualify(parameter.name)}[]" for parameter in self.blamed]
 
 
 @dataclass(frozen=True)
@@ -181,6 +190,14 @@ class MakeReadOnly(_Remedy):
     def lies_elsewhere(self) -> bool:
         return all(change.member is not self.problem.member for change in self.attributes)
 
+    @property
+    def targets(self) -> list[str]:
+        """One keyword freezes all the fields of a class."""
+        return [
+            c.cls.full_name if c.lock == "frozen" and not c.counterpart else c.cls.scope.qualify(c.member.name)
+            for c in self.attributes
+        ]
+
 
 @dataclass(frozen=True)
 class Widen(_Remedy):
@@ -188,6 +205,10 @@ class Widen(_Remedy):
 
     kind = "widen"
     fix = "unsafe"
+
+    @property
+    def targets(self) -> list[str]:
+        return [change.cls.scope.qualify(change.name) for change in self.methods]
 
 
 @dataclass(frozen=True)

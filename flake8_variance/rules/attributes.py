@@ -28,7 +28,7 @@ def mutable_attributes(subject: Subject, code: str) -> Iterator[Found]:
         if not remedy.is_change and is_declared and code_for(subject, member) == PRIVATE_TO_INSTANCE:
             continue
         told = advice(advisor, remedy)
-        facts = subject.facts(member.name)._replace(cause=f"mutable attributes make '{parameter.name}' invariant")
+        facts = subject.facts(member.name)._replace(is_idle=is_plain and not remedy.is_change)
         statements = _statements(subject, goal, member, len(culprits) - 1, remedy.is_change and not is_declared)
         yield found((member.line, member.column), code, statements, remedy, told, facts, told.details)
 

@@ -49,10 +49,8 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
     judgement = advisor.judgement(offence.goal, member, site.line)
     remedy = advisor.remedy(Problem("contradiction", offence.goal, member))
     said, told = statement(subject.analysis, offence, judgement.how, remedy), advice(advisor, remedy)
-    cause = said.cause
     if remedy.blamed and remedy.blamed[0].declared != "invariant":
         direction = "taken in" if offence.goal.allowed is COVARIANT else "handed out"
-        cause = f"'{subject.parameter.name}' is only ever {direction}"
         told = told._replace(
             text=f"it is only ever {direction}, so {told.text}", shorter=(told.text, *told.shorter)
         )
@@ -64,13 +62,21 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
         *told.details,
         _read_only_result(subject, offence, remedy),
     ]
-    facts = subject.facts(member_name(member))._replace(verdict=judgement.verdict, cause=cause)
+    facts = subject.facts(member_name(member))._replace(
+        verdict=judgement.verdict, declaration=_declaration(subject, offence)
+    )
     texts = said.texts
     if code == PRIVATE_TO_INSTANCE:  # no widened reference reaches it, so it has no verdict
         texts, facts = [f"{text} (used only on self)" for text in texts], facts._replace(verdict="")
         notes = ["It matters only under PEP 695, where it makes the class invariant.", *told.details]
     place, notes = (site.line, site.column), [note for note in notes if note]
     return found(place, code, texts, remedy, told, facts, notes, says_verdict=not said.blames_declaration)
+
+
+def _declaration(subject: Subject, offence: Offence) -> str:
+    variable = subject.parameter.variable
+    is_shared = offence.goal.source == "declared" and subject.analysis.owns(variable.scope.module)
+    return f"{variable.name}:{variable.line}:{variable.scope.module.path}" if is_shared else ""
 
 
 def _read_only_result(subject: Subject, offence: Offence, remedy: Remedy) -> str:

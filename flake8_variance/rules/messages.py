@@ -29,6 +29,7 @@ def found(
         remedy=remedy.kind,
         advice=advice.text,
         fix=remedy.fix,
+        edit=" ".join(sorted(set(remedy.targets))),
         statement=statements[0],
         notes="\n".join(notes),
     )

@@ -17,7 +17,6 @@ _MAX_TYPE = 48
 
 class Statement(NamedTuple):
     texts: list[str]  # each briefer than the one before
-    cause: str  # the same for all the class's members that share it
     blames_declaration: bool = False  # it calls another declaration needless, so the member is not at fault
 
 
@@ -36,10 +35,10 @@ def statement(analysis: Analysis, offence: Offence, how: str, remedy: Remedy) ->
     wrapper = None if how in ("kept", "passed") and not remedy.is_change else _wrapper(analysis, offence, remedy)
     names = [f"'{member.owner.name}.{member.name}'", f"'{member.name}'"]
     if wrapper is None:
-        verb, cause = _verb(offence, how)
+        verb = _verb(offence, how)
         if member.kind == "base":
-            return Statement([f"{subject} is passed to base '{_head(member.name)}', which {verb}"], cause)
-        return Statement([f"{subject} {verb} {name}" for name in names], cause.format(f"'{parameter.name}'"))
+            return Statement([f"{subject} is passed to base '{_head(member.name)}', which {verb}"])
+        return Statement([f"{subject} {verb} {name}" for name in names])
     written = offence.link.use.site.written
     type_ = spell(written.term) if written else ""
     words = set(re.findall(r"\w+", type_))
@@ -64,7 +63,7 @@ def statement(analysis: Analysis, offence: Offence, how: str, remedy: Remedy) ->
         is_beside_the_point = is_input and remedy.is_change and not remedy.mends_cause
         inside = "" if is_beside_the_point else f"{wrapper.phrase} in "
         texts += [f"{subject} is in {inside}{place} {name}" for name in names]
-    return Statement(texts, wrapper.clause, remedy.blamed[:1] == (wrapper.step,))
+    return Statement(texts, remedy.blamed[:1] == (wrapper.step,))
 
 
 def chain_note(offence: Offence) -> str:
@@ -125,31 +124,31 @@ def _places(offence: Offence) -> tuple[str, str]:
     return "returns", "the result of"
 
 
-def _verb(offence: Offence, how: str) -> tuple[str, str]:
-    """What follows the parameter, and a name for all the members that do so."""
+def _verb(offence: Offence, how: str) -> str:
+    """What follows the parameter."""
     site, kind = offence.link.use.site, offence.member.kind
     is_bare, takes_in = not offence.link.use.path, offence.link.bit is WRITTEN
     if kind == "base":
-        return ("takes it in" if takes_in else "hands it out"), f"base {_head(offence.member.name)}"
+        return "takes it in" if takes_in else "hands it out"
     if site.position is INVARIANT:
-        return f"is {'the type of' if is_bare else 'in'} writable attribute", "writable attributes hold {}"
+        return f"is {'the type of' if is_bare else 'in'} writable attribute"
     if kind == "replace":
-        return "is a parameter of the generated", "__replace__ takes {}"
+        return "is a parameter of the generated"
     if kind in ("property", "descriptor") and site.position is CONTRAVARIANT:
-        return f"can be set through {kind}", "setters take {}"
+        return f"can be set through {kind}"
     if kind in ("attribute", "descriptor"):
-        return f"is {'taken in' if takes_in else 'handed out'} by attribute", "attributes hold {}"
+        return f"is {'taken in' if takes_in else 'handed out'} by attribute"
     if site.position is COVARIANT and takes_in:
-        return "is taken in by the result of", "results take {} in"
+        return "is taken in by the result of"
     if site.position is COVARIANT:
-        return ("is returned by" if is_bare else "is in the result of"), "methods return {}"
+        return "is returned by" if is_bare else "is in the result of"
     if not takes_in:
-        return "is handed to a parameter of", "methods hand {} to their arguments"
+        return "is handed to a parameter of"
     if how == "kept":
-        return "is kept by", "methods keep {}"
+        return "is kept by"
     if how == "passed":
-        return "reaches a stored object through", "methods pass {} to stored objects"
-    return ("is a parameter of" if is_bare else "is in a parameter of"), "methods take {}"
+        return "reaches a stored object through"
+    return "is a parameter of" if is_bare else "is in a parameter of"
 
 
 def _head(base: str) -> str:

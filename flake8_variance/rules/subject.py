@@ -12,6 +12,7 @@ from ..link.names.definitions import ClassDef, Module, Parameter
 from ..remedy.advisor import Advisor
 from ..remedy.model import Remedy
 from ..remedy.offences import Offence
+from .standing import with_standing
 
 
 class Found(NamedTuple):
@@ -73,6 +74,10 @@ FileRule = Callable[[CheckedFile, str], Iterator[Found]]
 def for_each_parameter(rule: Callable[[Subject, str], Iterator[Found]]) -> FileRule:
     @wraps(rule)
     def for_file(file: CheckedFile, code: str) -> Iterator[Found]:
-        return (found for subject in file.subjects for found in rule(subject, code))
+        for subject in file.subjects:
+            for diagnostic, remedy in rule(subject, code):
+                goal, member = remedy.problem[1:] if remedy else (None, None)
+                facts = with_standing(file.advisor, subject.cls, diagnostic.facts, goal, member)
+                yield Found(diagnostic._replace(facts=facts), remedy)
 
     return for_file

@@ -9,7 +9,7 @@ from flake8_variance.front.editing import Editing
 
 from ..formats.escaping import terminal_lines
 from ..loading import request_of
-from ..outcome import Outcome, count
+from ..outcome import FINDINGS, Outcome, count
 from .reporting import findings_outcome, unaccepted
 
 
@@ -42,7 +42,10 @@ def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
     if not arguments.unsafe_fixes and not arguments.add_noqa:
         notes[-1] += _offer(after)
     outcome = findings_outcome(arguments, after, notes)
-    return outcome._replace(output=shown_patch(edited.patch, arguments)) if arguments.diff else outcome
+    if not arguments.diff:
+        return outcome
+    status = max(outcome.status, FINDINGS) if edited.patch else outcome.status
+    return outcome._replace(output=shown_patch(edited.patch, arguments), status=status)
 
 
 def _offer(results: Results) -> str:

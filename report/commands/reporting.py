@@ -5,39 +5,37 @@ from collections.abc import Iterable
 
 from flake8_variance import codes
 from flake8_variance.front.checking import Finding, Results
+from flake8_variance.front.shortlist import shorten
 from flake8_variance.guard.accepted import Accepted
 
 from ..formats.findings import render
-from ..formats.verdicts import ACCEPTED_MARK
 from ..loading import request_of
 from ..outcome import CLEAN, FINDINGS, Outcome, count, exit_status, skipped_warnings
+
+_ACCEPTED_MARK = "(accepted)"
 
 
 def findings_outcome(arguments: argparse.Namespace, results: Results, notes: list[str]) -> Outcome:
     lock = Accepted(request_of(arguments).projects())
-    listed, accepted = [], 0
-    for finding in results.findings:
-        if not lock.covers(finding.path, finding.code, finding.facts):
-            listed.append(finding)
-            continue
-        accepted += 1
-        if arguments.show_accepted:
-            listed.append(_marked(finding))
-    failing = len(results.findings) - accepted
+    findings = marked(lock, results.findings)
+    listed = [finding for finding in findings if arguments.show_accepted or not finding.is_accepted]
+    short = shorten(listed)
+    new = sum(not finding.is_accepted for finding in findings)
+    failing = new if arguments.format == "json" else sum(not finding.is_accepted for finding in short.lines)
     damaged = [(path, problem, True) for path, problem in lock.problems.items()]
     results = results._replace(findings=listed, skipped=[*results.skipped, *damaged])
 
     shown = {finding.path for finding in listed if finding.code == codes.FAILURE}
     on_screen = arguments.format in ("text", "full") and not arguments.diff and not arguments.output
     warnings = skipped_warnings(entry for entry in results.skipped if not (on_screen and entry[0] in shown))
-    summary = _summary(results, failing, accepted, arguments.show_accepted)
+    summary = _summary(results, failing, new - failing, len(findings) - new, arguments.show_accepted)
     status = exit_status(results.skipped, FINDINGS if failing else CLEAN)
     patches = None
-    if arguments.format == "sarif" and any(finding.facts.fix for finding in listed):
+    if arguments.format == "sarif" and any(finding.facts.fix for finding in short.lines.values()):
         from flake8_variance.front.editing import patches_of
 
         patches = patches_of(request_of(arguments), sorted({finding.code for finding in listed}))
-    output = render(results, arguments.format, arguments.output not in (None, "-"), patches)
+    output = render(results, short, arguments.format, arguments.output not in (None, "-"), patches)
     return Outcome(output, [*warnings, *notes, summary], status)
 
 
@@ -46,14 +44,21 @@ def unaccepted(arguments: argparse.Namespace, findings: Iterable[Finding]) -> li
     return [finding for finding in findings if not lock.covers(finding.path, finding.code, finding.facts)]
 
 
-def _marked(finding: Finding) -> Finding:
-    facts = finding.facts
-    statement = facts.statement and f"{ACCEPTED_MARK} {facts.statement}"
-    return finding._replace(message=f"{ACCEPTED_MARK} {finding.message}", facts=facts._replace(statement=statement))
+def marked(lock: Accepted, findings: Iterable[Finding]) -> list[Finding]:
+    return [_as_accepted(f) if lock.covers(f.path, f.code, f.facts) else f for f in findings]
 
 
-def _summary(results: Results, failing: int, accepted: int, are_shown: bool) -> str:
+def _as_accepted(finding: Finding) -> Finding:
+    """It leaves its group, since it must not stand for a finding that is new."""
+    statement = finding.facts.statement and f"{_ACCEPTED_MARK} {finding.facts.statement}"
+    facts = finding.facts._replace(statement=statement, group="", declaration="")
+    return finding._replace(message=f"{_ACCEPTED_MARK} {finding.message}", facts=facts, is_accepted=True)
+
+
+def _summary(results: Results, failing: int, unlisted: int, accepted: int, are_shown: bool) -> str:
     parts = [f"{count(failing, 'diagnostic')} in {count(results.files, 'file')}"]
+    if unlisted:
+        parts.append(f"{unlisted:,} more with --all")
     if accepted:
         parts.append(
             f"{accepted:,} accepted" if are_shown else f"{accepted:,} accepted (--show-accepted lists them)"

@@ -2,45 +2,42 @@
 
 import os
 import sys
-from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
 
 from flake8_variance.front.checking import Finding, Results
+from flake8_variance.front.shortlist import ShortList
 
 from .escaping import json_document, terminal_lines, workflow_command
-from .verdicts import is_accepted
 
 if TYPE_CHECKING:
     from .sarif import Patches
 
 
-def render(results: Results, format_: str, to_file: bool = False, patches: "Patches | None" = None) -> str:
-    """Only SARIF has a use for `patches`."""
+def render(
+    results: Results, short: ShortList, format_: str, to_file: bool = False, patches: "Patches | None" = None
+) -> str:
+    """Only JSON lists the findings that have no line, and only SARIF has a use for `patches`."""
+    lines = list(short.lines.values())
+    if format_ == "json":
+        diagnostics = [_diagnostic(finding, short) for finding in results.findings]
+        return json_document(results.skipped, diagnostics=diagnostics, unknown=results.unknown)
     if format_ == "sarif":
-        return _sarif(results, patches)
+        from .sarif import document
+
+        return document(results._replace(findings=lines), patches or {}, cache(_from_repository_root))
     if format_ == "full":
-        return _full(results, to_file)
-    return RENDERERS[format_](results)
+        from . import full
+
+        wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        return full.render(results.findings, short, colour=wanted and sys.stdout.isatty() and not to_file)
+    if format_ == "github":
+        return _github(lines)
+    return terminal_lines(f"{f.path}:{f.line}:{f.column}: {f.code} {f.message}" for f in lines)
 
 
-def _text(results: Results) -> str:
-    return terminal_lines(f"{f.path}:{f.line}:{f.column}: {f.code} {f.message}" for f in results.findings)
-
-
-def _full(results: Results, to_file: bool = False) -> str:
-    from . import full
-
-    wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    return full.render(results, colour=wanted and sys.stdout.isatty() and not to_file)
-
-
-def _json(results: Results) -> str:
-    diagnostics = list(map(_diagnostic, results.findings))
-    return json_document(results.skipped, diagnostics=diagnostics, unknown=results.unknown)
-
-
-def _diagnostic(finding: Finding) -> dict[str, object]:
+def _diagnostic(finding: Finding, short: ShortList) -> dict[str, object]:
+    above = short.under.get(finding)
     facts = finding.facts
     remedy = {"kind": facts.remedy, "text": facts.advice, "fix": facts.fix or None}
     return {
@@ -54,24 +51,20 @@ def _diagnostic(finding: Finding) -> dict[str, object]:
         "member": facts.member or None,
         "verdict": facts.verdict or None,
         "remedy": remedy if facts.remedy else None,
-        **({"accepted": True} if is_accepted(finding) else {}),
+        "shown": finding in short.lines,
+        "under": above and {"path": above.path, "line": above.line},
+        **({"accepted": True} if finding.is_accepted else {}),
     }
 
 
-def _github(results: Results) -> str:
+def _github(lines: list[Finding]) -> str:
     rooted = cache(_from_repository_root)
     return "".join(
-        f"::{'notice' if is_accepted(f) else 'error'} "
+        f"::{'notice' if f.is_accepted else 'error'} "
         f"file={workflow_command(rooted(f.path), True)},line={f.line},col={f.column},title={f.code}"
         f"::{f.code} {workflow_command(f.message)}\n"
-        for f in results.findings
+        for f in lines
     )
-
-
-def _sarif(results: Results, patches: "Patches | None" = None) -> str:
-    from .sarif import document
-
-    return document(results, patches or {}, cache(_from_repository_root))
 
 
 def _from_repository_root(path: str) -> str:
@@ -87,12 +80,3 @@ def _from_repository_root(path: str) -> str:
             if file.is_relative_to(root):
                 return file.relative_to(root).as_posix()
     return path
-
-
-RENDERERS: dict[str, Callable[[Results], str]] = {
-    "text": _text,
-    "full": _full,
-    "json": _json,
-    "github": _github,
-    "sarif": _sarif,
-}

@@ -1,25 +1,23 @@
-"""What `check` found, for a person: by class and cause, the worst first, and no class longer than a screen."""
+"""The short list for a person: the holes, then each type variable that many classes contradict, then each class."""
 
+import os
 import re
-import shutil
-import sys
 import textwrap
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Set
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from flake8_variance import codes
 from flake8_variance.errors import printable
-from flake8_variance.front.checking import Finding, Results
+from flake8_variance.front.checking import Finding
+from flake8_variance.front.shortlist import ShortList, fix_counts, grouped
 
 from ..outcome import count
 from .table import width
-from .verdicts import FIX_FLAGS, MEANINGS, severity
+from .verdicts import FIX_FLAGS, MEANINGS
 
-_PIPED_ROWS, _FEWEST_ROWS, _MOST_ROWS = 32, 24, 48
-_ROWS_AFTER = 8  # for the totals and the prompt
-_MOST_IN_FULL, _MOST_NOTES, _MOST_WRAPPED = 3, 4, 4
+_MANY_CLASSES = 3
+_MOST_IN_FULL, _MOST_NOTES, _MOST_WRAPPED, _MOST_NAMED = 5, 4, 4, 6
 _INDENT = " " * 4
 _STYLES = {
     "unsafe": "1;31",
@@ -32,72 +30,36 @@ _STYLES = {
 }
 
 
-class _View(NamedTuple):
-    """One way to show the findings that share a cause."""
-
-    lines: list[str]
-    is_folded: bool
-
-
-def render(results: Results, colour: bool) -> str:
-    if not results.findings:
+def render(findings: Sequence[Finding], short: ShortList, colour: bool) -> str:
+    if not short.lines:
         return ""
-    rows = shutil.get_terminal_size().lines if sys.stdout.isatty() else _PIPED_ROWS
-    screen = _Screen(width(), min(max(rows, _FEWEST_ROWS), _MOST_ROWS) - _ROWS_AFTER, colour)
-    worst_first = sorted(results.findings, key=severity)
-    sections = [screen.section(found) for found in _grouped(worst_first, lambda f: (f.path, f.facts.cls))]
-    lines = [line for section in sections for line in (*section.lines, "")]
-    lines += screen.totals(results.findings, any(section.is_folded for section in sections))
-    return "".join(f"{line}\n" for line in lines)
+    beneath: dict[Finding | None, list[Finding]] = {}
+    for finding, above in short.under.items():
+        beneath.setdefault(above, []).append(finding)
+    screen = _Screen(width(), colour, short, beneath)
+    shown = sorted(short.lines, key=lambda finding: finding.severity)
+    by_variable = grouped((f for f in shown if f.facts.declaration), lambda f: f.facts.declaration)
+    shared = {lines[0].facts.declaration: lines for lines in by_variable if _classes(lines) >= _MANY_CLASSES}
+    others = (finding for finding in shown if finding.facts.declaration not in shared)
+    sections = [
+        screen.opening([finding for finding in shown if not finding.is_accepted]),
+        *(screen.variable(lines, findings) for lines in shared.values()),
+        *map(screen.of_class, grouped(others, _class)),
+        screen.closing(shown, findings),
+    ]
+    return "\n".join("".join(f"{line}\n" for line in section) for section in sections if section)
 
 
-def _grouped(findings: Iterable[Finding], key: Callable[[Finding], Hashable]) -> list[list[Finding]]:
-    groups: dict[Hashable, list[Finding]] = {}
-    for finding in findings:
-        groups.setdefault(key(finding), []).append(finding)
-    return list(groups.values())
+def _class(finding: Finding) -> tuple[str, str]:
+    return finding.path, finding.facts.cls
 
 
-def _cause(finding: Finding) -> Hashable:
-    """A count never stands for findings of two verdicts."""
-    return finding.code, finding.facts.verdict, finding.facts.cause or finding.message
+def _classes(findings: Sequence[Finding]) -> int:
+    return len(set(map(_class, findings)))
 
 
-def _by_verdict(findings: Iterable[Finding]) -> list[tuple[str, int]]:
-    tally = Counter(finding.facts.verdict for finding in findings)
-    return [(verdict, tally[verdict]) for verdict in MEANINGS if tally[verdict]]
-
-
-def _verdicts_among(findings: Sequence[Finding]) -> str:
-    match _by_verdict(findings):
-        case []:
-            return ""
-        case [(verdict, number)] if number == len(findings):
-            return f" ({verdict})"
-        case tallies:
-            return f" ({', '.join(f'{number:,} {verdict}' for verdict, number in tallies)})"
-
-
-def _merged(findings: Iterable[Finding]) -> Iterator[Finding]:
-    """Two codes that ask for one change to one member are shown as one, in the words of the first."""
-    for first, *others in _grouped(findings, lambda f: (f.line, f.facts.parameter, f.facts.member, f.facts.advice)):
-        if first.facts.advice:
-            yield first._replace(code=", ".join(dict.fromkeys(finding.code for finding in (first, *others))))
-        else:
-            yield from (first, *others)
-
-
-def _members(findings: Iterable[Finding]) -> str:
-    places = (f"{f.facts.member} (line {f.line})" if f.facts.member else f"line {f.line}" for f in findings)
-    return ", ".join(dict.fromkeys(places))
-
-
-def _fixable(safe: int, unsafe: int) -> str:
-    if safe and unsafe:
-        return f"--fix can take {safe:,}, and --fix --unsafe-fixes {unsafe:,} more."
-    if unsafe:
-        return f"--fix --unsafe-fixes can take {unsafe:,}."
-    return f"--fix can take {safe:,}." if safe else "--fix can take none, even with --unsafe-fixes."
+def _holes(findings: Sequence[Finding]) -> int:
+    return sum(finding.facts.verdict == "unsafe" for finding in findings)
 
 
 def _cells(text: str) -> int:
@@ -129,101 +91,80 @@ def _clipped(text: str, room: int) -> str:
 
 class _Screen(NamedTuple):
     columns: int
-    rows: int  # for one class
     colour: bool
+    short: ShortList
+    beneath: dict[Finding | None, list[Finding]]  # the findings that each line stands for
 
-    def section(self, findings: Sequence[Finding]) -> _View:
-        """Each cause gets a line while there is room, and what is left goes to detail, from the worst down."""
-        heading = self._heading(findings)
-        groups = _grouped(_merged(findings), _cause)
-        room = self.rows - len(heading)
-        first = self._folded(groups[0], set())
-        said = set(groups[0][0].facts.notes.splitlines())
-        listed = len(groups)
-        if len(first.lines) + len(groups) - 1 > room:
-            room -= 1  # for the line that counts the rest
-            listed = max(room - len(first.lines), 0) + 1
-        views = [first, *map(self._brief, groups[1:listed])]
-        spare = room - sum(len(view.lines) for view in views)
-        for fuller in (self._folded, self._whole):
-            for index, group in enumerate(groups[:listed]):
-                view = fuller(group, said if index else set())
-                growth = len(view.lines) - len(views[index].lines)
-                if growth > spare:
-                    break
-                views[index], spare = view, spare - growth
-        if groups[listed:]:
-            views.append(self._rest(groups[listed:]))
-        return _View([*heading, *(line for view in views for line in view.lines)], any(v.is_folded for v in views))
+    def opening(self, shown: Sequence[Finding]) -> list[str]:
+        holes = _holes(shown)
+        if not holes:
+            return [f"No hole found; {count(len(shown), 'other decision')}."] if shown else []
+        others = f"; {count(len(shown) - holes, 'other decision')}" if len(shown) > holes else ""
+        text = f"{count(holes, 'hole')}, where {MEANINGS['unsafe']}{others}."
+        return [self._painted(line, "unsafe") for line in self._wrapped(text, "")]
 
-    def totals(self, findings: Sequence[Finding], is_folded: bool) -> list[str]:
+    def variable(self, shown: Sequence[Finding], findings: Sequence[Finding]) -> list[str]:
+        """The holes in full, and a line for each of the rest."""
+        declaration, holes = shown[0].facts.declaration, _holes(shown)
+        name, line, path = declaration.split(":", 2)
+        classes = _classes([finding for finding in findings if finding.facts.declaration == declaration])
+        heading = f"{name} ({path.removeprefix(os.path.join(os.getcwd(), ''))}:{line}) is contradicted by {count(classes, 'class')}"
+        heading += f", with {count(holes, 'hole')}" if holes else ""
+        advice = (
+            f"If that is meant, run 'variance-report lock --accept'. Or add '# variance: {name}=unchecked' on "
+            f"line {line} there, which covers every class that uses {name}, and every later hole too."
+        )
+        lines = [self._painted(part, "heading") for part in self._wrapped(heading, "")]
+        return [*lines, *self._wrapped(advice, "  "), *self._findings(shown, min(holes, _MOST_IN_FULL), True)]
+
+    def of_class(self, shown: Sequence[Finding]) -> list[str]:
+        heading = self._painted(printable(shown[0].facts.cls or shown[0].path), "heading")
+        return [heading, *self._findings(shown, _MOST_IN_FULL, False)]
+
+    def closing(self, shown: Sequence[Finding], findings: Sequence[Finding]) -> list[str]:
         lines = []
-        for verdict, number in _by_verdict(findings):
-            lines += self._with_verdicts(self._wrapped(f"{number:,} {verdict}: {MEANINGS[verdict]}.", ""), verdict)
-        others = Counter(finding.code for finding in findings if not finding.facts.verdict)
-        if others:
-            listed = ", ".join(f"{number:,} {code}" for code, number in sorted(others.items()))
-            lines += self._wrapped(f"{others.total():,} without a verdict: {listed}.", "")
-        fixes = Counter(finding.facts.fix for finding in findings)
-        lines.append(_fixable(fixes["safe"], fixes["unsafe"]))
-        if any(finding.code in (codes.PUBLIC_CONTRADICTION, codes.PRIVATE_CONTRADICTION) for finding in findings):
-            lines.append("Declaring a parameter invariant also ends its findings, but breaks the class's users.")
-        if is_folded:
-            lines.append("Some findings are folded; --format text lists each with its remedy.")
+        tally = Counter(finding.facts.verdict for finding in shown)
+        for verdict in ("unproven", "harmless"):
+            if tally[verdict]:
+                meaning = self._wrapped(f"{tally[verdict]:,} {verdict}: {MEANINGS[verdict]}.", "")
+                lines += self._with_verdicts(meaning, verdict)
+        return [*lines, f"Of {count(len(findings), 'finding')} in all, {fix_counts(findings)}."]
+
+    def _findings(self, shown: Sequence[Finding], in_full: int, is_advised: bool) -> list[str]:
+        """If the heading `is_advised`, only a remedy that changes something is added to that."""
+        lines: list[str] = []
+        said: set[str] = set()
+        for index, finding in enumerate(shown):
+            facts = self.short.lines[finding].facts
+            verdict = f" ({facts.verdict})" if facts.verdict and facts.member else ""
+            statement = f"{finding.code} {facts.statement + verdict if facts.statement else finding.message}"
+            advice = "" if is_advised and facts.remedy == "accept" else facts.advice
+            label = f"remedy ({FIX_FLAGS[facts.fix]})" if facts.fix else "remedy"
+            if index >= in_full:
+                text = f"{finding.path}:{finding.line}: {statement}{advice and '; '}{advice}"
+                lines += self._with_verdicts(self._wrapped(text, "  "), facts.verdict)
+                continue
+            lines += self._with_verdicts(self._wrapped(statement, "  "), facts.verdict)
+            lines += self._excerpt(finding) + (self._wrapped(f"{label}: {advice}", _INDENT) if advice else [])
+            notes = [note for note in facts.notes.splitlines() if note not in said]
+            said.update(notes)
+            wrapped = [line for note in notes for line in self._wrapped(note, _INDENT)]
+            if len(wrapped) > _MOST_NOTES:
+                wrapped[_MOST_NOTES - 1 :] = [f"{_INDENT}... 'variance-report explain' has the rest"]
+            lines += [self._painted(line, "faint") for line in (*wrapped, *self._also(finding))]
         return lines
 
-    def _heading(self, findings: Sequence[Finding]) -> list[str]:
-        name = printable(findings[0].facts.cls or findings[0].path)
-        if len(findings) == 1:
-            return [self._painted(name, "heading")]
-        tally = count(len(findings), "finding") + _verdicts_among(findings)
-        if len(name) + len(tally) + 2 > self.columns:
-            return [self._painted(name, "heading"), f"  {tally}"]
-        return [f"{self._painted(name, 'heading')}: {tally}"]
-
-    def _whole(self, group: Sequence[Finding], said: Set[str]) -> _View:
-        if len(group) > _MOST_IN_FULL:
-            return self._folded(group, said)
-        lines = []
-        for finding in group:
-            lines += self._finding(finding, said)
-            said = {*said, *finding.facts.notes.splitlines()}
-        return _View(lines, is_folded=False)
-
-    def _folded(self, group: Sequence[Finding], said: Set[str]) -> _View:
-        first, *others = group
-        lines = self._finding(first, said)
-        if others:
-            text = printable(f"{_INDENT}and {len(others):,} more like it: {_members(others)}")
-            lines.append(self._painted(_clipped(text, self.columns), "faint"))
-        return _View(lines, is_folded=bool(others))
-
-    def _brief(self, group: Sequence[Finding]) -> _View:
-        first = group[0]
-        tally = f"{len(group):,} {first.facts.verdict}" if first.facts.verdict else count(len(group), "finding")
-        line = _clipped(printable(f"  {first.code} ({tally}): {_members(group)}"), self.columns)
-        return _View(self._with_verdicts([line], first.facts.verdict), is_folded=True)
-
-    def _rest(self, groups: Sequence[Sequence[Finding]]) -> _View:
-        findings = [finding for group in groups for finding in group]
-        text = f"  and {len(findings):,} more with {count(len(groups), 'other cause')}"
-        return _View([self._painted(text + _verdicts_among(findings), "faint")], is_folded=True)
-
-    def _finding(self, finding: Finding, said: Set[str]) -> list[str]:
-        """Without the notes that are `said` above it."""
-        facts = finding.facts
-        notes = [note for note in facts.notes.splitlines() if note not in said]
-        verdict = f" ({facts.verdict})" if facts.verdict else ""
-        statement = facts.statement + verdict if facts.statement else finding.message
-        lines = self._with_verdicts(self._wrapped(f"{finding.code} {statement}", "  "), facts.verdict)
-        lines += self._excerpt(finding)
-        if facts.statement and facts.advice:
-            label = f"remedy ({FIX_FLAGS[facts.fix]})" if facts.fix else "remedy"
-            lines += self._wrapped(f"{label}: {facts.advice}", _INDENT)
-        wrapped = [line for note in notes for line in self._wrapped(note, _INDENT)]
-        if len(wrapped) > _MOST_NOTES:
-            wrapped[_MOST_NOTES - 1 :] = [f"{_INDENT}... 'variance-report explain' has the rest"]
-        return lines + [self._painted(line, "faint") for line in wrapped]
+    def _also(self, finding: Finding) -> list[str]:
+        """The other members that the line stands for."""
+        own = finding.facts.cls
+        members = dict.fromkeys(
+            (f"{facts.cls.rpartition('.')[2]}." if facts.cls != own else "") + (facts.member or facts.parameter)
+            for facts in (other.facts for other in self.beneath.get(finding, ()))
+        )
+        names = [name for name in members if name != (finding.facts.member or finding.facts.parameter)]
+        if len(names) > _MOST_NAMED:
+            names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1:,} more"]
+        return self._wrapped(f"It stands for {', '.join(names)} too.", _INDENT) if names else []
 
     def _excerpt(self, finding: Finding) -> list[str]:
         """The place, and the line beside it if both fit."""

@@ -13,7 +13,7 @@ from flake8_variance.front.overview import Overview
 from flake8_variance.front.request import Request
 
 from .escaping import short_path
-from .verdicts import FIX_FLAGS, MEANINGS, severity
+from .verdicts import FIX_FLAGS, MEANINGS
 
 _MOST_PACKAGES, _LONGEST_SOURCE = 3, 300
 
@@ -29,7 +29,7 @@ def page(
             for p, start in zip(cls.parameters, starts, strict=True)
         ]
         names = map(printable, (cls.name, cls.module, f"{short_path(cls.path)}:{cls.line}"))
-        rows.append([*names, parameters, list(map(_finding, sorted(found, key=severity)))])
+        rows.append([*names, parameters, list(map(_finding, sorted(found, key=lambda f: f.severity)))])
     steps = [
         [
             *map(printable, (f"{short_path(step.path)}:{step.line}", step.source, step.effect, step.detail)),

@@ -16,8 +16,6 @@ from flake8_variance import codes
 from flake8_variance.front.checking import Finding, Results
 from flake8_variance.front.request import VERSION
 
-from .verdicts import is_accepted
-
 # By a finding's path, line, column and code: each file that its fix changes, before and after.
 Patches = Mapping[tuple[str, int, int, str], Mapping[str, tuple[bytes, bytes]]]
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -81,10 +79,10 @@ def _results(results: Results, patches: Patches, rooted: Callable[[str], str]) -
             "remedy": facts.remedy and {"kind": facts.remedy, "text": facts.advice, "fix": facts.fix or None},
         }
         result["properties"] = {name: value for name, value in properties.items() if value}
-        if is_accepted(finding):
+        if finding.is_accepted:
             result["suppressions"] = [{"kind": "external", "justification": "It is accepted in the lock file."}]
         patch = patches.get((finding.path, finding.line, finding.column, finding.code), {})
-        if changes := _changes(patch, rooted):
+        if facts.fix and (changes := _changes(patch, rooted)):
             result["fixes"] = [
                 {"description": _message(facts.advice or finding.message), "artifactChanges": changes}
             ]

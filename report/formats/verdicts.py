@@ -1,6 +1,4 @@
-"""What the formats say about verdicts and fixes, and which findings they put first."""
-
-from flake8_variance.front.checking import Finding
+"""What the formats say about verdicts and fixes."""
 
 MEANINGS = {
     "unsafe": "a value of the wrong type can get in or out",
@@ -8,14 +6,3 @@ MEANINGS = {
     "harmless": "only the signature contradicts the variance",
 }
 FIX_FLAGS = {"safe": "--fix", "unsafe": "--fix --unsafe-fixes"}
-ACCEPTED_MARK = "(accepted)"  # starts the message of a finding that the lock file accepts
-_WORST_FIRST = ("unsafe", "unproven", "", "harmless")
-
-
-def severity(finding: Finding) -> int:
-    """0 for the worst."""
-    return _WORST_FIRST.index(finding.facts.verdict)
-
-
-def is_accepted(finding: Finding) -> bool:
-    return finding.message.startswith(ACCEPTED_MARK)

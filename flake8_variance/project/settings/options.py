@@ -25,6 +25,7 @@ class Options(NamedTuple):
     cache_dir: str | None = None
     no_cache: bool | None = None
     public_only: bool | None = None
+    all: bool | None = None
 
 
 class Setting(NamedTuple):
@@ -40,6 +41,7 @@ SETTINGS = {
     "exclude": Setting("list", "GLOBS", "files and folders to leave out, separated by commas"),
     "enable": Setting("list", "CODES", f"opt-in codes to report: {', '.join(codes.OPT_IN)}"),
     "ignore": Setting("list", "CODES", "codes not to report"),
+    "all": Setting("flag", "", "list every finding, and not one line for each decision"),
     "ignore-replace": Setting("flag", "", "treat frozen dataclasses as covariant on Python 3.13 too"),
     "cache-dir": Setting("text", "FOLDER", "where the cache is kept (default: .variance_cache)"),
     "no-cache": Setting("flag", "", "neither read nor write the cache"),
