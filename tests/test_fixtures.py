@@ -57,10 +57,10 @@ def test_diagnostics(case, front_end):
     )
     enable = "VAR1" if case.name.startswith("opt_in") else ""
     if front_end == "check":
-        done = box.report("check", *names, "--target-version", target, "--no-cache", "--enable", enable)
+        done = box.report("check", "--all", *names, "--target-version", target, "--no-cache", "--enable", enable)
     else:
         settings = [f"--variance-target-version={target}", "--variance-no-cache", f"--variance-enable={enable}"]
-        done = box.flake8("--select=VAR", *settings, *names)
+        done = box.flake8("--select=VAR", "--variance-all", *settings, *names)
         if sys.version_info < (3, 12):
             unparsed = {name for name in names if re.search(r"^\s*(class \w+\[|type )", box.read(name), re.M)}
             assert {name for name, _, code in printed(done.stdout) if code == "E999"} == unparsed

@@ -8,14 +8,15 @@ from support import ROOT
 FOLDERS = [path.parent for top in ("flake8_variance", "report") for path in (ROOT / top).rglob("__init__.py")]
 
 
-def test_the_command_imports_few_modules_of_the_library():
+def test_the_command_imports_little_of_the_library_but_its_front():
     imported = set()
     for path in (ROOT / "report").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("flake8_variance"):
                 folder = ROOT.joinpath(*node.module.split("."))
                 imported |= {f"{node.module}.{a.name}" if folder.is_dir() else node.module for a in node.names}
-    assert 0 < len(imported) <= 10, sorted(imported)
+    behind = {name for name in imported if not name.startswith("flake8_variance.front")}
+    assert 0 < len(behind) <= 5, sorted(behind)
 
 
 def test_every_folder_says_its_job():

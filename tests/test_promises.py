@@ -44,10 +44,11 @@ def facts(command, output):
     return {f"{path}:{line}: {code}" for path, line, code in printed(output) if code.startswith("VAR")}
 
 
-def observe(release, command, scratch):
+def observe(release, command, scratch, setting=""):
     project = Sandbox(shutil.copytree(release / "project", scratch / "project"))
     shutil.copy(release / "program.py", scratch)
-    project.commit()
+    settings = project.read("pyproject.toml").replace("[tool.variance]\n", f"[tool.variance]\n{setting}\n")
+    project.write({"pyproject.toml": settings}).commit()
     environment = {**os.environ, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
     done = run("sh", "-c", command, cwd=project.root, env=environment)
     return {"exit": done.returncode, "facts": sorted(facts(command, done.stdout))}
@@ -73,7 +74,9 @@ def hooks():
 def test_a_released_command_gives_all_that_it_gave(release, command, tmp_path):
     then, now = record_of(release)["commands"][command], observe(release, command, tmp_path)
     assert now["exit"] == then["exit"]
-    assert set(then["facts"]) - set(now["facts"]) == set()
+    if missing := set(then["facts"]) - set(now["facts"]):
+        # A finding may lose its line to the short list, but keeps its place and code in the complete one.
+        assert missing <= set(observe(release, command, tmp_path / "all", "all = true")["facts"])
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
@@ -86,7 +89,7 @@ def test_every_line_of_a_released_lock_is_read(release, tmp_path):
     project = Sandbox(shutil.copytree(release / "project", tmp_path / "project"))
     locked = re.findall(r"^(\S+)\[(\d+)\] (\w+)", project.read("variance.lock"), re.MULTILINE)
     assert project.json("diff")["changes"] == []
-    changes = project.write({"depot/goods.py": "", "stubs/feeds.pyi": ""}).json("diff")["changes"]
+    changes = project.write(dict.fromkeys(project.root.rglob("*.py*"), "")).json("diff")["changes"]
     assert [(change["name"], str(change["position"]), change["before"]) for change in changes] == locked != []
 
 

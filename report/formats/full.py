@@ -108,7 +108,8 @@ class _Screen(NamedTuple):
         declaration, holes = shown[0].facts.declaration, _holes(shown)
         name, line, path = declaration.split(":", 2)
         classes = _classes([finding for finding in findings if finding.facts.declaration == declaration])
-        heading = f"{name} ({path.removeprefix(os.path.join(os.getcwd(), ''))}:{line}) is contradicted by {count(classes, 'class')}"
+        path = path.removeprefix(os.path.join(os.getcwd(), ""))
+        heading = f"{name} ({path}:{line}) is contradicted by {count(classes, 'class')}"
         heading += f", with {count(holes, 'hole')}" if holes else ""
         advice = (
             f"If that is meant, run 'variance-report lock --accept'. Or add '# variance: {name}=unchecked' on "

@@ -12,6 +12,7 @@ from support import UNSOUND
 from flake8_variance import codes
 from flake8_variance.diagnostics import Facts
 from flake8_variance.front.checking import Finding, Results
+from flake8_variance.front.shortlist import shorten
 from variance_report.formats.findings import render
 
 FACTS = Facts("a.Box", "T_co", "put", "harmless", "widen", "write (item: object)", "unsafe")
@@ -29,7 +30,8 @@ def run_of(box, *arguments):
 
 def with_patch(files):
     patches = {("a.py", 4, 25, "VAR001"): files}
-    return json.loads(render(Results([FINDING, FINDING._replace(line=5)], [], 1, 0), "sarif", patches=patches))
+    found = [FINDING, FINDING._replace(line=5)]
+    return json.loads(render(Results(found, [], 1, 0), shorten(found), "sarif", patches=patches))
 
 
 def test_results(box):
@@ -46,7 +48,7 @@ def test_results(box):
 
 def test_each_rule_has_what_github_requires(box):
     rules = run_of(box)["tool"]["driver"]["rules"]
-    assert [rule["id"] for rule in rules] == list(codes.TITLES)
+    assert [rule["id"] for rule in rules] == list(codes.RULES)
     texts = [rule[field]["text"] for rule in rules for field in ("shortDescription", "fullDescription", "help")]
     assert len(set(texts)) == len(texts) and all(0 < len(text) <= 1024 for text in texts)
 
@@ -63,7 +65,7 @@ def test_the_verdict_and_the_remedy_are_properties(box):
 
 def test_a_fingerprint_outlasts_a_move_and_tells_findings_apart(box):
     def fingerprints(source):
-        results = run_of(box.write({"a.py": source}))["results"]
+        results = run_of(box.write({"a.py": source}), "--all")["results"]
         return [result["partialFingerprints"]["varianceFinding/v1"] for result in results]
 
     pair = "    def pair(\n        self,\n        a: T_co,\n        b: T_co,\n    ) -> None: ...\n"
