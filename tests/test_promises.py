@@ -40,7 +40,7 @@ def facts(command, output):
     if "--format csv" in command:
         return {f"column {number}: {name}" for number, name in enumerate(output.splitlines()[0].split(","))}
     if "--format github" in command:
-        return set(re.findall(r"^::error .*?::\w+", output, re.MULTILINE))
+        return set(re.findall(r"^::error .*?::\w+", re.sub(r",end(Line|Column)=\d+", "", output), re.MULTILINE))
     return {f"{path}:{line}: {code}" for path, line, code in printed(output) if code.startswith("VAR")}
 
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from flake8_variance.front.checking import Finding, Results
 from flake8_variance.front.shortlist import ShortList
 
-from .escaping import json_document, terminal_lines, workflow_command
+from .escaping import json_document, terminal_lines, utf8, workflow_command
+from .extent import end_column
 
 if TYPE_CHECKING:
     from .sarif import Patches
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 def render(
     results: Results, short: ShortList, format_: str, to_file: bool = False, patches: "Patches | None" = None
-) -> str:
+) -> str | bytes:
     """Only JSON lists the findings that have no line, and only SARIF has a use for `patches`."""
     lines = list(short.lines.values())
     if format_ == "json":
@@ -32,7 +33,7 @@ def render(
         wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
         return full.render(results.findings, short, colour=wanted and sys.stdout.isatty() and not to_file)
     if format_ == "github":
-        return _github(lines)
+        return utf8(_github(lines))  # the runner reads that, whatever the locale
     return terminal_lines(f"{f.path}:{f.line}:{f.column}: {f.code} {f.message}" for f in lines)
 
 
@@ -61,8 +62,8 @@ def _github(lines: list[Finding]) -> str:
     rooted = cache(_from_repository_root)
     return "".join(
         f"::{'notice' if f.is_accepted else 'error'} "
-        f"file={workflow_command(rooted(f.path), True)},line={f.line},col={f.column},title={f.code}"
-        f"::{f.code} {workflow_command(f.message)}\n"
+        f"file={workflow_command(rooted(f.path), True)},line={f.line},col={f.column},"
+        f"endLine={f.line},endColumn={end_column(f)},title={f.code}::{f.code} {workflow_command(f.message)}\n"
         for f in lines
     )
 

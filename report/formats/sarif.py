@@ -16,6 +16,8 @@ from flake8_variance import codes
 from flake8_variance.front.checking import Finding, Results
 from flake8_variance.front.request import VERSION
 
+from .extent import end_column
+
 # By a finding's path, line, column and code: each file that its fix changes, before and after.
 Patches = Mapping[tuple[str, int, int, str], Mapping[str, tuple[bytes, bytes]]]
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -28,7 +30,7 @@ def document(results: Results, patches: Patches, rooted: Callable[[str], str]) -
         {
             "level": "error" if named else "warning",
             "message": _message(reason),
-            "locations": [_location(rooted(path), 1, 1)],
+            "locations": [_location(rooted(path), 1, 1, 1)],
         }
         for path, reason, named in results.skipped
     ]
@@ -68,7 +70,7 @@ def _results(results: Results, patches: Patches, rooted: Callable[[str], str]) -
             "ruleIndex": list(codes.RULES).index(finding.code),
             "level": _level(finding.code),
             "message": _message(finding.message),
-            "locations": [_location(path, finding.line, finding.column)],
+            "locations": [_location(path, finding.line, finding.column, end_column(finding))],
             "partialFingerprints": {"varianceFinding/v1": f"{identity}:{met[identity]}"},
         }
         properties = {
@@ -144,6 +146,6 @@ def _artifact(path: str) -> _Json:
     return {"uri": Path(path).as_uri() if os.path.isabs(path) else quote(os.fsencode(path.replace(os.sep, "/")))}
 
 
-def _location(path: str, line: int, column: int) -> _Json:
-    region = {"startLine": line, "startColumn": column}
+def _location(path: str, line: int, column: int, end: int) -> _Json:
+    region = {"startLine": line, "startColumn": column, "endLine": line, "endColumn": end}
     return {"physicalLocation": {"artifactLocation": _artifact(path), "region": region}}

@@ -120,7 +120,7 @@ def test_csv_cells_are_no_formulas(box):
 def test_a_github_annotation_is_one_command(box):
     [line] = box.write({HOSTILE: UNSOUND}).report("check", "--format=github").stdout.splitlines()
     assert line.startswith(
-        r"::error file==cmd|<b>%2Cx%3A%3Ay%0A\x1b[31m%250A.py,line=4,col=25,title=VAR001::VAR001 "
+        r"::error file==cmd|<b>%2Cx%3A%3Ay%0A\x1b[31m%250A.py,line=4,col=25,endLine=4,endColumn=29,title=VAR001::VAR001 "
     )
     assert workflow_command("a\n::warning::100%") == "a%0A::warning::100%25"
 

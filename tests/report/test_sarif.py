@@ -13,6 +13,7 @@ from flake8_variance import codes
 from flake8_variance.diagnostics import Facts
 from flake8_variance.front.checking import Finding, Results
 from flake8_variance.front.shortlist import shorten
+from variance_report.formats.extent import end_column
 from variance_report.formats.findings import render
 
 FACTS = Facts("a.Box", "T_co", "put", "harmless", "widen", "write (item: object)", "unsafe")
@@ -40,7 +41,7 @@ def test_results(box):
     assert run["tool"]["driver"]["rules"][first["ruleIndex"]]["id"] == first["ruleId"] == "VAR001"
     assert first["locations"][0]["physicalLocation"] == {
         "artifactLocation": {"uri": "a%20b.py"},
-        "region": {"startLine": 4, "startColumn": 25},
+        "region": {"startLine": 4, "startColumn": 25, "endLine": 4, "endColumn": 29},
     }
     assert "'{{'" in second["message"]["text"]
     assert run["invocations"][0]["executionSuccessful"] is False
@@ -155,3 +156,27 @@ def test_an_accepted_finding_is_marked_in_each_format(box):
     assert [found.get("accepted") for found in box.json("check", "--show-accepted")["diagnostics"]] == [True, None]
     annotations = box.report("check", "--show-accepted", "--format=github").stdout
     assert re.findall(r"^::(\w+)", annotations, re.M) == ["notice", "error"]
+
+
+@pytest.mark.parametrize(
+    ("before", "marked", "after"),
+    [
+        ("def f(x: ", "dict[str, list[T]] | None", " = None) -> None: ..."),
+        ("def f() -> ", "'Box[T], not here'", ": ..."),
+        ("    ", "self.item", " = item"),
+        ("", "class Box", "[T](Base):"),
+        ("class Box(", "Base[T]", "):"),
+        ("x = 1  ", "# variance: T=covariant, U=odd", ""),
+        ("    é: ", "Callable[", ""),
+    ],
+)
+def test_a_range_ends_with_what_it_marks(before, marked, after):
+    finding = FINDING._replace(column=len(before) + 1, source=before + marked + after)
+    assert end_column(finding) == len(before + marked) + 1
+
+
+def test_annotations_are_utf8_in_any_locale(box):
+    box.write({"a.py": UNSOUND.replace("Box", "箱")})
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    output = box.report("check", "--format=github", env=environment).stdout
+    assert "col=25,endLine=4,endColumn=29,title=VAR001::" in output and "'箱.put'" in output
