@@ -123,11 +123,11 @@ class ModuleEditor:
         """
         if runtime is None:
             runtime = self.style.evaluates_annotations or name in _ALWAYS_RUN
-        return self._speller.typing_name(name, runtime, self._line_of(at))
+        return self._speller.typing_name(name, runtime and self._runs(at), self._line_of(at))
 
     def import_name(self, module: str, name: str, runtime: bool = True, at: Located | None = None) -> str:
         """How to spell `name` of the absolute `module`. Unless `runtime`, it goes under `if TYPE_CHECKING`."""
-        return self._speller.import_name(module, name, runtime, self._line_of(at))
+        return self._speller.import_name(module, name, runtime and self._runs(at), self._line_of(at))
 
     # The result
 
@@ -153,6 +153,9 @@ class ModuleEditor:
         node = ast.parse(text).body[0]
         wrapper = Wrapper(self._width, indent_unit(self.module))
         return (wrapper.statement(indented, node) if isinstance(node, ast.Assign) else None) or indented
+
+    def _runs(self, node: Located | None) -> bool:
+        return not (isinstance(node, ast.stmt) and self.module.is_guarded(node))
 
     def _line_of(self, node: Located | None) -> int:
         users = (n for n in self.module.globals if isinstance(n, DEFINITIONS) or declared_variable(n))

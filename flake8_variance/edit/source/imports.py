@@ -32,16 +32,18 @@ _ORDERS: tuple[Callable[[str], Any], ...] = (_by_type, _natural, str)
 
 def needs_guard(module: ParsedModule, new: NewImport) -> bool:
     """An import of the project's or a third party's code that only type checkers need must not run."""
-    return not (
-        new.runtime or module.is_stub or is_standard(new.source or new.name) or new.source == "typing_extensions"
-    )
+    return not (new.runtime or module.is_stub or is_standard(new.source or new.name))
 
 
 def addition(module: ParsedModule, new: NewImport, package: str, guard_test: str) -> list[Edit]:
     """`guard_test` spells `TYPE_CHECKING`, should a block have to be opened."""
-    head = list(takewhile(lambda node: new.bound not in references([node]), module.tree.body))
-    guards = [node for node in head if isinstance(node, ast.If) and is_guard(node)]
-    plain, guarded = _imports(head), _imports(guards[0].body if guards else [])
+
+    def before_use(block: list[ast.stmt]) -> list[ast.stmt]:
+        return list(takewhile(lambda node: new.bound not in references([node]), block))
+
+    head = before_use(module.tree.body)
+    guards = [node for node in module.tree.body[: len(head) + 1] if isinstance(node, ast.If) and is_guard(node)]
+    plain, guarded = _imports(head), _imports(before_use(guards[0].body) if guards else [])
     statement = f"from {new.source} import {new.alias()}" if new.source else f"import {new.alias()}"
     places = [guarded] if needs_guard(module, new) else [plain] if new.runtime else [plain, guarded]
     for candidates in places:

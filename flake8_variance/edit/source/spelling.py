@@ -12,7 +12,8 @@ from ...project.settings.options import Version, show_version
 from .module import ParsedModule
 from .names import Import, bindings, imports_of, references
 
-TYPING = ("typing", "typing_extensions")
+_EXTENSIONS = "typing_extensions"
+TYPING = ("typing", _EXTENSIONS)
 # As `typing` calls each, and as `collections.abc` does.
 _ABSTRACT = {"AbstractSet": "Set"} | {
     name: name
@@ -106,7 +107,7 @@ class Speller:
     def typing_name(self, name: str, runtime: bool, line: int) -> str:
         origins = [Origin(module, name) for module in TYPING]
         if self._target < _SINCE.get(name, (3, 0)):
-            if not (self._module.is_stub or any(self._module_of(i) == TYPING[1] for i in self._imports)):
+            if not (self._module.is_stub or any(self._module_of(i) == _EXTENSIONS for i in self._imports)):
                 version = show_version(_SINCE[name])
                 raise SourceError(f"'{name}' needs Python {version}, or typing_extensions")
             origins.reverse()
@@ -123,10 +124,14 @@ class Speller:
             if not runtime or self._runs_before(entry, line):
                 return spelling
         for entry, spelling in self._present(origins):
-            if self._is_alone(entry) and entry.source and self._module.is_guarded(entry.statement):
+            is_movable = self._is_alone(entry) and entry.source and self._can_import(entry.source)
+            if is_movable and self._module.is_guarded(entry.statement):
                 self._want(NewImport(entry.bound, entry.source, entry.alias.name, runtime))
                 return spelling
         module, name = origins[0]
+        if runtime and not self._can_import(module):
+            raise SourceError(f"'{name}' would need {module} at run time, and the module does without it")
+        runtime = runtime or (module == _EXTENSIONS and self._can_import(module) and not self._module.is_stub)
         source = self._as_written(module)
         choices = [(NewImport(wished, source, name, runtime), wished)]
         if source == module and "." not in module:
@@ -137,6 +142,11 @@ class Speller:
                 self._want(new)
                 return spelling
         raise SourceError(f"the name '{wished}' is taken")
+
+    def _can_import(self, module: str) -> bool:
+        """An import under `TYPE_CHECKING`, a version test or `try` does not show that a package is installed."""
+        always = (entry for entry in self._imports if entry.statement in self._module.tree.body)
+        return module != _EXTENSIONS or _EXTENSIONS in map(self._module_of, always)
 
     def _want(self, new: NewImport) -> None:
         if new.runtime or new.bound not in self.wanted:
@@ -150,7 +160,7 @@ class Speller:
             whole = [i for i in self._imports if i.alias.name != "*" and self._dotted(i) == module]
             same = [i for i in self._imports if i in whole or not (i.source or i.alias.asname)]
             is_available = module != "typing" or self._target >= _SINCE.get(name, (3, 0))
-            is_natural = module != "typing_extensions" or origins[0].module == module
+            is_natural = module != _EXTENSIONS or origins[0].module == module
             if is_available and is_natural:
                 stars = [i for i in self._imports if (i.source, i.alias.name) == (module, "*")]
                 found += [(entry, name) for entry in stars if module in TYPING and name not in self._bindings]
