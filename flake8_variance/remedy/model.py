@@ -46,6 +46,7 @@ class AttributeChange(NamedTuple):
     lock: Literal["", "Final", "ReadOnly", "frozen", "property"]  # what stops writes, if anything has to
     counterpart: str  # the read-only container, if the container has to change
     by_hand: str = ""  # why `--fix` cannot make a change of a kind that it otherwise makes
+    caution: str = ""  # what may notice the change at run time
 
     @property
     def cls(self) -> ClassDef:
@@ -110,6 +111,11 @@ class _Remedy:
     def by_hand(self) -> str:
         """Why it has no fix, if others of its kind have one."""
         return ""
+
+    @property
+    def cautions(self) -> list[str]:
+        """What may notice its fix at run time."""
+        return []
 
     @property
     def lies_elsewhere(self) -> bool:
@@ -180,11 +186,15 @@ class MakeReadOnly(_Remedy):
         if self.redeclarations:
             return Redeclare(self.problem, self.redeclarations).fix
         changes_public_type = any(c.counterpart and not is_private(c.member.name) for c in self.attributes)
-        return "unsafe" if changes_public_type else "safe"
+        return "unsafe" if changes_public_type or self.cautions else "safe"
 
     @property
     def by_hand(self) -> str:
         return "" if self.freezes else next((change.by_hand for change in self.attributes if change.by_hand), "")
+
+    @property
+    def cautions(self) -> list[str]:
+        return [change.caution for change in self.attributes if change.caution]
 
     @property
     def lies_elsewhere(self) -> bool:

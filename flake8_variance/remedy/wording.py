@@ -48,7 +48,7 @@ def advice(advisor: Advisor, remedy: Remedy) -> Advice:
 
 
 def _attribute_advice(advisor: Advisor, remedy: MakeReadOnly) -> Advice:
-    problem, by_hand = remedy.problem, remedy.attributes[0].by_hand
+    problem = remedy.problem
     placed = {change.cls for change in remedy.attributes}
     clauses = [_attribute_clause(change, problem.member) for change in remedy.attributes]
     for redeclaration in remedy.redeclarations:
@@ -58,7 +58,9 @@ def _attribute_advice(advisor: Advisor, remedy: MakeReadOnly) -> Advice:
     parameter, allowed, _ = problem.goal
     if problem.kind == "attribute" and parameter.declared == "invariant":
         clauses.append(f"use {a_variable(allowed, parameter)}")
-    return _joined(clauses, (f"--fix leaves it, since {by_hand}.",) if by_hand else ())
+    if remedy.by_hand:
+        return _joined(clauses, (f"--fix leaves it, since {remedy.by_hand}.",))
+    return _joined(clauses, tuple(f"Take care: {caution}." for caution in remedy.cautions[:1]))
 
 
 def _joined(clauses: list[str], details: tuple[str, ...] = ()) -> Advice:

@@ -46,6 +46,7 @@ ACCEPT = "if meant, run 'variance-report lock --accept', or add '# variance: T_c
         "def f():\n    new = object.__new__(A)\n    new.x = 1",
         "class Has(Protocol):\n    x: int",
         "class Has(Protocol):\n    @property\n    def x(self) -> int: ...\n    @x.setter\n    def x(self, v: int): ...",
+        "class Has(Protocol):\n    x: int\n    def f(self): ...\nclass B(A[int]):\n    def f(self): ...",
         "class Mixin:\n    x: Any = None\nclass B(A[int], Mixin): ...",
         "class Mixin:\n    def f(self): self.x = 1\nclass B(Mixin, A[int]): ...",
     ],
@@ -126,7 +127,7 @@ def test_a_container_is_replaced_only_if_it_is_just_read(box, use, is_read_only)
         ),
         (
             "class A[T]:\n    _x: dict[str, T]\n    def all(self): return list(self._x.values())",
-            ("container", "safe"),
+            ("container", "unsafe"),
         ),
         ("class A[T](TypedDict):\n    x: T\ndef f(a: A[int]): a.update(x=1)", ("accept", None)),
         (
@@ -224,7 +225,7 @@ def test_a_variable_in_brackets_is_shown_with_its_bound(box):
 @pytest.mark.parametrize(
     ("header", "rest", "fix"),
     [
-        ("@final\nclass A[T]:", "", "safe"),
+        ("@final\nclass A[T]:", "", "unsafe"),
         ("def register[C](cls: C) -> C: return cls\n@register\nclass A[T]:", "", None),
         ("class Meta(type): ...\nclass A[T](metaclass=Meta):", "", None),
         ("class B:\n    def __init_subclass__(cls): ...\nclass A[T](B):", "", None),

@@ -12,12 +12,12 @@ from ...summary import Assignment, Binding, Function, Import, spell
 from ...syntax.document import FunctionNode
 from ...syntax.paths import arguments_of, walk_lines
 from ..model import AttributeChange, Obstacle
+from ..reflection import annotation_reader, is_annotated_in_body
 from .references import Question, Reference, References
 
 _FIRST_WITH_FINAL, _FIRST_WITH_READ_ONLY = (3, 8), (3, 13)
 _LOOPS = (ast.For, ast.AsyncFor, ast.While)
-_INERT_MAKERS = frozenset({"ABCMeta", "deprecated", "final", "total_ordering", "type", "type_check_only"})
-_READING_ANNOTATIONS = ("__annotations__", "get_annotations", "get_type_hints")
+_BINDERS = (ast.Assign, ast.AnnAssign, ast.AugAssign, ast.NamedExpr, ast.For)
 _VERBS = {"assigns": "is assigned", "changes": "is changed in place", "needs": "needs its concrete type"}
 
 
@@ -85,7 +85,32 @@ class Attributes:
         if storage.container and (place := self._captured_by_pattern(cls, member.name)):
             return Obstacle(f"a pattern at {place} takes '{member.name}' as it is")
         change = AttributeChange(member, "", storage.counterpart, self._why_by_hand(cls, storage))
-        return self._locked(change, cls, storage) if storage.writable else change
+        locked = self._locked(change, cls, storage) if storage.writable else change
+        if isinstance(locked, Obstacle) or locked.freezes or locked.by_hand:
+            return locked
+        if not is_private(member.name) and not storage.record and self._is_setting(cls, member.name):
+            return locked._replace(by_hand="the constructor does not take it, so it may be there for users to set")
+        return self._with_caution(locked) if is_annotated_in_body(self._analysis, cls, member.name) else locked
+
+    def _is_setting(self, cls: ClassDef, name: str) -> bool:
+        writes = (write for write in self._references.certain(cls, Question(name)) if write.constructs)
+        methods = {write.method for write in writes if write.method}
+        return bool(methods) and not any(name in _set_from_arguments(method) for method in methods)
+
+    def _with_caution(self, change: AttributeChange) -> AttributeChange:
+        """For a change to an annotation in the class's body."""
+        cls, name = change.cls, change.member.name
+        reader = annotation_reader(self._analysis, self._search_scope, cls)
+        if change.lock == "Final":  # mypy accepts that only in `__init__`
+            if reader := reader or self._read_on_class(cls, name):
+                return change._replace(by_hand=f"{reader} may read the annotation that would have to move")
+            effect = f"will no longer find '{name}'"
+        elif change.lock == "ReadOnly":
+            effect = f"may not understand ReadOnly on '{name}'"
+        else:
+            effect = f"may build another container for '{name}'"
+        example = reader or "a serialiser"
+        return change._replace(caution=f"code that reads {cls.name}'s annotations, such as {example}, {effect}")
 
     def _locked(self, change: AttributeChange, cls: ClassDef, storage: Storage) -> AttributeChange | Obstacle:
         name = change.member.name
@@ -107,30 +132,15 @@ class Attributes:
         statement = self.construction(cls, name) if can_be_final else None
         if isinstance(statement, ast.Assign) and not _is_annotatable(statement):
             return change._replace(lock="Final", by_hand="it is not set by a plain assignment of its own")
-        if statement and in_body and (reader := self._annotation_reader(cls, name)):
-            return change._replace(
-                lock="Final", by_hand=f"{reader} may read the annotation that would have to move"
-            )
         return change._replace(lock="Final" if statement else "property")
 
-    def _annotation_reader(self, cls: ClassDef, attribute: str) -> str:
-        """Something that may act on the `__annotations__` of the class at run time, or reads `C.attribute`."""
-        ancestors = [ancestor for ancestor in self._types.lineage(cls) if not ancestor.module.is_standard]
-        for relative in (*ancestors, *self._search_scope.subclasses(cls, cls.name)):
-            header = relative.header
-            makers = (*header.decorators, *(value.term for name, value in header.keywords if name == "metaclass"))
-            for maker in makers:
-                if spell(maker).removesuffix("(...)").rpartition(".")[2] not in _INERT_MAKERS:
-                    return f"'{spell(maker)}'"
-            if relative in ancestors[1:] and "__init_subclass__" in relative.scope.namespace.symbols:
-                return f"'{relative.name}.__init_subclass__'"
-        modules = (*(ancestor.module for ancestor in ancestors), *self._search_scope.modules(cls, cls.name))
-        for module in dict.fromkeys(modules):
+    def _read_on_class(self, cls: ClassDef, attribute: str) -> str:
+        """A module with `C.attribute`, which needs the declaration in the body."""
+        for module in self._search_scope.modules(cls, cls.name):
             document = self._analysis.document(module)
-            nodes = (node for node, _ in walk_lines(document.tree, document.lines_with(cls.name)))
-            on_class = (n for n in nodes if isinstance(n, ast.Attribute) and last_name(n.value) == cls.name)
-            if any(map(document.lines_with, _READING_ANNOTATIONS)) or any(n.attr == attribute for n in on_class):
-                return module.short_path
+            for node, _ in walk_lines(document.tree, document.lines_with(cls.name)):
+                if isinstance(node, ast.Attribute) and (last_name(node.value), node.attr) == (cls.name, attribute):
+                    return module.short_path
         return ""
 
     def _against_freezing(self, cls: ClassDef) -> Obstacle | None:
@@ -149,8 +159,10 @@ class Attributes:
         names = {relative.name for relative in (cls, *self._search_scope.subclasses(cls, cls.name))}
         for module in self._search_scope.modules(cls, cls.name):
             document = self._analysis.document(module)
+            if not document.lines_with("case"):
+                continue
             lines = sorted(line for word in names for line in document.lines_with(word))
-            for node, _ in walk_lines(document.tree, lines) if document.lines_with("case") else ():
+            for node, _ in walk_lines(document.tree, lines):
                 if (
                     isinstance(node, ast.MatchClass)
                     and last_name(node.cls) in names
@@ -191,7 +203,7 @@ class Attributes:
             return None
         subclasses = (sub for sub in self._search_scope.subclasses(cls, name) if _declares(sub, name))
         protocols = (p for m in self._search_scope.modules(cls, name) for p in self._protocols_in(m).get(name, ()))
-        matching = (p for p in protocols if p.full_name != cls.full_name and self._has_members_of(cls, p))
+        matching = (p for p in protocols if p.full_name != cls.full_name and self._may_match(cls, p))
         mixins = (mixin for mixin in self._search_scope.mixins(cls) if _declares(mixin, name))
         return self._types.owner(cls, name, inherited=True) or next(chain(subclasses, mixins, matching), None)
 
@@ -213,9 +225,9 @@ class Attributes:
         if module not in self._typed_dicts:
             found = self._typed_dicts[module] = {}
             for cls in self._analysis.classes(module):
-                for name, (first, *_) in (
-                    cls.scope.namespace.symbols.items() if self._types.record(cls).typed_dict else ()
-                ):
+                if not self._types.record(cls).typed_dict:
+                    continue
+                for name, (first, *_) in cls.scope.namespace.symbols.items():
                     if (
                         isinstance(first, Assignment)
                         and first.annotation
@@ -224,8 +236,14 @@ class Attributes:
                         found.setdefault(name, []).append(cls)
         return self._typed_dicts[module]
 
-    def _has_members_of(self, cls: ClassDef, protocol: ClassDef) -> bool:
-        return all(self._types.owner(cls, name) for name in self._types.protocol_members(protocol))
+    def _may_match(self, cls: ClassDef, protocol: ClassDef) -> bool:
+        """Whether the class, or a subclass, has each of the protocol's members."""
+        members, family = self._types.protocol_members(protocol), [cls]
+        for relative in family:
+            if all(self._types.owner(relative, name) for name in members):
+                return True
+            family += [sub for sub in self._search_scope.subclasses(relative, relative.name) if sub not in family]
+        return False
 
     def _protocols_in(self, module: Module) -> dict[str, list[ClassDef]]:
         """By the names of their writable attributes."""
@@ -247,6 +265,23 @@ def _is_writable(bindings: tuple[Binding, ...]) -> bool:
 def _takes_anything(method: FunctionNode) -> bool:
     annotations = (argument.annotation for argument in arguments_of(method)[1:])
     return method.name != "__setstate__" and any(not given or last_name(given) == "Any" for given in annotations)
+
+
+def _set_from_arguments(constructor: FunctionNode) -> set[str]:
+    """The attributes whose values come from its arguments, directly or through locals and other attributes."""
+    instance, *given = (argument.arg for argument in arguments_of(constructor))
+    derived = set(given)
+
+    def places(start: ast.AST) -> set[str]:
+        nodes = (node for node in ast.walk(start) if isinstance(node, ast.Name | ast.Attribute))
+        return {ast.unparse(node) for node in nodes} - {instance}
+
+    steps = (node for node in ast.walk(constructor) if isinstance(node, _BINDERS))
+    for node in sorted(steps, key=lambda node: node.lineno):
+        value = node.iter if isinstance(node, ast.For) else node.value
+        if value and not derived.isdisjoint(places(value)):
+            derived.update(*map(places, node.targets if isinstance(node, ast.Assign) else [node.target]))
+    return {place.removeprefix(f"{instance}.") for place in derived if place.startswith(f"{instance}.")}
 
 
 def _is_annotatable(statement: ast.Assign) -> bool:

@@ -104,6 +104,35 @@ def test_a_remedy_that_must_be_made_by_hand_says_why(box):
     assert "not fixed: a.py:3: A.value: it is not set by a plain assignment of its own\n" in done.stderr
 
 
+@pytest.mark.parametrize(
+    ("body", "is_setting"),
+    [
+        ("self.value: type[Reader[T]] = Reader", True),
+        ("self.value: T | None = None", True),
+        ("self.value: list[T] = []", True),
+        ("self.value: Reader[T] = Reader(self)", True),
+        ("self.value = x if x else None", False),
+        ("pair = x, x; self.value = pair", False),
+        ("self._x = x; self.value = self._x", False),
+    ],
+)
+def test_an_attribute_that_the_constructor_does_not_take_is_left_to_be_set(box, body, is_setting):
+    source = "class Reader[T]:\n    def read(self) -> T: ...\n" + CLASS.replace("self.value = x", body)
+    done = box.write({"a.py": source}).report("check", "--fix", "--unsafe-fixes")
+    assert (box.read("a.py") == source) == ("the constructor does not take it" in done.stderr) == is_setting
+
+
+def test_a_protocol_that_only_a_distant_subclass_matches_keeps_the_attribute_writable(box):
+    files = {
+        "a.py": CLASS,
+        "b.py": "from a import A\nclass B(A[int]): ...",
+        "c.py": "from b import B\nclass C(B):\n    def reset(self) -> None: ...",
+        "d.py": "from typing import Protocol\nclass P(Protocol):\n    value: int\n    def reset(self) -> None: ...",
+    }
+    assert "P declares 'value' too" in box.write(files).report("check", "--fix").stderr
+    assert box.read("a.py") == CLASS
+
+
 def test_a_namesake_in_another_module_does_not_block(box):
     box.write({"a.py": CLASS, "b.py": "class B:\n    value = 0\ndef f(bs: list[B]): bs[0].value = 1\n"})
     assert box.report("check", "--fix").returncode == 0
@@ -127,7 +156,7 @@ def test_remarks_follow_an_annotation_out_of_the_class_body(box):
         """
         }
     )
-    box.report("check", "--fix")
+    box.report("check", "--fix", "--unsafe-fixes")
     assert box.read("a.py").splitlines()[2:] == [
         "    other: int",
         "",

@@ -109,6 +109,25 @@ def test_a_name_that_is_too_new_needs_typing_extensions():
 
 
 @pytest.mark.parametrize(
+    "imports",
+    [
+        "if TYPE_CHECKING:\n    from typing_extensions import Self",
+        "if TYPE_CHECKING:\n    from typing_extensions import ReadOnly",
+        "if sys.version_info < (3, 11):\n    from typing_extensions import Self",
+        "try:\n    import typing_extensions\nexcept ImportError:\n    pass",
+    ],
+)
+def test_an_import_that_may_not_run_makes_no_dependency_available(imports):
+    with pytest.raises(SourceError, match="would need typing_extensions at run time"):
+        editor_of(f"{imports}\n{USER}").typing_name("ReadOnly", runtime=True)
+
+
+def test_a_name_of_typing_extensions_is_not_moved_out_of_its_guard():
+    guard = "from typing import TYPE_CHECKING\n\nif TYPE_CHECKING:\n    from typing_extensions import Final\n"
+    assert "\nfrom typing_extensions" not in respelled(guard + USER, lambda editor: editor.typing_name("Final"))
+
+
+@pytest.mark.parametrize(
     ("before", "runtime", "after"),
     [
         ("from .a import X\n", True, "from .a import X\nfrom .types import B\n"),
