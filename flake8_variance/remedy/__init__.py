@@ -2,6 +2,6 @@
 
 Read `model`, `pins` and `offences`, then `advisor`, which picks one remedy. It asks the verdicts, `roots`,
 `directions`, `attributes/` and `signatures/`, which read `bodies/`.
-`culprits` is for VAR002, `loosening` for `explain`, and `wording`
-puts a remedy in words.
+`hazards` and `reflection` say what a change might break. `culprits` is for VAR002, `loosening` for `explain`, and
+`wording` puts a remedy in words.
 """

@@ -11,6 +11,7 @@ from ..verdict.judge import Judge, Judgement
 from .attributes.changes import Attributes
 from .culprits import culprits
 from .directions import Directions
+from .hazards import Hazards
 from .model import (
     Accept,
     AttributeChange,
@@ -40,7 +41,8 @@ class Advisor:
         self.attributes = Attributes(analysis, search_scope)
         self.judge = Judge(search_scope)
         self.methods = Methods(analysis, self.promises, self.judge, search_scope, self._goals_for_signature)
-        self._roots = Roots(analysis, self.promises, self.attributes)
+        self._hazards = Hazards(search_scope, self.attributes)
+        self._roots = Roots(analysis, self.promises, self.attributes, self._hazards)
         self._signatures = Signatures(analysis, self.methods)
         self._remedies: dict[Problem, Remedy] = {}
         self._without_signature: dict[Problem, Remedy | None] = {}
@@ -158,6 +160,8 @@ class Advisor:
             obstacle = Obstacle("an attribute of another class would have to be read-only too, and cannot be")
         if obstacle is not None or isinstance(change, Obstacle):
             return Accept(problem, obstacle.reason if obstacle else "")
+        if promised is None and (hazard := self._hazards.of_loosening(parameter)):
+            return Accept(problem, hazard)
         return MakeReadOnly(problem, tuple(dict.fromkeys((change, *self._unreported_changes(parameter)))))
 
     def _unreported_changes(self, parameter: Parameter) -> list[AttributeChange]:
@@ -172,8 +176,8 @@ class Advisor:
         parameter, allowed, _ = problem.goal
         if not self.promises.may_redeclare(parameter):
             return Accept(problem)
-        if self.attributes.is_written_from_outside(parameter):
-            return Accept(problem, "a private attribute can be assigned a value of any type")
+        if hazard := self._hazards.of_loosening(parameter):
+            return Accept(problem, hazard)
         needs = self._roots.redeclaring(self.analysis.uses(parameter), problem.goal)
         if needs is None or excess(self.analysis.inferred(parameter).lower, allowed):
             return Accept(problem, "another parameter of the class keeps it invariant")

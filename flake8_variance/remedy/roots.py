@@ -10,6 +10,7 @@ from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member, Use
 from ..solve.solution import Solution
 from .attributes.changes import Attributes
+from .hazards import Hazards
 from .model import AttributeChange, Goal, Redeclaration
 from .offences import Promises
 
@@ -26,10 +27,11 @@ class Roots:
     and then confirmed without the others.
     """
 
-    def __init__(self, analysis: Analysis, promises: Promises, attributes: Attributes) -> None:
+    def __init__(self, analysis: Analysis, promises: Promises, attributes: Attributes, hazards: Hazards) -> None:
         self._analysis = analysis
         self._promises = promises
         self._attributes = attributes
+        self._hazards = hazards
 
     def redeclaring(self, uses: Sequence[Use], goal: Goal) -> Needs | None:
         """The declarations that have to loosen for the uses to fit, or None if that is not enough."""
@@ -105,7 +107,8 @@ class Roots:
         if not all(self._fit(demanding, allowed, own | looser) for demanding, allowed in obligations):
             return None
         redeclared = [Redeclaration(p, bounds.upper) for p, bounds in looser.items() if p.binding]
-        if any(self._attributes.is_written_from_outside(parameter) for parameter, _ in redeclared):
+        changed = {change.cls for change in attributes.values()}
+        if any(self._hazards.of_loosening(p) for p in looser if p.binding or p.owner in changed):
             return None
         return Needs(tuple(redeclared), tuple(attributes.values()))
 
