@@ -10,7 +10,7 @@ from ...lattice import COVARIANT, INVARIANT, Variance
 from ...link.names.definitions import ClassDef, Module, Parameter, TypeVariable
 from ...summary import Constant, Term, parts, spell
 
-_DIRECTION = re.compile(r"(_co|_cov|_con|_contra|_out|_in|Out|In)$")
+_DIRECTION = re.compile(r"(?<=[^_])_(co|cov|con|contra|out|in)$")
 _LETTERS = ("S", "U", "V", "W")
 
 
@@ -52,7 +52,8 @@ def bound_in(analysis: Analysis, parameter: Parameter) -> Bound | None:
 def method_variable(analysis: Analysis, parameter: Parameter, taken: set[str], in_brackets: bool) -> NewVariable:
     """`taken` has the words of the method, and the names that were picked for its other parameters."""
     like, module = parameter.variable, parameter.owner.module
-    names = _letters(parameter.name) if like.bound is None or in_brackets else _derived(parameter.name)
+    is_nameless = _DIRECTION.sub("", parameter.name).lstrip("_") == "T" and (like.bound is None or in_brackets)
+    names = _letters(parameter.name) if is_nameless else _derived(parameter.name)
     if in_brackets:
         symbols = analysis.scope(module).namespace.symbols
         unused = (name for name in names if name not in taken and name not in symbols)
@@ -131,7 +132,7 @@ def _letters(original: str) -> Iterator[str]:
 
 
 def _derived(original: str) -> Iterator[str]:
-    """`Reply_co` gives `Reply`, so that the name still tells the bound."""
+    """`Reply_co` gives `Reply`, and `Input` gives `OtherInput`, so that the name still tells what it stands for."""
     stem = _DIRECTION.sub("", original)
     core = stem.lstrip("_")
     if core and stem != original:
