@@ -41,6 +41,8 @@ def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
         notes[-1] += f"; took back {count(len(edited.taken_back), 'change')}"
     if not arguments.unsafe_fixes and not arguments.add_noqa:
         notes[-1] += _offer(after)
+    elif arguments.unsafe_fixes and edited.changes and not arguments.verify_with:
+        notes[-1] += "; callers were not checked: run your type checker, or use --verify-with"
     outcome = findings_outcome(arguments, after, notes)
     if not arguments.diff:
         return outcome

@@ -2,5 +2,5 @@
 
 Read `planner`, which fixes in rounds, and `candidates`, which asks for each remedy again with the whole project in
 sight (`search`). `patch` has `kinds` hand each change to `attributes`, `methods` or `declarations`. The last two
-share `variables` and `mentions`.
+share `variables` and `mentions`. At the end, `ignores` finds the comments that are no longer needed.
 """

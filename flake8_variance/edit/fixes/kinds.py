@@ -2,15 +2,17 @@
 
 from typing import NamedTuple, assert_never
 
-from ...link.names.definitions import ClassDef
+from ...link.names.definitions import ClassDef, is_private
 from ...remedy.advisor import Advisor
-from ...remedy.model import Accept, MakeReadOnly, Obstacle, Redeclare, Remedy, Widen
+from ...remedy.model import Accept, BindReceiver, MakeReadOnly, Obstacle, Redeclare, Remedy, Widen
 from ...remedy.offences import owner_of
 from .attributes import change_attribute
 from .declarations import redeclare
 from .methods import change_method
 from .search import ProjectSearch
 from .variables import Editors
+
+LAST_STAGE = 3  # a receiver for a private method, which waits until the public members are in order
 
 
 class Part(NamedTuple):
@@ -23,6 +25,8 @@ class Part(NamedTuple):
 
 def stage(remedy: Remedy) -> int:
     """Attributes go first and signatures last, since each may make the next needless."""
+    if isinstance(remedy, BindReceiver) and all(is_private(change.name) for change in remedy.methods):
+        return LAST_STAGE
     return 0 if isinstance(remedy, MakeReadOnly) else 1 if isinstance(remedy, Redeclare) else 2
 
 
@@ -68,4 +72,4 @@ def objection(advisor: Advisor, narrow: Remedy, wider: Remedy) -> str:
                 if judgement.reason:
                     return f"with the overrides of other modules it is {judgement.verdict}: {judgement.reason}"
             return reason or "an override in another module needs the narrow type"
-    return reason or "another module can assign any value to a private attribute"
+    return reason or "another module relies on the variance as it is"

@@ -1,21 +1,25 @@
 """`--fix`: remedies are applied in rounds, each on a fresh analysis of the text so far, until none is left."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ...analysis import Analysis
 from ...codes import MUTABLE_ATTRIBUTE
-from ...errors import reason_for
+from ...errors import SourceError, reason_for
 from ...lattice import CONTRAVARIANT, COVARIANT
-from ...link.names.definitions import ClassDef, Parameter
+from ...link.names.definitions import ClassDef, Parameter, is_private
 from ...remedy.model import Goal, Problem, Remedy
 from ...workspace import Unit, Workspace
-from ..plan import Change, Plan
+from ..plan import Change, Place, Plan
+from ..source.checks import is_generated
+from ..source.module import ParsedModule
+from ..source_file import Edit
 from .candidates import Candidate, Survey, Target
-from .kinds import stage
+from .ignores import IGNORE, complaints, stale_comments
+from .kinds import LAST_STAGE, stage
 from .patch import patched
 
-_MAX_ROUNDS = 20
 Opener = Callable[[Mapping[str, bytes]], Workspace]
 _Identity = tuple[str, str, str]  # of a finding: code, class and member
 
@@ -25,6 +29,7 @@ class _Progress:
     contents: dict[str, bytes] = field(default_factory=dict)
     changes: dict[Hashable, Change] = field(default_factory=dict)
     refusals: dict[Hashable, str] = field(default_factory=dict)
+    cautions: list[str] = field(default_factory=list)
     # Classes whose attributes were all that kept a plain variable invariant, with that parameter's position.
     freed: list[tuple[str, str, int]] = field(default_factory=list)
 
@@ -47,25 +52,52 @@ class FixPlanner:
             progress, last = self._rounds(excluded.union(self._harmful))
             appeared = {identity: unit for identity, unit in _identities(last).items() if identity not in before}
             if not appeared or not progress.changes:
-                notes = [*last.left_to_hand(), *progress.refusals.values(), *self._harmful.values()]
-                return Plan(progress.contents, list(progress.changes.values()), list(dict.fromkeys(notes)))
+                return self._finished(progress, last)
             for (code, cls, member), unit in appeared.items():
                 name = ".".join(filter(None, (cls.rpartition(".")[2], member)))
                 for change in _nearest_changes(unit, cls, progress.changes):
                     self._harmful.setdefault(change.key, f"not fixed: {change.label}: {name} would get a {code}")
 
+    def _finished(self, progress: _Progress, last: Survey) -> Plan:
+        if progress.changes:  # a class can lose a complaint through a change in another file
+            for path in sorted({*progress.contents, *(unit.module.path for unit in last.workspace.units)}):
+                with suppress(SourceError):
+                    self._drop_stale_comments(last, path, progress)
+        notes = [*last.left_to_hand(), *progress.refusals.values(), *self._harmful.values(), *progress.cautions]
+        return Plan(progress.contents, list(progress.changes.values()), list(dict.fromkeys(notes)))
+
+    def _drop_stale_comments(self, last: Survey, path: str, progress: _Progress) -> None:
+        old, unit = self._first.workspace.unit(path), last.workspace.unit(path)
+        if not IGNORE.search(unit.analysis.document(unit.module).text):
+            return
+        source = ParsedModule(path, last.workspace.projects.files.read(path))
+        before = complaints(self._first.local_advisor(old.analysis), old.module)
+        removals = []
+        for cls, span, is_certain in stale_comments(last.local_advisor(unit.analysis), unit.module, source, before):
+            if is_certain and not is_generated(source.text):
+                removals.append(Edit(*span, ""))
+                for change in _nearest_changes(unit, cls, progress.changes):
+                    places = dict.fromkeys((*change.places, Place(path, cls.rpartition(".")[2])))
+                    progress.changes[change.key] = change._replace(places=tuple(places))
+            else:
+                place = f"{last.workspace.display(path)}:{source.line_at(span.start)}"
+                progress.cautions.append(f"note: {place}: '{source.segment(span).strip()}' may now be needless")
+        if removals:
+            progress.contents[path] = source.with_edits(removals)
+
     def _rounds(self, excluded: frozenset[Hashable]) -> tuple[_Progress, Survey]:
         barred = {target for key in excluded if isinstance(key, tuple) for target in key}
         progress, survey = _Progress(), self._first
-        for _ in range(_MAX_ROUNDS):
+        while True:  # it ends, since no change is made twice
             candidates = [c for c in self._candidates(survey, progress) if barred.isdisjoint(_targets(c.change))]
             if not self._apply(survey, candidates, progress):
-                break
+                return progress, survey
             survey = Survey(self._open(progress.contents), self._select)
-        return progress, survey
 
     def _candidates(self, survey: Survey, progress: _Progress) -> Iterator[Candidate]:
-        remedies = [*survey.fixable(self._unsafe), *(_loosenings(survey, progress.freed) if self._unsafe else ())]
+        remedies = list(survey.fixable(self._unsafe))
+        if self._unsafe:
+            remedies += _loosenings(survey, progress.freed)
         for analysis, remedy in remedies:
             key = survey.change(survey.local_advisor(analysis), remedy).key
             if key in progress.refusals:
@@ -81,15 +113,35 @@ class FixPlanner:
         ]
         for turn in sorted({stage(candidate.remedy) for candidate in waiting}):
             now = [candidate for candidate in waiting if stage(candidate.remedy) == turn]
+            if turn == LAST_STAGE:
+                now = [candidate for candidate in now if _is_worthwhile(survey, candidate, progress)]
             contents, changes = patched(survey, now, progress.refusals)
             if contents:
                 progress.contents |= contents
                 progress.changes |= changes
-                progress.freed += [
-                    _place_of(c) for c in now if c.change.key in changes and _frees_variable(c.remedy)
-                ]
+                made = [candidate for candidate in now if candidate.change.key in changes]
+                progress.freed += [_place_of(c) for c in made if _frees_variable(c.remedy)]
+                for remedy in (candidate.remedy for candidate in made):
+                    progress.cautions += [f"note: {survey.subject(remedy)}: {text}" for text in remedy.cautions]
                 return True
         return False
+
+
+def _is_worthwhile(survey: Survey, candidate: Candidate, progress: _Progress) -> bool:
+    """An annotated `self` is harder to read, and on a private method it buys nothing while the class is unsound."""
+    advisor, _, remedy, change = candidate
+    parameters = advisor.analysis.parameters(remedy.problem.goal.parameter.owner)
+    failing = (
+        member
+        for goal in filter(None, map(advisor.promises.goal, parameters))
+        for member in advisor.promises.failing(goal)
+    )
+    public = next((member for member in failing if member.kind == "base" or not is_private(member.name)), None)
+    if public:
+        progress.refusals[change.key] = (
+            f"not fixed: {survey.subject(remedy)}: it is private, and the finding on '{public.name}' stays"
+        )
+    return public is None
 
 
 def _targets(change: Change) -> tuple[Target, ...]:

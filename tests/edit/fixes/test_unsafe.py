@@ -56,8 +56,8 @@ def test_one_variable_serves_the_module(box):
         {
             "a.py": HEADER
             + BOX
-            + "\n\nU_co = TypeVar('U_co', covariant=True)\n\n\n"
-            + BOX.replace("T_co", "U_co").replace("Box", "Bag")
+            + "\n\nT_cov = TypeVar('T_cov', covariant=True)\n\n\n"
+            + BOX.replace("T_co", "T_cov").replace("Box", "Bag")
         },
     )
     assert box.read("a.py").count("= TypeVar('S')") == 1 and box.read("a.py").count("default: S") == 2
@@ -258,6 +258,113 @@ def test_a_nested_function_that_mypy_would_reject_keeps_the_declaration(box):
         in fix(box, {"a.py": "from b import Reader\n" + HEADER + USER, "b.py": root}).stderr
     )
     assert box.read("b.py") == root
+
+
+@pytest.mark.parametrize(
+    ("name", "own"), [("Output", "OtherOutput"), ("Out", "OtherOut"), ("_KT_co", "_KT"), ("_T_co", "_S")]
+)
+def test_the_variable_of_a_method_is_named_after_that_of_the_class(box, name, own):
+    fix(box, {"a.py": (HEADER + BOX).replace("T_co", name)})
+    assert f"(self, default: {own}) -> {name} | {own}:" in box.read("a.py")
+
+
+@pytest.mark.parametrize(("name", "new"), [("In", "In_contra"), ("LogIn", "LogIn_contra"), ("T_in", "T_contra")])
+def test_the_variable_of_a_class_keeps_its_stem(box, name, new):
+    source = "from typing import *\nX = TypeVar('X')\nclass P(Protocol[X]):\n    def f(self, x: X): ...\ndef g(x: X): ...\n"
+    fix(box, {"a.py": source.replace("X", name)})
+    assert f"class P(Protocol[{new}]):" in box.read("a.py")
+
+
+@pytest.mark.parametrize(
+    ("rest", "reason"),
+    [
+        ("    def take(self, other: Self) -> None: ...", "'take' takes or keeps Self"),
+        ("    def take(self: S, other: 'list[S]') -> None: ...", "'take' takes or keeps Self"),
+        ("    children: list[Self]", "'children' takes or keeps Self"),
+        ("    def children(self) -> 'list[Self]': ...", "'children' takes or keeps Self"),
+        ("    def close(self):\n        self.root = self", "'root' takes or keeps Self"),
+        ("@overload\ndef f(a: A[int]) -> int: ...\n@overload\ndef f(a: A[object]) -> str: ...", "overloads of 'f'"),
+        ("    def copy(self) -> Self: ...\n    def all(self) -> Iterator[tuple[int, Self | None]]: ...", ""),
+        ("@overload\ndef f(a: A[int]) -> int: ...\n@overload\ndef f(a: A[S], b: A[Any]) -> S: ...", ""),
+    ],
+)
+@pytest.mark.parametrize("header", ["class A(Generic[T])", "class A[T]"])
+def test_a_class_that_relies_on_its_invariance_keeps_it(box, header, rest, reason):
+    variables = "from typing import *\nT = TypeVar('T')\nS = TypeVar('S')\n"
+    fix(box, {"a.py": f"{variables}{header}:\n    def __init__(self, x: T):\n        self.x = x\n{rest}\n"})
+    assert box.load().classes()[0].parameters[0].effective == ("invariant" if reason else "covariant")
+    assert reason in box.report("check", "--select=VAR002", "--format=full").stdout
+
+
+def test_a_root_that_inherits_a_method_with_self_is_not_redeclared(box):
+    root = "from typing import *\nT = TypeVar('T')\nclass Base:\n    def take(self, other: Self): ...\n"
+    files = {"a.py": "from b import Reader\n" + HEADER + USER, "b.py": root + READER.replace("(G", "(Base, G")}
+    fix(box, files)
+    assert box.read("b.py") == files["b.py"]
+
+
+@pytest.mark.parametrize(
+    ("public", "is_changed"),
+    [("get_or(self, x: T_co) -> T_co: return x", True), ("put(self, x: T_co): self._xs = (x,)", False)],
+)
+def test_a_private_method_gets_a_receiver_only_once_the_public_ones_are_in_order(box, public, is_changed):
+    members = f"""class A(Generic[T_co]):
+    def __init__(self, *xs: T_co): self._xs = xs
+    def _find(self, x: T_co) -> int: return self._xs.index(x)
+    def {public}
+def use(a: A[int]): return a._find(1)
+"""
+    fix(box, {"a.py": HEADER + members})
+    assert ("_find(self: " in box.read("a.py")) == is_changed
+
+
+@pytest.mark.parametrize(
+    ("annotation", "comment", "left"),
+    [
+        ("T_co", "  # type: ignore[misc]", ""),
+        ("T_co", "  # type: ignore[misc]  # pyright: ignore[reportGeneralTypeIssues]  # noqa: D1", "  # noqa: D1"),
+        ("T_co", "  # pragma: no cover  # ty: ignore[invalid-generic-class]", "  # pragma: no cover"),
+        ("T_co", "  # type: ignore", None),
+        ("T_co", "  # type: ignore[misc, override]", None),
+        ("T_co", "  # type: ignore[misc]  # it is only compared", None),
+        ("T_co | None", "  # type: ignore[misc]", None),  # mypy says nothing of a union
+    ],
+)
+def test_an_ignore_that_becomes_needless_is_removed_or_pointed_out(box, annotation, comment, left):
+    source = f"{HEADER}{BOX}    def has(self, x: {annotation}) -> bool:{comment}\n        return x == self._item\n"
+    done = fix(box, {"a.py": source})
+    assert f"x: object) -> bool:{comment if left is None else left}\n" in box.read("a.py")
+    assert bool(re.search(r"note: a.py:13: '# type: ignore.*' may now be needless", done.stderr)) == (left is None)
+
+
+def test_an_ignore_stays_while_one_of_its_causes_does(box):
+    both = "class A(Protocol[T, T_co]):  # type: ignore[misc]\n    def f(self, x: T_co) -> T: ...\n    def g(self) -> T_co: ...\n"
+    done = fix(box, {"a.py": f"from typing import Protocol\n{HEADER}T = TypeVar('T')\n{both}"})
+    assert box.read("a.py").endswith(f"T = TypeVar('T', covariant=True)\n{both}")
+    assert "needless" not in done.stderr
+
+
+def test_an_ignore_goes_from_a_class_whose_base_was_redeclared(box):
+    root = "from typing import *\nT = TypeVar('T')\n" + READER.replace(
+        "Generic[T]):", "Protocol[T]):  # type: ignore[misc]"
+    )
+    user = f"from b import Reader\n{HEADER}class Sub(Reader[T_co]):  # type: ignore[type-var]\n    pass\n"
+    fix(box, {"a.py": user, "b.py": root})
+    assert "ignore" not in box.read("a.py") + box.read("b.py")
+
+
+def test_fixing_goes_on_for_as_long_as_it_makes_progress(box):
+    bases = ["Generic", *(f"C{n}" for n in range(11))]
+    classes = [
+        f"class C{n}({base}[T]):\n    def __init__(self, x: T): self.x{n} = x\n" for n, base in enumerate(bases)
+    ]
+    fix(box, {"a.py": "from typing import Generic, TypeVar\nT = TypeVar('T')\n" + "".join(classes)})
+    assert {cls.parameters[0].effective for cls in box.load().classes()} == {"covariant"}
+
+
+def test_the_summary_says_that_callers_were_not_checked(box):
+    assert "or use --verify-with" in fix(box, {"a.py": HEADER + BOX}).stderr
+    assert "--verify-with" not in box.report("check", "--fix", "--unsafe-fixes").stderr
 
 
 def test_sarif_carries_the_patch(box):
