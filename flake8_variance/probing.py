@@ -1,10 +1,11 @@
 """What a term that is in no summary would mean: an annotation as a remedy would write it, or a value in a body."""
 
+from .lattice import COVARIANT
 from .link.linker import Linker
-from .link.names.definitions import END, ClassDef, Module
+from .link.names.definitions import END, ClassDef, Module, Parameter
 from .link.types.annotations import Context
-from .link.types.model import Instance, Type
-from .link.uses.model import Site, Use, UseFinder
+from .link.types.model import Instance, Type, as_argument
+from .link.uses.model import Member, Site, Use, UseFinder
 from .link.values.evaluator import Evaluator
 from .summary import Term
 
@@ -31,6 +32,16 @@ class Probe:
         )
         context = context._replace(scope=scope, focus=self._annotations.parameters.spellings(owner))
         return self._finder.uses(self._annotations.convert(term, context), site)
+
+    def uses_with_defaults(self, parameter: Parameter, given: int) -> list[Use]:
+        """Its uses in `Owner[A, B]`, if so many of the owner's parameters are given and defaults do the rest."""
+        owner, parameters = parameter.owner, self._linker.parameters(parameter.owner)
+        arguments = {p.variable: as_argument(p) for p in parameters[:given]}
+        for other in parameters[given:]:
+            arguments[other.variable] = self._annotations.default(other.variable, arguments)
+        site = Site(Member(owner, owner.name, "declaration", END, 0), COVARIANT, END, 0)
+        found = (self._finder.uses(arguments[p.variable], site, (p,)) for p in parameters)
+        return [use for uses in found for use in uses if use.parameter is parameter]
 
     def value_type(self, place: ClassDef | Module, term: Term) -> Type:
         """As if it stood in a method of the class, or at the end of the module."""

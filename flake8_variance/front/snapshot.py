@@ -1,14 +1,14 @@
 """A project's variances against earlier ones: what `lock` and `diff` ask."""
 
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from .. import codes
 from ..guard import lockfile
 from ..guard.accepted import acceptance
 from ..guard.changes import BREAKING, KINDS, Change, Comparison
-from ..guard.facts import Acceptance, Lock, silencers
+from ..guard.facts import Acceptance, Lock, Verdicts, accepts, worst
 from ..guard.location import FILE_NAME, locate, up_to_repository
 from ..guard.pairing import Pairing
 from ..guard.recording import Recording
@@ -28,6 +28,7 @@ __all__ = [
     "Earlier",
     "Guard",
     "Lock",
+    "Recording",
     "at_revision",
     "git",
     "locate",
@@ -62,7 +63,7 @@ class Guard:
         self._earlier = earlier
         self._folder = folder
         # This comes first, so that a file on which a rule fails counts as skipped.
-        self._findings = [entry for entry, _ in self._check(_codes_to_look_for(earlier.lock))]
+        self._findings = _verdicts(self._check(_codes_to_look_for(earlier.lock)))
         now = Snapshot(workspace, folder, absent)
         self._pairing = Pairing(earlier.lock, now)
         self.target: Version = now.target
@@ -85,9 +86,9 @@ class Guard:
     def accept(self, lock: Lock) -> tuple[Lock, list[Finding]]:
         """The lock with all that `check` would report, and those findings."""
         new = [
-            (entry, found) for entry, found in self._check(["VAR"]) if lock.accepted.isdisjoint(silencers(entry))
+            (e, found) for e, found in self._check(["VAR"]) if not accepts(lock.accepted, e, found.facts.verdict)
         ]
-        return lock._replace(accepted=lock.accepted.union(entry for entry, _ in new)), [found for _, found in new]
+        return lock._replace(accepted={**lock.accepted, **_verdicts(new)}), [found for _, found in new]
 
     def _check(self, select: Sequence[str]) -> list[tuple[Acceptance, Finding]]:
         if not select:
@@ -98,6 +99,14 @@ class Guard:
             for found in check_workspace(self._workspace, select, self._progress).findings
             if found.code != codes.FAILURE
         ]
+
+
+def _verdicts(findings: Iterable[tuple[Acceptance, Finding]]) -> Verdicts:
+    """One entry may stand for several findings, such as those of a method's overloads."""
+    verdicts: dict[Acceptance, str] = {}
+    for entry, found in findings:
+        verdicts[entry] = worst(found.facts.verdict, verdicts.get(entry, ""))
+    return verdicts
 
 
 def _codes_to_look_for(lock: Lock) -> list[str]:

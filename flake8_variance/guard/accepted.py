@@ -8,7 +8,7 @@ from ..diagnostics import Facts
 from ..errors import VarianceError
 from ..project.modules.layout import Projects
 from . import lockfile
-from .facts import Acceptance, silencers
+from .facts import Acceptance, Verdicts, accepts
 from .location import FILE_NAME, locate, project_prefix, relative_path, up_to_repository
 
 
@@ -27,7 +27,7 @@ class Accepted:
     def __init__(self, projects: Projects) -> None:
         self._projects = projects
         self._locks: dict[str, list[str]] = {}
-        self._entries: dict[str, frozenset[Acceptance]] = {}
+        self._entries: dict[str, Verdicts] = {}
         # What is wrong with each lock that was consulted. What can be read of such a lock still counts.
         self.problems: dict[str, str] = {}
 
@@ -37,7 +37,7 @@ class Accepted:
         path = os.path.abspath(path)
         for lock in self._locks_for(path):
             finding = acceptance(self._projects, os.path.dirname(lock), path, code, facts)
-            if not self._entries[lock].isdisjoint(silencers(finding)):
+            if accepts(self._entries[lock], finding, facts.verdict):
                 return True
         return False
 
@@ -62,12 +62,12 @@ class Accepted:
     def _lock_here(self) -> str:
         return os.path.abspath(locate(os.curdir))
 
-    def _read(self, lock: str) -> frozenset[Acceptance]:
+    def _read(self, lock: str) -> Verdicts:
         try:
             reading = lockfile.read(lock)
         except VarianceError as error:
             self.problems[os.path.relpath(lock)] = str(error)
-            return frozenset()
+            return {}
         if reading.damage and reading.format != 1:  # format 1 accepts nothing, so nothing is lost
             self.problems[os.path.relpath(lock)] = reading.problem
         return reading.accepted

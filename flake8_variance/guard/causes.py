@@ -8,7 +8,7 @@ from ..explain.chains import Chains, Link, Passage, first_bit
 from ..explain.records import Step
 from ..explain.steps import step
 from ..explain.wording import location, position, qualified_name, root_cause, unknown_because
-from ..lattice import BIVARIANT, INVARIANT, Variance, excess
+from ..lattice import BIVARIANT, INVARIANT, Bounds, Variance, excess
 from ..link.names.definitions import ClassDef, Parameter
 from .facts import LockedClass
 from .pairing import Pair, Pairing
@@ -38,11 +38,17 @@ def rearrangement(before: LockedClass, now: Current, index: int) -> str:
     has_shifted = was in new or stands in old or (was and len(old) != len(new))
     if not old or was == stands or not has_shifted:
         return ""
+    return _new_list(old, new, now)
+
+
+def _new_list(old: list[str], new: list[str], now: Current) -> str:
     dropped = ", ".join(f"'{name}'" for name in old if name not in new)
     inserted = ", ".join(f"'{name}'" for name in new if name not in old)
     cls = f"'{now.owner.name}'"
     if not new:
         return f"{cls} is no longer generic"
+    if not old:
+        return f"{cls} now takes [{', '.join(new)}]"
     if dropped and inserted:
         edit = f"the parameters of {cls} changed"
     elif dropped:
@@ -66,11 +72,35 @@ class Causes:
     def why_unknown(self, current: Current, index: int) -> str:
         return unknown_because(self._chains_of(current.analysis), current.parameters[index])
 
-    def why_tighter(self, pair: Pair, index: int) -> Cause:
+    def why_arity(self, pair: Pair, index: int | None) -> Cause:
+        """`index` is that of a parameter that has stayed, if it is to blame."""
+        current = pair.now
+        subject = "" if index is None else f"'{pair.today[index].name}' of '{current.owner.name}'"
+        if index is None:
+            text = _new_list(pair.before.names, [parameter.name for parameter in current.parameters], current)
+        elif pair.was[index].kind != pair.today[index].kind:
+            text = f"{subject} is no longer a {pair.was[index].kind}"
+        else:
+            text = f"{subject} no longer has a default"
+        return self._in_header(current, text)
+
+    def why_tighter_by_default(self, pair: Pair, index: int, given: int) -> Cause:
+        current = pair.now
+        written = ", ".join(parameter.name for parameter in current.parameters[:given])
+        filled = " and ".join(f"'{parameter.name}'" for parameter in current.parameters[given:])
+        text = (
+            f"'{pair.today[index].name}' also goes into the default of {filled} in {current.owner.name}[{written}]"
+        )
+        return self._in_header(current, text)
+
+    def _in_header(self, current: Current, text: str) -> Cause:
+        located = f"{text} at {self._now.path(current)}:{current.line}"
+        return Cause(located, located, self._step(current, INVARIANT, text))
+
+    def why_tighter(self, pair: Pair, index: int, before: Bounds) -> Cause:
         current, analysis = pair.now, pair.now.analysis
         parameter = current.parameters[index]
-        after = current.locked_parameters()[index].variance
-        bit = first_bit(excess(after.lower, pair.before.parameters[index].variance.lower))
+        bit = first_bit(excess(pair.today[index].variance.lower, before.lower))
         if edit := self._edit(pair, index, bit):
             return Cause(edit.text, edit.text, edit.culprit)
         link = self._chains_of(analysis).cause(parameter, bit)
@@ -93,7 +123,7 @@ class Causes:
     def _edit(self, pair: Pair, index: int, bit: Variance) -> _Root | None:
         """What explains the new bit without any member having changed."""
         current = pair.now
-        parameter, was = current.parameters[index], pair.before.parameters[index]
+        parameter, was = current.parameters[index], pair.was[index]
         where = f"{self._now.path(current)}:{current.line}"
         target = self._pairing.lock.classes.get(current.name) if pair.through else None
         is_old_class = (
@@ -103,11 +133,15 @@ class Causes:
             kind = f"'{current.name}'" if is_old_class else "an alias"
             text = f"'{pair.through}' now leads to {kind} at {where}"
             return _Root(text, self._step(current, bit, text))
+        if self._now.is_foreign(current) and pair.through:
+            variance = pair.today[index].variance
+            text = f"'{pair.through}' leads to '{current.name}', whose '{parameter.name}' is {variance}"
+            return _Root(text, self._step(current, bit, text))
         # A parameter that has both moved and gained the bit would have broken where it stood, too.
         has_gained = any(
             p.name == parameter.name and not p.variance.upper & bit for p in pair.before.parameters.values()
         )
-        if not has_gained and (text := rearrangement(pair.before, current, index)):
+        if not has_gained and was.name != parameter.name and (text := rearrangement(pair.before, current, index)):
             return _Root(f"{text} at {where}", self._step(current, bit, text))
         if parameter.declared != "auto":
             return self._declaration(current, parameter, "" if has_gained else was.name, bit)
@@ -157,7 +191,7 @@ class Causes:
                 root = self._roots[key]
                 break
             pair = self._without_bit(analysis, passage)
-            root = pair and self._edit(pair, _index(analysis, passage.step), passage.bit)
+            root = self._edit(pair, _index(analysis, passage.step), passage.bit) if pair else None
             is_inferred = root is None and passage.depth > 0
             link = self._chains_of(analysis).cause(passage.step, passage.bit) if is_inferred else None
             walked.append((key, link if pair else None))
@@ -187,7 +221,7 @@ class Causes:
             Pair(current.name, before, current) for before in self._pairing.earlier(current)
         ]
         for pair in pairs:
-            was = pair.before.parameters.get(index)
+            was = pair.was.get(index)
             if was and not passage.bit & (BIVARIANT if was.unused else was.variance.upper):
                 return pair
         return None

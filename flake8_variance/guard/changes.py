@@ -1,19 +1,20 @@
 """How today's variances differ from a lock's."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ..explain.records import Step
 from ..lattice import INVARIANT, Bounds, excess
 from ..link.names.definitions import ClassDef, is_private
-from .causes import UNUSED, Causes, rearrangement
+from .arity import counts, has_narrowed
+from .causes import UNUSED, Cause, Causes, rearrangement
 from .facts import LockedParameter
 from .location import prefix_of
 from .pairing import Pair, Pairing
 from .snapshot import Current
 
-KINDS = ("tightened", "flipped", "unknown", "loosened", "resolved", "added", "removed")
-BREAKING = ("tightened", "flipped")
+KINDS = ("tightened", "flipped", "arity", "unknown", "loosened", "resolved", "added", "removed")
+BREAKING = ("tightened", "flipped", "arity")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,22 +68,57 @@ class Comparison:
         self.warnings += self._possible_moves()
 
     def _of_pair(self, pair: Pair) -> Iterator[Change]:
-        today = pair.now.locked_parameters()
-        may_be_hidden = len(today) < len(pair.before.parameters) and pair.now.may_lack_parameters()
-        for index in sorted({*pair.before.parameters, *today}):
-            before = pair.before.parameters.get(index)
-            change: Change | None
-            if before is not None and may_be_hidden:
-                change = self._hidden(pair, index, before)
-            elif before is None:
-                change = replace(self._added(pair.now, index), cause=rearrangement(pair.before, pair.now, index))
-            elif index not in today:
-                change = self._located(pair.now, _removed(pair.now.name, index, before))
-                change = replace(change, cause=rearrangement(pair.before, pair.now, index))
+        changes: Iterable[Change | None]
+        if len(pair.today) < len(pair.before.parameters) and pair.now.may_lack_parameters():
+            changes = [self._hidden(pair, *entry) for entry in pair.before.parameters.items()]
+        else:
+            changes = self._of_parameters(pair)
+        for change in filter(None, changes):
+            yield replace(change, formerly=pair.name if pair.through and pair.name != change.name else None)
+
+    def _of_parameters(self, pair: Pair) -> Iterator[Change | None]:
+        current, (positions, fits) = pair.now, pair.alignment
+        for old, before in pair.before.parameters.items():
+            if old not in positions:
+                dropped = self._located(current, _removed(current.name, old, before))
+                yield self._break(pair, replace(dropped, kind="arity"), self._causes.why_arity(pair, None))
+                continue
+            index = positions[old]
+            after = pair.today[index]
+            if has_narrowed(before, after) and (not fits or before.kind == "ParamSpec"):
+                change = self._change("arity", current, index, before.variance, after.variance)
+                yield self._break(pair, change, self._causes.why_arity(pair, index))
             else:
-                change = self._changed(pair, index, before, today[index])
-            if change is not None:
-                yield replace(change, formerly=pair.name if pair.through and pair.name != change.name else None)
+                change_with_defaults = self._tighter_with_defaults(pair, index, before)
+                yield change_with_defaults or self._changed(pair, index, before, after)
+        for index in pair.today.keys() - positions.values():
+            added = self._added(current, index)
+            if not fits and pair.today[index].is_required:
+                yield self._break(pair, replace(added, kind="arity"), self._causes.why_arity(pair, None))
+            else:
+                yield replace(added, cause=rearrangement(pair.before, current, index))
+
+    def _tighter_with_defaults(self, pair: Pair, index: int, before: LockedParameter) -> Change | None:
+        """A break that shows only where later parameters are left to their defaults."""
+        after = pair.today[index]
+        if not pair.alignment.fits or kind_of(before.variance, after.variance) in BREAKING:
+            return None
+        for given in counts(pair.before.parameters):
+            was, now = before.given(given), after.given(given)
+            if (kind := kind_of(was, now)) in BREAKING and index < given:
+                change = self._change(kind, pair.now, index, was, now)
+                return self._break(pair, change, self._causes.why_tighter_by_default(pair, index, given))
+        return None
+
+    def _change(self, kind: str, current: Current, index: int, before: Bounds, after: Bounds) -> Change:
+        shown = f"at least {after.lower}" if kind in ("tightened", "flipped") and not after.known else str(after)
+        change = Change(kind, current.name, index, current.parameters[index].name, str(before), shown)
+        return self._located(current, change)
+
+    def _break(self, pair: Pair, change: Change, cause: Cause) -> Change:
+        return replace(
+            change, cause=cause.text, root=cause.root, culprit=cause.culprit, fails=self._is_guarded(pair)
+        )
 
     def _changed(self, pair: Pair, index: int, before: LockedParameter, after: LockedParameter) -> Change | None:
         current, kind = pair.now, kind_of(before.variance, after.variance)
@@ -94,13 +130,9 @@ class Comparison:
                     f"{subject} has become unused; it counts as covariant, but type checkers differ"
                 )
             return None
-        change = Change(kind, current.name, index, after.name, str(before.variance), str(after.variance))
-        change = self._located(current, change)
+        change = self._change(kind, current, index, before.variance, after.variance)
         if kind in BREAKING:
-            cause, root, culprit = self._causes.why_tighter(pair, index)
-            shown = str(after.variance) if after.variance.known else f"at least {after.variance.lower}"
-            fails = self._is_guarded(pair)
-            return replace(change, after=shown, cause=cause, root=root, culprit=culprit, fails=fails)
+            return self._break(pair, change, self._causes.why_tighter(pair, index, before.variance))
         if kind == "unknown":
             self.warnings.append(f"{subject} was {before.variance} and is now unknown")
             return replace(change, cause=self._causes.why_unknown(current, index))
@@ -143,7 +175,8 @@ class Comparison:
         has_locked_name = any(
             self._now.leads_to(prefix_of(pair.name) + name) == pair.now for name in pair.before.public
         )
-        is_reached = pair.through and not any(map(is_private, pair.through.rpartition(":")[2].split(".")))
+        reached_as = pair.through or ("" if isinstance(owner, ClassDef) else pair.name)
+        is_reached = reached_as and not any(map(is_private, reached_as.rpartition(":")[2].split(".")))
         return bool(
             has_locked_name or is_reached or (isinstance(owner, ClassDef) and self._now.public_names(pair.now))
         )

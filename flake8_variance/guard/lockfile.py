@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Iterator
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ..errors import SourceError, VarianceError
-from ..lattice import ANYTHING, BY_NAME, EXACTLY, excess
+from ..lattice import ANYTHING, BY_NAME, EXACTLY, Bounds, excess
 from ..project.settings.options import Version, parse_version, show_version
-from .facts import FORMAT, Acceptance, Lock, LockedClass, LockedParameter
+from .facts import FORMAT, Acceptance, Lock, LockedClass, LockedParameter, Verdicts, worst
 
 _HEADING = "# The variance of each generic class, by parameter position. Written by `variance-report lock`."
 _VERSION = re.compile(r"version\s+([0-9]{1,9})")
 _TARGET = re.compile(r"target-version\s+(\S+)")
-_PARAMETER = re.compile(rf"(\S+)\[([0-9]{{1,6}})\]\s+({'|'.join(BY_NAME)}|unknown)(?:\s+(\S+)(\s+unused)?)?")
+_POSITION = r"(\S+)\[([0-9]{1,6})\]"
+_VARIANCE = f"({'|'.join(BY_NAME)}|unknown)"
+_PARAMETER = re.compile(
+    rf"{_POSITION}\s+{_VARIANCE}(?:\s+(\S+)(\s+unused)?(?:\s+(ParamSpec|TypeVarTuple))?(\s+optional)?)?"
+)
+_GIVEN = re.compile(rf"{_POSITION}\s+given\s+([0-9]{{1,6}})\s+{_VARIANCE}")
+_PLATFORMS = re.compile(r"(\S+)\s+on\s+(\S+)")
+_VERDICT = re.compile(r"\s+\((harmless|unproven|unsafe)\)$")
 _PUBLIC = re.compile(r"(\S+)\s+public\s+(\S+)")
 _ACCEPTED = re.compile(r"(\S+)\s+accepted\s+(VAR[0-9]{3})(?:\s+(\S+)(?:\s+(.+))?)?")
 _NOTHING = "-"
@@ -32,7 +40,7 @@ class Reading(NamedTuple):
     """All that can be read of a file. Of a merge conflict, that is both sides."""
 
     classes: dict[str, LockedClass]
-    accepted: frozenset[Acceptance] = frozenset()
+    accepted: Verdicts = MappingProxyType({})
     target: Version | None = None
     format: int | None = None
     damage: str = ""  # the first thing that is wrong
@@ -62,27 +70,36 @@ def fact_lines(lock: Lock) -> list[str]:
     """A class's lines stand together, so that changes to different classes merge."""
     lines: dict[str, list[str]] = {}
     for name, cls in lock.classes.items():
-        lines[name] = [_parameter_line(name, *entry) for entry in sorted(cls.parameters.items())]
+        lines[name] = [line for entry in sorted(cls.parameters.items()) for line in _parameter_lines(name, *entry)]
+        if cls.platforms is not None:
+            lines[name].append(f"{_word(name)} on {_word(','.join(sorted(cls.platforms)))}")
         lines[name] += [f"{_word(name)} public {_word(other)}" for other in sorted(cls.public)]
-    for finding in sorted(lock.accepted):
-        lines.setdefault(finding.owner, []).append(_accepted_line(finding))
+    for finding, verdict in sorted(lock.accepted.items()):
+        lines.setdefault(finding.owner, []).append(_accepted_line(finding, verdict))
     return [line for name in sorted(lines) for line in lines[name]]
 
 
-def _parameter_line(owner: str, position: int, parameter: LockedParameter) -> str:
-    line = f"{_word(owner)}[{position}] {parameter.variance}"
-    if not parameter.name:
-        return line
-    return f"{line} {_word(parameter.name)} unused" if parameter.unused else f"{line} {_word(parameter.name)}"
+def _parameter_lines(owner: str, position: int, parameter: LockedParameter) -> list[str]:
+    subject = f"{_word(owner)}[{position}]"
+    words = [subject, str(parameter.variance)]
+    if parameter.name:
+        words.append(_word(parameter.name))
+        marks = {
+            "unused": parameter.unused,
+            parameter.kind: parameter.kind != "TypeVar",
+            "optional": parameter.has_default,
+        }
+        words += [mark for mark, applies in marks.items() if applies]
+    return [" ".join(words), *(f"{subject} given {count} {bounds}" for count, bounds in parameter.with_defaults)]
 
 
-def _accepted_line(finding: Acceptance) -> str:
+def _accepted_line(finding: Acceptance, verdict: str) -> str:
     words = [finding.owner, "accepted", finding.code]
     if finding.member:
         words += [finding.parameter, *finding.member.split(" ")]
     elif finding.parameter:
         words.append(finding.parameter)
-    return " ".join(map(_word, words))
+    return " ".join(map(_word, words)) + (f" ({verdict})" if verdict else "")
 
 
 def _word(text: str) -> str:
@@ -90,8 +107,8 @@ def _word(text: str) -> str:
     if text == _NOTHING:
         return _encoded(text)
     plain = (c if c.isprintable() and c not in " %" else _encoded(c) for c in text)
-    # At the start of a line, these would make a comment or a conflict marker.
-    return re.sub("^[#<=>|]", lambda first: _encoded(first[0]), "".join(plain)) or _NOTHING
+    # At the start of a line, these would make a comment or a conflict marker, and at its end a verdict.
+    return re.sub("^[#<=>|(]", lambda first: _encoded(first[0]), "".join(plain)) or _NOTHING
 
 
 def _encoded(character: str) -> str:
@@ -106,6 +123,10 @@ def _text(word: str | None) -> str:
     from urllib.parse import unquote  # a warm `check` has no time for it
 
     return unquote(word, errors="surrogateescape")
+
+
+def _bounds(word: str) -> Bounds:
+    return EXACTLY[BY_NAME[word]] if word in BY_NAME else ANYTHING
 
 
 def read(path: str) -> Reading:
@@ -166,27 +187,40 @@ class _Reader:
         self._target: Version | None = None
         self._parameters: dict[str, dict[int, LockedParameter]] = {}
         self._public: dict[str, set[str]] = {}
-        self._accepted: set[Acceptance] = set()
+        self._given: dict[tuple[str, int], dict[int, Bounds]] = {}
+        self._platforms: dict[str, frozenset[str]] = {}
+        self._accepted: dict[Acceptance, str] = {}
         self._faults: list[str] = []
 
     def reading(self) -> Reading:
+        for (name, position), given in self._given.items():
+            if parameter := self._parameters.get(name, {}).get(position):
+                self._parameters[name][position] = parameter._replace(with_defaults=tuple(sorted(given.items())))
         classes = {
-            name: LockedClass(parameters, frozenset(self._public.get(name, ())))
+            name: LockedClass(parameters, frozenset(self._public.get(name, ())), self._platforms.get(name))
             for name, parameters in self._parameters.items()
         }
-        return Reading(classes, frozenset(self._accepted), self._target, self._format, "".join(self._faults[:1]))
+        return Reading(classes, self._accepted, self._target, self._format, "".join(self._faults[:1]))
 
     def add(self, number: int, line: str) -> None:
         if found := _PARAMETER.fullmatch(line):
-            variance = EXACTLY[BY_NAME[found[3]]] if found[3] in BY_NAME else ANYTHING
-            name = _text(found[4])
-            parameter = LockedParameter(variance, name, unused=bool(name and found[5]))
+            name, unused, kind, optional = found.group(4, 5, 6, 7)
+            parameter = LockedParameter(_bounds(found[3]))
+            if _text(name):
+                parameter = LockedParameter(
+                    parameter.variance, _text(name), bool(unused), kind or "TypeVar", bool(optional)
+                )
             self._add_parameter(number, _text(found[1]), int(found[2]), parameter)
+        elif found := _GIVEN.fullmatch(line):
+            self._given.setdefault((_text(found[1]), int(found[2])), {})[int(found[3])] = _bounds(found[4])
         elif found := _PUBLIC.fullmatch(line):
             self._public.setdefault(_text(found[1]), set()).add(_text(found[2]))
-        elif found := _ACCEPTED.fullmatch(line):
+        elif found := _PLATFORMS.fullmatch(line):
+            self._platforms[_text(found[1])] = frozenset(filter(None, _text(found[2]).split(",")))
+        elif found := _ACCEPTED.fullmatch(_VERDICT.sub("", line)):
             member = " ".join(map(_text, (found[4] or "").split()))
-            self._accepted.add(Acceptance(_text(found[1]), found[2], _text(found[3]), member))
+            entry = Acceptance(_text(found[1]), found[2], _text(found[3]), member)
+            self._accepted[entry] = worst(self._accepted.get(entry, ""), *_VERDICT.findall(line))
         elif found := _VERSION.fullmatch(line):
             self._set_format(int(found[1]))
         elif found := _TARGET.fullmatch(line):

@@ -1,20 +1,22 @@
 """Today's classes, under the names that a lock gives them."""
 
 import os
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from ..analysis import Analysis
 from ..errors import VarianceError, reason_for
-from ..lattice import BIVARIANT, COVARIANT, EXACTLY
-from ..link.names.definitions import AliasDef, ClassDef, Missing, Parameter, full_name
+from ..lattice import BIVARIANT, COVARIANT, EXACTLY, Bounds
+from ..link.names.definitions import AliasDef, ClassDef, Missing, Module, Parameter, full_name
 from ..project.settings.options import Version
 from ..summary import Subscript, Term, parts
 from ..workspace import Unit, Workspace
 from .facts import LockedClass, LockedParameter
 from .location import project_prefix
+from .platforms import PLATFORMS, platforms_by_line
 from .reexports import reexports
 from .sources import Sources
 
@@ -39,29 +41,59 @@ class Current(NamedTuple):
 
     def may_lack_parameters(self) -> bool:
         """In `class Box(Base[T])`, a `T` from a missing module is not known to be a parameter."""
-        cls = self.owner
-        if not isinstance(cls, ClassDef) or cls.scope.namespace.type_parameters:
+        owner = self.owner
+        if isinstance(owner, ClassDef):
+            scope, written, is_listed = owner.outer, owner.header.bases, owner.scope.namespace.type_parameters
+        else:
+            scope, written, is_listed = owner.scope, (owner.value,), owner.type_parameters
+        if is_listed:
             return False
-        pending: list[Term] = [
-            argument
-            for base in cls.header.bases
-            if isinstance(base.term, Subscript)
-            for argument in base.term.arguments
-        ]
+        pending = [part for each in written if not isinstance(each.term, str) for part in _arguments(each.term)]
         listed = {parameter.variable.name for parameter in self.parameters}
         while pending:
             term = pending.pop()
             if not isinstance(term, str):
                 pending += parts(term)
-            elif term not in listed and isinstance(self.analysis.types.head(cls.outer, term, self.line), Missing):
+            elif term not in listed and isinstance(self.analysis.types.head(scope, term, self.line), Missing):
                 return True
         return False
 
 
+def _arguments(term: Term) -> Iterable[Term]:
+    return term.arguments if isinstance(term, Subscript) else parts(term)
+
+
 def _locked(analysis: Analysis, parameter: Parameter) -> LockedParameter:
-    bounds = analysis.solution.effective(parameter)
-    variance = EXACTLY[COVARIANT] if bounds.upper <= COVARIANT else bounds  # as type checkers take an unused one
-    return LockedParameter(variance, parameter.name, unused=bounds.upper is BIVARIANT)
+    bounds, variable = analysis.solution.effective(parameter), parameter.variable
+    variance = _as_checkers_take(bounds)
+    with_defaults = ((count, _as_checkers_take(found)) for count, found in _with_defaults(analysis, parameter))
+    return LockedParameter(
+        variance,
+        parameter.name,
+        bounds.upper is BIVARIANT,
+        variable.kind,
+        variable.default is not None,
+        tuple((count, found) for count, found in with_defaults if found != variance),
+    )
+
+
+def _as_checkers_take(bounds: Bounds) -> Bounds:
+    """An unused parameter is covariant."""
+    return EXACTLY[COVARIANT] if bounds.upper <= COVARIANT else bounds
+
+
+def _with_defaults(analysis: Analysis, parameter: Parameter) -> Iterator[tuple[int, Bounds]]:
+    """Its variance for each number of arguments that includes it, and leaves later parameters to their defaults."""
+    parameters = analysis.parameters(parameter.owner)
+    for count in range(parameters.index(parameter) + 1, len(parameters)):
+        if parameters[count].variable.default is not None:
+            # Each use starts at one of the class's own parameters, whose declaration binds those who use it.
+            own = {other: _as_checkers_take(analysis.solution.effective(other)) for other in parameters}
+            yield count, analysis.solution.total_demand(analysis.probe.uses_with_defaults(parameter, count), own)
+
+
+def without_number(name: str) -> str:
+    return re.sub("#[0-9]+$", "", name)
 
 
 class Snapshot:
@@ -83,6 +115,7 @@ class Snapshot:
         names = self._numbered(self._entries, lambda unit: unit.module.name)
         self.classes = {name: Current(name, *entry) for entry, name in names.items()}
         self._by_owner = {current.owner: current for current in self.classes.values()}
+        self._platforms: dict[Module, dict[int, frozenset[str]]] = {}
         self._reexports: dict[Analysis, dict[ClassDef, set[str]]] = {}
 
     @property
@@ -103,7 +136,36 @@ class Snapshot:
 
     def locked(self, current: Current) -> LockedClass:
         own = full_name(current.owner)
-        return LockedClass(current.locked_parameters(), frozenset(self.public_names(current) - {own}))
+        public = frozenset(self.public_names(current) - {own})
+        return LockedClass(current.locked_parameters(), public, self.platforms(current))
+
+    def platforms(self, current: Current) -> frozenset[str] | None:
+        """None for a class that is alone under its name, everywhere. Few others need their module's tree."""
+        cls, analysis = current.owner, current.analysis
+        if not isinstance(cls, ClassDef):
+            return None
+        top = _outermost(cls)
+        is_alone = not (_is_rebound(cls) or _is_rebound(top))
+        if is_alone and top.header.column == 0:
+            return None
+        if not is_alone and self.usurper(current):
+            return frozenset()
+        if cls.module not in self._platforms:
+            self._platforms[cls.module] = platforms_by_line(
+                analysis.document(cls.module).tree, analysis.settings.target
+            )
+        found = self._platforms[cls.module][cls.header.line]
+        return None if is_alone and found == PLATFORMS else found
+
+    def usurper(self, current: Current) -> Current | None:
+        """The class or alias of another name that a later import or assignment gives this class's name to."""
+        own, cls = without_number(current.name), current.owner
+        found = self.leads_to(own) if isinstance(cls, ClassDef) and _is_rebound(cls) else None
+        return found if isinstance(found, Current) and without_number(found.name) != own else None
+
+    def is_foreign(self, current: Current) -> bool:
+        """It is a dependency's, or in a file that is left out."""
+        return current.name not in self.classes and not self.sources.has(current.owner.module.path)
 
     def leads_to(self, name: str) -> Current | Missing | None:
         """What importing a locked name gives now. `Missing` if that leads into a missing or broken module."""
@@ -167,6 +229,10 @@ class Snapshot:
             seen[name] += 1
             names[analysis, cls] = name if seen[name] == 1 else f"{name}#{seen[name]}"
         return names
+
+
+def _is_rebound(cls: ClassDef) -> bool:
+    return len(cls.outer.namespace.symbols.get(cls.name, ())) > 1
 
 
 def _outermost(cls: ClassDef) -> ClassDef:

@@ -14,7 +14,7 @@ from ..formats.escaping import json_document
 from ..guard.baseline import baseline_of
 from ..guard.checkout import absent_under
 from ..guard.revision import RevisionFiles
-from ..guard.stored import StoredLock, changed_lines, extent
+from ..guard.stored import StoredLock, changed_lines, dropped_note, extent, gains_facts
 from ..loading import request_of
 from ..outcome import CLEAN, FINDINGS, Outcome, outcome
 
@@ -41,12 +41,15 @@ def _with_lock(request: Request, arguments: argparse.Namespace) -> Report:
     if report.breaks:
         advice = "If this is intended, run 'variance-report lock' and commit the result."
         return report._replace(behind=True, next_step=advice)
-    updated = guard.record(cautious=True).lock
-    if not changed_lines(lock, updated):
+    recording = guard.record(cautious=True)
+    updated = recording.lock
+    # The hook also brings in what only the newest format holds, since that is not guarded until then.
+    if not changed_lines(lock, updated) and not (arguments.update and gains_facts(lock, updated)):
         return report
     if arguments.update:
         stored.write(updated)
-        return report._replace(next_step=f"Updated {stored.path} ({extent(lock, updated)}); commit it.")
+        step = f"Updated {stored.path} ({extent(lock, updated)}); commit it."
+        return report._replace(next_step=" ".join([step, *dropped_note(recording)]))
     # With something unknown, `lock` would stop guarding it.
     is_all_known = all(change.kind != "unknown" for change in report.changes)
     command = "variance-report lock" if is_all_known else "variance-report diff --update"

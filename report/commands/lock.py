@@ -10,7 +10,7 @@ from flake8_variance.front.snapshot import BREAKING, FILE_NAME, Earlier, Guard, 
 
 from ..formats.escaping import terminal_lines
 from ..guard.checkout import absent_under
-from ..guard.stored import StoredLock, changed_lines, extent
+from ..guard.stored import StoredLock, changed_lines, dropped_note, extent
 from ..loading import request_of
 from ..outcome import FINDINGS, Outcome, count, outcome
 
@@ -33,8 +33,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if reading.damage:
         notes.append(f"warning: {stored.path} was damaged ({reading.damage}); all that could be read of it is kept")
     notes += _breaks(guard)
-    if len(lock.accepted) < len(earlier.accepted):
-        notes.append(f"dropped {count(len(earlier.accepted) - len(lock.accepted), 'accepted finding')}, now gone")
+    notes += dropped_note(recording)
     if recording.kept:
         notes.append(f"kept the lines of {count(len(recording.kept), 'class')} in files that were not analysed")
     if arguments.accept:
@@ -59,7 +58,8 @@ def _check(stored: StoredLock, lock: Lock, guard: Guard, notes: list[str]) -> Ou
 def _breaks(guard: Guard) -> list[str]:
     """After a merge, nobody may have seen these fail."""
     return [
-        f"recorded as {change.kind}: {change.name}[{change.parameter}], from {change.before} to {change.after}"
+        f"recorded as {change.kind}: {change.name}[{change.parameter}], "
+        + (change.cause if change.kind == "arity" else f"from {change.before} to {change.after}")
         for change in guard.compare().changes
         if change.kind in BREAKING
     ]

@@ -34,7 +34,9 @@ class Report(NamedTuple):
 def _tally(changes: Iterable[Change]) -> str:
     tally = Counter(_kind(change) for change in changes)
     kinds = [spelling for kind in KINDS for spelling in (kind, f"{kind} but not public")]
-    return ", ".join(f"{tally[kind]:,} {kind}" for kind in kinds if tally[kind])
+    return ", ".join(
+        f"{tally[kind]:,} {kind.replace('arity', 'changed in arity')}" for kind in kinds if tally[kind]
+    )
 
 
 def _kind(change: Change) -> str:
@@ -46,18 +48,33 @@ def _is_excused(change: Change) -> bool:
 
 
 def _text(report: Report) -> str:
-    lines = []
+    """The changes that have one cause stand together, and it is said once."""
+    groups: dict[object, list[Change]] = {}
     for change in report.changes:
-        variances = " -> ".join(filter(None, (change.before, change.after)))
-        remarks = [f"{change.path}:{change.line}"] if change.path else []
-        if change.formerly:
-            remarks.append(f"(was {change.formerly})")
-        if _is_excused(change):
-            remarks.append("(not public)")
-        lines.append(f"{change.kind:<10} {change.name}[{change.parameter}]: {'  '.join([variances, *remarks])}")
-        if change.cause:
-            lines.append(f"{'':<10} {change.cause}")
+        groups.setdefault(change.root or change.cause or change, []).append(change)
+    lines: list[str] = []
+    for first, *others in groups.values():
+        lines += map(_line, [first, *others])
+        if others:
+            lines.append(f"{'':<10} cause of these {len(others) + 1:,}: {first.root or first.cause}")
+        elif first.cause:
+            lines.append(f"{'':<10} {first.cause}")
     return terminal_lines([*lines, _tally(report.changes) or "No variance changed."])
+
+
+def _line(change: Change) -> str:
+    remarks = [f"{change.path}:{change.line}"] if change.path else []
+    if change.formerly:
+        remarks.append(f"(was {change.formerly})")
+    if _is_excused(change):
+        remarks.append("(not public)")
+    return f"{change.kind:<10} {change.name}[{change.parameter}]: {'  '.join([_variances(change, '->'), *remarks])}"
+
+
+def _variances(change: Change, arrow: str) -> str:
+    if change.kind == "arity":
+        return "dropped" if not change.after else "changed" if change.before else "new and required"
+    return f" {arrow} ".join(filter(None, (change.before, change.after)))
 
 
 def _markdown(report: Report) -> bytes:
@@ -105,9 +122,7 @@ def _cause_block(root: str, changes: list[Change]) -> str:
 
 
 def _subject(change: Change) -> str:
-    text = (
-        f"{_code(f'{change.name}[{change.parameter}]')} {' → '.join(filter(None, (change.before, change.after)))}"
-    )
+    text = f"{_code(f'{change.name}[{change.parameter}]')} {_variances(change, '→')}"
     return f"{text} (was {_code(change.formerly)})" if change.formerly else text
 
 

@@ -4,7 +4,7 @@ import argparse
 import os
 
 from flake8_variance.errors import VarianceError
-from flake8_variance.front.snapshot import Lock, locate, lockfile
+from flake8_variance.front.snapshot import Lock, Recording, locate, lockfile
 
 from ..outcome import count, write_file
 
@@ -36,7 +36,11 @@ class StoredLock:
 
 
 def changed_lines(before: Lock, after: Lock) -> list[str]:
-    """The facts that differ, each after `-` or `+`. Order, comments and line endings are no facts."""
+    """The facts that differ, each after `-` or `+`. Order, comments and line endings are no facts.
+
+    A lock of format 2 is not behind for what that format cannot hold.
+    """
+    after = after.in_format_2() if before.format == 2 else after
     found = []
     for lines_of in (lockfile.head_lines, lockfile.fact_lines):
         old, new = lines_of(before), lines_of(after)
@@ -50,9 +54,20 @@ def changed_lines(before: Lock, after: Lock) -> list[str]:
 
 def extent(before: Lock, after: Lock) -> str:
     """How far a lock is behind, in a few words."""
-    if before.format != after.format:
-        return f"from format {before.format} to format {after.format}"
     lines = changed_lines(before, after)
+    if before.format == 1 or not lines:
+        return f"from format {before.format} to format {after.format}"
     added = sum(line.startswith("+") for line in lines)
     parts = [(added, "in"), (len(lines) - added, "out")]
     return ", ".join(f"{count(number, 'line')} {way}" for number, way in parts if number)
+
+
+def gains_facts(before: Lock, after: Lock) -> bool:
+    return lockfile.fact_lines(before) != lockfile.fact_lines(after)
+
+
+def dropped_note(recording: Recording) -> list[str]:
+    dropped = f"Dropped {count(recording.dropped, 'accepted finding')}, now gone."
+    if recording.may_have_missed_one:
+        return [f"{dropped} If 'check' reports the same under a new name, run 'variance-report lock --accept'."]
+    return [dropped] if recording.dropped else []

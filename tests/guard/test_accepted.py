@@ -182,7 +182,7 @@ def test_a_lock_of_another_name_says_that_it_silences_nothing(box):
 
 @pytest.mark.parametrize(
     ("old", "new", "cause", "is_still_read"),
-    [("a.Box[0]", "<<<<<<< HEAD\na.Box[0]", "merge conflict", True), ("version 2", "version 3", "upgrade", False)],
+    [("a.Box[0]", "<<<<<<< HEAD\na.Box[0]", "merge conflict", True), ("version 3", "version 4", "upgrade", False)],
 )
 def test_a_lock_that_cannot_be_trusted_is_named_by_both_front_ends(adopted, old, new, cause, is_still_read):
     adopted.write({"variance.lock": adopted.read("variance.lock").replace(old, new), "b.py": SOUND})
@@ -219,3 +219,82 @@ def test_an_accepted_var104_does_not_cover_a_member_that_others_now_reach(box):
     box.write({"a.py": ONLY_ON_SELF}).report("lock", "--accept", "--enable=VAR104")
     assert accepted(box) == ["a.Box VAR104 T_co _put"]
     assert reported(box.write({"a.py": PRIVATE})) == [("a.py", 4, "VAR003")]
+
+
+OPTION = (
+    HEADER
+    + "class Option(Generic[T_co]):\n    def __init__(self, value: T_co) -> None:\n        self._value = value\n"
+)
+HARMLESS = OPTION + "    def value_or(self, other: T_co) -> T_co:\n        return self._value or other\n"
+STORES = (
+    OPTION + "    def value_or(self, other: T_co) -> T_co:\n        self._value = other\n        return other\n"
+)
+
+
+def verdicts(box):
+    return list(lockfile.read(box.root / "variance.lock").accepted.values())
+
+
+@pytest.mark.parametrize("command", [["lock"], ["diff", "--update"]])
+def test_one_that_turns_unsafe_is_reported_until_it_is_accepted_as_that(box, command):
+    box.write({"a.py": HARMLESS}).report("lock", "--accept")
+    box.write({"a.py": STORES}).report(*command)
+    assert (verdicts(box), reported(box)) == (["harmless"], [("a.py", 6, "VAR001")])
+    box.report("lock", "--accept")
+    assert (verdicts(box), reported(box)) == (["unsafe"], [])
+    box.write({"a.py": HARMLESS}).report(*command)
+    assert verdicts(box) == ["harmless"]
+
+
+@pytest.mark.parametrize("command", [["lock"], ["diff", "--update"]])
+@pytest.mark.parametrize(("source", "verdict"), [(HARMLESS, "harmless"), (STORES, "unsafe")])
+def test_one_without_a_verdict_stays_accepted_and_gets_one_on_the_next_write(box, command, source, verdict):
+    lines = "a.Option[0] covariant T_co\na.Option accepted VAR001 T_co value_or"
+    box.write({"a.py": source, "variance.lock": f"version 2\ntarget-version 3.12\n{lines}\nend\n"})
+    assert (reported(box), box.report("lock", "--check").returncode, box.json("diff")["behind"]) == ([], 0, False)
+    box.report(*command)
+    assert (verdicts(box), reported(box)) == ([verdict], [])
+
+
+MISNAMED = "from typing import TypeVar\nK_co = TypeVar('K_co')\n"
+TAKE = "    def _take(self, item: T_co) -> None: ...\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ({"_a.py": UNSOUND}, {"_b.py": UNSOUND}),
+        ({"a.py": UNSOUND, "b.py": SOUND.replace("Box", "Tray")}, {"a.py": "", "b.py": UNSOUND}),
+        ({"a.py": UNSOUND.replace("Box", "_Box")}, {"a.py": UNSOUND.replace("Box", "_Crate")}),
+        ({"a.py": PRIVATE}, {"a.py": PRIVATE.replace("_put", "_offer")}),
+        ({"_p/a.py": UNSOUND, "_p/b.py": UNSOUND}, {"_q/a.py": UNSOUND, "_q/b.py": UNSOUND}),
+        ({"_a.py": MISNAMED}, {"_b.py": MISNAMED}),
+    ],
+    ids=["module", "moved class", "class", "method", "package", "outside a class"],
+)
+def test_a_plain_rename_or_move_carries_them_over(box, before, after):
+    box.write(before).report("lock", "--accept")
+    count = len(accepted(box))
+    for name in before:
+        os.unlink(name)
+    done = box.write(after).report("diff", "--update")
+    assert (done.returncode, len(accepted(box)), reported(box)) == (0, count, [])
+    assert count and "Dropped" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ({"_a.py": UNSOUND}, {"_a.py": "", "_b.py": UNSOUND, "_c.py": UNSOUND}),
+        ({"a.py": UNSOUND, "b.py": SOUND}, {"a.py": "", "b.py": UNSOUND}),
+        ({"a.py": UNSOUND}, {"a.py": SOUND, "b.py": UNSOUND}),
+        ({"a.py": PRIVATE}, {"a.py": PRIVATE.replace("_put", "_offer") + TAKE}),
+        ({"a.py": PRIVATE}, {"a.py": PRIVATE.replace("item: T_co", "item: int") + TAKE}),
+        ({"_a.py": HARMLESS}, {"_a.py": "", "_b.py": STORES}),
+    ],
+    ids=["two classes", "an old class", "a mended class", "two methods", "a mended method", "now unsafe"],
+)
+def test_in_doubt_none_is_carried_over_and_the_way_out_is_named(box, before, after):
+    box.write(before).report("lock", "--accept")
+    assert "lock --accept" in box.write(after).report("diff", "--update").stderr
+    assert accepted(box) == []

@@ -55,8 +55,8 @@ def test_a_declaration_that_is_lost_in_the_move_to_pep_695(box, baseline):
     ("header", "body", "kinds", "words"),
     [
         ("Out, In", CALL, ["flipped", "flipped"], "were reordered: [In, Out] became [Out, In]"),
-        ("Out", CALL.replace("In", "int"), ["flipped", "removed"], "dropped 'In': [In, Out] became [Out]"),
-        ("K, In, Out", CALL + "    key: K\n", ["tightened", "flipped", "added"], "had 'K' inserted"),
+        ("Out", CALL.replace("In", "int"), ["arity"], "dropped 'In': [In, Out] became [Out]"),
+        ("K, In, Out", CALL + "    key: K\n", ["arity"], "had 'K' inserted"),
     ],
 )
 def test_parameters_that_shift(box, baseline, header, body, kinds, words):

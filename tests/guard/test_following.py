@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from textwrap import indent
 
 import pytest
 
@@ -133,7 +134,7 @@ def test_a_move_into_a_dependency(box):
     box.write({".venv/pyvenv.cfg": "", f"{SITE}/dependency.py": invariant("Box")})
     assert changes(box) == [("tightened", "dependency.Box")]
     box.report("lock")
-    assert public(box) == {}
+    assert public(box) == {"p.a.Box": []}
 
 
 def test_a_move_out_of_the_named_paths_stays_guarded(box):
@@ -296,3 +297,71 @@ def test_a_wrong_name_that_another_class_has_by_right(misnamed):
     )
     assert changes(misnamed) == []
     assert changes(misnamed.write({"p/core.py": invariant("Box")})) == [("tightened", "p.core.Box")]
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "from typing import *\ntype Box[T] = {}[T]",
+        "from typing import *\ntype Box[T] = {}[T] | None",
+        "from typing import *\nT = TypeVar('T')\nBox = Optional[{}[T]]",
+        "from typing import {} as Box",
+    ],
+)
+@pytest.mark.parametrize("module", ["a", "_a"])
+@pytest.mark.parametrize("command", [["lock"], ["diff", "--update"]])
+def test_a_name_that_is_no_longer_a_class_of_ours_stays_guarded(box, spelling, module, command):
+    def with_box(text):
+        return package(box, {f"{module}.py": text, "__init__.py": f"from .{module} import Box as Box"})
+
+    with_box(covariant("Box")).report("lock")
+    before = box.read("variance.lock")
+    for _ in range(2):
+        assert with_box(spelling.format("Iterable")).report(*command).returncode == 0
+        assert box.read("variance.lock").replace("_T_co", "T") == before
+    assert with_box(spelling.format("List")).report("diff", "--public-only").returncode == 1
+
+
+def branches(test, first, second):
+    return f"import os, sys\nif {test}:\n{indent(first, '    ')}else:\n{indent(second, '    ')}"
+
+
+LOOSE, TIGHT = covariant("Pipe"), invariant("Pipe")
+WINDOWS_FIRST = branches("sys.platform == 'win32'", TIGHT, LOOSE)
+
+
+@BASELINES
+@pytest.mark.parametrize(
+    ("before", "after", "status"),
+    [
+        (WINDOWS_FIRST, branches("sys.platform != 'win32'", LOOSE, TIGHT), 0),
+        (branches("os.name == 'nt'", TIGHT, LOOSE), branches("os.name != 'nt'", LOOSE, TIGHT), 0),
+        (WINDOWS_FIRST, LOOSE, 0),
+        (TIGHT, WINDOWS_FIRST, 0),
+        (LOOSE, TIGHT + LOOSE, 0),
+        (branches("sys.platform != 'win32'", LOOSE, "pass\n"), WINDOWS_FIRST, 0),
+        (WINDOWS_FIRST, branches("sys.platform == 'win32'", LOOSE, TIGHT), 1),
+        (WINDOWS_FIRST, branches("sys.platform != 'win32'", TIGHT, TIGHT), 1),
+        (WINDOWS_FIRST, TIGHT, 1),
+        (branches("os.name == 'nt'", TIGHT, LOOSE), TIGHT, 1),
+        (LOOSE, WINDOWS_FIRST, 1),
+        (LOOSE, LOOSE + TIGHT, 1),
+        (TIGHT + LOOSE, LOOSE + TIGHT, 1),
+        (LOOSE, LOOSE + invariant("Tube") + "from .a import Tube as Pipe\n", 1),
+    ],
+)
+def test_namesakes_go_by_platform_and_not_by_order(box, baseline, before, after, status):
+    package(box, {"a.py": before}).report("lock")
+    box.commit()
+    assert package(box, {"a.py": after}).report("diff", *baseline).returncode == status
+    box.report("lock")
+    assert (changes(box), box.report("lock", "--check").returncode) == ([], 0)
+
+
+def test_swapped_branches_leave_a_lock_of_either_format_up_to_date(box):
+    lines = "p.a.Pipe[0] invariant T\np.a.Pipe#2[0] covariant T"
+    box.write({"variance.lock": f"version 2\ntarget-version 3.12\n{lines}\nend\n"})
+    for _ in range(2):
+        for source in (WINDOWS_FIRST, branches("sys.platform != 'win32'", LOOSE, TIGHT)):
+            assert package(box, {"a.py": source}).report("lock", "--check").returncode == 0
+        box.report("lock")

@@ -13,7 +13,7 @@ from flake8_variance.guard.facts import Acceptance, Lock, LockedClass, LockedPar
 from flake8_variance.lattice import ANYTHING, EXACTLY
 
 _, CO, CONTRA, INVARIANT = EXACTLY
-SAMPLE = (FIXTURES / "locks" / "format-2.lock").read_text()
+SAMPLE = (FIXTURES / "locks" / "format-3.lock").read_text()
 
 
 def test_format_1_opens_whole():
@@ -30,7 +30,8 @@ def test_format_1_opens_whole():
 
 def test_format_2_opens_whole():
     box = {0: LockedParameter(CO, "T_co"), 1: LockedParameter(CONTRA, "T_contra")}
-    lock = lockfile.parse(SAMPLE).whole()
+    text = (FIXTURES / "locks" / "format-2.lock").read_text()
+    lock = lockfile.parse(text).whole()
     assert lock == Lock(
         (3, 12),
         {
@@ -39,15 +40,44 @@ def test_format_2_opens_whole():
             "shop._box.Box": LockedClass(box, frozenset({"shop.Box"})),
             "shop._box.Box#2": LockedClass({0: LockedParameter(INVARIANT, "T")}),
         },
-        frozenset(
+        dict.fromkeys(
             {
                 Acceptance("shop._box.Box", "VAR001", "T_co", "base MutableSequence"),
                 Acceptance("shop._box.Box", "VAR001", "T_co", "put"),
                 Acceptance("shop._box.Box", "VAR006"),
                 Acceptance("shop/variables.py", "VAR008", "K_co"),
-            }
+            },
+            "",
         ),
         format=2,
+    )
+    assert lockfile.render(lock) == text
+
+
+def test_format_3_opens_whole():
+    stream = {
+        0: LockedParameter(CO, "Out", with_defaults=((1, INVARIANT),)),
+        1: LockedParameter(CONTRA, "In", has_default=True),
+    }
+    task = {
+        0: LockedParameter(CONTRA, "P", kind="ParamSpec"),
+        1: LockedParameter(CO, "Ts", unused=True, kind="TypeVarTuple", has_default=True),
+    }
+    lock = lockfile.parse(SAMPLE).whole()
+    assert lock == Lock(
+        (3, 13),
+        {
+            "shop._flow.Stream": LockedClass(stream, frozenset({"shop.Stream"})),
+            "shop.ipc.Pipe": LockedClass({0: LockedParameter(CO, "T")}, platforms=frozenset()),
+            "shop.ipc.Pipe#2": LockedClass({0: LockedParameter(INVARIANT, "T")}, platforms={"darwin", "linux"}),
+            "shop.jobs.Task": LockedClass(task),
+        },
+        {
+            Acceptance("shop._flow.Stream", "VAR001", "Out", "base MutableSequence"): "unsafe",
+            Acceptance("shop._flow.Stream", "VAR001", "Out", "get"): "harmless",
+            Acceptance("shop/variables.py", "VAR008", "K_co"): "",
+        },
+        format=3,
     )
     assert lockfile.render(lock) == SAMPLE
 
@@ -79,20 +109,29 @@ a.A accepted VAR002 T theirs
 
 def test_a_newer_format_on_either_side_of_a_conflict_is_refused():
     with pytest.raises(lockfile.NewerFormat):
-        lockfile.parse("<<<<<<< ours\nversion 2\n=======\nversion 3\n>>>>>>> theirs\ntarget-version 3.12\nend\n")
+        lockfile.parse("<<<<<<< ours\nversion 2\n=======\nversion 4\n>>>>>>> theirs\ntarget-version 3.12\nend\n")
 
 
-NAMES = st.text(min_size=1) | st.sampled_from(["-", "unused", "public", "a[0]", "end", "version"])
-PARAMETERS = st.builds(LockedParameter, st.sampled_from([*EXACTLY, ANYTHING]), NAMES, st.booleans())
-CLASSES = st.builds(LockedClass, st.dictionaries(st.integers(0, 99), PARAMETERS, min_size=1), st.frozensets(NAMES))
+NAMES = st.text(min_size=1) | st.sampled_from(
+    ["-", "unused", "public", "a[0]", "end", "version", "optional", "(unsafe)"]
+)
+BOUNDS = st.sampled_from([*EXACTLY, ANYTHING])
+KINDS = st.sampled_from(["TypeVar", "ParamSpec", "TypeVarTuple"])
+GIVEN = st.dictionaries(st.integers(1, 9), BOUNDS, max_size=2).map(lambda found: tuple(sorted(found.items())))
+PARAMETERS = st.builds(LockedParameter, BOUNDS, NAMES, st.booleans(), KINDS, st.booleans(), GIVEN)
+PLATFORMS = st.none() | st.frozensets(st.sampled_from(["linux", "win32"]))
+CLASSES = st.builds(
+    LockedClass, st.dictionaries(st.integers(0, 99), PARAMETERS, min_size=1), st.frozensets(NAMES), PLATFORMS
+)
 ACCEPTANCES = st.builds(Acceptance, NAMES, st.just("VAR001"), NAMES | st.just(""), NAMES | st.just(""))
 
 
 @pytest.mark.slow
-@given(st.dictionaries(NAMES, CLASSES, max_size=4), st.frozensets(ACCEPTANCES, max_size=4))
-@example(
-    {"<<<<<<<": LockedClass({0: LockedParameter(ANYTHING)})}, frozenset({Acceptance("|||||||", "VAR001", "", " a")})
+@given(
+    st.dictionaries(NAMES, CLASSES, max_size=4),
+    st.dictionaries(ACCEPTANCES, st.sampled_from(["", "unsafe"]), max_size=4),
 )
+@example({"<<<<<<<": LockedClass({0: LockedParameter(ANYTHING)})}, {Acceptance("|||||||", "VAR001", "", " a"): ""})
 def test_any_lock_reads_back(classes, accepted):
     lock = Lock((3, 12), classes, accepted)
     assert lockfile.parse(lockfile.render(lock)).whole() == lock

@@ -62,6 +62,13 @@ def test_what_is_untracked_stops_no_commit_and_stays_out_of_the_lock(hooked):
     assert hooked.git("diff", "HEAD~1", "--name-only") == "NOTES\n"
 
 
+def test_a_renamed_private_module_keeps_its_accepted_finding(hooked):
+    hooked.git("mv", "app/_a.py", "app/_b.py")
+    assert failing(hooked) == ["lock"]  # it has changed the lock, which is now to be staged
+    hooked.git("add", "variance.lock")
+    assert failing(hooked) == []
+
+
 def test_an_environment_that_git_does_not_ignore_is_still_read(hooked):
     hooked.write({"venv/pyvenv.cfg": "", "venv/lib/python3.12/site-packages/dependency.py": SINK})
     hooked.write({"user.py": user_of("from dependency import Sink")}).git("add", "user.py")

@@ -114,13 +114,13 @@ def test_the_lock_of_the_first_release_is_upgraded(tmp_path, command):
     assert project.report("lock", "--check").returncode == 1
     assert project.report(*command).returncode == project.report("lock", "--check").returncode == 0
     after = project.read("variance.lock")
-    assert "version 2\n" in after
+    assert "version 3\n" in after
     assert [line for line in before.splitlines() if "[" in line and f"\n{line} " not in after] == []
 
 
 @pytest.mark.parametrize("command", [["lock"], ["lock", "--accept"], ["lock", "--check"], ["diff", "--update"]])
 def test_a_newer_format_is_never_overwritten(locked, command):
-    text = locked.read("variance.lock").replace("version 2", "version 3")
+    text = locked.read("variance.lock").replace("version 3", "version 4")
     done = locked.write({"variance.lock": text}).report(*command)
     assert done.returncode == 2 and "upgrade flake8-variance" in done.stderr
     assert locked.read("variance.lock") == text

@@ -28,7 +28,7 @@ def changes(box, *arguments):
 def test_the_lock_changes_only_with_a_fact(locked):
     before = locked.read("variance.lock")
     assert before.split("\n")[1:] == [
-        "version 2",
+        "version 3",
         "target-version 3.12",
         "",
         "lib.Sink[0] covariant T",
@@ -49,7 +49,7 @@ def test_a_new_input_tightens_a_class_in_another_file(locked, baseline):
     done = locked.report("diff", *baseline)
     assert done.returncode == 1
     assert "tightened  user.User[T]: covariant -> invariant" in done.stdout
-    assert "because it is a parameter of 'Sink.put' at lib.py:3" in done.stdout
+    assert done.stdout.count("a parameter of 'Sink.put' at lib.py:3") == 1 and "cause of these 2" in done.stdout
     assert locked.json("diff", *baseline)["changes"][1]["culprit"]["member"] == "Sink.put"
     assert locked.git("status", "--porcelain") == status
 
@@ -109,7 +109,7 @@ def test_the_locks_target_version_is_the_fallback(box, target):
     ("damage", "error"),
     [
         (lambda text: "", "does not start with"),
-        (lambda text: text.replace("version 2", "version 3"), "newer than this release"),
+        (lambda text: text.replace("version 3", "version 4"), "newer than this release"),
         (lambda text: text.replace("covariant", "covarient"), "line 5 is not like"),
         (lambda text: text[: text.index("user")], "cut short"),
         (lambda text: text.replace("user", "<<<<<<< HEAD\nuser"), "line 6 is a merge conflict marker"),
