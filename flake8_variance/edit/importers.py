@@ -48,6 +48,7 @@ class Importers:
         words = self._words.setdefault(root, ProjectWords(workspace.projects, [root, *workspace.named]))
         starring = [] if name.startswith("_") else words.star_importers(path)
         sources = set(map(last_part, (path, *starring)))
+        is_in_package = "." in workspace.unit(path).module.name
         for other in words.paths_with(name):
             text = words.texts[other]
             if other != path and (any(source in text for source in sources) or _FROM_PACKAGE.search(text)):
@@ -55,7 +56,8 @@ class Importers:
                     pairs, unbound = self._read(other, workspace.projects.files.read(other))
                 except SourceError:
                     return True  # a broken file may take whatever it mentions
-                if any((source, name) in pairs for source in sources) or (other in starring and name in unbound):
+                meant = (source for source in sources if not (is_in_package and _means_standard(source, text)))
+                if any((source, name) in pairs for source in meant) or (other in starring and name in unbound):
                     return True
         return False
 
@@ -63,12 +65,17 @@ class Importers:
 def _read(path: str, data: bytes) -> _Taken:
     module = ParsedModule(path, data)
     has_star = any(entry.alias.name == "*" for entry in imports_of(module))
-    return _Taken(
-        set(_taken(module)), references([module.tree]) - bindings(module.tree).keys() if has_star else set()
-    )
+    unbound = references([module.tree]) - bindings(module.tree).keys() if has_star else set()
+    return _Taken(set(taken_by(module)), unbound)
 
 
-def _taken(module: ParsedModule) -> Iterator[tuple[str, str]]:
+def _means_standard(stem: str, text: str) -> bool:
+    """Whether a name such as `typing` stands only for the standard module in a text, and for none of a package."""
+    in_package = rf"\.\s*{stem}\b|\bfrom\s+\S+\s+import\s+(?:\([^)]*|[^\n]*)\b{stem}\b"
+    return is_standard(stem) and not re.search(in_package, text.replace("\\\n", " "))
+
+
+def taken_by(module: ParsedModule) -> Iterator[tuple[str, str]]:
     """Each module and name. Any `a.b` in the text counts, as in a quoted type or the target of a mock."""
     renamed, folders = {}, ancestors(module.path)
     for node in module.positions:

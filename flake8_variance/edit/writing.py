@@ -9,6 +9,7 @@ from types import FrameType
 
 from ..errors import PathError, SourceError, VarianceError
 from ..project.files import Files, write_atomically
+from .ordering import steps
 
 _ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
@@ -66,16 +67,20 @@ class Transaction:
 
     def put(self, contents: Mapping[str, bytes]) -> None:
         """Make these the only files that differ from their originals. Raises `Unwritable`."""
-        for path in sorted({*self._written, *contents}):
+        for path, data in self._steps_to(contents):
             with _uninterrupted():
-                self._write(path, contents.get(path, self.originals[path]))
+                self._write(path, data)
+
+    def _steps_to(self, contents: Mapping[str, bytes]) -> Iterator[tuple[str, bytes]]:
+        originals = {path: self.originals[path] for path in (*self._written, *contents)}
+        return steps(originals | self._written, {**originals, **contents})
 
     def _roll_back(self, cause: BaseException) -> None:
         failures = []
         with _signals(signal.SIG_IGN):
-            for path in list(self._written):
+            for path, data in self._steps_to({}):
                 try:
-                    self._write(path, self.originals[path])
+                    self._write(path, data)
                 except Unwritable as error:
                     failures.append(f"{path} was not put back: {error.reason}")
         if failures:

@@ -1,6 +1,8 @@
 """A plan's files are written all or none."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -70,3 +72,38 @@ def test_a_new_text_of_the_same_size_gets_another_second(box, apply):
     before = int(os.stat("a.py").st_mtime)
     apply()
     assert int(os.stat("a.py").st_mtime) != before
+
+
+def variable(name):
+    return f"from typing import TypeVar\n{name} = TypeVar('{name}')\n"
+
+
+@pytest.mark.parametrize("is_taken_back", [False, True])
+@pytest.mark.parametrize(
+    "versions",
+    [
+        {"a": (variable("T"), ""), "b": ("from a import T", ""), "c": ("import a\na.T", "")},
+        {"a": ("", "from c import T"), "c": ("", variable("T"))},
+        {"a": (variable("T"), ""), "b": ("from a import T", ""), "c": ("from b import *\nT", "")},
+        {"a": (variable("T"), variable("T_co")), "b": ("from a import T", "from a import T_co")},
+    ],
+    ids=["a name goes", "a name comes", "a name goes that is passed on", "one name for another"],
+)
+def test_every_module_can_be_imported_after_each_write(box, monkeypatch, versions, is_taken_back):
+    originals, contents = (
+        {str(box.root / f"{m}.py"): pair[i].encode() for m, pair in versions.items()} for i in (0, 1)
+    )
+    box.write(originals)
+    write, statuses = writing.write_atomically, []
+
+    def write_and_import(path, data):
+        write(path, data)
+        statuses.append(subprocess.call([sys.executable, "-BS", "-c", f"import {', '.join(versions)}"]))
+
+    monkeypatch.setattr(writing, "write_atomically", write_and_import)
+    transaction = writing.Transaction(originals)
+    transaction.put(contents)
+    if is_taken_back:
+        transaction.put({})
+    assert set(statuses) == {0}
+    assert {path: box.read(path).encode() for path in contents} == (originals if is_taken_back else contents)
