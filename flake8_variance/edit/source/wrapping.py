@@ -14,6 +14,7 @@ from .module import ParsedModule
 
 WRAPPED = (*DEFINITIONS, ast.ImportFrom, ast.AnnAssign, ast.Assign)
 _OPENS_TYPE_PARAMETERS = re.compile(r"(?:class|def|async def) \w+\[")
+_PIN = re.compile(r"\s*#\s*variance:[^#]*")
 _BRACKETED = (
     ast.Call,
     ast.Subscript,
@@ -42,12 +43,13 @@ def rewrapping(old: ParsedModule, before: ast.stmt, new: ParsedModule, after: as
         return []
     wrapper, indent = Wrapper(width, indent_unit(new)), new.indent(after)
     text, old_text = indent + new.segment(span), indent + old.segment(old_span)
-    outgrew = wrapper.fits(old_text) and not wrapper.fits(text)
-    laid_out = wrapper.statement(text, after)
-    # A comment at the end, such as `type: ignore`, is about the line that it is on.
-    if laid_out is None or new.rest_of_line(span.end).strip():
+    comment, old_comment = new.rest_of_line(span.end).rstrip(), old.rest_of_line(old_span.end).rstrip()
+    outgrew = wrapper.fits(old_text) and not wrapper.fits(text + (comment if comment != old_comment else ""))
+    laid_out = wrapper.statement(text, after, len(comment))
+    # A comment at the end, such as `type: ignore`, is about the line that it is on. A pin is not.
+    if laid_out is None or (comment.strip() and not _PIN.fullmatch(comment)):
         return wrapper.long_lines(new, span) if outgrew else []
-    if outgrew or wrapper.statement(old_text, before) == old_text:
+    if outgrew or wrapper.statement(old_text, before, len(old_comment)) == old_text:
         return [Edit(*span, laid_out.removeprefix(indent))] if laid_out != text else []
     return []
 
@@ -69,8 +71,11 @@ class Wrapper:
     def fits(self, text: str) -> bool:
         return all(len(line.expandtabs(4)) <= self._width for line in text.split("\n"))
 
-    def statement(self, text: str, node: ast.stmt) -> str | None:
-        """`text` starts with its indent. None if it holds a comment or a string of several lines."""
+    def statement(self, text: str, node: ast.stmt, room: int = 0) -> str | None:
+        """`text` starts with its indent. None if it holds a comment or a string of several lines.
+
+        The last line of a header leaves `room` for a comment.
+        """
         flat = _flattened(text)
         if flat is None:
             return None
@@ -79,7 +84,8 @@ class Wrapper:
             return "\n".join(self._import(indent, flat))
         if isinstance(node, ast.Assign | ast.AnnAssign):
             return "\n".join(self._assignment(indent, flat, isinstance(node.value, _BRACKETED)))
-        return "\n".join(self._header(indent, flat, is_function=not isinstance(node, ast.ClassDef)))
+        lines = self._header(indent, flat + "_" * room, is_function=not isinstance(node, ast.ClassDef))
+        return "\n".join(lines).removesuffix("_" * room)
 
     def long_lines(self, module: ParsedModule, span: Span) -> list[Edit]:
         """Where the whole cannot be laid out, a parameter that has a line to itself still can."""
@@ -109,9 +115,12 @@ class Wrapper:
         if parameters is None or parameters.end - parameters.start == 2:
             return self._item(indent, text)
         head, body, tail = _cut(text, parameters)
+        opening = self._item(indent, head)
+        if len(opening) > 1 and self._stays(opening[-1], body + tail) and not body.endswith(","):
+            return [*opening[:-1], opening[-1] + body + tail]
         is_lone = is_function and not any(mark.kind == "," for mark in _marks(body))
         inner = self._body(indent + self._unit, f"{body}," if is_lone else body)
-        return [*self._item(indent, head), *inner, *self._item(indent, tail)]
+        return [*opening, *inner, *self._item(indent, tail)]
 
     def _assignment(self, indent: str, text: str, ends_in_brackets: bool) -> list[str]:
         equals = [mark for mark in _marks(text) if mark.kind == "="]
@@ -138,8 +147,8 @@ class Wrapper:
         group = fitting[-1] if fitting else groups[0]
         head, body, tail = _cut(text, group)
         # Ruff gives each type parameter a line. Black would not, but keeps them so.
-        is_display = head[-2:-1] in ("", " ", "(", "[", "=") or _OPENS_TYPE_PARAMETERS.fullmatch(head)
-        is_list = is_display and any(mark.kind == "," for mark in _marks(body))
+        is_display = head[-2:-1] in ("", " ", "(", "[", "=") and any(mark.kind == "," for mark in _marks(body))
+        is_list = is_display or _OPENS_TYPE_PARAMETERS.fullmatch(head)
         inner = (self._exploded if is_list else self._body)(indent + self._unit, body)
         return [indent + head, *inner, *self._item(indent, tail)]
 
