@@ -46,6 +46,7 @@ class Analysis:
         self.probe = Probe(self._linker)
         self.solution = Solution(self._linker.uses)
         self._projects = projects
+        self._classes_by_line: dict[Module, dict[int, ClassDef]] = {}
         self.exports = Exports(self._modules, self._linker.resolver)
         self._documents: dict[Module, Document] = {}
 
@@ -60,6 +61,11 @@ class Analysis:
 
     def classes(self, module: Module) -> list[ClassDef]:
         return self._linker.resolver.classes(module)
+
+    def class_at(self, module: Module, line: int) -> ClassDef | None:
+        if module not in self._classes_by_line:
+            self._classes_by_line[module] = {cls.header.line: cls for cls in self.classes(module)}
+        return self._classes_by_line[module].get(line)
 
     def generic_classes(self, module: Module) -> list[ClassDef]:
         return self._linker.generic_classes(module)

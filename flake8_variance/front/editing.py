@@ -69,13 +69,13 @@ class Editing:
         paths = sorted({os.path.abspath(finding.path) for finding in findings}) if edited.files else []
         return edited._replace(notes=[*edited.notes, *ruff_advice(paths, self._workspace.display)])
 
-    def migrate(self, is_preview: bool) -> tuple[Preview, Edited]:
+    def migrate(self, is_preview: bool, unsafe: bool = False) -> tuple[Preview, Edited]:
         """Unless it is a preview, raises `VarianceError` if the target version lacks the syntax."""
         projects = self._workspace.projects
         oldest = min(map(projects.settings_for, self._request.paths), key=lambda settings: settings.target)
         if oldest.target < FIRST_VERSION and not is_preview:
             raise VarianceError(f"{what_to_raise(oldest)}; without --write and --diff, migrate works as a preview")
-        migrator = Migrator(self._workspace, self._open, is_preview)
+        migrator = Migrator(self._workspace, self._open, is_preview, unsafe)
         if is_preview:
             return preview(migrator, migrator.choose().left, oldest), Edited([], 0, [], {})
         prober = Prober(self._verifier) if self._verifier else None

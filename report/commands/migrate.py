@@ -9,7 +9,7 @@ from .fixing import editing_of, shown_patch
 
 def run(arguments: argparse.Namespace) -> Outcome:
     editing = editing_of(arguments, write=arguments.write)
-    preview, edited = editing.migrate(is_preview=not (arguments.write or arguments.diff))
+    preview, edited = editing.migrate(not (arguments.write or arguments.diff), arguments.unsafe_fixes)
     skipped = editing.skipped()
     if arguments.diff:
         classes = f"{len(edited.changes):,} of {count(len(preview.classes), 'class')}"

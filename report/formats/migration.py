@@ -16,6 +16,7 @@ _HEADINGS = {
     "unknown": "Have an unknown variance",
     "checkers": "A type checker would infer another variance",
     "runtime": "Could behave differently at run time",
+    "annotations": "Have string annotations that may be evaluated",
     "syntax": "Cannot be written in the new syntax as they are",
     "taken back": "Taken back by --verify-with",
     "excluded": "Could not be written",

@@ -2,25 +2,37 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from ...bodies.scopes import dotted
 from ...errors import SourceError
 from ...extract.conditions import last_name
-from ...extract.source import statements
-from ...link.names.definitions import ClassDef, Scope, Special, TypeVariable
-from ...remedy.pins import named_variance
+from ...extract.source import DEFINITIONS, statements
+from ...link.names.definitions import ClassDef, Parameter, Scope, Special
+from ...remedy.pins import named_variance, read_comments
 from ...summary import spell
 from ...syntax.document import Span
 from ...syntax.lexer import Token, tokens
+from ...syntax.paths import nodes_in
 from ..source.editor import ModuleEditor
-from ..source.module import is_docstring
 from ..source.names import references
+from .naming import respell
 from .parameters import parameter_list
 from .project import Candidate, Project
 
+_NOT_IN_HEADERS = (
+    ast.NamedExpr,
+    ast.Await,
+    ast.Yield,
+    ast.YieldFrom,
+    ast.Lambda,
+    ast.ListComp,
+    ast.SetComp,
+    ast.DictComp,
+    ast.GeneratorExp,
+)
 
-def convert(project: Project, candidate: Candidate, editor: ModuleEditor) -> None:
+
+def convert(project: Project, candidate: Candidate, editor: ModuleEditor, may_rename: bool) -> None:
     """Raises `SourceError` with the reason if the class cannot be converted."""
     node = editor.module.classes.get(candidate.cls.header.line)
     if node is None or node.name != candidate.cls.name:
@@ -31,12 +43,40 @@ def convert(project: Project, candidate: Candidate, editor: ModuleEditor) -> Non
         token._replace(start=token.start + header.start, end=token.end + header.start)
         for token in tokens(editor.text(header))
     ]
-    listed = parameter_list(project, candidate, editor)
+    removed = _edit_bases(candidate, editor, node, words)
+    names = respell(candidate, editor, node, removed, may_rename)
+    listed = parameter_list(project, candidate, editor, names)
     editor.insert_after(Span(words[1].start, words[1].end), f"[{listed}]")
     if any(map(_is_mangled, (*map(editor.text, node.bases), *map(editor.text, node.keywords), listed))):
         raise SourceError("early releases of Python 3.12 would mangle a name in its header")
-    removed = _edit_bases(candidate, editor, node, words)
-    _respell(candidate, editor, node, removed)
+    _keep_pins(candidate, editor, node, names)
+
+
+def _keep_pins(
+    candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, names: Mapping[Parameter, str]
+) -> None:
+    """What the old declaration said goes into the header, unless the name says it."""
+    module, header = editor.module, candidate.cls.header
+    for comment in header.pins:
+        start, end = module.offset(comment.line, comment.column), module.line_span(comment.line).end
+        for parameter, name in names.items():
+            for found in re.compile(rf"\b{parameter.name}(?=\s*=)").finditer(module.text, start, end):
+                editor.replace(Span(*found.span()), name)
+    in_header, _ = read_comments(header.pins, [parameter.name for parameter in names])
+    pins = []
+    for parameter, name in names.items():
+        variable, named = parameter.variable, named_variance(name)
+        declared = parameter.declared if parameter.declared in ("covariant", "contravariant") else ""
+        word = read_comments(variable.pins, [variable.name])[0].get(variable.name) or declared
+        if word and word != str(named) and parameter.name not in in_header:
+            pins.append(f"{name}={word}")
+    if pins:
+        last = node.end_lineno if not module.starts_line(node.body[0]) else None
+        line = last or module.line_at(module.header(node).end)
+        end = module.offset(line, len(module.line(line).rstrip()))
+        if module.line(line).endswith("\\"):
+            raise SourceError("its header ends in a backslash, which leaves no room for a pin")
+        editor.insert_after(Span(end, end), f"  # variance: {', '.join(pins)}")
 
 
 def _is_mangled(text: str) -> bool:
@@ -56,10 +96,14 @@ def _check_scopes(candidate: Candidate, node: ast.ClassDef) -> None:
         named = named_variance(parameter.name)
         if named and parameter.declared not in (str(named), "auto"):
             raise SourceError(f"the name '{parameter.name}' would pin it {named}, which it is not; rename it")
+    for part in (part for argument in (*node.bases, *node.keywords) for part in nodes_in(argument)):
+        if isinstance(part, _NOT_IN_HEADERS):
+            raise SourceError(f"beside type parameters, Python 3.12 may reject {ast.unparse(part)}")
     # An alias in the body has a parameter of its own today, and would be fixed to that of the class.
-    subscripted = {last_name(inner.value) for inner in ast.walk(node) if isinstance(inner, ast.Subscript)}
-    for alias in (statement for statement in statements(node.body) if isinstance(statement, ast.Assign)):
-        if last_name(alias.targets[0]) in subscripted and references([alias.value]).intersection(names):
+    for alias in statements(node.body):
+        if not isinstance(alias, ast.Assign) or not isinstance(alias.value, ast.Subscript | ast.BinOp):
+            continue
+        if references([alias.value]).intersection(names):
             raise SourceError(f"its alias '{last_name(alias.targets[0])}' is generic in the class's own variable")
     # Today that is a variable of the inner class's methods. It would become the outer class's, or undefined.
     for inner in (statement for statement in statements(node.body) if isinstance(statement, ast.ClassDef)):
@@ -75,9 +119,12 @@ def _relatives(candidate: Candidate, node: ast.ClassDef) -> Iterator[ClassDef]:
         if scope.cls:
             yield scope.cls
         scope = scope.parent
-    lines = {inner.lineno for inner in ast.walk(node) if isinstance(inner, ast.ClassDef) and inner is not node}
-    if lines:
-        yield from (other for other in analysis.classes(cls.module) if other.header.line in lines)
+    pending = list(statements(node.body))
+    for inner in pending:
+        if isinstance(inner, ast.ClassDef) and (other := analysis.class_at(cls.module, inner.lineno)):
+            yield other
+        if isinstance(inner, DEFINITIONS):
+            pending += statements(inner.body)
 
 
 def _edit_bases(
@@ -146,64 +193,3 @@ def _arguments(editor: ModuleEditor, words: list[Token]) -> Iterator[Span]:
         elif word.kind not in ("comment", "newline"):
             current.append(word)
         depth += word.kind == "open"
-
-
-def _respell(candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, gone: list[ast.expr]) -> None:
-    """Inside the class, `variables.T` or another name for `T` has to become the parameter."""
-    analysis, cls = candidate
-    own = {parameter.variable: parameter.name for parameter in candidate.parameters}
-    renamed = {
-        old
-        for pair in cls.outer.namespace.renamings + analysis.scope(cls.module).namespace.renamings
-        for old in pair
-    }
-    likely = {*own.values(), *(variable.name for variable in own), *renamed}
-
-    def name_for(qualified: str) -> str:
-        found = (
-            analysis.types.head(cls.outer, qualified, cls.header.line)
-            if qualified.split(".")[-1] in likely
-            else None
-        )
-        if qualified in own.values() and not (isinstance(found, TypeVariable) and own.get(found) == qualified):
-            raise SourceError(f"the name '{qualified}' already means something else in it")
-        return own.get(found, qualified) if isinstance(found, TypeVariable) else qualified
-
-    def respelled(text: str) -> str:
-        pattern = r"(?<![\w.])[^\W\d](?:\w|\.(?!(?:kw)?args\b))*"
-        return re.sub(pattern, lambda found: name_for(found[0]), text)
-
-    parts = [*(base for base in node.bases if base not in gone), *node.keywords, *node.body]
-    pending: list[tuple[ast.AST, bool]] = [(part, part in node.bases) for part in parts]
-    while pending:
-        part, in_type = pending.pop()
-        comment = getattr(part, "type_comment", None)
-        if comment and respelled(comment) != comment:
-            raise SourceError("a type comment in it names a type variable through its module")
-        if (
-            isinstance(part, ast.Name | ast.Attribute)
-            and (qualified := dotted(part))
-            and name_for(qualified) != qualified
-        ):
-            editor.replace(part, name_for(qualified))
-        elif isinstance(part, ast.Constant) and in_type and references([part]):
-            if (text := respelled(editor.text(part))) != editor.text(part):
-                editor.replace(part, text)
-        elif not is_docstring(part):
-            pending += [(child, _is_type(part, child, in_type)) for child in _children(part)]
-
-
-def _children(node: ast.AST) -> list[ast.AST]:
-    """Without the strings that are the metadata of an `Annotated`."""
-    match node:
-        case ast.Subscript(head, ast.Tuple([first, *metadata])) if last_name(head) == "Annotated":
-            return [head, first, *(item for item in metadata if not isinstance(item, ast.Constant))]
-    return list(ast.iter_child_nodes(node))
-
-
-def _is_type(parent: ast.AST, child: ast.AST, in_type: bool) -> bool:
-    if isinstance(parent, ast.Subscript) and last_name(parent.value) == "Literal":
-        return False
-    if isinstance(parent, ast.Call):
-        return last_name(parent.func) == "cast" and parent.args[:1] == [child]
-    return in_type or child is getattr(parent, "annotation", None) or child is getattr(parent, "returns", None)

@@ -2,6 +2,8 @@
 
 import ast
 import copy
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...bodies.scopes import dotted
@@ -25,16 +27,28 @@ class _Spelling(NamedTuple):
     runs: bool  # it is bound when the class is made
 
 
-def parameter_list(project: Project, candidate: Candidate, editor: ModuleEditor) -> str:
+def parameter_list(
+    project: Project, candidate: Candidate, editor: ModuleEditor, names: Mapping[Parameter, str]
+) -> str:
     """Without its brackets. Raises `SourceError` if it cannot be written."""
     defaults = [parameter.variable.default is not None for parameter in candidate.parameters]
     if defaults != sorted(defaults):
         raise SourceError("a parameter without a default follows one that has one")
-    return ", ".join(_Writer(project, candidate, editor, parameter).text() for parameter in candidate.parameters)
+    return ", ".join(
+        _Writer(project, candidate, editor, parameter, names).text() for parameter in candidate.parameters
+    )
 
 
 class _Writer:
-    def __init__(self, project: Project, candidate: Candidate, editor: ModuleEditor, parameter: Parameter) -> None:
+    def __init__(
+        self,
+        project: Project,
+        candidate: Candidate,
+        editor: ModuleEditor,
+        parameter: Parameter,
+        names: Mapping[Parameter, str],
+    ) -> None:
+        self._names = names
         self._project = project
         self._candidate = candidate
         self._editor = editor
@@ -51,7 +65,7 @@ class _Writer:
             raise SourceError(
                 f"'{self._parameter.name}' has a default, which the new syntax has only from Python 3.13"
             )
-        name, kind, call = self._parameter.name, self._variable.kind, self._declaration()
+        name, kind, call = self._names[self._parameter], self._variable.kind, self._declaration()
         keywords = {keyword.arg: keyword.value for keyword in call.keywords}
         if None in keywords or any(isinstance(argument, ast.Starred) for argument in call.args):
             raise SourceError(f"the arguments of '{name}' are computed")
@@ -141,7 +155,7 @@ class _Writer:
         if isinstance(wanted, TypeVariable):
             for parameter in self._candidate.parameters:
                 if parameter.variable is wanted:
-                    return _Spelling(parameter.name, True)
+                    return _Spelling(self._names[parameter], True)
             raise SourceError(f"'{variable.name}' refers to '{qualified}', which is no parameter of the class")
         first = qualified.partition(".")[0]
         is_rebound = analysis.types.head(variable.scope, qualified, variable.line) != wanted
@@ -150,7 +164,7 @@ class _Writer:
         )
         if is_rebound or is_in_outer_class:
             raise SourceError(f"'{qualified}' in the declaration of '{variable.name}' means something else here")
-        is_hidden = any(parameter.name == first for parameter in self._candidate.parameters)
+        is_hidden = first in self._names.values()
         if analysis.types.head(cls.outer, qualified) == wanted and not is_hidden and self._is_visible(first):
             return _Spelling(qualified, _is_bound(self._editor.module, first, self._user.lineno))
         if variable.scope.parent is not None or wanted is None:
@@ -217,13 +231,20 @@ def _leads_to(entry: Import, qualified: str) -> bool:
 
 def _is_bound(module: ParsedModule, name: str, line: int) -> bool:
     """When that line runs. A name that the module's own scope does not bind is a builtin, or a local one."""
-    binders: list[ast.stmt] = [entry.statement for entry in imports_of(module) if entry.bound == name]
-    for node in module.globals:
-        is_assigned = name in map(dotted, targets_of(node))
-        own_name = getattr(node, "name", None)
-        if is_assigned or getattr(own_name, "id", own_name) == name:
-            binders.append(node)
+    binders = _binders(module).get(name, ())
     return not binders or any((node.end_lineno or 0) < line and not module.is_guarded(node) for node in binders)
+
+
+@lru_cache(maxsize=16)
+def _binders(module: ParsedModule) -> dict[str, list[ast.stmt]]:
+    found: dict[str, list[ast.stmt]] = {}
+    for entry in imports_of(module):
+        found.setdefault(entry.bound, []).append(entry.statement)
+    for node in module.globals:
+        own_name = getattr(node, "name", "")
+        for name in (*map(dotted, targets_of(node)), getattr(own_name, "id", own_name)):
+            found.setdefault(name, []).append(node)
+    return found
 
 
 def _with_quotes(text: str, quote: str) -> str:

@@ -14,14 +14,16 @@ from ...project.settings.options import show_version
 from ...workspace import Workspace
 from ..importers import Importers
 from ..plan import Change, Place, Plan
-from ..source.checks import check_edited
+from ..source.checks import GENERATED, check_edited, is_generated
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.unused import without_unused
 from .header import convert
 from .obstacles.bases import Bases
 from .obstacles.cycles import cycle_holders, order_differences
-from .obstacles.runtime import RuntimeUses
+from .obstacles.pairing import Pairings
+from .obstacles.runtime import Mentions
+from .obstacles.strings import StringAnnotations
 from .obstacles.variances import Obstacle, checker_difference, moved, own_change
 from .project import FIRST_VERSION, Candidate, Project, is_traditional
 
@@ -36,9 +38,18 @@ class Choice(NamedTuple):
 
 class Migrator:
     def __init__(
-        self, workspace: Workspace, open_workspace: Callable[[Mapping[str, bytes]], Workspace], is_preview: bool
+        self,
+        workspace: Workspace,
+        open_workspace: Callable[[Mapping[str, bytes]], Workspace],
+        is_preview: bool,
+        unsafe: bool = False,
     ) -> None:
-        """`open_workspace` takes other contents for some files. A preview supposes a target of at least 3.12."""
+        """`open_workspace` takes other contents for some files. A preview supposes a target of at least 3.12.
+
+        `unsafe` moves the classes whose string annotations may be read too.
+        """
+        self._is_preview = is_preview
+        self._unsafe = unsafe
         self.workspace = workspace
         self.project = Project(workspace)
         self.candidates = [Candidate(*entry) for entry in workspace.classes() if is_traditional(*entry)]
@@ -46,7 +57,12 @@ class Migrator:
         self._bases = Bases(self.project)
         self._importers = Importers(workspace)
         self._twins = {candidate: self._twins_of(candidate) for candidate in self.candidates}
-        self._runtime = RuntimeUses(self.project, self.candidates)
+        twins = [twin for twins in self._twins.values() for twin in twins]
+        running = [candidate for candidate in (*self.candidates, *twins) if not candidate.cls.module.is_stub]
+        names = {name for c in running for p in c.parameters for name in (p.name, p.variable.name)}
+        self._mentions = Mentions(self.project, running)
+        self._pairings = Pairings(self.project, names)
+        self._doubt = cache(StringAnnotations(self.project).obstacle)
         self._chains = cache(Chains)
         self._differences = cache(Differences)
         self.all_moved = cache(partial(moved, classes={candidate.cls for candidate in self.candidates}))
@@ -54,7 +70,7 @@ class Migrator:
         self._left: dict[frozenset[Hashable], dict[Candidate, Obstacle]] = {}  # by what each plan moves
         self._obstacles: dict[Candidate, Obstacle] = {}
         for candidate in self.candidates:
-            if obstacle := self._obstacle(candidate, is_preview):
+            if obstacle := self._obstacle(candidate):
                 self._obstacles[candidate] = obstacle
 
     def plan(self, excluded: frozenset[Hashable]) -> Plan:
@@ -86,6 +102,8 @@ class Migrator:
             refused = order_differences(moving) or self._bases.conflicts(moving)
             if not refused:
                 contents, refused = self._contents(moving)
+            if not refused and self._is_preview:
+                return Choice(moving, left | held, {})
             if not refused:
                 after = self._open(contents) if contents else self.workspace
                 refused = self._surprises(after, moving)
@@ -93,9 +111,9 @@ class Migrator:
                 return Choice(moving, left | held, contents | self._without_variables(after, moving))
             left |= refused
 
-    def _obstacle(self, candidate: Candidate, is_preview: bool) -> Obstacle | None:
+    def _obstacle(self, candidate: Candidate) -> Obstacle | None:
         target = candidate.analysis.settings.target
-        if target < FIRST_VERSION and not is_preview:
+        if target < FIRST_VERSION and not self._is_preview:
             return Obstacle(
                 "syntax", f"its project is for Python {show_version(target)}, and the syntax needs 3.12"
             )
@@ -103,11 +121,21 @@ class Migrator:
             return (
                 self._own_change(candidate)
                 or checker_difference(candidate, self._differences(candidate.analysis))
-                or self._runtime.obstacle(candidate)
-                or self._bases.obstacle(candidate)
+                or self._noticed(candidate)
             )
         except SourceError as error:
             return Obstacle("unknown", f"a module that it depends on cannot be analysed: {error}")
+
+    def _noticed(self, candidate: Candidate) -> Obstacle | None:
+        """What the running program could notice."""
+        if candidate.cls.module.is_stub:
+            return None
+        sure = (
+            self._mentions.obstacle(candidate)
+            or self._pairings.obstacle(candidate)
+            or self._bases.obstacle(candidate)
+        )
+        return sure or (None if self._unsafe else self._doubt(candidate))
 
     def _own_change(self, candidate: Candidate) -> Obstacle | None:
         return own_change(candidate, self._chains(candidate.analysis.solution), self.all_moved(candidate.analysis))
@@ -142,22 +170,27 @@ class Migrator:
         return contents, refused
 
     def _may_follow(self, twin: Candidate) -> bool:
-        return not (self._own_change(twin) or self._runtime.obstacle(twin) or self._bases.obstacle(twin))
+        return not (self._own_change(twin) or self._noticed(twin))
 
     def _edit(self, group: tuple[Candidate, ...]) -> tuple[bytes | None, dict[Candidate, str]]:
         """The new contents of one module, if any, and the reason for each class that is not converted in them."""
         analysis, module = group[0].analysis, group[0].cls.module
-        data, target = self.workspace.projects.files.read(module.path), max(analysis.settings.target, FIRST_VERSION)
-        editor = ModuleEditor(module.path, data, target, module.name)
+        parsed, target = self.project.parsed(module), max(analysis.settings.target, FIRST_VERSION)
+        if is_generated(parsed.text):
+            return None, dict.fromkeys(group, GENERATED)
+        editor = ModuleEditor(module.path, parsed.data, target, module.name, tree=parsed.tree)
         reasons = {}
         for candidate in group:
             try:
                 with editor.attempt():
-                    convert(self.project, candidate, editor)
+                    # What evaluates a string may still find the old variable by the old name.
+                    convert(self.project, candidate, editor, module.is_stub or not self._doubt(candidate))
             except SourceError as error:
                 reasons[candidate] = str(error)
+        if self._is_preview or len(reasons) == len(group):
+            return None, reasons
         try:
-            return None if len(reasons) == len(group) else editor.result(self._importers.of(editor.module)), reasons
+            return editor.result(self._importers.of(editor.module)), reasons
         except SourceError as error:
             for candidate in group if len(group) > 1 else ():
                 reasons |= self._edited((candidate,))[1]

@@ -1,17 +1,17 @@
 """The syntax trees of a workspace, its traditional generic classes, and which of its modules import which."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 from ...analysis import Analysis
 from ...bodies.scopes import dotted
+from ...bodies.words import ProjectWords
 from ...errors import VarianceError
 from ...extract.mutation import targets_of
 from ...link.names.definitions import ClassDef, Module, Parameter
-from ...project.modules.discovery import discover
 from ...workspace import Unit, Workspace
 from ..source.module import ParsedModule
 from ..source.names import imports_of
@@ -55,7 +55,11 @@ class Project:
     def parsed(self, module: Module) -> ParsedModule:
         """Raises `SourceError` if the module is broken."""
         if module.path not in self._parsed:
-            self._parsed[module.path] = ParsedModule(module.path, self.workspace.projects.files.read(module.path))
+            data, tree = (
+                self.workspace.projects.files.read(module.path),
+                self.workspace.analysis(module.path).document(module).tree,
+            )
+            self._parsed[module.path] = ParsedModule(module.path, data, tree)
         return self._parsed[module.path]
 
     def node(self, cls: ClassDef) -> ast.ClassDef | None:
@@ -76,17 +80,26 @@ class Project:
         return f"{self.workspace.display(module.path)}:{line}"
 
     @cached_property
-    def running(self) -> list[Unit]:
-        """The modules that can be read and are no stubs. Those of the project outside the paths can break too."""
+    def words(self) -> ProjectWords:
+        """Code of the project outside the paths can break too."""
         roots = sorted({unit.analysis.home.root for unit in self.workspace.units})
-        units = []
-        for path in discover(self.workspace.projects, [*roots, *self.workspace.named], use_exclude=False).files:
-            with suppress(VarianceError):
+        return ProjectWords(self.workspace.projects, [*roots, *self.workspace.named])
+
+    def running(self, paths: Iterable[str]) -> Iterator[Unit]:
+        """The modules among these that can be read and are no stubs."""
+        for path in sorted(path for path in set(paths) if not path.endswith(".pyi")):
+            try:
                 unit = self.workspace.unit(path)
-                if not unit.module.is_stub:
-                    self.parsed(unit.module)
-                    units.append(unit)
-        return units
+                self.parsed(unit.module)
+            except VarianceError:
+                continue
+            yield unit
+
+    def running_with(self, words: Iterable[str]) -> Iterator[Unit]:
+        return self.running(path for word in words for path in self.words.paths_with(word))
+
+    def owns(self, module: Module) -> bool:
+        return module.path in self.words.texts
 
     def may_import(self, importer: Module, start: str, goals: set[str]) -> bool:
         """Whether `importer`, by importing the module `start`, may lead to one of the `goals` being imported."""
@@ -104,9 +117,17 @@ class Project:
 
     @cached_property
     def _modules(self) -> dict[str, Module]:
-        return {unit.module.name: unit.module for unit in self.running}
+        modules = {}
+        for path in self.words.texts:
+            with suppress(VarianceError):
+                module = self.workspace.unit(path).module
+                if not module.is_stub:
+                    modules[module.name] = module
+        return modules
 
     def _imports_of(self, module: Module) -> set[str]:
+        if not any(self.running([module.path])):
+            return set()
         if module.name not in self._imported:
             parsed, package = self.parsed(module), package_of(module.path, module.name)
             names = self._imported[module.name] = set()

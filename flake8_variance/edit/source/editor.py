@@ -31,10 +31,18 @@ _ALWAYS_RUN = frozenset({"TypeVar", "ParamSpec", "TypeVarTuple", "Generic", "Pro
 
 class ModuleEditor:
     def __init__(
-        self, path: str, data: bytes, target: Version, name: str | None = None, line_length: int | None = None
+        self,
+        path: str,
+        data: bytes,
+        target: Version,
+        name: str | None = None,
+        line_length: int | None = None,
+        tree: ast.Module | None = None,
     ) -> None:
         """The module's dotted `name` and the `line_length` are worked out, unless they are given."""
-        self.module = ParsedModule(path, data)  # also has `header`, `indent`, `positions` and `trailing_comment`
+        self.module = ParsedModule(
+            path, data, tree
+        )  # also has `header`, `indent`, `positions` and `trailing_comment`
         self.tree = self.module.tree
         self.target = target
         self._package = package_of(path, module_name_of(path) if name is None else name)

@@ -21,10 +21,10 @@ class Position(NamedTuple):
 
 
 class ParsedModule(SourceFile):
-    def __init__(self, path: str, data: bytes) -> None:
-        """Raises `SourceError` if the data cannot be parsed."""
+    def __init__(self, path: str, data: bytes, tree: ast.Module | None = None) -> None:
+        """Raises `SourceError` if the data cannot be parsed. `tree` saves parsing it."""
         super().__init__(path, data)
-        self._tree = self.tree
+        self._tree = tree or self.tree
         self.is_stub = path.endswith(".pyi")
 
     def edited(self, edits: list[Edit]) -> "ParsedModule":

@@ -4,6 +4,7 @@ import ast
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...bodies.scopes import bound_by
@@ -36,6 +37,7 @@ def source_of(node: ast.ImportFrom) -> str:
     return "." * node.level + (node.module or "")
 
 
+@lru_cache(maxsize=16)
 def imports_of(module: ParsedModule) -> list[Import]:
     nodes = (node for node in module.globals if isinstance(node, ast.Import | ast.ImportFrom))
     return [Import(node, alias) for node in nodes for alias in node.names]

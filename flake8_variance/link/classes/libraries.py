@@ -21,6 +21,7 @@ class Library(NamedTuple):
     stays_frozen: bool = False  # a subclass of a frozen class is frozen even if it says otherwise
     private_fields: str = "kept"  # what the constructor makes of `_x`: "kept", "stripped" or "skipped"
     reads_annotations: bool = True  # a field's annotation may change what the program does
+    specializes: bool = False  # `C[T]` is a new class, unless `T` is the very variable that `C` was declared with
     mypy_orders: bool = False  # mypy gives its classes comparisons that they did not ask for
     resolver: str = ""  # its function that evaluates a class's string annotations
 
@@ -46,6 +47,7 @@ PYDANTIC = Library(
     "frozen=True in its config",
     inherits_frozen=True,
     configurable=True,
+    specializes=True,
     options=frozenset({"init", "eq", "kw_only"}),
     last_base_wins=True,
     private_fields="skipped",

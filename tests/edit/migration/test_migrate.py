@@ -199,7 +199,7 @@ def test_a_bound_that_the_outer_class_hides_is_not_written(box):
 def test_another_module_may_evaluate_the_annotations(box):
     user = "from typing import get_type_hints\nfrom m import A\nget_type_hints(A.f)\n"
     box.write({"m.py": VARIABLES + "class A(Generic[T]):\n    def f(self, x: 'T') -> 'T': ...\n", "u.py": user})
-    assert "get_type_hints may look up" in reasons(box)["A"]
+    assert "get_type_hints at u.py:1 may look up" in reasons(box)["A"]
 
 
 def test_metadata_and_comments_stay_as_they_are(box):
@@ -210,7 +210,7 @@ def test_metadata_and_comments_stay_as_they_are(box):
 
 def test_a_module_follows_its_stub(box):
     migrated(box.write({"m.pyi": PRIVATE, "m.py": PRIVATE}))
-    assert box.read("m.py") == box.read("m.pyi") == "class A[_T]:\n    x: _T\n"
+    assert box.read("m.py") == box.read("m.pyi") == "class A[T]:\n    x: T\n"
 
 
 LEFT = [
@@ -225,7 +225,7 @@ LEFT = [
     (CELL + "names = {T: 'T'}", "used at run time at m.py:7"),
     (CELL + "    def f(self): return self.types[T]", "used at run time"),
     (CELL + "    def f(self): return T.__bound__", "used at run time"),
-    ("class A(Generic[T]):\n    x: 'T'\nget_type_hints(A)", "get_type_hints may look up"),
+    ("class A(Generic[T]):\n    x: 'T'\nget_type_hints(A)", "get_type_hints at m.py:7 may look up"),
     ("class A(Generic[T], dict):\n    x: T", "replace its __class_getitem__"),
     (
         "class B:\n    def __init_subclass__(cls): ...\nclass A(Generic[T], B):\n    x: T",
@@ -240,13 +240,21 @@ LEFT = [
         "'B' at m.py:6 would lose its method resolution order",
     ),
     ("class A(list[T]): ...\nprint(A.__orig_bases__[-1])", "reads the original bases"),
+    (
+        "import enum\nclass A(Generic[T], enum.Enum):\n    def f(self, x: T) -> T: ...",
+        "'EnumMeta' may go by the bases",
+    ),
+    ("class B: ...\nclass A(B, Generic[T], label=(x := 1)):\n    x: T", "may reject (x := 1)"),
+    (CELL + "    Many = list[T]", "its alias 'Many' is generic"),
+    (CELL + "assert A.__annotations__['x'] != list[T]", "used at run time at m.py:7"),
+    (CELL + "U = T\nprint(U)", "used at run time at m.py:8"),
     ("class __B: ...\nclass A(__B, Generic[T]):\n    x: T", "would mangle a name"),
     ("class A: ...\nV = TypeVar('V', bound=A)\nclass A(A, Generic[V]):\n    x: V", "means something else here"),
     ("V_co = TypeVar('V_co')\nclass A(Generic[V_co]):\n    x: V_co", "would pin it covariant"),
     (CELL + "    Many = list[T]\n    y: Many[int]", "its alias 'Many' is generic"),
     (
         "import attrs\n@attrs.define\nclass A(Generic[T]):\n    x: 'T'\nattrs.resolve_types(A)",
-        "resolve_types may look up",
+        "resolve_types in m.py may look up",
     ),
     (CELL + "    class B(Generic[T]):\n        y: T", "one inside the other"),
     (CELL + "    class B:\n        def f(self, y: T) -> T: ...", "its inner class 'B' uses 'T'"),
@@ -267,7 +275,8 @@ def test_what_is_left_has_its_reason(box, source, reason):
 
 
 @pytest.mark.parametrize(
-    "member", ["def f(self): return cast(T, A[T]())", "def f(self, T): return T + 1", "def f(self): return self.T"]
+    "member",
+    ["def f(self): return cast(A[T], list[T]())", "def f(self, T): return T + 1", "def f(self): return self.T"],
 )
 def test_a_variable_in_a_type_is_not_used_at_run_time(box, member):
     assert reasons(box.write({"m.py": f"{VARIABLES}{CELL}    {member}\nPair = tuple[T, T] | None\n"})) == {
@@ -318,12 +327,12 @@ def test_diff_is_what_write_does(box):
     )
     box.write({"change.patch": patch}).commit()
     box.git("apply", "change.patch")
-    assert box.read("m.py") == "class A[_T]:\r\n    x: _T\r\n"
+    assert box.read("m.py") == "class A[T]:\r\n    x: T\r\n"
 
 
 def test_a_broken_file_is_reported_and_the_rest_converted(box):
     done = box.write({"m.py": PRIVATE, "bad.py": "class B(Generic[T]:\n"}).report("migrate", "--write")
-    assert done.returncode == 2 and "bad.py" in done.stderr and "class A[_T]" in box.read("m.py")
+    assert done.returncode == 2 and "bad.py" in done.stderr and "class A[T]" in box.read("m.py")
 
 
 TAKER = "class B(Generic[T_co]):\n    def f(self: 'B[T]', x: T) -> T_co: ...\n"
@@ -503,3 +512,81 @@ def test_a_class_stays_if_mypy_needs_its_variance_early_for_a_protocol(box):
 def test_code_of_the_project_outside_the_paths_counts(box, user):
     box.write({"m.py": f"{VARIABLES}class A(list[T]): ...\n", "user.py": f"{user}\n"})
     assert "user.py:2" in reasons(box, "m.py")["A"]
+
+
+@pytest.mark.parametrize(
+    ("rest", "name"),
+    [
+        ("    def f(self, y: 'list[_T]') -> _T:\n        return cast('_T', y)\n", "T"),
+        ("    def f(self, y: T) -> T: ...\n", "_T"),
+        ("    def f(self, _T: int) -> None: ...\n", "_T"),
+        ("    def f(self):\n        return Wrapper['_T']\n", "_T"),
+        ("    def f(self, y):\n        # type: (_T) -> None\n        ...\n", "_T"),
+    ],
+)
+def test_an_underscore_goes_where_that_is_free(box, rest, name):
+    start = f"{VARIABLES}_T = TypeVar('_T')\nWrapper = list\n__all__ = ['_T']\nclass "
+    migrated(box.write({"m.py": f"{start}A(Generic[_T]):\n    x: _T\n{rest}"}))
+    assert box.read("m.py") == f"{start}A[{name}]:\n    x: {name}\n{rest.replace('_T', name)}"
+
+
+@pytest.mark.parametrize(
+    ("declaration", "comment", "header"),
+    [
+        ("V = TypeVar('V', covariant=True)", "", "A[V]:  # variance: V=covariant"),
+        ("_V = TypeVar('_V', covariant=True)", "  # noqa: D101", "A[V]:  # noqa: D101  # variance: V=covariant"),
+        ("_V_co = TypeVar('_V_co', covariant=True)", "", "A[V_co]:"),
+        ("_V = TypeVar('_V', covariant=True)", "  # variance: _V=unchecked", "A[V]:  # variance: V=unchecked"),
+        (
+            "V_co = TypeVar('V_co', covariant=True)  # variance: V_co=unchecked",
+            "",
+            "A[V_co]:  # variance: V_co=unchecked",
+        ),
+        ("_V = TypeVar('_V', infer_variance=True)  # variance: _V=covariant", "", "A[V]:  # variance: V=covariant"),
+        ("V = TypeVar('V', infer_variance=True)", "", "A[V]:"),
+    ],
+)
+def test_what_the_declaration_said_stays_guarded(box, declaration, comment, header):
+    name = declaration.split()[0]
+    source = (
+        f"from typing import *\n{declaration}\nclass A(Generic[{name}]):{comment}\n    def f(self) -> {name}: ...\n"
+    )
+    migrated(box.write({"m.py": source}))
+    assert f"class {header}\n" in box.read("m.py") and box.messages() == []
+    box.write({"m.py": box.read("m.py") + f"    def g(self, x: {header[2:].partition(']')[0]}) -> None: ...\n"})
+    assert bool(box.messages()) == ("unchecked" not in header and header != "A[V]:")
+
+
+@pytest.mark.parametrize(
+    ("keyword", "member", "header"),
+    [
+        (
+            "bound=Exception",
+            "x: tuple[{}]",
+            "class Stage[\n    {0}: Exception,\n    {1}: Exception,\n](Protocol):\n",
+        ),
+        (
+            "covariant=True",
+            "def f(self) -> tuple[{}]: ...",
+            "class Stage[{0}, {1}](\n    Protocol\n):  # variance: ",
+        ),
+    ],
+)
+def test_a_long_header_is_wrapped_as_formatters_do(box, keyword, member, header):
+    names = ["Opener" * 5, "Closer" * 5]
+    declarations = "".join(f"{name} = TypeVar('{name}', {keyword})\n" for name in names)
+    listed = ", ".join(names)
+    source = f"from typing import *\n{declarations}class Stage(Protocol[{listed}]):\n    {member.format(listed)}\n"
+    migrated(box.write({"m.py": source, "ruff.toml": "line-length = 88"}))
+    assert header.format(*names) in box.read("m.py")
+
+
+def test_a_module_named_as_a_standard_one_keeps_no_unused_import(box):
+    variables = "from typing import TypeVar\n\nT = TypeVar('T')\nOTHER = 1\n"
+    user = f"from typing import Generic, TypeVar\nfrom .typing import T\nU = TypeVar('U')\n{CELL}"
+    migrated(box.write({"_p/__init__.py": "", "_p/typing.py": variables, "_p/m.py": user}))
+    assert box.read("_p/typing.py") == "OTHER = 1\n"
+
+
+def test_a_generated_file_is_left(box):
+    assert "generated" in reasons(box.write({"m.py": f"# Generated by a tool. Do not edit.\n{PRIVATE}"}))["A"]

@@ -1,6 +1,7 @@
 """What the new syntax does to a class's bases at run time: `Generic` comes last, and every generic class has it."""
 
 import ast
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -16,6 +17,7 @@ from ..project import Candidate, Project
 from .variances import Obstacle
 
 _GENERIC, _PROTOCOL = Special("Generic"), Special("Protocol")
+_SEVERAL_BASES = re.compile(r"class\s[^:#]*[,#]|class\s+\w+\s*\[")  # in a header, as far as the text tells
 _MAX_DEPTH = 100  # of bases; what lies deeper is taken to have none
 _Base = Definition | str  # a string stands for one that is computed
 
@@ -30,6 +32,8 @@ class Bases:
     def __init__(self, project: Project) -> None:
         self._project = project
         self._models: dict[_Base, type | None] = {}  # as things are
+        self._watchers: dict[ClassDef, tuple[str, str]] = {}
+        self._as_builtin: dict[ClassDef, bool] = {}
         self._written: dict[ClassDef, list[_Written]] = {}
 
     def obstacle(self, candidate: Candidate) -> Obstacle | None:
@@ -38,12 +42,10 @@ class Bases:
         now = self._at_run_time(analysis, cls, False)
         if cls.module.is_stub:
             return None
+        written = [entry.base for entry in self._bases(analysis, cls)]
+        if written[-1:] != [_GENERIC] and (watcher := self._watcher(analysis, cls, now)):
+            return Obstacle("runtime", f"Generic would become its last base, and {watcher}")
         if _GENERIC not in now:
-            lines_with = self._project.parsed(cls.module).lines_with
-            if lines_with("__orig_bases__") or lines_with("get_original_bases"):
-                return Obstacle(
-                    "runtime", "it would gain the base Generic, and its module reads the original bases"
-                )
             return None
         subscripted = {written.base for written in self._bases(analysis, cls) if written.is_subscripted}
         for base in now[now.index(_GENERIC) + 1 :]:
@@ -58,6 +60,26 @@ class Bases:
                     "make Generic the last base, and test that",
                 )
         return None
+
+    def _watcher(self, analysis: Analysis, cls: ClassDef, now: list[_Base]) -> str:
+        """What would see that the list of bases has changed."""
+        for ancestor in analysis.types.ancestors_first(cls, self._watchers):
+            inherited = [self._watchers.get(base, ("", "")) for base in analysis.types.bases(ancestor)]
+            readers, makers = zip(self._own_watchers(analysis, ancestor), *inherited, strict=True)
+            self._watchers[ancestor] = max(readers), max(makers)
+        reader, maker = self._watchers[cls]
+        return reader or (maker if now != self._at_run_time(analysis, cls, True) else "")
+
+    def _own_watchers(self, analysis: Analysis, cls: ClassDef) -> tuple[str, str]:
+        """What reads the bases as they are written, and what makes the class from those that they stand for."""
+        metaclass = dict(cls.header.keywords).get("metaclass")
+        name = spell(metaclass.term).rpartition(".")[2] if metaclass else "type"
+        maker = "" if name in ("type", "ABCMeta") else f"its metaclass '{name}' may go by the bases"
+        if not self._project.owns(cls.module):
+            return "", maker
+        lines_with = self._project.parsed(cls.module).lines_with
+        lines = lines_with("__orig_bases__") or lines_with("get_original_bases")
+        return f"{self._project.place(cls.module, lines[0])} reads the original bases" if lines else "", maker
 
     def conflicts(self, moving: Collection[Candidate]) -> dict[Candidate, Obstacle]:
         """Classes that must stay, or some class would have another method resolution order, or none."""
@@ -96,7 +118,8 @@ class Bases:
     def _heirs(self) -> list[Candidate]:
         """The classes with several bases, generic or not."""
         found = []
-        for analysis, module in self._project.running:
+        paths = (path for path, text in self._project.words.texts.items() if _SEVERAL_BASES.search(text))
+        for analysis, module in self._project.running(paths):
             with suppress(SourceError):
                 found += [Candidate(analysis, cls) for cls in analysis.classes(module) if len(cls.header.bases) > 1]
         return found
@@ -166,18 +189,19 @@ class Bases:
 
     def _subscripts_as_builtin(self, analysis: Analysis, cls: ClassDef) -> bool:
         """Whether a base such as `list` comes before `Generic`, and so makes `cls[X]`."""
-        for _ in range(_MAX_DEPTH):
-            heads = (analysis.types.head(cls.outer, written.term, cls.header.line) for written in cls.header.bases)
+        for ancestor in analysis.types.ancestors_first(cls, self._as_builtin):
+            header = ancestor.header
+            heads = (analysis.types.head(ancestor.outer, written.term, header.line) for written in header.bases)
             generic = (
                 h
                 for h in heads
                 if h in (_GENERIC, _PROTOCOL) or (isinstance(h, ClassDef) and analysis.parameters(h))
             )
             first = next(generic, None)
-            if not isinstance(first, ClassDef) or first.module.is_standard:
-                return isinstance(first, ClassDef)
-            cls = first
-        return False
+            self._as_builtin[ancestor] = isinstance(first, ClassDef) and (
+                first.module.is_standard or self._as_builtin.get(first, False)
+            )
+        return self._as_builtin[cls]
 
     def _hiding_hook(self, analysis: Analysis, base: _Base) -> str:
         if base in (_PROTOCOL, Special("NamedTuple"), Special("TypedDict")):

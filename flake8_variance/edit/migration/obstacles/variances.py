@@ -14,7 +14,7 @@ from ..project import Candidate
 
 
 class Obstacle(NamedTuple):
-    kind: str  # tighter, looser, unused, unknown, cycle, checkers, runtime, syntax, taken back or excluded
+    kind: str  # a heading of the report, such as tighter, checkers or runtime
     reason: str
     remedy: str = ""
     stricter: Parameter | None = None  # the parameter that would become so

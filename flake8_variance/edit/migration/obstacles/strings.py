@@ -1,0 +1,137 @@
+"""String annotations that something may evaluate. It would look for their variables in the module."""
+
+import ast
+from collections.abc import Iterator
+from functools import cache, cached_property
+
+from ....analysis import Analysis
+from ....bodies.index import SearchScope
+from ....bodies.scopes import dotted
+from ....extract.source import DEFINITIONS, statements
+from ....link.names.definitions import Missing, Module, Special, full_name
+from ....remedy.reflection import annotation_reader
+from ....syntax.document import FunctionNode
+from ....syntax.paths import NodePath, arguments_of, nodes_in, walk_lines
+from ....workspace import Unit
+from ...source.names import imports_of, references
+from ...source.spelling import TYPING, is_standard
+from ..project import Candidate, Project
+from .variances import Obstacle
+
+_EVALUATORS = ("get_type_hints", "eval_str")
+_CALLED_WITH_THE_CLASS = ("__init__", "__new__", "__call__")
+
+
+class StringAnnotations:
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._scopes = cache(self._search_scope)
+
+    def obstacle(self, candidate: Candidate) -> Obstacle | None:
+        if reader := self._reader(candidate):
+            return Obstacle(
+                "annotations",
+                f"its annotations are strings, and {reader} may look up their type variables in the module",
+                "check that it does not, and add --unsafe-fixes",
+            )
+        return None
+
+    def _reader(self, candidate: Candidate) -> str:
+        analysis, cls = candidate
+        holders = list(self._with_strings(candidate))
+        if not holders:
+            return ""
+        methods = [node for node in holders if isinstance(node, FunctionNode)]
+        has_fields = len(methods) < len(holders)
+        if reader := self._evaluator or (has_fields and annotation_reader(analysis, self._scopes(analysis), cls)):
+            return reader
+        node, unit = self._project.node(cls), Unit(analysis, cls.module)
+        assert node is not None
+        decorators = [decorator for method in methods for decorator in method.decorator_list]
+        for decorator in (
+            decorators if analysis.types.record(cls).generates else (*node.decorator_list, *decorators)
+        ):
+            callee = decorator.func if isinstance(decorator, ast.Call) else decorator
+            if self._is_foreign(unit, callee) or dotted(callee).endswith((".register", "singledispatchmethod")):
+                return f"@{dotted(callee)}"
+        if has_fields or any(method.name in _CALLED_WITH_THE_CLASS for method in methods):
+            return next(self._foreign_takers(candidate), "")
+        return ""
+
+    def _with_strings(self, candidate: Candidate) -> Iterator[ast.stmt]:
+        """The fields and methods whose annotations have one of the class's variables in a string."""
+        module, node = self._project.parsed(candidate.cls.module), self._project.node(candidate.cls)
+        names = {parameter.name for parameter in candidate.parameters}
+        is_deferred = any((i.source, i.alias.name) == ("__future__", "annotations") for i in imports_of(module))
+        for member in statements(node.body if node else ()):
+            holders = (member, *arguments_of(member)) if isinstance(member, FunctionNode) else (member,)
+            written = (
+                getattr(holder, "annotation", None) or getattr(holder, "returns", None) for holder in holders
+            )
+            strings: list[ast.AST] = list(filter(None, written))
+            if not is_deferred:
+                strings = [part for whole in strings for part in nodes_in(whole) if isinstance(part, ast.Constant)]
+            if not references(strings).isdisjoint(names):
+                yield member
+
+    @cached_property
+    def _evaluator(self) -> str:
+        """A project that evaluates annotations anywhere may do so with those of any of its classes."""
+        for word in _EVALUATORS:
+            for _, module in self._project.running_with([word]):
+                parsed = self._project.parsed(module)
+                for node, _ in walk_lines(parsed.tree, parsed.lines_with(word)):
+                    if word in (getattr(node, field, None) for field in ("id", "attr", "arg", "name")):
+                        return f"{word} at {self._project.place(module, getattr(node, 'lineno', 1))}"
+        return ""
+
+    def _foreign_takers(self, candidate: Candidate) -> Iterator[str]:
+        """Code of other packages that is given the class: as an argument, or in a signature that it decorates."""
+        name = candidate.cls.name
+        for unit in self._project.running_with([name]):
+            if unit.analysis.is_test(unit.module) and unit.module is not candidate.cls.module:
+                continue
+            module = self._project.parsed(unit.module)
+            for path in walk_lines(module.tree, module.lines_with(name)):
+                if name in (getattr(path.node, "id", None), getattr(path.node, "attr", None)):
+                    for callee in _takers(path):
+                        if self._is_foreign(unit, callee):
+                            yield f"'{dotted(callee)}' at {self._project.place(unit.module, callee.lineno)}"
+
+    def _is_foreign(self, unit: Unit, callee: ast.expr) -> bool:
+        """Whether it is of another package, but not a standard one. `app.get` goes by the class of `app`."""
+        analysis, qualified = unit.analysis, dotted(callee)
+        scope = analysis.scope(unit.module)
+        if qualified.partition(".")[0] not in scope.namespace.symbols:
+            return False
+        found = analysis.types.head(scope, qualified.partition(".")[0])
+        if value := getattr(getattr(found, "assignment", None), "value", None):
+            found = analysis.types.head(getattr(found, "scope", scope), value)
+        if found is None or isinstance(found, Special):
+            return False
+        source = full_name(found)
+        if is_standard(source) or source.partition(".")[0] in TYPING:
+            return False
+        if isinstance(found, Missing):
+            return True
+        module = found if isinstance(found, Module) else found.scope.module
+        return not module.is_folder and not self._project.owns(module)
+
+    def _search_scope(self, analysis: Analysis) -> SearchScope:
+        return SearchScope(
+            analysis, lambda word: [analysis.module(u.module.path) for u in self._project.running_with([word])]
+        )
+
+
+def _takers(path: NodePath) -> list[ast.expr]:
+    for outer in path.ancestors():
+        node = outer.node
+        if isinstance(node, ast.Call):
+            return [] if node.func is path.node else [node.func]
+        if isinstance(node, DEFINITIONS):
+            is_parameter = isinstance(path.node, ast.arguments)
+            return [d.func if isinstance(d, ast.Call) else d for d in node.decorator_list if is_parameter]
+        if isinstance(node, ast.stmt):
+            break
+        path = outer
+    return []

@@ -1,0 +1,121 @@
+"""A program does the same after `migrate --write`, with the real libraries. Converted regardless, it would not."""
+
+import subprocess
+import sys
+
+import pytest
+from support import needs_pep_695
+
+START = """\
+import dataclasses, pickle
+from typing import Generic, TypedDict, TypeVar, get_type_hints
+from pydantic import BaseModel, TypeAdapter, ValidationError
+T = TypeVar("T")
+def accepts(type_, data):
+    try:
+        return bool(TypeAdapter(type_).validate_python(data))
+    except ValidationError:
+        return False
+"""
+ITEM = "class Item(BaseModel, Generic[T]):\n    value: T\n"
+RECORD = "@dataclasses.dataclass\nclass Item(Generic[T]):\n    value: T\n"
+PAGE = "class Page(BaseModel, Generic[T]):\n    total: T\n    first: {}\n"
+NESTED = "print(accepts(Page[int], {'total': 1, 'first': %s}))"
+INHERITED = "print(accepts(Page[int], {'total': 1, 'value': 'zz'}))"
+NOTICING = {
+    "a bare model in a model": ITEM + PAGE.format("Item") + NESTED % "{'value': 'zz'}",
+    "a bare alias in a model": "Rows = list[T]\n" + PAGE.format("Rows") + NESTED % "['zz']",
+    "a model's name in a schema": ITEM
+    + PAGE.format("list[Item[T]]")
+    + "print(list(Page.model_json_schema()['$defs']))",
+    "a model in a function's signature": ITEM + "def f(x: Item[T]): ...\nprint(get_type_hints(f)['x'] is Item)",
+    "a model's base": ITEM + "class Page(Item, Generic[T]):\n    total: T\n" + INHERITED,
+    "a dataclass's base": RECORD + "@dataclasses.dataclass\nclass Page(Item[T]):\n    total: T\n" + INHERITED,
+    "a TypedDict's base": "class Item(TypedDict, Generic[T]):\n    value: T\nclass Page(Item[T]):\n    total: T\n"
+    + INHERITED,
+    "a pickled instance": (
+        "class Item(Generic[T]):\n    value: T\n"
+        "class Page(Generic[T]):\n    def __init__(self) -> None:\n        self.first: Item[T] = Item[T]()\n"
+        "print(len(pickle.dumps(Page())) > 0)"
+    ),
+    "a local variable as a value": (
+        "def f():\n    K = TypeVar('K')\n    @dataclasses.dataclass\n    class Page(Generic[K]):\n        key: K\n"
+        "    return dataclasses.fields(Page)[0].type is K\nprint(f())"
+    ),
+}
+UNNOTICED = {
+    "a model alone": ITEM + "print(accepts(Item[int], {'value': 'zz'}), Item[int].model_json_schema())",
+    "a dataclass with arguments in a model": RECORD + PAGE.format("Item[T]") + NESTED % "{'value': 'zz'}",
+    "a generic call outside the class": RECORD
+    + "def f(x: T):\n    return Item[T](x)\nprint(pickle.loads(pickle.dumps(f(1))))",
+}
+
+
+def output(box):
+    return subprocess.run([sys.executable, "-B", "m.py"], cwd=box.root, capture_output=True, text=True).stdout
+
+
+@needs_pep_695
+@pytest.mark.parametrize("case", NOTICING)
+def test_a_class_stays_if_the_program_would_notice(box, monkeypatch, case):
+    before = output(box.write({"m.py": START + NOTICING[case]}))
+    box.report("migrate", "--write", "--unsafe-fixes", "--python", sys.executable)
+    assert output(box) == before != ""
+    monkeypatch.setattr("flake8_variance.edit.migration.planner.Migrator._noticed", lambda *_: None)
+    box.report("migrate", "--write", "--python", sys.executable)
+    assert output(box) != before
+
+
+@needs_pep_695
+@pytest.mark.parametrize("case", UNNOTICED)
+def test_a_class_moves_if_the_program_would_not(box, case):
+    before = output(box.write({"m.py": START + UNNOTICED[case]}))
+    box.report("migrate", "--write", "--python", sys.executable)
+    assert "Generic[" not in box.read("m.py") and output(box) == before != ""
+
+
+DEFERRED = "from __future__ import annotations\nfrom typing import Generic, TypeVar\n_T = TypeVar('_T')\n"
+SHELF = "class Shelf(Generic[_T]):\n    def __init__(self, first: _T) -> None: ...\n    {}\n    def swap(self, x: _T) -> _T: ...\n"
+PLAIN = SHELF.format("")
+
+
+@pytest.mark.parametrize(
+    ("files", "reader"),
+    [
+        (
+            {"m.py": PLAIN, "u.py": "import typing\ndef wire(x): return typing.get_type_hints(x)\n"},
+            "get_type_hints at u.py:2",
+        ),
+        ({"m.py": "import pydantic\n" + SHELF.format("@pydantic.validate_call")}, "@pydantic.validate_call"),
+        (
+            {"m.py": PLAIN, "u.py": "from web import Depends\nimport m\nDepends(m.Shelf[int])\n"},
+            "'Depends' at u.py:3",
+        ),
+        (
+            {
+                "m.py": PLAIN,
+                "u.py": "import web\nfrom m import Shelf\napp = web.App()\n@app.get('/')\ndef f(x: Shelf[int]): ...\n",
+            },
+            "'app.get' at u.py:4",
+        ),
+        (
+            {
+                "m.py": "class Base:\n    def __init_subclass__(cls): ...\nclass Shelf(Base, Generic[_T]):\n    x: _T\n"
+            },
+            "'Base.__init_subclass__'",
+        ),
+    ],
+)
+def test_string_annotations_that_may_be_read_move_only_on_request(box, files, reader):
+    box.write({**files, "m.py": DEFERRED + files["m.py"]})
+    said = box.report("migrate", "--write", "--python", sys.executable).stdout
+    assert f"{reader} may look up" in said and "add --unsafe-fixes" in said and "Generic[_T]" in box.read("m.py")
+    box.report("migrate", "--write", "--unsafe-fixes", "--python", sys.executable)
+    assert "class Shelf[_T]" in box.read("m.py")
+
+
+def test_string_annotations_that_nothing_reads_move(box):
+    user = "from m import Shelf\ndef keep(x): ...\nkeep(Shelf)\nisinstance(1, Shelf)  # not get_type_hints\n"
+    box.write({"m.py": f"{DEFERRED}import abc\n{SHELF.format('@abc.abstractmethod')}", "u.py": user})
+    box.report("migrate", "--write")
+    assert "class Shelf[T]" in box.read("m.py")
