@@ -141,7 +141,7 @@ def _unstarred(term: Term) -> Term:
 
 def is_test(path: str, root: str) -> bool:
     """As pytest names its files, or under a `tests` folder of the project at `root`."""
-    *folders, file = os.path.relpath(path, root).split(os.sep)
+    *folders, file = path.removeprefix(os.path.join(root, "")).split(os.sep)
     stem = os.path.splitext(file)[0]
     is_named_so = stem == "conftest" or stem.startswith("test_") or stem.endswith("_test")
     return is_named_so or not _TEST_FOLDERS.isdisjoint(folders)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from .analysis import Analysis
 from .errors import SourceError, VarianceError, reason_for
 from .link.names.definitions import ClassDef, Module, Parameter
-from .project.files import Observations, is_within
+from .project.files import Observations, is_within, relative
 from .project.modules.discovery import discover
 from .project.modules.layout import Home, Projects
 from .project.settings.document import BrokenProjectError
@@ -214,5 +214,5 @@ class Workspace:
                 *(os.path.abspath(named) for named in self.named if named.startswith(os.pardir)),
             ]
             is_near = any(is_within(path, start) for start in starts)
-            self._displayed[path] = os.path.relpath(path, self.projects.cwd) if is_near else path
+            self._displayed[path] = relative(path, self.projects.cwd) if is_near else path
         return self._displayed[path]

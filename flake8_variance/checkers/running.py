@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..errors import VarianceError, did_you_mean
-from ..project.files import Files, ancestors, is_within
+from ..project.files import Files, ancestors, is_within, relative
 from ..project.settings.document import load_hint
 from ..project.settings.packaging import local_projects
 from .complaints import Complaint
@@ -100,8 +100,8 @@ class Checker:
             if not needs_paths or not (members or given):
                 raise
         self._runs[folder] = [[member] for member in members] or [given]
-        parts = ", ".join(os.path.relpath(path) for path in members or given)
-        self.notes.append(f"note: mypy cannot check all of '{os.path.relpath(folder)}', so it checked only {parts}")
+        parts = ", ".join(relative(path) for path in members or given)
+        self.notes.append(f"note: mypy cannot check all of '{relative(folder)}', so it checked only {parts}")
         return self.check_project(folder, named)
 
     def rejected_lines(self, folder: str, paths: Sequence[str]) -> dict[str, set[int]]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from ..codes import FAILURE
 from ..diagnostics import Facts
 from ..errors import VarianceError
+from ..project.files import relative
 from ..project.modules.layout import Projects
 from . import lockfile
 from .facts import Acceptance, Verdicts, accepts
@@ -43,7 +44,7 @@ class Accepted:
 
     def problem_for(self, path: str) -> str:
         """What is wrong with a lock that has a say about the file."""
-        names = (os.path.relpath(lock) for lock in self._locks_for(os.path.abspath(path)))
+        names = (relative(lock) for lock in self._locks_for(os.path.abspath(path)))
         return next((f"{name}: {self.problems[name]}" for name in names if name in self.problems), "")
 
     def _locks_for(self, path: str) -> list[str]:
@@ -66,8 +67,8 @@ class Accepted:
         try:
             reading = lockfile.read(lock)
         except VarianceError as error:
-            self.problems[os.path.relpath(lock)] = str(error)
+            self.problems[relative(lock)] = str(error)
             return {}
         if reading.damage and reading.format != 1:  # format 1 accepts nothing, so nothing is lost
-            self.problems[os.path.relpath(lock)] = reading.problem
+            self.problems[relative(lock)] = reading.problem
         return reading.accepted

@@ -2,7 +2,7 @@
 
 import os
 
-from ..project.files import ancestors, is_within
+from ..project.files import ancestors, is_within, relative
 from ..project.modules.layout import Home
 
 FILE_NAME = "variance.lock"
@@ -18,7 +18,7 @@ def locate(first_path: str) -> str:
     if not is_within(here[0], path):
         folders = (*folders, path)
     existing = next((folder for folder in folders if os.path.lexists(os.path.join(folder, FILE_NAME))), project)
-    return os.path.relpath(os.path.join(existing, FILE_NAME))
+    return relative(os.path.join(existing, FILE_NAME))
 
 
 def up_to_repository(folder: str) -> tuple[str, ...]:
@@ -40,4 +40,4 @@ def prefix_of(name: str) -> str:
 
 
 def relative_path(path: str, lock_folder: str) -> str:
-    return os.path.relpath(path, lock_folder).replace(os.sep, "/")
+    return relative(path, lock_folder).replace(os.sep, "/")

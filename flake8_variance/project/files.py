@@ -49,6 +49,14 @@ def is_within(path: str, folder: str) -> bool:
     return path == folder or path.startswith(folder.rstrip(os.sep) + os.sep)
 
 
+def relative(path: str, start: str = os.curdir) -> str:
+    """On Windows no relative path leads to another drive, so that one is given in full."""
+    try:
+        return os.path.relpath(path, start)  # noqa: TID251
+    except ValueError:
+        return os.path.abspath(path)
+
+
 @lru_cache(maxsize=8192)
 def ancestors(path: str) -> tuple[str, ...]:
     """The path and each folder above it, nearest first."""

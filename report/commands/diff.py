@@ -8,6 +8,7 @@ from flake8_variance.errors import VarianceError
 from flake8_variance.front.checking import Skip
 from flake8_variance.front.request import Request, show_version
 from flake8_variance.front.snapshot import Earlier, Guard, Lock, at_revision, git
+from flake8_variance.project.files import relative
 
 from ..formats.changes import RENDERERS, Report
 from ..formats.escaping import json_document
@@ -61,8 +62,9 @@ def _with_git(request: Request, revision: str) -> Report:
     for path in request.paths:
         if not os.path.lexists(path):
             raise VarianceError(f"{path}: no such file or folder")
-    # git knows a file by its real place.
-    request = request._replace(paths=[os.path.relpath(os.path.realpath(path)) for path in request.paths])
+    # git knows a file by its real place. That of the current folder differs too, on a mapped Windows drive.
+    here = os.path.realpath(os.curdir)
+    request = request._replace(paths=[relative(os.path.realpath(path), here) for path in request.paths])
     top = git.top_of(request.paths[0])
     tree, warning = baseline_of(top, revision)
     warnings = [warning] if warning else []

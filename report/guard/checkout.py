@@ -4,6 +4,7 @@ import os
 from typing import NamedTuple
 
 from flake8_variance.front.snapshot import git, up_to_repository
+from flake8_variance.project.files import relative
 
 from ..outcome import count
 
@@ -19,7 +20,7 @@ class Absent(NamedTuple):
         return self.sparse + self.submodules
 
     def warnings(self) -> list[str]:
-        found = [f"submodule {os.path.relpath(path)} is not checked out" for path in self.submodules]
+        found = [f"submodule {relative(path)} is not checked out" for path in self.submodules]
         if self.sparse:
             found.append(f"the sparse checkout leaves out {count(len(self.sparse), 'Python file')}")
         return [f"{fact}; classes there are taken to be unchanged" for fact in found]

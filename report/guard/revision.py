@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from flake8_variance.errors import SourceError, VarianceError
 from flake8_variance.front.snapshot import git
-from flake8_variance.project.files import Files, Listing, ancestors, is_environment, is_listed, is_within
+from flake8_variance.project.files import Files, Listing, ancestors, is_environment, is_listed, is_within, relative
 
 _LINK, _SUBMODULE = "120000", "160000"
 _MAX_LINKS = 40
@@ -40,7 +40,7 @@ class RevisionFiles(Files):
             reader.communicate()
         if self._unfetched:  # any of them may have held a class, or said where one is
             raise VarianceError(
-                f"--against: git does not have {os.path.relpath(self._unfetched[0])} as it was then, and cannot "
+                f"--against: git does not have {relative(self._unfetched[0])} as it was then, and cannot "
                 "fetch it; let this partial clone reach its remote, or clone without --filter"
             )
 
@@ -66,7 +66,7 @@ class RevisionFiles(Files):
             self._add_repository(path, commit)
             return
         self._on_disk.add(path)
-        name = os.path.relpath(path)
+        name = relative(path)
         if is_checked_out:
             advice = f"run 'git -C {name} fetch origin {commit}'"
             self.stale_submodules.append((name, f"this submodule lacks its earlier commit; {advice}"))

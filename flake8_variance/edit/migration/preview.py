@@ -1,12 +1,12 @@
 """What a migration would do to each class, as plain records."""
 
-import os
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
 from ...analysis import Analysis
 from ...link.names.definitions import ClassDef
+from ...project.files import relative
 from ...project.settings.options import show_version
 from ...project.settings.pyproject import Settings
 from ...remedy.advisor import Advisor
@@ -67,7 +67,7 @@ def what_to_raise(settings: Settings) -> str:
     if settings.options.target_version:
         advice = "raise target-version, and requires-python with it"
     elif settings.pyproject:
-        advice = f'set requires-python = ">=3.12" in {os.path.relpath(settings.pyproject)}'
+        advice = f'set requires-python = ">=3.12" in {relative(settings.pyproject)}'
     else:
         advice = "pass --target-version 3.12 if the code needs no older Python"
     return f"PEP 695 syntax needs Python 3.12, and the target is {show_version(settings.target)}: {advice}"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...link.names.definitions import Module
-from ..files import SITE_FOLDERS, ancestors, is_within
+from ..files import SITE_FOLDERS, ancestors, is_within, relative
 from ..settings.packaging import conventional_roots, renamed_packages, source_folders
 from ..settings.pyproject import Settings
 from .dependencies import EVERY_MODULE
@@ -51,7 +51,7 @@ class Finder:
             standard = is_within(path, self._typeshed)
             installed = standard or self._projects.home(folder).installed
             start = self.layout.import_root(folder) if installed else self._projects.cwd
-            short = os.path.relpath(path, start) if is_within(path, start) else path
+            short = relative(path, start) if is_within(path, start) else path
             module = self._modules[path] = Module(
                 self.layout.module_name(path, is_folder), path, short, is_folder, standard
             )

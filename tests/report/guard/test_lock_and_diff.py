@@ -2,7 +2,7 @@ import os
 import re
 
 import pytest
-from support import SINK, SOURCE, Sandbox, user_of
+from support import SINK, SOURCE, UNSOUND, Sandbox, user_of
 
 from flake8_variance.guard import lockfile
 
@@ -207,6 +207,23 @@ def test_a_class_that_moves_and_tightens(box, baseline):
 def test_a_path_that_the_revision_lacks(locked):
     os.unlink("lib.py")
     assert changes(locked.write({"src/lib.py": SINK}), "--against=HEAD", "src") == [("flipped", "lib.Sink")]
+
+
+@pytest.mark.parametrize(
+    ("command", "status"), [(["diff"], 1), (["diff", "--against=HEAD"], 1), (["lock"], 0), (["check"], 2)]
+)
+def test_a_project_on_another_windows_drive(locked, monkeypatch, command, status):
+    def relpath(path, start=os.curdir, usual=os.path.relpath):
+        if len({os.path.abspath(each).startswith(str(locked.root)) for each in (path, start)}) > 1:
+            raise ValueError("path is on mount 'D:', start on mount 'C:'")
+        return usual(path, start)
+
+    locked.write({"lib.py": SINK, "bad.py": UNSOUND, "../elsewhere/note": ""})
+    if command == ["check"]:  # which names a damaged lock
+        locked.write({"variance.lock": "version 3"})
+    monkeypatch.setattr(os.path, "relpath", relpath)
+    done = Sandbox(locked.root.parent / "elsewhere").report(*command, locked.root)
+    assert done.returncode == status and "internal error" not in done.stdout + done.stderr
 
 
 def test_in_a_git_hook_and_with_settings_that_were_wrong(box):
