@@ -1,10 +1,12 @@
 """Which of today's classes each locked class has become. Users import names, so it is any that a name leads to."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..link.names.definitions import Missing
+from ..link.names.definitions import Missing, full_name
+from ..project.files import relative
 from .arity import Alignment, align
 from .facts import Lock, LockedClass, LockedParameter
 from .location import prefix_of
@@ -89,7 +91,8 @@ class Pairing:
         found: dict[str, list[Current]] = {}
         for name, current in self.now.classes.items():
             if name not in self.lock.classes:
-                for dotted in {name.removeprefix(prefix_of(name)), *self.now.public_names(current)}:
+                own = name.removeprefix(prefix_of(name))
+                for dotted in {own, *self.now.public_names(current), _by_path(current)}:
                     found.setdefault(dotted, []).append(current)
         return found
 
@@ -133,6 +136,13 @@ class Pairing:
             self.gone.append(name)
             if problem:
                 self.unresolved[name] = problem
+
+
+def _by_path(current: Current) -> str:
+    """Its name while nothing said that its folder is an import root."""
+    module = current.owner.module
+    path = os.path.splitext(relative(module.path, current.analysis.home.root))[0]
+    return path.replace(os.sep, ".").removesuffix(".__init__") + full_name(current.owner).removeprefix(module.name)
 
 
 def _match_namesakes(old: dict[str, LockedClass], new: dict[Current, LockedClass]) -> dict[str, list[Current]]:

@@ -164,6 +164,13 @@ def test_a_project_whose_folder_moves(box, baseline):
     assert changes(box.write({"new/m.py": invariant("Box")}), *baseline) == [("tightened", "new:m.Box")]
 
 
+def test_a_folder_that_becomes_an_import_root(box):
+    box.write({"backend/feeds/__init__.py": covariant("Box")}).report("lock")
+    assert list(public(box)) == ["backend.feeds.Box"]
+    box.write({"pyproject.toml": "[tool.hatch.build]\nsources = ['backend']"})
+    assert changes(box.write({"backend/feeds/__init__.py": invariant("Box")})) == [("tightened", "feeds.Box")]
+
+
 def test_a_namesake_that_another_project_always_had_is_not_the_class(box):
     box.write(
         {"a/pyproject.toml": "", "a/m.py": covariant("Box"), "b/pyproject.toml": "", "b/m.py": invariant("Box")}

@@ -113,6 +113,26 @@ def test_environments_that_managers_keep_elsewhere(member, monkeypatch):
         environment(member, folder, SOURCE, layout)
 
 
+@pytest.mark.parametrize(
+    ("file", "settings", "folder"),
+    [
+        ("../config/config.toml", "", "../cache/pypoetry/virtualenvs"),
+        ("../config/config.toml", "cache-dir = '../other'", "../other/virtualenvs"),
+        ("../config/config.toml", "virtualenvs.path = '{cache-dir}/envs'", "../cache/pypoetry/envs"),
+        ("poetry.toml", "[virtualenvs]\npath = '.envs'", ".envs"),
+    ],
+)
+@pytest.mark.skipif(sys.platform != "linux", reason="Poetry's default folders differ")
+def test_the_environment_that_poetry_was_told_to_use(member, monkeypatch, file, settings, folder):
+    digest = base64.urlsafe_b64encode(hashlib.sha256(bytes(member.root.resolve())).digest()).decode()[:8]
+    monkeypatch.setenv("XDG_CACHE_HOME", str(member.root.parent / "cache"))
+    monkeypatch.setenv("POETRY_CONFIG_DIR", str(member.root.parent / "config"))
+    environment(member.write({"poetry.lock": "", file: settings}), f"{folder}/shop-{digest}-py3.12", SINK)
+    environment(member, f"{folder}/shop-{digest}-py3.13", SOURCE)
+    assert member.variances("member") == {"user.User": "covariant"}
+    assert finds_sink(member.write({f"{folder}/envs.toml": f"[shop-{digest}]\nminor = '3.12'\npatch = '3.12.1'"}))
+
+
 def test_pythonpath_counts_with_a_named_environment(member, monkeypatch):
     prefix, _ = environment(member.write({"../more/lib.py": SINK}), "../env", SOURCE)
     monkeypatch.setenv("PYTHONPATH", str(member.root.parent / "more"))
@@ -205,6 +225,13 @@ INSTALLS = {
         "../pyproject.toml": "[tool.uv.workspace]\nmembers = ['project', 'libs/*']\nexclude = ['libs/a*']",
         "../libs/abandoned/src/acme/core.py": SOURCE,
         "../libs/core/src/acme/core.py": SINK,
+    },
+    "uv, a member at any depth": {
+        "pyproject.toml": "",
+        "../pyproject.toml": "[tool.uv.workspace]\nmembers = ['project', 'libs/**']",
+        "../libs/a/examples/acme/core.py": SOURCE,
+        "../libs/deep/down/core/pyproject.toml": "",
+        "../libs/deep/down/core/src/acme/core.py": SINK,
     },
     "Poetry, by way of another": {
         **CORE,

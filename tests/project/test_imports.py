@@ -60,6 +60,27 @@ LAYOUTS = {
         "from lib import Sink",
         {f"{SITE}/lib/sink.py": SINK, f"{SITE}/lib-stubs/__init__.pyi": "from .sink import Sink as Sink"},
     ),
+    "partial stubs without __init__, through the package": (
+        "from lib import Sink",
+        {
+            f"{SITE}/lib/__init__.py": "from .sink import Sink",
+            f"{SITE}/lib/sink.py": SOURCE,
+            f"{SITE}/lib-stubs/sink.pyi": SINK,
+        },
+    ),
+    "partial stubs without __init__, by way of the source": (
+        "from lib.stubbed import Sink",
+        {
+            f"{SITE}/lib/__init__.py": "from . import sink\nSink = sink.Sink",
+            f"{SITE}/lib/sink.py": SOURCE,
+            f"{SITE}/lib-stubs/sink.pyi": SINK,
+            f"{SITE}/lib-stubs/stubbed.pyi": "from . import Sink as Sink",
+        },
+    ),
+    "project before its installed stubs, in a relative import": (
+        "from lib import Sink",
+        {"lib/__init__.py": "from .sink import Sink", "lib/sink.py": SINK, f"{SITE}/lib-stubs/sink.pyi": SOURCE},
+    ),
     "project before installed": (
         "from lib import Sink",
         {"lib.py": SINK, f"{SITE}/lib-stubs/__init__.pyi": SOURCE},
@@ -140,6 +161,25 @@ def test_a_placeholder_for_a_missing_import_is_not_believed(box):
 def test_classes_have_their_import_names(box, files, name):
     box.write({**dict.fromkeys(files, ""), files[-1]: SINK})
     assert [cls.name for cls in box.load().classes()] == [f"{name}.Sink"]
+
+
+@pytest.mark.parametrize(
+    ("file", "settings", "name"),
+    [
+        ("pyproject.toml", "[tool.hatch.build.targets.wheel]\nsources = ['code/']", "shop"),
+        ("pyproject.toml", "[tool.hatch.build.sources]\ncode = ''", "shop"),
+        ("pyproject.toml", "[tool.hatch.build.sources]\n'code/shop' = 'acme/store'", "acme.store"),
+        ("pyproject.toml", "[tool.hatch.build]\npackages = ['code/shop/']", "shop"),
+        ("pyproject.toml", "[tool.hatch.build]\nsources = ['code']\ntargets.wheel.sources = []", "code.shop"),
+        ("setup.cfg", "[options]\npackage_dir =\n    = code", "shop"),
+        ("setup.cfg", "[options]\npackage_dir = =code\nbroken", "shop"),
+        ("setup.cfg", "[options]\npackage_dir =\n    other = x\n    acme.store = code/shop", "acme.store"),
+        ("setup.cfg", "[options.packages.find]\nwhere = code", "shop"),
+    ],
+)
+def test_the_build_backend_says_what_a_package_is_called(box, file, settings, name):
+    box.write({file: settings, "code/shop/__init__.py": SINK, "demo/user.py": user_of(f"from {name} import Sink")})
+    assert box.variances() == dict.fromkeys([f"{name}.Sink", "demo.user.User"], "contravariant")
 
 
 def test_the_names_that_a_builtins_stub_used_to_cause_are_known(box):

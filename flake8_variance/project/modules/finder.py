@@ -26,9 +26,12 @@ class Finder:
         self._absent = absent_from_standard_library(files, self._typeshed, settings.target)
         self._installs = find_installs(files, settings)
         self._workspaces = [settings.folder, *settings.outer_projects]
-        declared = [*(settings.options.search_path or ()), *source_folders(settings.document, settings.folder)]
+        declared = [
+            *(settings.options.search_path or ()),
+            *source_folders(files, settings.document, settings.folder),
+        ]
         self._own_roots = [*declared, *([] if home.installed else conventional_roots(files, home.root))]
-        renamed = renamed_packages(settings.document, settings.folder)
+        renamed = renamed_packages(files, settings.document, settings.folder)
         self._packages = {name: [place] for name, place in renamed.items()}
         # The names in a project must not depend on how it happens to be installed on this machine.
         foreign = [root for root in self._installs.roots if not is_within(root, home.root)]
@@ -95,17 +98,26 @@ class Finder:
         start = ancestors(folder)[:level][-1]
         parts = name.split(".") if name else []
         found = self._descend(start, parts) if parts else self._at(start)
-        if found and not found.is_folder:
+        package = self.layout.package_parts(folder)
+        is_module = found is not None and not found.is_folder
+        if is_module and not (package and self._has_stub_package(folder, package[0])):
             return found
         # The rest of a namespace package, or of a package with partial stubs, lies under another root.
-        package = self.layout.package_parts(folder)
         above = package[: max(len(package) - level + 1, 0)] or self.layout.package_parts(start)
         elsewhere = self._absolute(folder, [*above, *parts]) if above else None
-        if not parts and self.layout.package_parts(start) == above:
+        # A folder of partial stubs may leave `__init__` to the package itself.
+        is_bare_folder = not parts and not is_module and f"-stubs{os.sep}" not in os.path.join(start, "")
+        if is_bare_folder and self.layout.package_parts(start) == above:
             found = self.module(start, is_folder=True)
         elif elsewhere and not (found and elsewhere.is_folder):
             found = elsewhere
         return found or (None if parts else self.module(start, is_folder=True))
+
+    def _has_stub_package(self, folder: str, top: str) -> bool:
+        """Whether a folder's package has stubs elsewhere, which come first even for its relative imports."""
+        stubs = f"{top}-stubs"
+        places = (place for roots in self._search_order(folder) for place in self._places(roots, top))
+        return stubs not in folder.split(os.sep) and any(place.endswith(stubs) for place in places)
 
     def _absolute(self, folder: str, parts: list[str]) -> Module | None:
         own, others = self._search_order(folder)

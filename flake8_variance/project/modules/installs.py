@@ -34,8 +34,8 @@ class Installs:
     def add_project(self, folder: str) -> None:
         """Offer the packages of a project's source tree."""
         document = load_hint(self._files, os.path.join(folder, "pyproject.toml"))
-        self.roots += [*source_folders(document, folder), *conventional_roots(self._files, folder)]
-        for name, place in renamed_packages(document, folder).items():
+        self.roots += [*source_folders(self._files, document, folder), *conventional_roots(self._files, folder)]
+        for name, place in renamed_packages(self._files, document, folder).items():
             self._map(name, place)
 
     def _map(self, name: object, path: object) -> None:

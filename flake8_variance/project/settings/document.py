@@ -1,5 +1,7 @@
-"""A `pyproject.toml` as data. In other tools' tables, a value of the wrong shape counts as absent."""
+"""A project's files as data. In other tools' settings, a value of the wrong shape counts as absent."""
 
+import os
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...errors import PathError, SourceError
@@ -38,6 +40,21 @@ def load(files: Files, path: str) -> Document:
         raise BrokenProjectError(path, "it is not UTF-8; save it as UTF-8") from None
     except (SourceError, ValueError, RecursionError) as error:
         raise BrokenProjectError(path, str(error)) from None
+
+
+def setup_option(files: Files, folder: str, section: str, key: str) -> str:
+    """A value in the folder's `setup.cfg`, or nothing."""
+    text = files.text(os.path.join(folder, "setup.cfg"))
+    if key not in text.replace("-", "_"):
+        return ""
+    import configparser
+
+    parser = configparser.RawConfigParser(strict=False, inline_comment_prefixes=("#", ";"))
+    with suppress(configparser.Error):  # what came before the fault has been read
+        parser.read_file(text.splitlines())
+    values = (parser.get(section, spelling, fallback="") for spelling in (key, key.replace("_", "-")))
+    # After a fault, a value is left as the list of its lines.
+    return next((value if isinstance(value, str) else "\n".join(value) for value in values if value), "")
 
 
 def load_hint(files: Files, path: str) -> Document:

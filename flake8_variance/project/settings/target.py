@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from ..files import Files
-from .document import BrokenProjectError, Document
+from .document import BrokenProjectError, Document, setup_option
 from .options import Version
 
 _OLDEST, _NEWEST = 5, 99  # minor versions of Python 3
@@ -24,7 +24,7 @@ def declared_version(files: Files, folder: str, document: Document) -> Version |
     poetry = document.get("tool", "poetry", "dependencies", "python")
     return (
         _lowest_of_loose(str(poetry.get("version") if isinstance(poetry, dict) else poetry))
-        or _lowest_of_loose(_from_setup_cfg(files.text(os.path.join(folder, "setup.cfg"))))
+        or _lowest_of_loose(setup_option(files, folder, "options", "python_requires"))
         or _lowest_of_loose(_from_setup_py(files.text(os.path.join(folder, "setup.py"))))
     )
 
@@ -33,18 +33,6 @@ def environment_version(files: Files, prefix: str) -> Version | None:
     config = files.text(os.path.join(prefix, "pyvenv.cfg"))
     found = re.search(r"^version(?:_info)?\s*=\s*3\.([0-9]{1,2})\b", config, re.MULTILINE)
     return (3, max(int(found[1]), _OLDEST)) if found else None
-
-
-def _from_setup_cfg(text: str) -> str:
-    if "python_requires" not in text.replace("-", "_"):
-        return ""
-    import configparser
-
-    parser = configparser.RawConfigParser(strict=False, inline_comment_prefixes=("#", ";"))
-    with suppress(configparser.Error):  # what came before the fault has been read
-        parser.read_file(text.splitlines())
-    values = (parser.get("options", key, fallback="") for key in ("python_requires", "python-requires"))
-    return " ".join(map(str, values))
 
 
 def _from_setup_py(text: str) -> str:
