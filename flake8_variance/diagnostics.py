@@ -20,8 +20,9 @@ class Facts(NamedTuple):
     statement: str = ""  # what is wrong, as the message starts
     notes: str = ""  # lines that only the full format shows
     declaration: str = ""  # "name:line:path" of the type variable that it contradicts, if that is the project's
+    blamed: str = ""  # the key of another class that the statement blames
     # For the short list:
-    group: str = ""  # which class it is about. Without one it keeps a line of its own
+    group: str = ""  # its class's key. Without one it keeps a line of its own
     base: str = ""  # the group of the base that has the same fault in the same member, and no milder
     edit: str = ""  # the same for the findings of a class that one edit ends
     is_idle: bool = False  # there is nothing to decide

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..lattice import INVARIANT, READ, WRITTEN, Variance
-from ..link.names.definitions import Parameter, full_name
+from ..link.names.definitions import ClassDef, Parameter, full_name
 from ..solve.solution import LOWER, UPPER
 from .chains import Chains, Link, Passage
 from .records import Step
@@ -20,6 +20,7 @@ class Holder(NamedTuple):
     owner: str  # the full dotted name
     parameter: str
     declared: str
+    key: str  # if it is a class's
 
 
 class Place(NamedTuple):
@@ -69,7 +70,10 @@ def _member(link: Link) -> str:
 
 
 def _holder(parameter: Parameter) -> Holder:
-    return Holder(full_name(parameter.owner), parameter.name, parameter.declared)
+    owner = parameter.owner
+    return Holder(
+        full_name(owner), parameter.name, parameter.declared, owner.key if isinstance(owner, ClassDef) else ""
+    )
 
 
 def _beyond(link: Link) -> Holder | None:

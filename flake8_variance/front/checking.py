@@ -94,5 +94,5 @@ class _ResultCache:
         self._cache.store(self._slot, self._key, json.dumps(record).encode())
 
 
-def _restored(findings: list[Any], unknown: int) -> FileResult:
+def _restored(findings: list[Any], unknown: list[str]) -> FileResult:
     return FileResult([Finding._make((*found[:5], Facts(*found[5]), *found[6:])) for found in findings], unknown)

@@ -37,13 +37,13 @@ def results_of(workspace: Workspace, by_file: Mapping[str, FileResult]) -> Resul
         for path, reason, named in skipped
         if named and not _ignores_failures(workspace, path)
     ]
-    return combine([*by_file.values(), FileResult(failures, 0)], skipped, len(workspace.files))
+    return combine([*by_file.values(), FileResult(failures, [])], skipped, len(workspace.files))
 
 
 def _check_unit(workspace: Workspace, checker: Checker, selection: codes.Selection, unit: Unit) -> FileResult:
     analysis, module = unit
     unit.solved_parameters()
-    unknown = checker.count_unknown(unit)
+    unknown = checker.unknown(unit)
     path, reported = workspace.display(module.path), checker.check(unit, selection).reported
     return FileResult([d.in_file(path, analysis.source_line(module, d.line)) for d, _ in reported], unknown)
 

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 from ..analysis import Analysis
 from ..errors import VarianceError, did_you_mean, printable
-from ..explain.chain_table import ChainTable
+from ..explain.chain_table import ChainTable, Holder
 from ..explain.chains import Chains, Link, Passage
 from ..explain.records import (
     Explanation,
@@ -25,7 +25,7 @@ from ..solve.solution import LOWER, UPPER
 from ..workspace import Skipped, Workspace
 from .relating import Relation, relate
 
-__all__ = ["Overview", "Relation"]
+__all__ = ["Holder", "Overview", "Relation"]
 
 _MAX_CANDIDATES = 20
 
@@ -47,15 +47,22 @@ class Overview:
 
     def chain_table(self, classes: Iterable[GenericClass]) -> ChainTable:
         """The chains of all the classes' parameters at once."""
-        definitions = {(cls.full_name, self.path(cls), cls.header.line): (a, cls) for a, cls in self.entries}
         table = ChainTable()
         for record in classes:
-            analysis, cls = definitions[record.name, record.path, record.line]
+            analysis, cls = self._definitions[record.name, record.path, record.line]
             parameters = {parameter.name: parameter for parameter in analysis.parameters(cls)}
             describe = partial(self.step, analysis)
             chains = self.chains(analysis)
             table.starts.append([table.add(chains, parameters[p.name], describe) for p in record.parameters])
         return table
+
+    def key_and_members(self, record: GenericClass) -> tuple[str, list[str]]:
+        analysis, cls = self._definitions[record.name, record.path, record.line]
+        return cls.key, analysis.types.member_names(cls)
+
+    @cached_property
+    def _definitions(self) -> dict[tuple[str, str, int], tuple[Analysis, ClassDef]]:
+        return {(cls.full_name, self.path(cls), cls.header.line): (a, cls) for a, cls in self.entries}
 
     def chains(self, analysis: Analysis) -> Chains:
         return self._chains.setdefault(analysis, Chains(analysis.solution))

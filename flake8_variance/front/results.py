@@ -12,17 +12,17 @@ class Results(NamedTuple):
     findings: list[Finding]
     skipped: list[Skip]
     files: int
-    unknown: int
+    unknown: list[str]  # parameters
 
 
 class FileResult(NamedTuple):
     findings: list[Finding]
-    unknown: int
+    unknown: list[str]  # parameters
 
 
 def combine(parts: Iterable[FileResult], skipped: Iterable[Skip], files: int) -> Results:
     findings: list[Finding] = []
-    unknown = 0
+    unknown: list[str] = []
     for part in parts:
         findings += part.findings
         unknown += part.unknown

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 
 from ..summary import Constant, Instances, Term
-from .classes.hierarchy import Base, Hierarchy, assignments
+from .classes.hierarchy import Base, Hierarchy, assignments, member_names
 from .classes.records import Record, Records
 from .names.definitions import END, AliasDef, ClassDef, Definition, Parameter, Scope
 from .types.annotations import Annotations, Context
@@ -123,6 +123,10 @@ class TypeSystem:
     def is_annotated(self, cls: ClassDef, name: str) -> bool:
         """Whether the class or an ancestor gives an attribute an annotation."""
         return any(each.annotation for ancestor in self.lineage(cls) for each in assignments(ancestor, name))
+
+    def member_names(self, cls: ClassDef) -> list[str]:
+        """Its own, with the attributes that its methods assign."""
+        return member_names(cls)
 
     def inherits(self, cls: ClassDef, name: str) -> bool:
         """Whether a base has a member that the class itself has too."""

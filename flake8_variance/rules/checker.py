@@ -42,9 +42,10 @@ class Checker:
                 checked.reported.append(unique[key])
         return checked
 
-    def count_unknown(self, unit: Unit) -> int:
-        """The parameters that VAR103 has something to say of."""
-        return sum(not s.inferred.known or bool(hidden_finding(s)) for s in self._file(unit).subjects)
+    def unknown(self, unit: Unit) -> list[str]:
+        """The parameters that VAR103 has something to say of, each as `KEY[NAME]`."""
+        subjects = (s for s in self._file(unit).subjects if not s.inferred.known or hidden_finding(s))
+        return [f"{subject.cls.key}[{subject.parameter.name}]" for subject in subjects]
 
     def _file(self, unit: Unit) -> CheckedFile:
         return CheckedFile(self.advisor(unit.analysis), unit.module)

@@ -63,7 +63,7 @@ def _found(subject: Subject, offence: Offence, code: str) -> Found:
         _read_only_result(subject, offence, remedy),
     ]
     facts = subject.facts(member_name(member))._replace(
-        verdict=judgement.verdict, declaration=_declaration(subject, offence)
+        verdict=judgement.verdict, blamed=said.blamed, declaration=_declaration(subject, offence)
     )
     texts = said.texts
     if code == PRIVATE_TO_INSTANCE:  # no widened reference reaches it, so it has no verdict

@@ -18,14 +18,10 @@ def with_standing(advisor: Advisor, cls: ClassDef, facts: Facts, goal: Goal | No
         return facts
     base = _base_with_same_fault(advisor, goal, member, facts.verdict) if goal and member else None
     return facts._replace(
-        group=_group(cls),
-        base=_group(base) if base else "",
+        group=cls.key,
+        base=base.key if base else "",
         is_idle=facts.is_idle or _is_hidden_by_stub(analysis, cls, member),
     )
-
-
-def _group(cls: ClassDef) -> str:
-    return f"{cls.module.path}:{cls.header.line}"
 
 
 def _is_hidden_by_stub(analysis: Analysis, cls: ClassDef, member: Member | None) -> bool:

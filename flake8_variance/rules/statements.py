@@ -18,6 +18,7 @@ _MAX_TYPE = 48
 class Statement(NamedTuple):
     texts: list[str]  # each briefer than the one before
     blames_declaration: bool = False  # it calls another declaration needless, so the member is not at fault
+    blamed: str = ""  # the key of the class that it names as the cause
 
 
 class _Wrapper(NamedTuple):
@@ -63,7 +64,8 @@ def statement(analysis: Analysis, offence: Offence, how: str, remedy: Remedy) ->
         is_beside_the_point = is_input and remedy.is_change and not remedy.mends_cause
         inside = "" if is_beside_the_point else f"{wrapper.phrase} in "
         texts += [f"{subject} is in {inside}{place} {name}" for name in names]
-    return Statement(texts, remedy.blamed[:1] == (wrapper.step,))
+    blamed = wrapper.step.owner.key if isinstance(wrapper.step.owner, ClassDef) else ""
+    return Statement(texts, remedy.blamed[:1] == (wrapper.step,), blamed)
 
 
 def chain_note(offence: Offence) -> str:

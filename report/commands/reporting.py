@@ -63,6 +63,6 @@ def _summary(results: Results, failing: int, unlisted: int, accepted: int, are_s
         parts.append(
             f"{accepted:,} accepted" if are_shown else f"{accepted:,} accepted (--show-accepted lists them)"
         )
-    unknown = f"{count(results.unknown, 'parameter')} unknown"
+    unknown = f"{count(len(results.unknown), 'parameter')} unknown"
     parts.append(f"{unknown} (--select {codes.UNKNOWN_VARIANCE} says why)" if results.unknown else unknown)
     return "; ".join(parts)

@@ -22,9 +22,14 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.format == "json":
         output = json_document(skipped, classes=list(map(asdict, classes)))
     elif arguments.format == "html":
-        from ..formats.html import page
+        from flake8_variance.guard.accepted import Accepted
 
-        output = page(request, overview, classes, check(request, ()).findings)
+        from ..formats.html import page
+        from .reporting import marked
+
+        results = check(request, ())
+        results = results._replace(findings=marked(Accepted(request.projects()), results.findings))
+        output = page(request, overview, classes, results, not (arguments.variance or arguments.contradictions))
     else:
         output = table.RENDERERS[arguments.format](classes)
     return outcome(output, skipped)

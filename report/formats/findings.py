@@ -22,7 +22,7 @@ def render(
     lines = list(short.lines.values())
     if format_ == "json":
         diagnostics = [_diagnostic(finding, short) for finding in results.findings]
-        return json_document(results.skipped, diagnostics=diagnostics, unknown=results.unknown)
+        return json_document(results.skipped, diagnostics=diagnostics, unknown=len(results.unknown))
     if format_ == "sarif":
         from .sarif import document
 

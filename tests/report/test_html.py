@@ -25,8 +25,9 @@ const texts = selector => [...document.querySelectorAll(selector)].map(element =
 const search = text => { $("#search").value = text; $("#search").dispatchEvent(new Event("input")); };
 const names = () => texts(".toggle");
 const pressHeader = title => [...document.querySelectorAll("thead button")].find(button => button.textContent === title).click();
-const result = (() => { %s })();
-document.body.replaceChildren(Object.assign(document.createElement("pre"), {textContent: JSON.stringify(result)}));
+const navigate = act => new Promise(done => { addEventListener("hashchange", done, {once: true}); act(); });
+(async () => { %s })().catch(String).then(result =>
+    document.body.replaceChildren(Object.assign(document.createElement("pre"), {textContent: JSON.stringify(result)})));
 </script></body>"""
 
 
@@ -41,6 +42,8 @@ def in_browser(box, script, address=""):
         *FLAGS.split(),
         *as_root,
         f"--user-data-dir={box.root}/.browser",
+        "--window-size=1280,700",
+        "--virtual-time-budget=20000",
         "--dump-dom",
         (box.root / "driven.html").as_uri() + address,
         cwd=box.root,
@@ -75,12 +78,12 @@ def test_unsafe_comes_first_with_its_remedy_and_the_headers_sort(box, monkeypatc
         facts = Facts(f"a.{cls}", "T", "put", verdict, "widen", f"advice if {verdict}", "safe", "a statement")
         return Finding("VAR001", "a.py", 9, 1, "a message", facts, "the line")
 
-    found = [finding("B", "harmless")] * 9 + [
+    found = [finding("B", "harmless")._replace(column=n) for n in range(9)] + [
         finding("C", "harmless"),
         finding("C", "unsafe"),
         finding("D", "unproven"),
     ]
-    monkeypatch.setattr("variance_report.commands.table.check", lambda request, select: Results(found, [], 1, 0))
+    monkeypatch.setattr("variance_report.commands.table.check", lambda request, select: Results(found, [], 1, []))
     box.write({"a.py": "".join(f"class {name}[T]:\n    def put(self, x: T): ...\n" for name in "BADC")})
     script = """
         const seen = {first: names(), tallies: texts(".tally"), remedy: $(".remedy").textContent};
@@ -93,7 +96,7 @@ def test_unsafe_comes_first_with_its_remedy_and_the_headers_sort(box, monkeypatc
     assert in_browser(box, script) == {
         "first": ["C", "D", "B", "A"],
         "tallies": ["1 unsafe", "1 harmless", "1 unproven", "9 harmless"],
-        "remedy": "Remedy: advice if unsafe (--fix)",
+        "remedy": "Remedy: advice if unsafe (variance-report check --fix)",
         "ascending": ["A", "B", "C", "D"],
         "descending": [["D", "C", "B", "A"], ["Class"]],
         "harmless": ["C", "B"],
@@ -115,7 +118,7 @@ def test_a_graph_is_drawn_only_where_causes_cross_classes(box):
     script = """
         const nodes = [...document.querySelectorAll(".node")].map(node => [...node.children].map(part => part.textContent));
         const seen = {nodes, edges: texts(".graph line").length};
-        $(".graph a[href='#a.Strict']").click(); dispatchEvent(new Event("hashchange"));
+        await navigate(() => $(".graph a[href='#a.Strict']").click());
         seen.followed = [texts(".linked .toggle"), texts(".linked .panel").length, texts(".linked .graph").length];
         return seen;"""
     assert in_browser(box, script, "#a.Outer") == {
@@ -139,3 +142,114 @@ def test_ten_thousand_classes_in_one_chain_are_drawn_a_page_at_a_time(box):
         return [...seen, names().length];"""
     assert in_browser(box, script, "#a.C9999") == [200, "C9999", 100, ["9,995 more steps"], 400]
     assert (box.root / "report.html").stat().st_size < 6_000_000
+
+
+def classes(names, member="def get(self) -> T: ..."):
+    return "".join(f"class {name}[T]:\n    {member}\n" for name in names)
+
+
+CHAINED = classes(["Cell"], "x: T") + classes(["Row"], "def cell(self) -> Cell[T]: ...")
+MANY = classes(f"Filler{n}" for n in range(250))
+
+
+def test_it_shows_what_check_does_with_the_rest_a_click_away(box):
+    kept = f"{HEADER}class Old(Generic[T_co]):\n    def put(self, x: T_co): self._x = x\n"
+    box.write({"old.py": kept}).report("lock", "--accept")
+    unsure = "    def other(self) -> missing.Thing[T_co]: ...\n    def more(self, item: T_co) -> None: ...\n"
+    box.write(
+        {"a.py": f"{UNSOUND}{unsure}    def get(self) -> T_co: ...\nU_co = TypeVar('U_co')\nimport missing\n"}
+    )
+    summary = box.report("check").stderr
+    assert "2 diagnostics" in summary and "1 more" in summary and "1 parameter unknown" in summary
+    script = """
+        const seen = {totals: $("#totals").textContent, unknown: $("button.unknown").textContent, unsafe: $("button.unsafe").textContent};
+        seen.elsewhere = texts("#elsewhere .finding > :first-child");
+        document.querySelectorAll(".toggle").forEach(toggle => toggle.click());
+        seen.before = [texts("tbody .finding").length, texts(".rest")];
+        document.querySelectorAll(".rest").forEach(button => button.click());
+        seen.after = [...document.querySelectorAll("tbody .finding")].map(item => item.className);
+        $("button.unknown").click(); seen.filtered = names();
+        return seen;"""
+    assert in_browser(box, script) == {
+        "totals": "2 classes, 2 parameters, 2 findings, 1 more folded, 1 more accepted",
+        "unknown": "1 unknown",
+        "unsafe": "0 unsafe",
+        "elsewhere": [" VAR008"],
+        "before": [1, ["Show 1 folded", "Show 1 accepted"]],
+        "after": ["finding listed", "finding folded", "finding accepted"],
+        "filtered": ["Box"],
+    }
+
+
+def test_a_search_puts_the_class_of_that_name_first_and_finds_members(box):
+    source = classes(["ColumnSet", "Table"], "column: T") + classes(["Column", "Maybe"], "def map(self) -> T: ...")
+    script = (
+        'return ["column", "Maybe.map", "a.maybe.ma", "map", "Maybe.nothing"].map(text => (search(text), names()));'
+    )
+    assert in_browser(box.write({"a.py": source}), script) == [
+        ["Column", "ColumnSet", "Table"],
+        ["Maybe"],
+        ["Maybe"],
+        ["Column", "Maybe"],
+        [],
+    ]
+
+
+def test_a_link_clears_a_search_that_hides_its_class_and_back_restores_it(box):
+    script = """
+        const state = () => [$("#search").value, names(), $("#shown").textContent.split(".")[0]];
+        search("row"); $(".toggle").click();
+        await navigate(() => $(".graph a").click()); const followed = state();
+        await navigate(() => history.back());
+        return [followed, state()];"""
+    assert in_browser(box.write({"a.py": CHAINED}), script) == [
+        ["", ["Cell", "Row"], "Showing 2 of 2 classes"],
+        ["row", ["Row"], "Showing 1 of 1 class"],
+    ]
+
+
+@pytest.mark.parametrize("action", ['search("filler1")', 'pressHeader("Class"); pressHeader("Class")'])
+def test_a_reload_lands_on_the_linked_class(box, action):
+    script = f"""
+        if (!window.name) {{ window.name = "again"; {action}; scrollTo(0, 0); location.reload(); await new Promise(() => {{}}); }}
+        await new Promise(done => setTimeout(done, 500));
+        const top = $(".linked").getBoundingClientRect().top;
+        return [texts(".linked .toggle"), top >= $("thead th").getBoundingClientRect().bottom && top < 200];"""
+    assert in_browser(box.write({"a.py": MANY}), script, "#a.Filler77") == [["Filler77"], True]
+
+
+def test_a_dead_link_says_so(box):
+    script = 'return [$("#notice").hidden, $("#notice").textContent];'
+    assert in_browser(box.write({"a.py": CHAINED}), script, "#a.Gone") == [
+        False,
+        "This report has no class at #a.Gone.",
+    ]
+
+
+def test_links_tell_namesakes_apart_and_reach_what_a_row_blames(box):
+    user = "class User(Generic[T_co]):\n    def cell(self) -> Cell[T_co]: ...\n"
+    box.write({"a.py": HEADER + classes(["Cell"]) + CHAINED + user})
+    script = """
+        const linked = selector => [...document.querySelectorAll(selector)].map(link => link.hash);
+        return [linked(".linked .graph a"), linked(".why a")];"""
+    assert in_browser(box, script, "#a.Row") == [["#a.Cell~2"], ["#a.Cell~2", "#a.Cell~2"]]
+
+
+def test_show_more_hands_the_focus_on_and_the_header_never_hides_it(box):
+    script = """
+        $("#more").focus(); $("#more").click();
+        const seen = [document.activeElement.textContent === names()[200]];
+        const toggle = document.querySelectorAll(".toggle")[100];
+        scrollBy(0, toggle.getBoundingClientRect().top - 5); toggle.focus();
+        return [...seen, toggle.getBoundingClientRect().top >= $("thead th").getBoundingClientRect().bottom];"""
+    assert in_browser(box.write({"a.py": MANY}), script) == [True, True]
+
+
+def test_no_name_breaks_inside_a_word(box):
+    name = "AsynchronousConnectionPoolConfigurationWithRetries"
+    box.write({"a.py": f"class {name}[_UnderlyingTransport_contra]:\n    x: _UnderlyingTransport_contra\n"})
+    script = """
+        const words = [...document.querySelectorAll(".toggle, td > code")].flatMap(name => [...name.childNodes]).filter(n => n.data);
+        const lines = word => { const range = new Range(); range.selectNode(word); return range.getClientRects().length; };
+        return [words.length, Math.max(...words.map(lines)), document.documentElement.scrollWidth <= innerWidth];"""
+    assert in_browser(box, script) == [7, 1, True]

@@ -32,7 +32,7 @@ def run_of(box, *arguments):
 def with_patch(files):
     patches = {("a.py", 4, 25, "VAR001"): files}
     found = [FINDING, FINDING._replace(line=5)]
-    return json.loads(render(Results(found, [], 1, 0), shorten(found), "sarif", patches=patches))
+    return json.loads(render(Results(found, [], 1, []), shorten(found), "sarif", patches=patches))
 
 
 def test_results(box):

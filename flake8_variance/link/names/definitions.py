@@ -105,6 +105,11 @@ class ClassDef:
         return self.scope.module
 
     @property
+    def key(self) -> str:
+        """Tells it from every other class, in a record that outlives the analysis."""
+        return f"{self.module.path}:{self.header.line}"
+
+    @property
     def outer(self) -> Scope:
         """Where the `class` statement stands."""
         assert self.scope.parent is not None
