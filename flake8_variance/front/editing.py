@@ -1,7 +1,7 @@
 """The changes that `check` and `migrate` can make to source files."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .. import codes
 from ..checkers.running import Checker
 from ..edit.applying import carry_out
+from ..edit.fixes.candidates import Survey
 from ..edit.fixes.patch import single_patches
 from ..edit.fixes.planner import FixPlanner
 from ..edit.migration.planner import Migrator
@@ -28,6 +29,8 @@ from .findings import check_workspace
 from .request import Request
 
 __all__ = ["Edited", "Editing", "Preview", "Prospect"]
+
+_Spot = tuple[str, int, int, str]  # of a finding: path, line, column and code
 
 
 class Edited(NamedTuple):
@@ -121,15 +124,15 @@ def _by_real_file(paths: Iterable[str]) -> dict[str, str]:
     return dict(sorted({os.path.realpath(p) if os.path.islink(p) else p: p for p in links_first}.items()))
 
 
-def patches_of(
-    request: Request, select: Sequence[str]
-) -> dict[tuple[str, int, int, str], dict[str, tuple[bytes, bytes]]]:
-    """By a finding's path, line, column and code: each file before and after that finding's fix alone."""
+def patches_of(request: Request, findings: Collection[Finding]) -> dict[_Spot, dict[str, tuple[bytes, bytes]]]:
+    """For each of the findings, each file before and after its fix alone."""
     workspace = request.open()
-    read = workspace.projects.files.read
-    return {
-        (workspace.display(unit.module.path), line, column + 1, code): {
-            p: (read(p), new) for p, new in contents.items()
-        }
-        for unit, line, column, code, contents in single_patches(workspace, select)
+    spots = {(finding.path, finding.line, finding.column, finding.code) for finding in findings}
+    survey, read = Survey(workspace, sorted({code for *_, code in spots})), workspace.projects.files.read
+    known = {
+        (workspace.display(u.module.path), f.diagnostic.line, f.diagnostic.column + 1, f.diagnostic.code): (u, f)
+        for u, f in survey.findings
     }
+    wanted = {spot: found for spot, found in known.items() if spot in spots}
+    patches = zip(wanted, single_patches(survey, wanted.values()), strict=True)
+    return {spot: {path: (read(path), new) for path, new in contents.items()} for spot, contents in patches}

@@ -30,11 +30,11 @@ def findings_outcome(arguments: argparse.Namespace, results: Results, notes: lis
     warnings = skipped_warnings(entry for entry in results.skipped if not (on_screen and entry[0] in shown))
     summary = _summary(results, failing, new - failing, len(findings) - new, arguments.show_accepted)
     status = exit_status(results.skipped, FINDINGS if failing else CLEAN)
-    patches = None
-    if arguments.format == "sarif" and any(finding.facts.fix for finding in short.lines.values()):
+    patches, fixable = None, [finding for finding in short.lines.values() if finding.facts.fix]
+    if arguments.format == "sarif" and fixable:
         from flake8_variance.front.editing import patches_of
 
-        patches = patches_of(request_of(arguments), sorted({finding.code for finding in listed}))
+        patches = patches_of(request_of(arguments), fixable)
     output = render(results, short, arguments.format, arguments.output not in (None, "-"), patches)
     return Outcome(output, [*warnings, *notes, summary], status)
 

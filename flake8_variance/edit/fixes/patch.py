@@ -1,10 +1,12 @@
 """The edits of several remedies, each made in all its files or in none. One that fails costs no other."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from contextlib import ExitStack, suppress
+from functools import cache
 
 from ...errors import SourceError, reason_for
 from ...link.names.definitions import Module
+from ...rules.subject import Found
 from ...workspace import Unit, Workspace
 from ..importers import Importers
 from ..plan import Change, Place
@@ -19,7 +21,7 @@ from .kinds import apply
 class Patch:
     def __init__(self, workspace: Workspace, importers: Importers) -> None:
         self._workspace = workspace
-        self._importers = importers
+        self._keeps = cache(importers.of)
         self._editors: dict[str, ModuleEditor] = {}
         self._watched: dict[str, frozenset[str]] = {}  # the names that a new import must not bring in
 
@@ -53,13 +55,17 @@ class Patch:
             )
             self._editors[module.path] = ModuleEditor(module.path, data, target, module.name)
 
-    def contents(self) -> tuple[dict[str, bytes], dict[str, str]]:
-        """The new bytes of each file that changes, and the reason for each that cannot."""
+    def contents(self, suggested: Collection[str] | None = None) -> tuple[dict[str, bytes], dict[str, str]]:
+        """The new bytes of each file that changes, and the reason for each that cannot.
+
+        Given the paths of one `suggested` fix, it leaves the patch empty for the next.
+        """
         changed: dict[str, bytes] = {}
         failed = {}
-        for path, editor in self._editors.items():
+        for path in self._editors if suggested is None else suggested:
+            editor = self._editors[path]
             try:
-                data = editor.result(self._importers.of(editor.module))
+                data = (editor.result if suggested is None else editor.suggestion)(self._keeps(editor.module))
                 self._check_new_names(editor, data)
             except Exception as error:
                 failed[path] = reason_for(error)
@@ -76,24 +82,20 @@ class Patch:
             raise SourceError(f"'{clashing[0]}' would replace a name in a module that imports * from this one")
 
 
-def single_patches(
-    workspace: Workspace, select: Sequence[str]
-) -> Iterator[tuple[Unit, int, int, str, dict[str, bytes]]]:
-    """For each finding that has a fix: its file, line, column and code, and the contents after that fix alone."""
-    survey, importers = Survey(workspace, select), Importers(workspace)
+def single_patches(survey: Survey, findings: Iterable[tuple[Unit, Found]]) -> Iterator[dict[str, bytes]]:
+    """For each finding, the contents after its fix alone, or nothing."""
+    patch = Patch(survey.workspace, Importers(survey.workspace))
     known: dict[Hashable, dict[str, bytes]] = {}
-    for unit, (diagnostic, remedy) in survey.findings:
-        try:
-            candidate = survey.confirmed(unit.analysis, remedy) if remedy and remedy.fix else None
-            if candidate and candidate.change.key not in known:
-                patch = Patch(workspace, importers)
-                patch.add(candidate)
-                contents, failed = patch.contents()
-                known[candidate.change.key] = {} if failed else contents
-        except Exception:  # `--fix` says why
-            continue
-        if candidate and known[candidate.change.key]:
-            yield unit, diagnostic.line, diagnostic.column, diagnostic.code, known[candidate.change.key]
+    for unit, (_, remedy) in findings:
+        contents: dict[str, bytes] = {}
+        with suppress(Exception):  # `--fix` says why
+            if remedy and remedy.fix:
+                candidate = survey.confirmed(unit.analysis, remedy)
+                if candidate.change.key not in known:
+                    changed, failed = patch.contents(patch.add(candidate))
+                    known[candidate.change.key] = {} if failed else changed
+                contents = known[candidate.change.key]
+        yield contents
 
 
 def patched(

@@ -17,6 +17,7 @@ from ...project.settings.options import Version
 from ...syntax.document import Located, Span
 from ..source_file import Edit
 from .checks import check_edited
+from .excerpt import Excerpt
 from .imports import addition, indent_unit, needs_guard, removals
 from .layout import deletions, gap_around, lines_after, lines_before
 from .module import ParsedModule
@@ -146,12 +147,22 @@ class ModuleEditor:
         name but those of `typing` and `collections.abc`. The result parses, and gives pyflakes nothing new.
         """
         edits = [*self._edits, *deletions(self.module, self._deleted)]
+        return self._finished(self.module, edits, may_be_imported or self._is_public).data
+
+    def suggestion(self, may_be_imported: Callable[[str], bool]) -> bytes:
+        """As `result`, but it checks only the definitions that change, and then forgets the edits."""
+        try:
+            excerpt = Excerpt(self.module, [*self._edits, *deletions(self.module, self._deleted)])
+            return excerpt.unfolded(self._finished(excerpt.module, excerpt.edits, may_be_imported))
+        finally:
+            self._edits, self._by_line, self._deleted, self._speller.wanted = {}, {}, {}, {}
+
+    def _finished(self, before: ParsedModule, edits: list[Edit], keeps: Callable[[str], bool]) -> ParsedModule:
         if not edits:
-            return self.module.data
-        module = self._with_imports(self._wrapped(self.module, edits))
-        module = without_unused(module, self._speller.used, may_be_imported or self._is_public)
-        check_edited(self.module, module)
-        return module.data
+            return before
+        after = without_unused(self._with_imports(self._wrapped(before, edits)), self._speller.used, keeps)
+        check_edited(before, after)
+        return after
 
     def _add(self, edit: Edit) -> None:
         self.replace(Span(edit.start, edit.end), edit.text)

@@ -10,6 +10,10 @@ from collections import Counter
 import pytest
 from support import BIN, FIXTURES, run
 
+from flake8_variance.front.checking import check
+from flake8_variance.front.editing import patches_of
+from flake8_variance.front.request import Options, Request
+
 HEADER = "from typing import Generic, TypeVar\n\nT_co = TypeVar('T_co', covariant=True)\n\n\n"
 BOX = """class Box(Generic[T_co]):
     def __init__(self, item: T_co) -> None:
@@ -373,6 +377,27 @@ def test_sarif_carries_the_patch(box):
     ]
     [change] = result["fixes"][0]["artifactChanges"]
     assert "default: S" in "".join(r["insertedContent"]["text"] for r in change["replacements"])
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize("other", ["", "@final\ndef g(x: _T, y: Optional[int]): ...\n"])
+def test_a_suggested_patch_is_what_fixing_that_finding_alone_would_write(box, line_end, other):
+    around = f"class Before:  # one\n    def f(self): ...\n{other}def h(): ...  # two\n"
+    reader = READER.replace("Generic", "Protocol").replace("T", "_T") + "    def size(self) -> int: ...\n"
+    optional = BOX.replace("-> T_co", "-> Optional[T_co]") + "\n    def size(self) -> int: ...\n"
+    source = (
+        HEADER.replace("Generic,", "Generic, Optional, Protocol,")
+        + f"_T = TypeVar('_T')\n{around}{reader}{optional}"
+    )
+    source = source.replace("TypeVar\n", "TypeVar, final\n").replace("\n", line_end).encode()
+    box.write({"a.py": source})
+    request = Request(["a.py"], Options(no_cache=True))
+    findings = check(request, []).findings
+    patches = patches_of(request, findings)
+    assert len(patches) == len(findings) == 2
+    for (*_, code), patch in patches.items():
+        box.write({"a.py": source}).report("check", "--fix", "--unsafe-fixes", f"--select={code}")
+        assert list(patch.values()) == [(source, (box.root / "a.py").read_bytes())]
 
 
 @pytest.mark.slow
