@@ -11,6 +11,7 @@ from ...link.names.definitions import ClassDef, Module, Parameter, TypeVariable
 from ...summary import Constant, Term, parts, spell
 
 _DIRECTION = re.compile(r"(?<=[^_])_(co|cov|con|contra|out|in)$")
+_DIRECTION_IN_WORDS = re.compile(r"(?<=[a-z])(In|Out)$")  # as in `ValueOut`
 _LETTERS = ("S", "U", "V", "W")
 
 
@@ -133,7 +134,7 @@ def _letters(original: str) -> Iterator[str]:
 
 def _derived(original: str) -> Iterator[str]:
     """`Reply_co` gives `Reply`, and `Input` gives `OtherInput`, so that the name still tells what it stands for."""
-    stem = _DIRECTION.sub("", original)
+    stem = _DIRECTION_IN_WORDS.sub("", _DIRECTION.sub("", original))
     core = stem.lstrip("_")
     if core and stem != original:
         yield stem
