@@ -17,6 +17,7 @@ from ...remedy.model import AttributeChange
 from ...syntax.document import Span
 from ...syntax.paths import walk_lines
 from ..source.editor import ModuleEditor
+from ..source.imports import indent_unit
 from ..source.module import is_docstring
 from .variables import Editors, builtin_name
 
@@ -64,7 +65,9 @@ class _Attribute:
         elif declared is not None:
             text = self._type(change, declared)
             wrapper = self._editor.typing_name("ReadOnly", runtime=True, at=self._node) if change.lock else ""
-            self._editor.replace(declared.annotation, f"{wrapper}[{text}]" if wrapper else text)
+            self._editor.replace(
+                declared.annotation, self._wrapped(wrapper, text, declared, declared) if wrapper else text
+            )
 
     def _statements(self) -> Iterator[_Statement]:
         """Those that declare or assign it, in the class's body and then on `self`."""
@@ -93,9 +96,19 @@ class _Attribute:
             text = self._type(change, declared, in_method=True)
         else:
             text = self._inferred_type() if change.counterpart else ""
-        self._annotate(statement, f"{final}[{text}]" if text else final)
+        self._annotate(statement, self._wrapped(final, text, declared, statement) if text else final)
         if declared is not None and is_moved:
             self._move_remarks(declared, statement)
+
+    def _wrapped(self, wrapper: str, text: str, declared: ast.stmt | None, statement: ast.stmt) -> str:
+        """`text` comes from `declared`, and goes to `statement`. Several lines get a level of their own."""
+        module = self._editor.module
+        if declared is None or "\n" not in text:
+            return f"{wrapper}[{text}]"
+        outer = module.indent(statement)
+        inner = outer + indent_unit(module)
+        text = text.replace(f"\n{module.indent(declared)}", f"\n{inner}")
+        return f"{wrapper}[\n{inner}{text}\n{outer}]"
 
     def _annotate(self, statement: _Statement, text: str) -> None:
         if isinstance(statement, ast.AnnAssign):
