@@ -24,7 +24,7 @@ from ..edit.writing import Originals
 from ..errors import SourceError, VarianceError
 from ..project.store.memory import Memory
 from ..workspace import Workspace
-from .checking import Finding, Results, Skip
+from .checking import Finding, Results, Skip, check
 from .findings import check_workspace
 from .request import Request
 
@@ -58,14 +58,20 @@ class Editing:
         self._originals: dict[str, bytes] = {}
         self._memory = Memory()
         self._workspace = self._open({})
+        self._written: Mapping[str, bytes] = {}
+        self._latest: tuple[Mapping[str, bytes], Survey] | None = None
         self._verifier = Verifier(found, request.paths, self._workspace.display, progress) if found else None
 
     def findings(self, select: Sequence[str]) -> Results:
-        """Before any change, with those that the lock accepts."""
-        return check_workspace(self._workspace, select, self._request.progress)
+        """As the files now are, with those that the lock accepts. A round of fixes may have them already."""
+        if self._written and (self._latest is None or self._latest[0] != self._written):
+            return check(self._request, select)
+        survey = self._survey(select, self._written)
+        return check_workspace(survey.workspace, select, self._request.progress, survey.checker)
 
     def fix(self, select: Sequence[str], unsafe: bool) -> Edited:
-        return self._carry_out(FixPlanner(self._open, select, unsafe).plan)
+        survey_of = partial(self._survey, select)
+        return self._carry_out(FixPlanner(survey_of({}), survey_of, unsafe).plan)
 
     def silence(self, findings: Sequence[Finding]) -> Edited:
         edited = self._carry_out(partial(self._plan_silence, findings))
@@ -94,6 +100,11 @@ class Editing:
     def _open(self, overlay: Mapping[str, bytes]) -> Workspace:
         return self._request.open(Originals(self._originals, overlay), self._memory)
 
+    def _survey(self, select: Sequence[str], overlay: Mapping[str, bytes]) -> Survey:
+        if self._latest is None or self._latest[0] != overlay:
+            self._latest = overlay, Survey(self._open(overlay) if overlay else self._workspace, select)
+        return self._latest[1]
+
     def _carry_out(self, planner: Planner, examiner: Examiner | None = None) -> Edited:
         display = self._workspace.display
         if not self._write:
@@ -102,6 +113,7 @@ class Editing:
             diffs = (unified_diff(display(real), self._originals[p], plan.contents[p]) for real, p in files.items())
             return Edited(plan.changes, len(files), list(plan.notes), {}, b"".join(diffs))
         plan, taken_back, notes = carry_out(planner, self._originals, display, self._verifier, examiner)
+        self._written = plan.contents
         return Edited(plan.changes, len(_by_real_file(plan.contents)), [*plan.notes, *notes], taken_back)
 
     def _plan_silence(self, findings: Sequence[Finding], excluded: frozenset[Hashable]) -> Plan:

@@ -13,20 +13,22 @@ from .request import ProgressDisplay
 from .results import FileResult, Results, combine
 
 
-def check_workspace(workspace: Workspace, select: Sequence[str], display: ProgressDisplay) -> Results:
+def check_workspace(
+    workspace: Workspace, select: Sequence[str], display: ProgressDisplay, checker: Checker | None = None
+) -> Results:
     """In this process alone, so that the workspace is left solved for further questions."""
-    return results_of(workspace, check_units(workspace, select, display, jobs=1))
+    return results_of(workspace, check_units(workspace, select, display, 1, checker))
 
 
 def check_units(
-    workspace: Workspace, select: Sequence[str], display: ProgressDisplay, jobs: int
+    workspace: Workspace, select: Sequence[str], display: ProgressDisplay, jobs: int, checker: Checker | None = None
 ) -> dict[str, FileResult]:
     if not CAN_FORK:  # or the files are parsed while others are checked
         with display("parsed") as progress:
             workspace.summarize(jobs, progress)
     with display("checked") as progress:
         return workspace.each_unit(
-            partial(_check_unit, workspace, Checker(), codes.selection(select)), jobs, progress
+            partial(_check_unit, workspace, checker or Checker(), codes.selection(select)), jobs, progress
         )
 
 

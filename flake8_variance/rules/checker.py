@@ -21,6 +21,7 @@ class Checked(NamedTuple):
 class Checker:
     def __init__(self) -> None:
         self._advisors: dict[Analysis, Advisor] = {}
+        self._checked: dict[tuple[Unit, frozenset[str]], Checked] = {}
 
     def advisor(self, analysis: Analysis) -> Advisor:
         if analysis not in self._advisors:
@@ -29,8 +30,14 @@ class Checker:
 
     def check(self, unit: Unit, selection: Selection) -> Checked:
         """Raises `SourceError` if the file is broken."""
-        file, options = self._file(unit), unit.analysis.settings.options
-        wanted = sorted(code for code in selection.under(options.enable, options.ignore) if RULES[code].function)
+        options = unit.analysis.settings.options
+        active = selection.under(options.enable, options.ignore)
+        if (unit, active) not in self._checked:
+            self._checked[unit, active] = self._check(unit, active)
+        return self._checked[unit, active]
+
+    def _check(self, unit: Unit, active: frozenset[str]) -> Checked:
+        file, wanted = self._file(unit), sorted(code for code in active if RULES[code].function)
         unique = {found.diagnostic[:4]: found for code in wanted for found in _function(code)(file, code)}
         checked = Checked([], [])
         noqa = Noqa(unit.analysis.document(unit.module).text if unique else "")

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from flake8_variance.errors import VarianceError, printable
-from flake8_variance.front.checking import Results, check
+from flake8_variance.front.checking import Results
 from flake8_variance.front.editing import Editing
 
 from ..formats.escaping import terminal_lines
@@ -21,7 +21,7 @@ def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
         if arguments.add_noqa
         else editing.fix(select, arguments.unsafe_fixes)
     )
-    after = check(request_of(arguments), select) if edited.files and not arguments.diff else before
+    after = editing.findings(select) if edited.files and not arguments.diff else before
     resolved, files = (
         count(max(len(before.findings) - len(after.findings), 0), "diagnostic"),
         count(edited.files, "file"),

@@ -44,15 +44,19 @@ class Survey:
 
     def __init__(self, workspace: Workspace, select: Sequence[str]) -> None:
         self.workspace = workspace
-        self.findings: list[tuple[Unit, Found]] = []
-        self._checker = Checker()
+        self.checker = Checker()
+        self._selection = codes.selection(select)
         self._searches: dict[Analysis, ProjectSearch] = {}
         self._advisors: dict[Analysis, Advisor] = {}
-        selection = codes.selection(select)
-        for unit in workspace.units:
-            with workspace.isolating(unit):
+
+    @cached_property
+    def findings(self) -> list[tuple[Unit, Found]]:
+        findings = []
+        for unit in self.workspace.units:
+            with self.workspace.isolating(unit):
                 unit.solved_parameters()
-                self.findings += [(unit, found) for found in self._checker.check(unit, selection).reported]
+                findings += [(unit, found) for found in self.checker.check(unit, self._selection).reported]
+        return findings
 
     def fixable(self, unsafe: bool) -> Iterator[tuple[Analysis, Remedy]]:
         allowed = ("safe", "unsafe") if unsafe else ("safe",)
@@ -74,7 +78,7 @@ class Survey:
         return {unit for unit in units if is_generated(unit.analysis.document(unit.module).text)}
 
     def local_advisor(self, analysis: Analysis) -> Advisor:
-        return self._checker.advisor(analysis)
+        return self.checker.advisor(analysis)
 
     def confirmed(self, analysis: Analysis, remedy: Remedy) -> Candidate:
         """Raises `SourceError`, with the reason, if the rest of the project rules the remedy out."""

@@ -1,6 +1,6 @@
 """`--fix`: remedies are applied in rounds, each on a fresh analysis of the text so far, until none is left."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -10,7 +10,7 @@ from ...errors import SourceError, reason_for
 from ...lattice import CONTRAVARIANT, COVARIANT
 from ...link.names.definitions import ClassDef, Parameter, is_private
 from ...remedy.model import Goal, Problem, Remedy
-from ...workspace import Unit, Workspace
+from ...workspace import Unit
 from ..plan import Change, Place, Plan
 from ..source.checks import is_generated
 from ..source.module import ParsedModule
@@ -20,7 +20,6 @@ from .ignores import IGNORE, complaints, stale_comments
 from .kinds import LAST_STAGE, stage
 from .patch import patched
 
-Opener = Callable[[Mapping[str, bytes]], Workspace]
 _Identity = tuple[str, str, str]  # of a finding: code, class and member
 
 
@@ -35,19 +34,18 @@ class _Progress:
 
 
 class FixPlanner:
-    def __init__(self, open_workspace: Opener, select: Sequence[str], unsafe: bool) -> None:
-        self._open = open_workspace
-        self._select = select
+    def __init__(self, first: Survey, survey_of: Callable[[Mapping[str, bytes]], Survey], unsafe: bool) -> None:
+        """`survey_of` takes other contents for some files."""
+        self._first = first
+        self._survey_of = survey_of
         self._unsafe = unsafe
-        self._first = Survey(open_workspace({}), select)
         self._harmful: dict[Hashable, str] = {}
 
     def plan(self, excluded: frozenset[Hashable]) -> Plan:
         """A change after which a new finding remains is left out, and the rest planned again."""
         before = set(_identities(self._first))
-        before |= {
-            (MUTABLE_ATTRIBUTE, cls, member) for _, cls, member in before
-        }  # it says no more than the other code
+        # That code says no more than any other on the same member.
+        before |= {(MUTABLE_ATTRIBUTE, cls, member) for _, cls, member in before}
         while True:
             progress, last = self._rounds(excluded.union(self._harmful))
             appeared = {identity: unit for identity, unit in _identities(last).items() if identity not in before}
@@ -92,7 +90,7 @@ class FixPlanner:
             candidates = [c for c in self._candidates(survey, progress) if barred.isdisjoint(_targets(c.change))]
             if not self._apply(survey, candidates, progress):
                 return progress, survey
-            survey = Survey(self._open(progress.contents), self._select)
+            survey = self._survey_of(dict(progress.contents))
 
     def _candidates(self, survey: Survey, progress: _Progress) -> Iterator[Candidate]:
         remedies = list(survey.fixable(self._unsafe))

@@ -78,14 +78,14 @@ def deletions(module: ParsedModule, doomed: Mapping[ast.stmt, str]) -> list[Edit
             edits.append(Edit(span.start, span.end + len(module.rest_of_line(span.end)), comment))
         else:
             lines.update(range(module.first_line(node), (node.end_lineno or 0) + 1))
-    return edits + _line_deletions(module, lines)
+    return edits + _line_deletions(module, lines) if lines else edits
 
 
 def _line_deletions(module: ParsedModule, doomed: set[int]) -> list[Edit]:
     """Of the gaps before, among and after deleted lines, one stays."""
     file, edits = module, []
     count = len(file.lines) - (file.lines[-1] == "")
-    openers = {module.first_line(block[0]) for _, block, _ in module.positions.values()} if doomed else set()
+    openers = {module.first_line(block[0]) for _, block, _ in module.positions.values()}
     for is_void, group in groupby(range(1, count + 1), lambda n: n in doomed or not file.line(n).strip(" \t")):
         run = list(group)
         gone = [number for number in run if number in doomed]

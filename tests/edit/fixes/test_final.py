@@ -7,6 +7,8 @@ import sys
 import pytest
 from support import FIXTURES, printed, run
 
+from flake8_variance.rules.checker import Checker
+
 CLASS = "class A[T]:\n    def __init__(self, x: T) -> None:\n        self.value = x\n"
 FIXED = CLASS.replace("value =", "value: Final =")
 
@@ -167,6 +169,20 @@ def test_remarks_follow_an_annotation_out_of_the_class_body(box):
         '        at length."""',
         "        self.other = 1",
     ]
+
+
+def test_the_rules_run_once_for_each_state_of_a_file(box, monkeypatch):
+    runs, check = [], Checker._check
+    monkeypatch.setattr(Checker, "_check", lambda *arguments: runs.append(1) or check(*arguments))
+    assert "fixed 1 diagnostic in" in box.write({"a.py": CLASS}).report("check", "--fix", "--no-cache").stderr
+    assert len(runs) == 2
+
+
+def test_an_annotation_of_several_lines_is_wrapped_as_formatters_would(box):
+    annotation = "tuple[\n            T,\n            ...,\n        ]"
+    box.write({"a.py": CLASS.replace("value = x", f"value: {annotation} = (x,)")}).report("check", "--fix")
+    inner = annotation.replace("\n", "\n    ")
+    assert box.read("a.py").endswith(f"self.value: Final[\n            {inner}\n        ] = (x,)\n")
 
 
 def test_diff_changes_nothing_and_applies(box):

@@ -265,7 +265,8 @@ def test_a_nested_function_that_mypy_would_reject_keeps_the_declaration(box):
 
 
 @pytest.mark.parametrize(
-    ("name", "own"), [("Output", "OtherOutput"), ("Out", "OtherOut"), ("_KT_co", "_KT"), ("_T_co", "_S")]
+    ("name", "own"),
+    [("Output", "OtherOutput"), ("Out", "OtherOut"), ("ValueOut", "Value"), ("_KT_co", "_KT"), ("_T_co", "_S")],
 )
 def test_the_variable_of_a_method_is_named_after_that_of_the_class(box, name, own):
     fix(box, {"a.py": (HEADER + BOX).replace("T_co", name)})
