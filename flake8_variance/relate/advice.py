@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from ..analysis import Analysis
 from ..link.types.model import NONE, Instance, Type
 from ..link.types.showing import show
+from .gaps import Gaps, NarrowInput, NarrowResult
 from .nearest import Nearest
 from .reading import Reader
-from .verdict import Compare, article
+from .verdict import article
 
 _MUTABLE = frozenset({"typing.MutableSequence", "typing.MutableSet", "typing.MutableMapping"})
 # A copy that takes its wider type from the place where it is passed.
@@ -19,12 +20,13 @@ _COPIES = {
 
 
 class Advice:
-    def __init__(self, analysis: Analysis, reader: Reader, assignable: Compare, source: Type, target: Type) -> None:
+    def __init__(self, analysis: Analysis, reader: Reader, gaps: Gaps, source: Type, target: Type) -> None:
         self._types = analysis.types
         self._reader = reader
-        self._assignable = assignable
+        self._assignable = gaps.assignable
+        self._gaps = gaps.between(source, target) or []
         self._source, self._target = source, target
-        self._search = Nearest(analysis, assignable)
+        self._search = Nearest(analysis, gaps.assignable)
         found = self._search.target(source, target)
         self.nearest = reader.spell(found) if found else None
 
@@ -50,6 +52,22 @@ class Advice:
             yield f"{self.nearest} works: have the receiver take that, or give its keys a TypeVar bound to {keys}"
         elif self.nearest:
             yield f"{self.nearest} works: have the receiver take that, if it only reads"
+        for gap in self._gaps:
+            if isinstance(gap, NarrowInput):
+                taken, passed = self._reader.spell(gap.given), self._reader.spell(gap.wanted)
+                subject = f"'{gap.name}'" if gap.name else "the callback"
+                receiver = gap.owner.name if gap.owner else "the receiver"
+                yield (
+                    f"have {subject} take any {passed}; or, if it is only ever passed {article(taken)}, "
+                    f"make {receiver} generic, with a variable bound to {passed}"
+                )
+            elif (
+                isinstance(gap, NarrowResult)
+                and gap.owner
+                and (result := self._search.target(gap.given, gap.wanted))
+            ):
+                spelled = self._reader.spell(result)
+                yield f"have '{gap.name}' of '{gap.owner.name}' give {spelled}, if its callers only read that"
         for _, wanted in self._widenings():
             if not isinstance(self._source, Instance) or self._source.cls is not wanted.cls:
                 continue

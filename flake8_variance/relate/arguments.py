@@ -2,16 +2,18 @@
 
 from ..analysis import Analysis
 from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, excess
-from ..link.names.definitions import Parameter
+from ..link.names.definitions import ClassDef, Parameter
 from ..link.types.model import Aliased, Dynamic, Instance, Type
 from ..link.types.showing import show
 from ..solve.solution import Solution
+from ..summary import Assignment
 from .verdict import Compare, Mode, Verdict, every, same
 
 
 class Arguments:
     def __init__(self, analysis: Analysis, solution: Solution, mode: Mode, compare: Compare) -> None:
         self._types = analysis.types
+        self._counts_replace = analysis.counts_replace
         self._solution = solution
         self._mode = mode
         self._compare = compare
@@ -43,7 +45,16 @@ class Arguments:
             return verdict.disputed(
                 "type checkers differ on a parameter that is not used: they take it as covariant or invariant"
             )
+        if verdict.holds and given != wanted and self._blanks_replace(parameter):
+            verdict = verdict.disputed("pyright and ty count the generated '__replace__' though it is set to None")
         return verdict.because(f"'{parameter.owner.name}' is {bounds} in '{parameter.name}'")
+
+    def _blanks_replace(self, parameter: Parameter) -> bool:
+        cls = parameter.owner
+        if not isinstance(cls, ClassDef) or not self._counts_replace or parameter.declared != "auto":
+            return False
+        bindings = cls.scope.namespace.symbols.get("__replace__", ())
+        return self._types.record(cls).frozen and any(isinstance(binding, Assignment) for binding in bindings)
 
     def _note_blocker(self, parameter: Parameter, given: Type, wanted: Type) -> None:
         for variance in (COVARIANT, CONTRAVARIANT):
@@ -64,10 +75,18 @@ class Arguments:
         if verdict.holds is None:
             return verdict
         if not verdict.holds:
-            return Verdict(False, f"{show(given)} is not the same type as {show(wanted)}", verdict.caveats)
+            reason = f"{show(given)} is not the same type as {show(wanted)}"
+            even_so = self._compare(given, wanted)
+            if even_so.holds is False and self._is_structural(wanted):
+                reason += f"; nor would covariance help, since {even_so.reason}"
+            return Verdict(False, reason, verdict.caveats)
         if given == wanted:
             return verdict.saying(f"both have {show(given)}")
         return verdict.saying(f"{show(given)} matches {show(wanted)}")
+
+    def _is_structural(self, type_: Type) -> bool:
+        classes = (each.cls for each in self._types.alternatives(type_) if isinstance(each, Instance))
+        return any(self._types.is_protocol(cls) or self._types.record(cls).typed_dict for cls in classes)
 
     def _has_any(self, type_: Type) -> bool:
         pending, seen = [type_], set()

@@ -9,9 +9,11 @@ from ..link.names.definitions import full_name
 from ..workspace import Workspace
 from .advice import Advice
 from .blockers import Needs, needed_variances
+from .gaps import Gaps
 from .reading import Reader
 from .structural.solving import Rigids
 from .subtyping import Subtyping
+from .variables import choose
 from .verdict import Mode, Verdict, same
 
 _WORDS_KEPT = 40
@@ -53,16 +55,19 @@ class Answer(NamedTuple):
 def answer(workspace: Workspace, file: str, source: str, target: str) -> Answer:
     analysis, module = workspace.unit(os.path.abspath(file))
     reader, rigids = Reader(analysis, module, file), Rigids()
-    first, second = (rigids.fixed(reader.read(text)) for text in (source, target))
+    gaps, first = Gaps(analysis), rigids.fixed(reader.read(source))
+    choice = choose(analysis.types, gaps, first, reader.read(target))
+    second = rigids.fixed(choice.target)
     subtype = Subtyping(analysis, Mode.SUBTYPE).compare(first, second)
-    is_assignable = Subtyping(analysis, Mode.ASSIGNABLE).compare
-    assignable = subtype if subtype.holds else is_assignable(first, second)
+    assignable = subtype if subtype.holds else gaps.assignable(first, second)
     equivalent = same(Subtyping(analysis, Mode.WITHIN).compare, first, second)
     reason = _reason(subtype, assignable, equivalent)
+    if choice.told:
+        reason = f"with {choice.told}, {reason}"
     relation = Relation(source, target, subtype.holds, assignable.holds, equivalent.holds, reason)
     if assignable.holds is not False:
         return Answer(relation, analysis, {})
-    advice = Advice(analysis, reader, is_assignable, first, second)
+    advice = Advice(analysis, reader, gaps, first, rigids.fixed(choice.open_target))
     needs = needed_variances(analysis, first, second)
     relation = replace(
         relation,

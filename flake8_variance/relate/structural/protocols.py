@@ -48,7 +48,7 @@ class Protocols:
 
     def _match(self, source: Type, protocol: Instance) -> Verdict:
         wanted = required(self._types, protocol, source)
-        given = {name: self._offered(source, name) for name in wanted}
+        given = {name: self.offered(source, name) for name in wanted}
         if missing := [name for name, offer in given.items() if offer is None]:
             return self._lacks(source, protocol, missing)
         verdict = every(
@@ -66,7 +66,7 @@ class Protocols:
             return verdict.saying(f"protocol '{protocol.cls.name}' requires nothing")
         return verdict.saying(f"{show(source)} has {_listed(list(wanted))} as protocol {show(protocol)} requires")
 
-    def _offered(self, source: Type, name: str) -> Offer | None:
+    def offered(self, source: Type, name: str) -> Offer | None:
         if name == "__call__" and isinstance(source, ClassObject | Callable | Overloaded):
             return Offer("method", source, read_only_as="a method")
         offer = offered(self._types, source, name)
