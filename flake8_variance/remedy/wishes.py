@@ -61,7 +61,7 @@ def loosening(advisor: Advisor, parameter: Parameter, variance: Variance) -> Loo
 def _only_needs_declaring(advisor: Advisor, goal: Goal, member: Member) -> bool:
     is_hidden = member.storage is not None and is_private(member.name) and member.owner is goal.parameter.owner
     may_declare = is_hidden and advisor.promises.may_redeclare(goal.parameter)
-    return may_declare and advisor.judgement(goal, member).verdict != "unsafe"
+    return may_declare and advisor.judge.is_instance_private(member)
 
 
 def _steps(advisor: Advisor, proposal: Proposal) -> Iterator[str]:
