@@ -4,7 +4,7 @@ import ast
 import os
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ..bodies.words import ProjectWords, last_part
@@ -19,13 +19,14 @@ from .source.names import bindings, declared_variable, imports_of, references
 from .source.spelling import is_standard
 
 _FROM_PACKAGE = re.compile(r"from\s*\.+\s*import")
-_DOTTED = re.compile(r"\b(?=(\w+)\.(\w+))")
+_DOTTED = re.compile(r"(\.?)\b(\w+)(?=\.(\w+))")
 
 
 class _Taken(NamedTuple):
     """What one file takes from others."""
 
     pairs: set[tuple[str, str]]  # the last part of a module's name, and a name in it
+    own_pairs: set[tuple[str, str]]  # without those of the standard library
     unbound: set[str]  # what it uses without binding it, as after a star import
 
 
@@ -53,11 +54,12 @@ class Importers:
             text = words.texts[other]
             if other != path and (any(source in text for source in sources) or _FROM_PACKAGE.search(text)):
                 try:
-                    pairs, unbound = self._read(other, workspace.projects.files.read(other))
+                    pairs, own_pairs, unbound = self._read(other, workspace.projects.files.read(other))
                 except SourceError:
                     return True  # a broken file may take whatever it mentions
-                meant = (source for source in sources if not (is_in_package and _means_standard(source, text)))
-                if any((source, name) in pairs for source in meant) or (other in starring and name in unbound):
+                if is_in_package:  # so `from typing import X` does not mean its own `typing.py`
+                    pairs = own_pairs
+                if any((source, name) in pairs for source in sources) or (other in starring and name in unbound):
                     return True
         return False
 
@@ -66,26 +68,28 @@ def _read(path: str, data: bytes) -> _Taken:
     module = ParsedModule(path, data)
     has_star = any(entry.alias.name == "*" for entry in imports_of(module))
     unbound = references([module.tree]) - bindings(module.tree).keys() if has_star else set()
-    return _Taken(set(taken_by(module)), unbound)
+    return _Taken(set(taken_by(module)), set(taken_by(module, with_standard=False)), unbound)
 
 
-def _means_standard(stem: str, text: str) -> bool:
-    """Whether a name such as `typing` stands only for the standard module in a text, and for none of a package."""
-    in_package = rf"\.\s*{stem}\b|\bfrom\s+\S+\s+import\s+(?:\([^)]*|[^\n]*)\b{stem}\b"
-    return is_standard(stem) and not re.search(in_package, text.replace("\\\n", " "))
-
-
-def taken_by(module: ParsedModule) -> Iterator[tuple[str, str]]:
+def taken_by(module: ParsedModule, with_standard: bool = True) -> Iterator[tuple[str, str]]:
     """Each module and name. Any `a.b` in the text counts, as in a quoted type or the target of a mock."""
-    renamed, folders = {}, ancestors(module.path)
+    renamed, standard, folders = {}, set(), ancestors(module.path)
     for node in module.positions:
         if isinstance(node, ast.Import | ast.ImportFrom):
             renamed.update({alias.asname: alias.name.rpartition(".")[2] for alias in node.names if alias.asname})
-        if isinstance(node, ast.ImportFrom):
+        if isinstance(node, ast.Import) and not with_standard:
+            standard.update(alias.asname or alias.name for alias in node.names if is_standard(alias.name))
+        if isinstance(node, ast.ImportFrom) and (with_standard or node.level or not is_standard(node.module or "")):
             package = os.path.basename(folders[min(node.level, len(folders) - 1)]).removesuffix("-stubs")
             yield from (((node.module or package).rpartition(".")[2], alias.name) for alias in node.names)
-    for owner, name in set(_DOTTED.findall(module.text)):
-        yield from ((owner, name), (renamed.get(owner, owner), name))
+    for dot, owner, name in _dotted_names(module.text):
+        if dot or owner not in standard:
+            yield from ((owner, name), (renamed.get(owner, owner), name))
+
+
+@lru_cache(maxsize=1)
+def _dotted_names(text: str) -> set[tuple[str, str, str]]:
+    return set(_DOTTED.findall(text))
 
 
 def _offered(module: ParsedModule, dotted: str) -> set[str]:
