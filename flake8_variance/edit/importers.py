@@ -73,7 +73,7 @@ def _read(path: str, data: bytes) -> _Taken:
 
 def taken_by(module: ParsedModule, with_standard: bool = True) -> Iterator[tuple[str, str]]:
     """Each module and name. Any `a.b` in the text counts, as in a quoted type or the target of a mock."""
-    renamed, standard, folders = {}, set(), ancestors(module.path)
+    renamed, standard, folders = {}, set[str](), ancestors(module.path)
     for node in module.positions:
         if isinstance(node, ast.Import | ast.ImportFrom):
             renamed.update({alias.asname: alias.name.rpartition(".")[2] for alias in node.names if alias.asname})

@@ -36,7 +36,7 @@ def annotation_reader(analysis: Analysis, search_scope: SearchScope, cls: ClassD
     words = (*_READERS, library.resolver) if library and library.resolver else _READERS
     modules = (*(ancestor.module for ancestor in ancestors), *search_scope.modules(cls, cls.name))
     for module in dict.fromkeys(modules):
-        for word in filter(analysis.document(module).lines_with, words):
+        for word in filter(analysis.document(module).binds_or_uses, words):
             return f"{word} in {module.short_path}"
     return ""
 

@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from ....analysis import Analysis
 from ....errors import SourceError
+from ....extract.source import statements
 from ....link.names.definitions import AliasDef, ClassDef, Definition, Special, full_name
 from ....summary import Function, Subscript, spell
+from ....syntax.paths import arguments_of, nodes_in
 from ...source.names import imports_of
 from ...source.spelling import TYPING
 from ..project import Candidate, Project
@@ -72,14 +74,32 @@ class Bases:
 
     def _own_watchers(self, analysis: Analysis, cls: ClassDef) -> tuple[str, str]:
         """What reads the bases as they are written, and what makes the class from those that they stand for."""
-        metaclass = dict(cls.header.keywords).get("metaclass")
-        name = spell(metaclass.term).rpartition(".")[2] if metaclass else "type"
-        maker = "" if name in ("type", "ABCMeta") else f"its metaclass '{name}' may go by the bases"
+        maker = ""
+        if metaclass := dict(cls.header.keywords).get("metaclass"):
+            found = analysis.types.head(cls.outer, metaclass.term, cls.header.line)
+            if not isinstance(found, ClassDef) or any(map(self._may_go_by_bases, analysis.types.lineage(found))):
+                maker = f"its metaclass '{spell(metaclass.term).rpartition('.')[2]}' may go by the bases"
         if not self._project.owns(cls.module):
             return "", maker
         lines_with = self._project.parsed(cls.module).lines_with
         lines = lines_with("__orig_bases__") or lines_with("get_original_bases")
         return f"{self._project.place(cls.module, lines[0])} reads the original bases" if lines else "", maker
+
+    def _may_go_by_bases(self, metaclass: ClassDef) -> bool:
+        """False if all that it does with them is to hand them to `super()`."""
+        node = self._project.node(metaclass) if self._project.owns(metaclass.module) else None
+        if node is None:
+            return metaclass.full_name not in ("builtins.type", "abc.ABCMeta")
+        for method in statements(node.body):
+            if isinstance(method, ast.FunctionDef) and method.name in ("__new__", "__init__", "__prepare__"):
+                parts, bases = nodes_in(method), [argument.arg for argument in arguments_of(method)[1:3]][-1:]
+                to_super = [
+                    p for p in parts if isinstance(p, ast.Call) and ast.unparse(p.func).startswith("super(")
+                ]
+                handed = {part for call in to_super for argument in call.args for part in nodes_in(argument)}
+                if any(isinstance(part, ast.Name) and part.id in bases and part not in handed for part in parts):
+                    return True
+        return False
 
     def conflicts(self, moving: Collection[Candidate]) -> dict[Candidate, Obstacle]:
         """Classes that must stay, or some class would have another method resolution order, or none."""

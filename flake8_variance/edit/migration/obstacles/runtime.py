@@ -102,7 +102,10 @@ class Mentions:
             reason = f"is given to the model '{models[0].name}' at {place}, which tells variables apart by identity"
             remedy = "convert them by hand, and test validation, schemas and pickling"
         else:
-            keys, reason = [*around], f"is in {text} at {place}, whose instances could no longer be pickled"
+            keys, reason = (
+                [*around],
+                f"is in {text} at {place}, which puts it in the instance, where pickle would not find it",
+            )
             remedy = "drop the type arguments there, and annotate the result"
         for declaration in self._declarations(unit, scopes, path):
             for key in keys:

@@ -44,7 +44,7 @@ class StringAnnotations:
         methods = [node for node in holders if isinstance(node, FunctionNode)]
         has_fields = len(methods) < len(holders)
         if reader := self._evaluator or (has_fields and annotation_reader(analysis, self._scopes(analysis), cls)):
-            return reader
+            return f"the library that makes it {reader}" if reader.startswith("a ") else reader
         node, unit = self._project.node(cls), Unit(analysis, cls.module)
         assert node is not None
         decorators = [decorator for method in methods for decorator in method.decorator_list]
