@@ -97,7 +97,7 @@ def _lines_of_class(findings: list[Finding]) -> list[tuple[_Line, Finding]]:
 
 def _with_count(finding: Finding, more: int) -> Finding:
     statement, separator, advice = finding.message.partition("; ")
-    others = f", with {more:,} more finding{'s' if more > 1 else ''} in the class"
+    others = f", and {more:,} more in its class"
     return finding._replace(message=statement + others + separator + advice)
 
 

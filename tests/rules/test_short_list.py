@@ -96,7 +96,7 @@ def test_findings_with_no_change_share_a_line_but_holes_do_not(box):
     members = [ABSTRACT.replace("put", "one"), ABSTRACT.replace("put", "two"), KEEP, KEEP.replace("put", "swap")]
     box.write({"a.py": module(f"class A(Generic[T_co]):\n{GET}{''.join(members)}")})
     assert folded(box) == [("A.one", "shown"), ("A.two", "A.one"), ("A.put", "shown"), ("A.swap", "shown")]
-    assert "'A.one' (unproven), with 1 more finding in the class; if meant" in box.report("check").stdout
+    assert "'A.one' (unproven), and 1 more in its class; if meant" in box.report("check").stdout
 
 
 @pytest.mark.parametrize(("methods", "lines"), [(3, 3), (4, 1)])
