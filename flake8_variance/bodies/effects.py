@@ -138,8 +138,17 @@ class Effects:
         """Of this one body. `type_` is what is passed, if the annotation is not to say."""
         start = function.parameter(name)
         assert start is not None, f"{function.name} has no parameter {name}"
-        declared = type_ or self.scope.types(function.module).type_of(ast.Name(name), start)
-        return self._solved(self._flow(function.module, start, shape_of(self._system, declared), function))
+        shape = shape_of(self._system, type_ or self.declared(function, name))
+        return self._solved(self._flow(function.module, start, shape, function))
+
+    def declared(self, function: Function, name: str) -> Type:
+        """The type of a parameter, as the body sees it."""
+        start, types = function.parameter(name), self.scope.types(function.module)
+        assert start is not None and isinstance(start.node, ast.arg)
+        is_packed = start.node in (function.node.args.vararg, function.node.args.kwarg)
+        if start.node.annotation is None or is_packed:
+            return types.type_of(ast.Name(name), start)
+        return types.annotation(start.node.annotation, start)
 
     def of_value(self, module: Module, path: NodePath, type_: Type | None = None) -> Effect:
         """Of an expression from where it stands, or of the value that a name is assigned there."""
@@ -221,6 +230,8 @@ class Effects:
         for depth, layer in _followed(handover.shape):
             assert layer.level is not None
             accepted[depth] = accepts(self._system, declared, handover.shape, depth) if declared else "anything"
+            if accepted[depth] != "concrete" and self.functions.is_declared_elsewhere(callee):
+                accepted[depth] = uses.declared_for(handover, depth)
             place = Place(flow.module, argument)
             flow.passes.append(
                 Pass(place, callee, parameter.arg, layer.level, depth, accepted[depth], handover.shape)

@@ -39,6 +39,12 @@ class Function:
         return not self.roles.isdisjoint(("cached", "cached_property"))
 
     @property
+    def label(self) -> str:
+        """With the classes and functions around it."""
+        around = (outer.node for outer in (self.path, *self.path.ancestors()))
+        return ".".join(reversed([node.name for node in around if isinstance(node, FunctionNode | ast.ClassDef)]))
+
+    @property
     def obstacle(self) -> str:
         """Why the body does not say what a call does."""
         if "abstract" in self.roles:
@@ -112,6 +118,12 @@ class Functions:
             bindings = scope.namespace.symbols.get(name, ())
             found += [self.at(scope.module, binding.line) for binding in bindings if isinstance(binding, Signature)]
         return list(filter(None, found))
+
+    def is_declared_elsewhere(self, function: Function) -> bool:
+        """Whether its callers go by overloads, a stub or a type comment, and not by its own annotations."""
+        if any(node.type_comment for node in (function.node, *arguments_of(function.node))):
+            return True
+        return len(self.definitions(function.cls or function.module, function.node.name)) > 1
 
     def callees(self, module: Module, call: NodePath) -> Callees:
         """A method comes with its overrides, as far as the search scope goes."""

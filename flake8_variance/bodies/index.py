@@ -26,7 +26,8 @@ class SearchScope:
 
     def overriders(self, cls: ClassDef, name: str, caller: Module) -> list[ClassDef]:
         """The classes that give a subclass another member of that name, in sight or in the caller's module."""
-        owners = dict.fromkeys(self.analysis.types.owner(sub, name) for sub in self.subclasses(cls, name, caller))
+        subclasses = dict.fromkeys([*self.subclasses(cls, name, caller), *self.subclasses(cls, cls.name)])
+        owners = dict.fromkeys(self.analysis.types.owner(sub, name) for sub in subclasses)
         inherited = {ancestor.full_name for ancestor in self.analysis.types.lineage(cls)}
         return [owner for owner in owners if owner and owner.full_name not in inherited]
 

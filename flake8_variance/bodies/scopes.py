@@ -101,12 +101,12 @@ class LocalName:
         if not self.is_ordered:
             return self.bindings
         around = {outer.node for outer in read.ancestors()}
-        is_deferred = _runs_later(read, self.scope)
+        is_deferred = runs_later(read, self.scope)
         last = max((_done(b) for b in self.bindings if _always_precedes(b, read)), default=(0, 0))
 
         def reaches(binding: NodePath) -> bool:
             loops = {outer.node for outer in binding.ancestors() if isinstance(outer.node, _LOOPS)}
-            if _runs_later(binding, self.scope) or (is_deferred and loops):
+            if runs_later(binding, self.scope) or (is_deferred and loops):
                 return True
             return _done(binding) >= last and (
                 is_deferred or _done(binding) <= _start(read) or bool(loops & around)
@@ -239,7 +239,7 @@ def _always_precedes(binding: NodePath, read: NodePath) -> bool:
     return (first.lineno, first.col_offset) <= _start(read) < (last.end_lineno or 0, last.end_col_offset or 0)
 
 
-def _runs_later(path: NodePath, scope: NodePath) -> bool:
+def runs_later(path: NodePath, scope: NodePath) -> bool:
     """Whether it is in a closure or a generator of the scope."""
     deferring = (s.node for s in _scopes_around(path) if isinstance(s.node, Callable | ast.GeneratorExp))
     return next(deferring, None) is not scope.node

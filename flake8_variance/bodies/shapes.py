@@ -77,9 +77,9 @@ def _accepts(types: TypeSystem, declared: Type, shape: Shape, depth: int) -> Acc
         elif not isinstance(option, Instance):
             if option is not NONE:
                 answers.append("concrete")
-        elif read_only and _is_instance(types, read_only, option.cls):
+        elif read_only and is_instance(types, read_only, option.cls):
             answers.append(_accepts_items(types, option, shape, depth) if depth else "read-only")
-        elif layer.cls is None or _is_instance(types, layer.cls, option.cls):
+        elif layer.cls is None or is_instance(types, layer.cls, option.cls):
             answers.append("concrete")
     return min(answers, key=STRICTNESS.index, default=None)
 
@@ -93,7 +93,7 @@ def _accepts_items(types: TypeSystem, declared: Instance, shape: Shape, depth: i
     return accepts(types, [found[2]], shape[1:], depth - 1)
 
 
-def _is_instance(types: TypeSystem, cls: ClassDef, wanted: ClassDef) -> bool:
+def is_instance(types: TypeSystem, cls: ClassDef, wanted: ClassDef) -> bool:
     """By inheritance, or by the names of a protocol's members."""
     if wanted in types.lineage(cls):
         return True

@@ -79,7 +79,7 @@ class ExpressionTypes:
         """Of a function, a class or a method of the standard library, such as `builtins.list.extend`. Else ""."""
         if name := library.standard_name(self.definition(callee, at)):
             return name
-        if not isinstance(callee, ast.Attribute):
+        if not isinstance(callee, ast.Attribute) or dotted(getattr(callee.value, "func", callee)) == "super":
             return ""
         owners = {self.system.owner(cls, callee.attr) for cls in self.of(callee.value, at).classes or ()}
         names = [

@@ -15,7 +15,7 @@ from ..syntax.document import FunctionNode
 from ..syntax.paths import NodePath
 from . import library
 from .origins import Origin, given_to, origins, paired
-from .scopes import is_updated, own_scope
+from .scopes import is_updated, own_scope, runs_later
 from .shapes import ITERABLE, MAPPING, MAX_LAYERS, SEQUENCE, Accepts, Layer, Shape, accepts
 from .types import ExpressionTypes
 
@@ -508,7 +508,9 @@ class Uses:
             reaching = local.reaching(read)
             if not local.is_ordered or any(each.node is binding.node for each in reaching):
                 self._follow(read, shape)
-            elif binding.node is local.bindings[0].node and not all(map(self._is_concrete, reaching)):
+            elif binding.node is local.bindings[0].node and (
+                runs_later(read, local.scope) or not all(map(self._is_concrete, reaching))
+            ):
                 self._rebound(read, shape)
 
     def _is_concrete(self, binding: NodePath) -> bool:
