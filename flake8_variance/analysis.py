@@ -1,7 +1,8 @@
 """One project, linked and solved as far as it has been asked about. Later stages ask it, and nothing behind it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 
 from .exports import Exports, is_test
@@ -19,6 +20,7 @@ from .summary import Assignment, ModuleSummary, Namespace, PinComment
 from .syntax.document import Document
 
 FIRST_WITH_REPLACE = (3, 13)
+_PASSING_TEXT = 2_000_000  # characters; a tree takes about thirty times as much
 _COMMON_MODULES = ("builtins", "typing", "collections.abc", "collections")
 _EMPTY = ModuleSummary((Namespace("", None, (), {}),), (), (), False, ())
 
@@ -45,10 +47,11 @@ class Analysis:
         self.types = self._linker.types
         self.probe = Probe(self._linker)
         self.solution = Solution(self._linker.uses)
-        self._projects = projects
         self._classes_by_line: dict[Module, dict[int, ClassDef]] = {}
+        self.projects = projects
         self.exports = Exports(self._modules, self._linker.resolver)
         self._documents: dict[Module, Document] = {}
+        self._passing: dict[Module, Document] = {}
 
     # Modules
 
@@ -78,7 +81,7 @@ class Analysis:
         return self._modules.summary(module).misplaced_pins
 
     def owns(self, module: Module) -> bool:
-        return self._projects.home(os.path.dirname(module.path)) == self.home
+        return self.projects.home(os.path.dirname(module.path)) == self.home
 
     def source_line(self, module: Module, number: int) -> str:
         return "".join(self.document(module).lines[number - 1 : number])
@@ -86,12 +89,27 @@ class Analysis:
     def document(self, module: Module) -> Document:
         """The text and its syntax tree, for the few questions that need a body."""
         if module not in self._documents:
-            self._documents[module] = self.summaries.document(module.path)
+            kept = self._passing.pop(module, None)
+            self._documents[module] = kept or self.summaries.document(module.path)
         return self._documents[module]
+
+    @contextmanager
+    def passing_through(self) -> Iterator[None]:
+        """For a question that may open any module. Only the latest of the trees that it needed are kept."""
+        known = len(self._documents)
+        try:
+            yield
+        finally:
+            while len(self._documents) > known:
+                module, document = self._documents.popitem()
+                self._passing[module] = document
+            excess = sum(len(document.text) for document in self._passing.values()) - _PASSING_TEXT
+            while excess > 0:
+                excess -= len(self._passing.pop(next(iter(self._passing))).text)
 
     def twin_module(self, module: Module) -> Module | None:
         path = module.path.removesuffix("i") if module.is_stub else module.path + "i"
-        return self.module(path) if self._projects.files.has(*os.path.split(path)) else None
+        return self.module(path) if self.projects.files.has(*os.path.split(path)) else None
 
     def is_test(self, module: Module) -> bool:
         return is_test(module.path, self.home.root)

@@ -144,6 +144,16 @@ PRIVATE_TO_INSTANCE = _rule(
     "Apply the remedy that the message names before you move the class. Until then there is nothing to do.",
     opt_in=True,
 )
+READ_ONLY_PARAMETER = _rule(
+    "VAR201",
+    "parameters.only_read",
+    "A function only reads a parameter whose container is invariant",
+    "A list[Animal] refuses a list[Dog], since the function might add to it. This one does not, and neither does "
+    "any function that it passes the value to.",
+    "Write the read-only type that the message names. If the function is meant to change the container later, "
+    "add '# noqa: VAR201'.",
+    opt_in=True,
+)
 FAILURE = _rule(
     "VAR900",
     "",

@@ -18,7 +18,7 @@ from .project.limits import Tenure, analysis_limits
 from .project.modules.discovery import is_excluded, is_excluded_by_name
 from .project.modules.layout import Projects
 from .project.settings.options import SETTINGS, Options, read_options
-from .syntax.prefilter import may_declare_generics
+from .syntax.prefilter import may_declare_generics, may_take_containers
 from .version import VERSION
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class _Run:
         wanted = frozenset({codes.FAILURE})
         try:
             # This comes first, so that most files cost no more, and no fault in the settings can fail them.
-            if not self._may_declare_generics(path):
+            if not self._needs_analysis(path, filename):
                 return []
             is_named = is_buffer or path in self._named_files
             if is_excluded_by_name(self._projects, path) if is_named else is_excluded(self._projects, path, named):
@@ -128,11 +128,20 @@ class _Run:
         except Exception as error:  # flake8 would drop the results of every file
             return [failure(reason_for(error)).in_file(path)] if codes.FAILURE in wanted else []
 
-    def _may_declare_generics(self, path: str) -> bool:
+    def _needs_analysis(self, path: str, filename: str) -> bool:
         try:
-            return may_declare_generics(self._projects.files.read(path))
+            data = self._projects.files.read(path)
         except SourceError:
             return True
+        if may_declare_generics(data):
+            return True
+        if not may_take_containers(data):
+            return False
+        try:
+            options = self._projects.settings(os.path.dirname(path)).options
+        except VarianceError:
+            return False
+        return codes.READ_ONLY_PARAMETER in self._selection(filename).under(options.enable, options.ignore)
 
     def _selection(self, filename: str) -> codes.Selection:
         """What flake8 would drop must not stand for other findings, so its `per-file-ignores` count here too."""

@@ -3,9 +3,11 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 from .analysis import Analysis
+from .codes import READ_ONLY_PARAMETER, Selection
 from .errors import SourceError, VarianceError, reason_for
 from .link.names.definitions import ClassDef, Module, Parameter
 from .project.files import Observations, is_within, relative
@@ -17,7 +19,7 @@ from .project.store.cache import Cache
 from .project.store.memory import Memory
 from .project.store.summaries import Progress, Summaries
 from .project.store.workers import CAN_FORK, processes_for, sharing
-from .syntax.prefilter import may_declare_generics
+from .syntax.prefilter import may_declare_generics, may_take_containers
 
 Answer = TypeVar("Answer")
 _MAX_LINKERS = 4  # each links the common dependencies for itself, so more would mostly cost memory
@@ -62,6 +64,7 @@ class Workspace:
         self.named: list[str] = []
         self.files: list[str] = []
         self.units: list[Unit] = []
+        self._passed_over: list[str] = []  # by the prefilter
         self._sizes: dict[str, int] = {}  # of the units' files
         self._analyses: dict[Home, Analysis] = {}
         self._summaries: dict[tuple[Version, str | None], Summaries] = {}
@@ -102,11 +105,36 @@ class Workspace:
             except SourceError as error:
                 self._failures[path] = str(error)
                 continue
-            if may_declare_generics(data) and (unit := self._nested_unit(path)):
-                self.units.append(unit)
-                self._sizes[path] = len(data)
+            if not may_declare_generics(data):
+                self._passed_over.append(path)
+            elif unit := self._add_unit(path, data):
                 unit.analysis.summaries.expect(path, data)
         return self
+
+    def include(self, selection: Selection) -> None:
+        """Add the files without generics that a selected rule has to see."""
+        if READ_ONLY_PARAMETER not in selection.codes:
+            return
+
+        @cache
+        def is_on(folder: str) -> bool:
+            try:
+                options = self.projects.settings(folder).options
+            except VarianceError:  # it is reported if a file there turns out to matter
+                return False
+            return READ_ONLY_PARAMETER in selection.under(options.enable, options.ignore)
+
+        for path in self._passed_over:
+            if is_on(os.path.dirname(path)) and path not in self._sizes:
+                data = self.projects.files.read(path)
+                if may_take_containers(data):
+                    self._add_unit(path, data)
+
+    def _add_unit(self, path: str, data: bytes) -> Unit | None:
+        if unit := self._nested_unit(path):
+            self.units.append(unit)
+            self._sizes[path] = len(data)
+        return unit
 
     def summarize(self, jobs: int, progress: Progress) -> "Workspace":
         """All units at once, on several cores. Otherwise each is summarised when it is needed."""

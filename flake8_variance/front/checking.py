@@ -68,7 +68,7 @@ def _open_affected(
 
     projects = request.projects(files)
     projects.dependencies.adopt(earlier.dependencies)
-    affected = projects.dependencies.affected_by(edited)
+    affected = projects.dependencies.affected_by(edited, files)
     stale = [path for path in earlier.files if affected is None or path in affected]
     kept = {path: earlier.by_file[path] for path in earlier.by_file.keys() - stale}
     return Workspace(projects).open_part(request.paths, earlier.files, stale), kept

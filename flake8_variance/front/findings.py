@@ -23,13 +23,13 @@ def check_workspace(
 def check_units(
     workspace: Workspace, select: Sequence[str], display: ProgressDisplay, jobs: int, checker: Checker | None = None
 ) -> dict[str, FileResult]:
+    selection = codes.selection(select)
+    workspace.include(selection)
     if not CAN_FORK:  # or the files are parsed while others are checked
         with display("parsed") as progress:
             workspace.summarize(jobs, progress)
     with display("checked") as progress:
-        return workspace.each_unit(
-            partial(_check_unit, workspace, checker or Checker(), codes.selection(select)), jobs, progress
-        )
+        return workspace.each_unit(partial(_check_unit, workspace, checker or Checker(), selection), jobs, progress)
 
 
 def results_of(workspace: Workspace, by_file: Mapping[str, FileResult]) -> Results:

@@ -3,5 +3,5 @@
 Read `model`, `pins` and `offences`, then `advisor`, which picks one remedy. It asks the verdicts, `roots`,
 `directions`, `attributes/` and `signatures/`, which read `bodies/`.
 `hazards` and `reflection` say what a change might break. `culprits` is for VAR002, `loosening` for `explain`, and
-`wording` puts a remedy in words.
+`wording` puts a remedy in words. `parameters` is for VAR201, and `retyping` finds all that changes with one.
 """

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..analysis import Analysis
 from ..bodies.index import Search, SearchScope
+from ..bodies.words import ProjectWords
 from ..lattice import EXACTLY, INVARIANT, excess, flip
 from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import Member, Use
@@ -36,6 +37,7 @@ class Advisor:
         """Without `search` it looks at a class's own module and what that imports, as a diagnostic must."""
         search_scope = SearchScope(analysis, search)
         self.analysis = analysis
+        self.words = ProjectWords(analysis.projects, [analysis.home.root])
         self.promises = Promises(analysis)
         self.directions = Directions(analysis, self.promises)
         self.attributes = Attributes(analysis, search_scope)

@@ -29,7 +29,7 @@ def annotation_reader(analysis: Analysis, search_scope: SearchScope, cls: ClassD
         return f"a {library.name}"
     ancestors = [ancestor for ancestor in analysis.types.lineage(cls) if not ancestor.module.is_standard]
     for relative in (*ancestors, *search_scope.subclasses(cls, cls.name)):
-        for maker in _makers(analysis, relative):
+        for maker in class_makers(analysis, relative):
             return f"'{maker}'"
         if relative in ancestors[1:] and "__init_subclass__" in relative.scope.namespace.symbols:
             return f"'{relative.name}.__init_subclass__'"
@@ -41,7 +41,7 @@ def annotation_reader(analysis: Analysis, search_scope: SearchScope, cls: ClassD
     return ""
 
 
-def _makers(analysis: Analysis, cls: ClassDef) -> list[str]:
+def class_makers(analysis: Analysis, cls: ClassDef) -> list[str]:
     """The decorators and the metaclass that may go by the types. `dataclass` reads only the names."""
     header, record = cls.header, analysis.types.record(cls)
     terms = (*(value.term for name, value in header.keywords if name == "metaclass"), *header.decorators)

@@ -12,12 +12,13 @@ from ..link.names.definitions import ClassDef, Module, Parameter
 from ..remedy.advisor import Advisor
 from ..remedy.model import Remedy
 from ..remedy.offences import Offence
+from ..remedy.parameters import Retype
 from .standing import with_standing
 
 
 class Found(NamedTuple):
     diagnostic: Diagnostic
-    remedy: Remedy | None = None
+    remedy: Remedy | Retype | None = None
 
 
 @dataclass
@@ -76,7 +77,7 @@ def for_each_parameter(rule: Callable[[Subject, str], Iterator[Found]]) -> FileR
     def for_file(file: CheckedFile, code: str) -> Iterator[Found]:
         for subject in file.subjects:
             for diagnostic, remedy in rule(subject, code):
-                goal, member = remedy.problem[1:] if remedy else (None, None)
+                goal, member = remedy.problem[1:] if isinstance(remedy, Remedy) else (None, None)
                 facts = with_standing(file.advisor, subject.cls, diagnostic.facts, goal, member)
                 yield Found(diagnostic._replace(facts=facts), remedy)
 

@@ -9,6 +9,11 @@ _SUFFIXED_NAME = re.compile(rb"_co(?:ntra)?[ \t\f]*[=:\\,)]")
 _HEADER = re.compile(rb"class[ \t\f]*(?:\\|[ \t\f][\w\x80-\xff]+[ \t\f]*(?:[\[\\]|\((?![\w\s.,=]*\))))")
 _FIRST_LINES = re.compile(rb"[^\r\n]*(?:\r\n?|\n)?[^\r\n]*")
 _OTHER_CODING = re.compile(rb"coding[:=][ \t]*(?!utf-?8|ascii|latin|iso-?8859|[ \t])", re.IGNORECASE)
+_CONTAINER = re.compile(
+    rb"(?:ist|ict|[sS]et|eque|MutableSequence|MutableMapping)\[(?!(?:\w+, *)?(?:str|int|bytes|bool|Any)\])"
+)
+# A result, an attribute, or a variable at the margin.
+_NO_PARAMETER = re.compile(rb"\) *->|^\s*self\.\w+ *:|^\w+ *[:=]")
 
 
 def may_declare_generics(data: bytes) -> bool:
@@ -22,3 +27,12 @@ def may_declare_generics(data: bytes) -> bool:
     if first_lines and _OTHER_CODING.search(first_lines[0]):
         return True
     return bool((b"varian" in data and _WORDS.search(data)) or _SUFFIXED_NAME.search(data))
+
+
+def may_take_containers(data: bytes) -> bool:
+    """Whether a parameter may be annotated with a mutable container whose items can have subtypes."""
+    for found in _CONTAINER.finditer(data):
+        line = data[data.rfind(b"\n", 0, found.start()) + 1 : found.start()]
+        if not _NO_PARAMETER.search(line):
+            return True
+    return False

@@ -11,6 +11,7 @@ from ...errors import SourceError
 from ...remedy.advisor import Advisor
 from ...remedy.model import MakeReadOnly, Remedy
 from ...remedy.offences import owner_of
+from ...remedy.parameters import Retype
 from ...remedy.wording import advice
 from ...rules.checker import Checker
 from ...rules.subject import Found
@@ -25,8 +26,8 @@ class Target(NamedTuple):
     """One thing that a remedy changes, by names that stay when lines move and variables are renamed."""
 
     path: str  # of the module, also for its stub
-    cls: str
-    what: str  # a member, or the position of a parameter
+    cls: str  # or a function
+    what: str  # a member, an argument, or the position of a parameter
 
 
 Key = tuple[Target, ...]
@@ -35,7 +36,7 @@ Key = tuple[Target, ...]
 class Candidate(NamedTuple):
     advisor: Advisor
     search: ProjectSearch
-    remedy: Remedy
+    remedy: Remedy | Retype
     change: Change
 
 
@@ -52,13 +53,14 @@ class Survey:
     @cached_property
     def findings(self) -> list[tuple[Unit, Found]]:
         findings = []
+        self.workspace.include(self._selection)
         for unit in self.workspace.units:
             with self.workspace.isolating(unit):
                 unit.solved_parameters()
                 findings += [(unit, found) for found in self.checker.check(unit, self._selection).reported]
         return findings
 
-    def fixable(self, unsafe: bool) -> Iterator[tuple[Analysis, Remedy]]:
+    def fixable(self, unsafe: bool) -> Iterator[tuple[Analysis, Remedy | Retype]]:
         allowed = ("safe", "unsafe") if unsafe else ("safe",)
         editable = ((unit, found) for unit, found in self.findings if unit not in self._generated)
         unique = {id(f.remedy): (unit.analysis, f.remedy) for unit, f in editable if f.remedy}
@@ -80,9 +82,12 @@ class Survey:
     def local_advisor(self, analysis: Analysis) -> Advisor:
         return self.checker.advisor(analysis)
 
-    def confirmed(self, analysis: Analysis, remedy: Remedy) -> Candidate:
+    def confirmed(self, analysis: Analysis, remedy: Remedy | Retype) -> Candidate:
         """Raises `SourceError`, with the reason, if the rest of the project rules the remedy out."""
         search = self._searches.setdefault(analysis, ProjectSearch(self.workspace, analysis))
+        if isinstance(remedy, Retype):  # the project has had its say already
+            local = self.local_advisor(analysis)
+            return Candidate(local, search, remedy, self.change(local, remedy))
         advisor = self._advisors.pop(analysis, None) or Advisor(analysis, search.modules_with)
         wider = advisor.remedy(remedy.problem)
         self._advisors[analysis] = advisor  # one that has raised may hold half an answer, and is dropped
@@ -92,7 +97,12 @@ class Survey:
         step = replace(wider, redeclarations=()) if isinstance(wider, MakeReadOnly) else wider
         return Candidate(advisor, search, step, self.change(advisor, step))
 
-    def change(self, advisor: Advisor, remedy: Remedy) -> Change:
+    def change(self, advisor: Advisor, remedy: Remedy | Retype) -> Change:
+        if isinstance(remedy, Retype):
+            swaps = remedy.retyping.swaps
+            key = tuple(sorted({Target(f.module.path.removesuffix("i"), f.label, p.arg) for f, p, _, _ in swaps}))
+            functions = dict.fromkeys(Place(swap.function.module.path, swap.function.label) for swap in swaps)
+            return Change(key, f"{self.subject(remedy)}: {remedy.advice}", tuple(functions))
         changed = parts(advisor, remedy)
         targets = {Target(cls.module.path.removesuffix("i"), cls.full_name, what) for cls, what, _ in changed}
         key = tuple(sorted(targets))
@@ -104,7 +114,10 @@ class Survey:
         done = replace(remedy, problem=remedy.problem._replace(kind="contradiction"))
         return Change(key, f"{self.subject(remedy)}: {advice(advisor, done).text}", tuple(dict.fromkeys(places)))
 
-    def subject(self, remedy: Remedy) -> str:
+    def subject(self, remedy: Remedy | Retype) -> str:
+        if isinstance(remedy, Retype):
+            function, parameter = remedy.function, remedy.parameter
+            return f"{self.workspace.display(function.module.path)}:{parameter.lineno}: {function.label}"
         cls, member = owner_of(remedy.problem.goal.parameter), remedy.problem.member
         name = f"{cls.name}.{member.name}" if member and member.kind != "base" else cls.name
         return f"{self.workspace.display(cls.module.path)}:{member.line if member else cls.header.line}: {name}"

@@ -6,9 +6,11 @@ from ...link.names.definitions import ClassDef, is_private
 from ...remedy.advisor import Advisor
 from ...remedy.model import Accept, BindReceiver, MakeReadOnly, Obstacle, Redeclare, Remedy, Widen
 from ...remedy.offences import owner_of
+from ...remedy.parameters import Retype
 from .attributes import change_attribute
 from .declarations import redeclare
 from .methods import change_method
+from .retyping import swap_containers
 from .search import ProjectSearch
 from .variables import Editors
 
@@ -23,7 +25,7 @@ class Part(NamedTuple):
     method: str = ""  # if the change is inside one
 
 
-def stage(remedy: Remedy) -> int:
+def stage(remedy: Remedy | Retype) -> int:
     """Attributes go first and signatures last, since each may make the next needless."""
     if isinstance(remedy, BindReceiver) and all(is_private(change.name) for change in remedy.methods):
         return LAST_STAGE
@@ -42,7 +44,7 @@ def parts(advisor: Advisor, remedy: Remedy) -> list[Part]:
             return []
 
 
-def apply(advisor: Advisor, search: ProjectSearch, editors: Editors, remedy: Remedy) -> None:
+def apply(advisor: Advisor, search: ProjectSearch, editors: Editors, remedy: Remedy | Retype) -> None:
     match remedy:
         case MakeReadOnly(_, attributes):
             for attribute in attributes:
@@ -52,6 +54,8 @@ def apply(advisor: Advisor, search: ProjectSearch, editors: Editors, remedy: Rem
         case Widen(_, methods):
             for method in methods:
                 change_method(advisor, search, editors, method)
+        case Retype():
+            swap_containers(editors, remedy.retyping.swaps)
         case Accept():
             pass
         case _:

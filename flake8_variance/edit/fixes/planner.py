@@ -9,7 +9,7 @@ from ...codes import MUTABLE_ATTRIBUTE
 from ...errors import SourceError, reason_for
 from ...lattice import CONTRAVARIANT, COVARIANT
 from ...link.names.definitions import ClassDef, Parameter, is_private
-from ...remedy.model import Goal, Problem, Remedy
+from ...remedy.model import BindReceiver, Goal, MakeReadOnly, Problem, Remedy
 from ...workspace import Unit
 from ..plan import Change, Place, Plan
 from ..source.checks import is_generated
@@ -118,7 +118,7 @@ class FixPlanner:
                 progress.contents |= contents
                 progress.changes |= changes
                 made = [candidate for candidate in now if candidate.change.key in changes]
-                progress.freed += [_place_of(c) for c in made if _frees_variable(c.remedy)]
+                progress.freed += filter(None, map(_freed_by, made))
                 for remedy in (candidate.remedy for candidate in made):
                     progress.cautions += [f"note: {survey.subject(remedy)}: {text}" for text in remedy.cautions]
                 return True
@@ -128,6 +128,7 @@ class FixPlanner:
 def _is_worthwhile(survey: Survey, candidate: Candidate, progress: _Progress) -> bool:
     """An annotated `self` is harder to read, and on a private method it buys nothing while the class is unsound."""
     advisor, _, remedy, change = candidate
+    assert isinstance(remedy, BindReceiver)
     parameters = advisor.analysis.parameters(remedy.problem.goal.parameter.owner)
     failing = (
         member
@@ -147,12 +148,12 @@ def _targets(change: Change) -> tuple[Target, ...]:
     return change.key
 
 
-def _frees_variable(remedy: Remedy) -> bool:
-    return remedy.problem.kind == "attribute" and remedy.problem.goal.parameter.declared == "invariant"
-
-
-def _place_of(candidate: Candidate) -> tuple[str, str, int]:
-    parameter = candidate.remedy.problem.goal.parameter
+def _freed_by(candidate: Candidate) -> tuple[str, str, int] | None:
+    if not isinstance(candidate.remedy, MakeReadOnly):
+        return None
+    kind, (parameter, _, _), _ = candidate.remedy.problem
+    if kind != "attribute" or parameter.declared != "invariant":
+        return None
     assert isinstance(parameter.owner, ClassDef)
     position = candidate.advisor.analysis.parameters(parameter.owner).index(parameter)
     return parameter.owner.module.path, parameter.owner.full_name, position

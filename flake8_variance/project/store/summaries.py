@@ -35,6 +35,7 @@ class Summaries:
         self._encoded: dict[str, bytes] = {}  # decoded by whichever process comes to need them
         self._trees: dict[str, ast.Module] = {}
         self._lent: dict[str, ast.Module] = {}
+        self._latest: dict[str, ast.Module] = {}  # the rules may ask for it next
         self._room_for_trees = _BYTES_WITH_TREES
         self._expected: dict[str, bytes] = {}  # the sources that will be asked for, and have no summary yet
         self._backlog: Backlog | None = None  # where workers may leave some of those
@@ -102,7 +103,9 @@ class Summaries:
         data = self._files.read(path)
         document = self._memory.documents.get(path, data) if self._memory else None
         if document is None:
-            document = Document(source_text(data), self._trees.get(path) or self._lent.get(path))
+            document = Document(
+                source_text(data), self._trees.get(path) or self._lent.get(path) or self._latest.get(path)
+            )
         if self._memory:
             self._memory.documents.put(path, data, document)
         return document
@@ -134,6 +137,7 @@ class Summaries:
                 tree, summary = parse_and_summarize(data, self._target, self._lent.get(path))
                 self._keep(path, summary)
                 self._keep_tree(path, tree, len(data))
+                self._latest = {path: tree}
         except SourceError as error:
             self.failures[path] = str(error)
             return

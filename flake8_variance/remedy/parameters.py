@@ -1,0 +1,230 @@
+"""The parameters that could take a read-only container, and gain by it. In doubt there is none.
+
+The whole project has a say, since any module may override a method or hand a function to a framework.
+"""
+
+import ast
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..analysis import Analysis
+from ..bodies.effects import Effects
+from ..bodies.functions import Function
+from ..bodies.index import SearchScope
+from ..bodies.library import standard_name
+from ..bodies.mentions import Mentions
+from ..bodies.shapes import MAX_LAYERS, is_instance
+from ..bodies.words import ProjectWords
+from ..errors import SourceError
+from ..link.names.definitions import ClassDef, Module, is_private
+from ..link.types.model import (
+    NONE,
+    Callable,
+    ClassObject,
+    Dynamic,
+    Instance,
+    Refined,
+    Tuple,
+    Type,
+    Unresolved,
+    is_object,
+    is_variadic,
+)
+from ..link.uses.model import COUNTERPARTS
+from ..syntax.prefilter import may_take_containers
+from .model import Fix, Obstacle
+from .reflection import class_makers
+from .retyping import CONSTRUCTORS, READ_ONLY, Retyper, Retyping
+
+_LONGEST_TYPE = 70  # characters in a message
+_PLAIN_ROLES = frozenset({"", "classmethod", "overload", "staticmethod"})
+_RARELY_EXTENDED = frozenset({"builtins.bool", "builtins.bytes", "builtins.int", "builtins.str"})
+# What a module must hold to extend a class or override a method, and to do more with a name than call it.
+_EXTENDS = r"\bdef\s+{0}\b|\b{0}\s*[=:]|\b{0}\s+as\b|\bclass\s+\w+[(\[][^:]*\b{0}\b"
+_NOT_CALLED = r"{0}(?<!\w{0})(?![\w(])"
+
+
+@dataclass(frozen=True)
+class Retype:
+    """The remedy for one parameter."""
+
+    function: Function
+    parameter: ast.arg
+    retyping: Retyping
+    fix: Fix
+
+    kind = "container"
+    by_hand = ""
+    cautions = ()
+
+    @property
+    def advice(self) -> str:
+        text = self.retyping.text(self.parameter)
+        if len(text) > _LONGEST_TYPE:
+            names = [swap.name for swap in self.retyping.swaps if swap.parameter is self.parameter]
+            text = f"{'['.join(names)}[...{']' * len(names)}"
+        return f"write {text}"
+
+
+def read_only_parameters(analysis: Analysis, words: ProjectWords, module: Module) -> list[Retype]:
+    """A module with a stub beside it has the findings, since it has the bodies."""
+    document = analysis.document(module)
+    if module.is_stub or not may_take_containers(document.text.encode()):
+        return []
+    with analysis.passing_through():
+        return list(_Parameters(analysis, words, module).found())
+
+
+class _Parameters:
+    """One is made for each module, so that all that its result rests on is searched for, and noted, anew."""
+
+    def __init__(self, analysis: Analysis, words: ProjectWords, module: Module) -> None:
+        self._analysis = analysis
+        self._types = analysis.types
+        self._words = words
+        self._module = module
+        self._searched: dict[tuple[str, str], list[Module]] = {}
+        self._verdicts: dict[Function | ClassDef, bool] = {}
+        self._effects = Effects(SearchScope(analysis, lambda word: self._search(word, _EXTENDS)))
+        self._mentions = Mentions(self._effects.scope, lambda word: self._search(word, _NOT_CALLED))
+
+    def _search(self, word: str, pattern: str) -> list[Module]:
+        if (word, pattern) not in self._searched:
+            wanted = re.compile(pattern.format(re.escape(word)))
+            paths = [path for path in self._words.paths_with(word) if wanted.search(self._words.texts[path])]
+            self._analysis.projects.dependencies.note_search(self._module.path, word, paths)
+            self._searched[word, pattern] = [self._analysis.module(path) for path in paths]
+        return self._searched[word, pattern]
+
+    def found(self) -> Iterator[Retype]:
+        for line, node in sorted(self._analysis.document(self._module).functions.items()):
+            for parameter in (*node.args.posonlyargs, *node.args.args, *node.args.kwonlyargs):
+                if parameter.annotation and may_take_containers(ast.unparse(parameter.annotation).encode()):
+                    try:
+                        function = self._effects.functions.at(self._module, line)
+                        remedy = function and self._remedy(function, parameter)
+                    except SourceError:  # a broken module may do anything
+                        continue
+                    if remedy:
+                        yield remedy
+
+    def _remedy(self, function: Function, parameter: ast.arg) -> Retype | None:
+        if function.obstacle or not function.roles <= _PLAIN_ROLES or "overload" in function.roles:
+            return None
+        layers = self._layers_to_change(self._effects.declared(function, parameter.arg))
+        if not layers:
+            return None
+        effect = self._effects.of_parameter(function, parameter.arg)
+        if not effect.facts or not effect.allows_read_only:  # one that is not used is there for another's sake
+            return None
+        retyping = Retyper(self._effects).read_only(function, parameter.arg, layers)
+        if isinstance(retyping, Obstacle) or parameter not in retyping.texts:
+            return None
+        changed = {swap.parameter: swap.function for swap in retyping.swaps}
+        if not all(self._layers_to_change(self._effects.declared(f, p.arg)) for p, f in changed.items()):
+            return None
+        if any(map(self._has_dependants, retyping.family)):
+            return None
+        is_safe = not any(map(self._may_be_overridden, changed.values()))
+        return Retype(function, parameter, retyping, "safe" if is_safe else "unsafe")
+
+    # Whether variance can bite
+
+    def _layers_to_change(self, declared: Type) -> int:
+        """Down to the innermost mutable container. 0 if nothing is gained, or a bare string would get in."""
+        containers: list[str] = []  # what each becomes; "" for one that is read-only already
+        items = declared
+        while len(containers) < MAX_LAYERS:
+            match [option for option in self._types.alternatives(items) if option is not NONE]:
+                case [Instance() as only] if only.cls.full_name in COUNTERPARTS:
+                    containers.append(COUNTERPARTS[only.cls.full_name])
+                case [Instance() as only] if only.cls.full_name in READ_ONLY and self._is_mutable(only.args[-1]):
+                    containers.append("")
+                case _:
+                    break
+            items = only.args[-1]
+        if not containers or (containers[-1] == "typing.Sequence" and self._takes_string(items)):
+            return 0
+        return len(containers) if self._has_subtypes(items) else 0
+
+    def _is_mutable(self, type_: Type) -> bool:
+        return isinstance(type_, Instance) and type_.cls.full_name in COUNTERPARTS
+
+    def _takes_string(self, items: Type) -> bool:
+        """Whether a `str`, which is a sequence of strings, is a sequence of these items."""
+        string = self._types.standard("builtins.str").cls
+        for option in self._types.alternatives(items):
+            if isinstance(option, Instance):
+                is_wide = is_object(option) or is_instance(self._types, string, option.cls)
+                if is_wide and all(map(self._takes_string, option.args[:1])):
+                    return True
+            elif option is not NONE and not isinstance(option, Callable | ClassObject | Refined | Tuple):
+                return True
+        return False
+
+    def _has_subtypes(self, type_: Type, depth: int = 0) -> bool:
+        options = self._types.alternatives(type_)
+        if depth > MAX_LAYERS or any(isinstance(option, Dynamic | Unresolved) for option in options):
+            return False
+        match options:
+            case [Instance(cls=cls)]:
+                is_enum = any(ancestor.full_name == "enum.Enum" for ancestor in self._types.lineage(cls))
+                return not (cls.full_name in _RARELY_EXTENDED or is_enum or self._is_final(cls))
+            case [Tuple() | ClassObject() as whole]:
+                parts = (part.args[0] if is_variadic(part) else part for part in whole.args)
+                return any(self._has_subtypes(part, depth + 1) for part in parts)
+            case [only]:
+                return isinstance(only, Callable)
+        return not all(isinstance(option, Refined) for option in options)
+
+    def _is_final(self, cls: ClassDef) -> bool:
+        found = (self._types.head(cls.outer, decorator) for decorator in cls.header.decorators)
+        return any(standard_name(each).endswith(".final") for each in found)
+
+    # Whether anything else rests on the signature
+
+    def _has_dependants(self, function: Function) -> bool:
+        if function not in self._verdicts:
+            self._verdicts[function] = self._is_special(function) or self._mentions.is_used_as_value(function)
+        return self._verdicts[function] or (function.cls is not None and self._is_inspected(function.cls))
+
+    def _is_special(self, function: Function) -> bool:
+        name, cls = function.node.name, function.cls
+        has_no_body = function.module.is_stub or "overload" in function.roles
+        if (
+            function.unknown_decorator
+            or not function.roles <= _PLAIN_ROLES
+            or (function.obstacle and not has_no_body)
+        ):
+            return True
+        if name.startswith("test") and self._analysis.is_test(function.module):
+            return True  # only a framework calls it
+        if cls is None or name in CONSTRUCTORS:
+            return False
+        if name.startswith("__") and name.endswith("__") and name != "__call__":
+            return True
+        foreign = (ancestor for ancestor in self._types.lineage(cls) if not self._analysis.owns(ancestor.module))
+        return any(name in ancestor.scope.namespace.symbols for ancestor in foreign)
+
+    def _is_inspected(self, cls: ClassDef) -> bool:
+        """Whether it is a protocol, or other code may read the signatures of its methods."""
+        if cls not in self._verdicts:
+            ancestors = [each for each in self._types.lineage(cls) if not each.module.is_standard]
+            heirs = [cls, *self._effects.scope.subclasses(cls, cls.name)]
+            self._verdicts[cls] = (
+                self._types.is_protocol(cls)
+                or self._types.open_base(cls) is not None
+                or any(class_makers(self._analysis, each) for each in (*ancestors, *heirs))
+                or any(map(self._mentions.is_used_as_value, heirs))
+            )
+        return self._verdicts[cls]
+
+    def _may_be_overridden(self, function: Function) -> bool:
+        """By the project's users. A constructor counts, since an injector may go by its types."""
+        cls, types = function.cls, self._effects.scope.types(function.module)
+        if cls is None or is_private(function.node.name):
+            return False
+        decorators = (types.standard_name(each, function.path) for each in function.node.decorator_list)
+        is_final = self._is_final(cls) or any(name.endswith(".final") for name in decorators)
+        return function.node.name in CONSTRUCTORS or not is_final

@@ -1,0 +1,136 @@
+"""VAR201: where it fires, what its fix changes, and what its cached result rests on."""
+
+import ast
+import re
+import shutil
+
+import pytest
+from support import FIXTURES, needs_pep_695, printed
+
+RULE = ("--select", "VAR201")
+HEAD = "from collections.abc import Sequence\nfrom typing import Any, overload\nclass A: ...\n"
+FEED = HEAD + "def feed(x: list[A]) -> int:\n    return len(x)\n"
+PEN = HEAD + "class Pen:\n    def count(self, x: list[A]) -> int:\n        return len(x)\n"
+IMPORT = "from m import *\n"
+
+
+def found(box, *arguments):
+    return [(path, line) for path, line, _ in printed(box.report("check", *RULE, *arguments).stdout)]
+
+
+@pytest.fixture
+def marked(box):
+    """The annotation that each marked line of the fixtures should get."""
+    shutil.copytree(FIXTURES / "parameters", box.root, dirs_exist_ok=True)
+    lines = (
+        (path.relative_to(box.root).as_posix(), number, line)
+        for path in box.root.rglob("*.py")
+        for number, line in enumerate(path.read_text().split("\n"), 1)
+    )
+    return {(path, number): line.partition("# takes: ")[2] for path, number, line in lines if "# takes: " in line}
+
+
+def test_it_fires_on_the_marked_lines_and_says_what_to_write(box, marked):
+    said = {(d["path"], d["line"]): d["message"] for d in box.json("check", *RULE)["diagnostics"]}
+    assert {place: re.sub(r".* only reads '(\w+)'; write", r"\1:", text) for place, text in said.items()} == marked
+
+
+@needs_pep_695
+def test_flake8_agrees_and_is_silent_unless_asked(box, marked):
+    assert {(path, line) for path, line, _ in printed(box.flake8("--select=VAR201").stdout)} == set(marked)
+    assert "VAR201" not in box.flake8("--select=VAR").stdout + box.report("check").stdout
+
+
+def test_the_fix_writes_the_marked_types(box, marked):
+    box.report("check", *RULE, "--fix", "--unsafe-fixes")
+    assert found(box) == []
+    for path in {path for path, _ in marked}:
+        for line in box.read(path).split("\n"):
+            code, _, wanted = line.partition("  # takes: ")
+            assert wanted in code.replace('"', "")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"m.py": FEED, "n.py": "import m\nrun(m.feed)\n"},
+        {"m.py": FEED, "n.py": "from m import feed as serve\n", "o.py": "from n import serve\nrun(serve)\n"},
+        {"m.py": FEED, "n.py": "feed = (\n"},
+        {"m.py": PEN, "n.py": IMPORT + "class Sub(Pen):\n    def count(self, x): return x.pop()\n"},
+        {"m.py": PEN, "n.py": IMPORT + "class Sub(Pen):\n    def count(self, *rest): return 0\n"},
+        {"m.py": PEN, "n.py": IMPORT + "class Sub(Pen): ...\ninject(Sub)\n"},
+        {"m.py": PEN, "n.py": "def serve(thing): run(thing.count)\n"},
+        {
+            "m.py": PEN,
+            "n.py": "class Mixin:\n    def count(self, x): return x.pop()\n",
+            "o.py": IMPORT + "from n import Mixin\nclass Both(Mixin, Pen): ...\n",
+        },
+        {"m.py": PEN.replace("class Pen", "@inject\nclass Pen")},
+        {"m.py": PEN.replace("class Pen", "class Pen(Unknown)")},
+        {"m.py": FEED.replace("len(x)", "0")},
+        {"m.py": FEED.replace("list[A]", "Herd") + "Herd = list[A]\n"},
+        {"m.py": "from typing import Annotated\n" + FEED.replace("list[A]", "Annotated[list[A], 1]")},
+        {"m.py": "from typing import Hashable\n" + FEED.replace("list[A]", "list[Hashable]")},
+        {"m.py": FEED.replace("list[A]", "dict[str, list[str | A]]")},
+        {"m.py": FEED.replace("len(x)", "size(x)") + "def size(x: list[object]) -> int:\n    return len(x)\n"},
+        {
+            "m.py": "from n import size\n" + FEED.replace("len(x)", "size(x)"),
+            "n.py": "def size(x): return len(x)\n",
+            "n.pyi": "def size(x: list[object]) -> int: ...\n",
+        },
+        {
+            "m.py": HEAD + "class Base:\n    def __init__(self, x: Sequence[A]): isinstance(x, list)\n"
+            "class Sub(Base):\n    def __init__(self, x: list[A]): super().__init__(x)\n"
+        },
+        {"m.py": FEED.replace("return len(x)", "x = list(x)\n    return lambda: x.pop()")},
+    ],
+)
+def test_it_is_silent_in_doubt(box, files):
+    assert box.write(files).json("check", *RULE)["diagnostics"] == []
+
+
+def test_a_function_changes_with_its_overloads_and_its_stub(box):
+    overloads = "@overload\ndef feed(x: None) -> None: ...\n@overload\ndef feed(x: list[A]) -> int: ...\n"
+    body = "def feed(x: list[A] | None) -> int | None:\n    return None if x is None else len(x)\n"
+    box.write({"m.py": HEAD + overloads + body, "m.pyi": HEAD + overloads})
+    assert found(box) == [("m.py", 8)]
+    box.report("check", *RULE, "--fix")
+    assert box.read("m.py") == (HEAD + overloads + body).replace("list[", "Sequence[")
+    assert box.read("m.pyi") == (HEAD + overloads).replace("list[", "Sequence[")
+
+
+def test_a_chain_through_a_public_method_needs_unsafe_fixes(box):
+    source = PEN + "    def _size(self, x: list[A]) -> int:\n        return len(x)\n"
+    source += "def feed(x: list[A]) -> int:\n    return Pen().count(x)\n"
+    override = IMPORT + "class Sub(Pen):\n    def count(self, x: list[A]) -> int:\n        return 1\n"
+    box.write({"m.py": source, "n.py": override}).report("check", *RULE, "--fix")
+    assert box.read("m.py") == source.replace("_size(self, x: list", "_size(self, x: Sequence")
+    box.report("check", *RULE, "--fix", "--unsafe-fixes")
+    assert "list[" not in box.read("m.py") + box.read("n.py")
+    ast.parse(box.read("n.py"))
+
+
+def test_noqa_and_the_lock_silence_it(box):
+    other = "def weigh(x: list[A]) -> int:  # noqa: VAR201\n    return len(x)\n"
+    box.write({"m.py": FEED + other, "pyproject.toml": '[tool.variance]\nenable = ["VAR201"]\n'})
+    assert printed(box.report("check").stdout) == [("m.py", 4, "VAR201")]
+    box.report("lock", "--accept")
+    assert box.report("check").returncode == 0
+    box.write({"m.py": FEED + other.replace("  # noqa: VAR201", "")})
+    assert printed(box.report("check").stdout) == [("m.py", 6, "VAR201")]
+
+
+@pytest.mark.parametrize(
+    "name, text",
+    [
+        ("n.py", "def size(x): return x.pop()\n"),
+        ("o.py", IMPORT + "run(feed)\n"),
+        ("o.py", IMPORT + "class Sub(Pen):\n    def count(self, x): return x.pop()\n"),
+    ],
+)
+def test_a_cached_finding_goes_and_comes_with_another_module(box, name, text):
+    source = "from n import size\n" + PEN + "def feed(x: list[A]) -> int:\n    return size(x) + Pen().count(x)\n"
+    files = {"m.py": source, "n.py": "def size(x): return len(x)\n", "o.py": "\n"}
+    assert ("m.py", 8) in found(box.write(files))
+    assert ("m.py", 8) not in found(box.write({name: text}))
+    assert ("m.py", 8) in found(box.write(files))
