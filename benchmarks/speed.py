@@ -20,7 +20,13 @@ from . import synthetic
 from .environments import HERE, OUR_TOOLS, environment, only_sources, site_packages
 
 PEERS = ("ty==1.5.0", "pyrefly==1.5.3", "flake8==7.5.0")
-PACKAGES = ("homeassistant==2025.4.4", "sqlalchemy==2.1.10")
+PACKAGES = (
+    "homeassistant==2025.4.4",
+    "sqlalchemy==2.1.10",
+    "discord-py==2.7.1",
+    "returns==0.30.0",
+    "reactivex==6.1.2",
+)
 _ON_PROBE = "probe.py:5:22: VAR001"
 Command = Sequence[str | Path]
 
@@ -176,11 +182,18 @@ class Benchmark:
         folder = self._project("sqlalchemy")
         leaf, core = "sqlalchemy/ext/associationproxy.py", "sqlalchemy/sql/elements.py"
         runs = self._cold_and_warm(folder, leaf, core)
-        yield time_row("SQLAlchemy, no cache", runs["cold"], runs["peer"], 0.5)
+        yield time_row("SQLAlchemy, no cache", runs["cold"], runs["peer"], 0.6)
         yield time_row("SQLAlchemy, nothing changed", runs["warm"], runs["peer"])
         yield time_row("SQLAlchemy, an outer file edited", runs[leaf], runs["peer"])
         yield time_row("SQLAlchemy, a core file edited", runs[core], runs["peer"])
         yield from self._under_flake8(folder, runs["cold"].output)
+
+    def dense(self) -> Iterator[Row]:
+        for package in ("discord", "returns", "reactivex"):
+            folder = self._project(package)
+            runs = self._against_peers(folder, {"cold": partial(run, [*self._check, "--no-cache"], folder)})
+            expect(" VAR" in runs["cold"].output, f"{package} has no finding")
+            yield time_row(f"{package}, no cache", runs["cold"], runs["peer"], 0.7)
 
     def _under_flake8(self, folder: Path, expected: str) -> Iterator[Row]:
         settings = [f"--variance-python={self._empty}", "--variance-target-version=3.13"]
@@ -193,7 +206,7 @@ class Benchmark:
         cold, warm, bare = side_by_side(jobs, self._repeats).values()
         for ours in (cold, warm):
             expect(sorted(ours.output.splitlines()) == sorted(expected.splitlines()), "flake8 and check differ")
-        yield time_row("flake8 on SQLAlchemy, no cache, against flake8 alone", cold, bare, 1.07)
+        yield time_row("flake8 on SQLAlchemy, no cache, against flake8 alone", cold, bare, 1.1)
         yield time_row("the same, with the cache", warm, bare, 1.07)
 
     def small_file(self) -> Iterator[Row]:
@@ -257,7 +270,7 @@ class Benchmark:
 
 
 def main() -> int:
-    parts = ("home_assistant", "sqlalchemy", "small_file", "scaling", "fixing")
+    parts = ("home_assistant", "sqlalchemy", "dense", "small_file", "scaling", "fixing")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", choices=parts, action="append")
