@@ -32,6 +32,13 @@ LOOSE = {"extra": "allow"}
 FIXED = Field(frozen=True)
 Fixed = Annotated[T, Field(frozen=True)]
 """
+PYDANTIC_1 = """
+from pydantic import v1
+from pydantic.v1 import BaseModel, Field
+class Checked(BaseModel):
+    class Config: validate_assignment = True
+class Silent(Checked): ...
+"""
 ATTRS = """
 import attr, attrs
 from attrs import setters
@@ -69,6 +76,7 @@ def pydantic_models():
         "x: Fixed[T]",
         "x: Annotated[T, FIXED] = Field(frozen=False)",
         "x: T = Field(frozen=False)",
+        "x: T = Field(allow_mutation=False)",
     ]
     settings = [
         "",
@@ -96,10 +104,28 @@ def pydantic_models():
         "config=ConfigDict(frozen=True)",
         "config=STRICT, frozen=False",
         "config=Shared",
+        "config=ConfigDict(validate_assignment=True)",
+        "config={'validate_assignment': False}",
     ):
-        for body in ("x: T", "x: T = Field(frozen=True)", "x: T\n    __pydantic_config__ = STRICT"):
+        for body in ("x: T", *fields, "x: T\n    __pydantic_config__ = STRICT"):
             yield f"@pydantic.dataclasses.dataclass({arguments})", "Generic[T]", body
     yield "@dataclasses.dataclass", "Generic[T]", "x: T = Field(frozen=True)"
+
+
+def pydantic_1_models():
+    fields = ("x: T", "x: T = Field(frozen=True)", "x: T = Field(allow_mutation=False)")
+    settings = (
+        "validate_assignment = True",
+        "validate_assignment = False",
+        "allow_mutation = False",
+        "frozen = True",
+    )
+    for base, field in product(("BaseModel", "Checked", "Silent"), fields):
+        yield "", f"{base}, Generic[T]", field
+        yield "", f"{base}, Generic[T], validate_assignment=True", field
+        for setting in settings:
+            yield "", f"{base}, Generic[T]", f"{field}\n    class Config: {setting}"
+    yield "@v1.dataclasses.dataclass(config={'validate_assignment': True})", "Generic[T]", fields[1]
 
 
 def attrs_classes():
@@ -116,8 +142,18 @@ def attrs_classes():
         for hook in hooks:
             yield decorator, "Generic[T]", f"x: T = attrs.field(on_setattr={hook})"
         yield decorator, "WithField[T]", "pass"
-    for base in ("Frozen", "Mutable", "Hooked"):
-        yield "", f"{base}, Generic[T]", "x: T"
+    for maker, keyword, body in product(
+        ("attr.s", "attr.dataclass", "attrs.define"),
+        ("", "auto_attribs=True", "auto_attribs=False"),
+        ("x: T", "x: T = attr.ib()", "x: T\n    y = attrs.field(default=1)"),
+    ):
+        for freezing in ("on_setattr=setters.frozen", "frozen=True"):
+            yield f"@{maker}(slots=False, {freezing}, {keyword})", "Generic[T]", body
+    for listed in bases("Frozen", "FrozenHeir", "Mutable", "Hooked"):
+        yield "", listed, "x: T"
+    for base in ("Frozen", "Mutable"):
+        yield "", f"{base}, Generic[T]", "def __init__(self, x: T, early=False):\n        if early: self.x = x"
+    yield "", "WithField[T]", "pass"
 
 
 def msgspec_structs():
@@ -138,7 +174,7 @@ def can_assign(cls):
             continue
         try:
             instance.x = 2
-        except (AttributeError, ValueError):
+        except (AttributeError, TypeError, ValueError):
             return False
         return True
     return None
@@ -146,8 +182,13 @@ def can_assign(cls):
 
 @pytest.mark.parametrize(
     ("prelude", "spellings"),
-    [(PYDANTIC, pydantic_models), (ATTRS, attrs_classes), (MSGSPEC, msgspec_structs)],
-    ids=["pydantic", "attrs", "msgspec"],
+    [
+        (PYDANTIC, pydantic_models),
+        (PYDANTIC_1, pydantic_1_models),
+        (ATTRS, attrs_classes),
+        (MSGSPEC, msgspec_structs),
+    ],
+    ids=["pydantic", "pydantic.v1", "attrs", "msgspec"],
 )
 def test_our_table_agrees_with_the_library(box, monkeypatch, prelude, spellings):
     module = types.ModuleType("m")
@@ -159,7 +200,7 @@ def test_our_table_agrees_with_the_library(box, monkeypatch, prelude, spellings)
             source = f"{decorator}\nclass C{number}({listed}):\n    {body}\n"
             try:
                 exec(source, vars(module))
-            except (TypeError, ValueError):
+            except (TypeError, ValueError, RuntimeError):
                 continue
             if (writable := can_assign(getattr(module, f"C{number}"))) is not None:
                 sources[f"m.C{number}"] = source
@@ -174,3 +215,20 @@ def test_our_table_agrees_with_the_library(box, monkeypatch, prelude, spellings)
     }
     wrong = [f"{inferred[name]}:{source}" for name, source in sources.items() if inferred[name] != expected[source]]
     assert not wrong, "\n".join(wrong)
+
+
+def test_replace_takes_only_what_attrs_counts_as_a_field(box):
+    source = """import attr, attrs
+@attrs.frozen
+class Base: ...
+class Undecorated[T](Base):
+    x: T
+@attr.s(frozen=True)
+class Bare[T]:
+    x: T
+@attrs.frozen
+class Field[T]:
+    x: T
+"""
+    variances = box.write({"m.py": source}).variances(target_version="3.13")
+    assert variances == {"m.Undecorated": "covariant", "m.Bare": "covariant", "m.Field": "invariant"}

@@ -4,7 +4,7 @@ They are recognised by package and last name, so it does not matter whether they
 which of their modules a name was imported. To add a library, add its names here.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from ..names.definitions import ClassDef, Definition, full_name
@@ -19,6 +19,7 @@ class Library(NamedTuple):
     options: frozenset[str] = frozenset({"init", "eq", "match_args"})  # the `OPTIONS` that are on by default
     last_base_wins: bool = False  # where bases differ on being frozen
     stays_frozen: bool = False  # a subclass of a frozen class is frozen even if it says otherwise
+    freezes_all: bool = False  # a frozen class refuses any attribute, and not only its fields
     private_fields: str = "kept"  # what the constructor makes of `_x`: "kept", "stripped" or "skipped"
     reads_annotations: bool = True  # a field's annotation may change what the program does
     specializes: bool = False  # `C[T]` is a new class, unless `T` is the very variable that `C` was declared with
@@ -39,6 +40,7 @@ ATTRS = Library(
     inherits_frozen=True,
     marker="__attrs_attrs__",
     stays_frozen=True,
+    freezes_all=True,
     private_fields="stripped",
     reads_annotations=False,
 )
@@ -63,12 +65,14 @@ class Maker(NamedTuple):
     frozen: bool
     options: frozenset[str]
     takes_config: bool = False
+    reads_bare_annotations: bool | None = True  # as fields. None: unless a field has no annotation
 
 
-_OLD_ATTRS = Maker(ATTRS, False, ATTRS.options | {"order"})
-_NEW_ATTRS = Maker(ATTRS, False, ATTRS.options | {"slots"})
+_OLD_NAMES = ("s", "attrs", "attributes")
+_OLD_ATTRS = Maker(ATTRS, False, ATTRS.options | {"order"}, reads_bare_annotations=False)
+_NEW_ATTRS = Maker(ATTRS, False, ATTRS.options | {"slots"}, reads_bare_annotations=None)
 _ATTRS_DECORATORS = {
-    **dict.fromkeys(("s", "attrs", "attributes", "dataclass"), _OLD_ATTRS),
+    **dict.fromkeys((*_OLD_NAMES, "dataclass"), _OLD_ATTRS),
     **dict.fromkeys(("define", "mutable"), _NEW_ATTRS),
     "frozen": _NEW_ATTRS._replace(frozen=True),
 }
@@ -97,6 +101,8 @@ _FIELDS = {
 CONFIG_VARIABLE, CONFIG_CLASS = "model_config", "Config"
 CONFIG_KEYWORD, CONFIG_ATTRIBUTE = "config", "__pydantic_config__"  # of a decorator that takes one
 FREEZING_SETTINGS = {"frozen": True, "allow_mutation": False}  # each with the value that freezes
+VALIDATING_SETTING = "validate_assignment"  # without it, pydantic 1 and a pydantic dataclass ignore a frozen field
+ANNOTATIONS_KEYWORD = "auto_attribs"  # whether a bare annotation makes a field
 HOOK_KEYWORD = "on_setattr"  # `attrs.field(on_setattr=attrs.setters.frozen)`
 DEFAULT_KEYWORDS = ("default", "default_factory", "factory")
 
@@ -112,6 +118,11 @@ def is_dataclass(library: Library | None) -> bool:
 
 def record_decorator(definition: Definition | None) -> Maker | None:
     return _DECORATORS.get(_key(definition))
+
+
+def implies_annotations(definition: Definition | None, spelled: str) -> bool:
+    """Whether it may be `attr.dataclass`, which sets `ANNOTATIONS_KEYWORD`. To the stubs it is `attr.s`."""
+    return record_decorator(definition) is _OLD_ATTRS and spelled.rpartition(".")[2] not in _OLD_NAMES
 
 
 def record_base(definition: Definition | None) -> Library | None:
@@ -142,11 +153,15 @@ def is_hook_list(definition: Definition | None) -> bool:
     return is_of_attrs(definition) and _key(definition)[1] == "pipe"
 
 
-def freezes_fields_of(specifier: Definition | None, library: Library | None) -> bool:
-    """Whether a field specifier can freeze a field. `Field(frozen=True)` does nothing in a dataclass."""
+def freezing_keywords(specifier: Definition | None, library: Library, validates: bool) -> Collection[str]:
+    """Those with which a field specifier can freeze a field. `validates` is the class's `VALIDATING_SETTING`."""
     if _key(specifier) in _ATTRS_FIELDS:
-        return library is ATTRS
-    return _key(specifier) == ("pydantic", "Field") and library in (PYDANTIC, PYDANTIC_1)
+        return (HOOK_KEYWORD,) if library is ATTRS else ()
+    if specifier is None or _key(specifier) != ("pydantic", "Field"):
+        return ()
+    if library is PYDANTIC_1 or ".v1." in full_name(specifier):
+        return ("allow_mutation",) if validates else ()
+    return FREEZING_SETTINGS if library is PYDANTIC or validates else ()
 
 
 def is_field(definition: Definition | None) -> bool:

@@ -6,7 +6,7 @@ Being frozen follows what each library does at run time.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ...summary import Assignment, Call, Term, spell, truth
+from ...summary import Assignment, Call, Constant, Term, spell, truth
 from ..names.definitions import ClassDef, Definition, FunctionDef, Missing, Scope, Special, VariableDef
 from ..names.resolver import Resolver
 from . import libraries
@@ -32,6 +32,12 @@ class Record(NamedTuple):
     total_ordering: bool = False
     plainly_frozen: bool = False  # by its own header or by its maker's default, which every type checker reads
     thaws: bool = False  # a base is frozen, and the class is not
+    validates: bool | None = None  # its `libraries.VALIDATING_SETTING`, if it or a base has one
+    skips_bare_annotations: bool = False  # only a specifier makes a field
+
+    @property
+    def refuses_any_attribute(self) -> bool:
+        return self.frozen and not self.hooked and self.library is not None and self.library.freezes_all
 
 
 class Field(NamedTuple):
@@ -60,22 +66,44 @@ class Records:
 
     def field(self, cls: ClassDef, assignment: Assignment, metadata: Iterable[tuple[Scope, Term]] = ()) -> Field:
         """A specifier is the field's default value, or is among the `metadata` of `Annotated`."""
-        field, library = Field(), self.of(cls).library
+        field, record = Field(), self.of(cls)
+        library = record.library
         if library is None:
             return field
+        if not record.generates or (record.skips_bare_annotations and not self._has_specifier(cls, assignment)):
+            return Field(init=False, own_hook=True)  # it is no field, so the class's hook does not apply
         for scope, term in (*metadata, *([(cls.scope, assignment.value)] if assignment.value else [])):
             scope, call, line = self._settings.behind_variables(scope, term, assignment.line)
             if not isinstance(call, Call) or not call.keywords:
                 continue
             if truth(call.keyword("init")) is False:
                 field = field._replace(init=False)
-            if not libraries.freezes_fields_of(self._resolver.head(scope, call, line, as_value=True), library):
+            specifier = self._resolver.head(scope, call, line, as_value=True)
+            heeded = libraries.freezing_keywords(specifier, library, bool(record.validates))
+            if not heeded:
                 continue
-            if stated := freezing(self._settings.keywords(scope, call.keywords), "a field"):
+            keywords = [
+                entry for entry in self._settings.keywords(scope, call.keywords) if entry[0] in ("", *heeded)
+            ]
+            if stated := freezing(keywords, "a field"):
                 field = field._replace(frozen=stated.frozen, doubt=stated.doubt)
             if hook := self._settings.hook(scope, call.keyword(libraries.HOOK_KEYWORD), line):
                 field = field._replace(frozen=hook.frozen, doubt=hook.doubt, own_hook=True)
         return field
+
+    def _has_specifier(self, cls: ClassDef, assignment: Assignment) -> bool:
+        value = assignment.value
+        return isinstance(value, Call) and libraries.is_field(
+            self._resolver.head(cls.scope, value, assignment.line, as_value=True)
+        )
+
+    def _skips_bare_annotations(self, cls: ClassDef, maker: Maker, given: Term | None) -> bool:
+        reads = maker.reads_bare_annotations if truth(given) is None else truth(given)
+        if reads is not None:
+            return not reads
+        symbols = cls.scope.namespace.symbols.values()
+        plain = (b for bindings in symbols for b in bindings if isinstance(b, Assignment) and not b.annotation)
+        return any(self._has_specifier(cls, assignment) for assignment in plain)
 
     def _classify(self, cls: ClassDef) -> Record:
         bases = self._hierarchy.bases(cls)
@@ -120,7 +148,10 @@ class Records:
         if library := next(filter(None, known), None):
             stated = _stated_by(parents, library)
             frozen, doubt = stated or Freezing(False)
-            record = Record(library, frozen, open_base or doubt, open_base=open_base, stated=stated)
+            validates = next((parent.validates for parent in parents if parent.validates is not None), None)
+            record = Record(
+                library, frozen, open_base or doubt, open_base=open_base, stated=stated, validates=validates
+            )
             # attrs leaves a subclass alone until it is decorated.
             return (
                 record if library is libraries.ATTRS else record._replace(generates=True, options=library.options)
@@ -191,7 +222,8 @@ class Records:
             configuration = self._settings.entries(cls.outer, given[libraries.CONFIG_KEYWORD])
         elif maker.takes_config and (owner := self._hierarchy.owner(cls, libraries.CONFIG_ATTRIBUTE)):
             configuration = self._settings.in_variable(owner, libraries.CONFIG_ATTRIBUTE)
-        record = record._replace(library=library, frozen=maker.frozen, generates=True)
+        skips = self._skips_bare_annotations(cls, maker, given.get(libraries.ANNOTATIONS_KEYWORD))
+        record = record._replace(library=library, frozen=maker.frozen, generates=True, skips_bare_annotations=skips)
         record = _set_by(record, maker.options, [*configuration, *keywords], cls)
         record = record._replace(plainly_frozen=record.frozen and (maker.frozen or "frozen" in given))
         if record.frozen or (inherited and inherited.frozen):
@@ -220,6 +252,8 @@ class Records:
                 isinstance(found, VariableDef) and not libraries.record_decorator(found) and found.assignment.value
             ):
                 scope, term, line = found.scope, found.assignment.value, found.assignment.line
+            elif libraries.implies_annotations(found, spell(term.callee if isinstance(term, Call) else term)):
+                return found, [(libraries.ANNOTATIONS_KEYWORD, Constant("bool", "True")), *keywords]
             else:
                 return found, keywords
         return None, keywords
@@ -236,7 +270,10 @@ def _stated_by(parents: list[Record], library: Library) -> Freezing | None:
 
 def _set_by(record: Record, defaults: frozenset[str], entries: list[tuple[str, Term]], cls: ClassDef) -> Record:
     on, computed = options(defaults, entries)
-    record = record._replace(options=on, computed=computed)
+    validates = truth(dict(entries).get(libraries.VALIDATING_SETTING))
+    record = record._replace(
+        options=on, computed=computed, validates=record.validates if validates is None else validates
+    )
     stated = freezing(entries, f"'{cls.name}'")
     if stated is None:
         return record

@@ -75,7 +75,11 @@ class AttributeUses:
         record = self._evaluator.records.of(self._cls)
         field = self._field(self._cls, assignment, attribute.declaration)
         frozen = attribute.is_field and field.is_frozen_in(record)
-        read_only = frozen or not attribute.declaration.qualifiers.isdisjoint(("Final", "ReadOnly"))
+        read_only = (
+            frozen
+            or record.refuses_any_attribute
+            or not attribute.declaration.qualifiers.isdisjoint(("Final", "ReadOnly"))
+        )
         at = written or assignment
         plain = []
         for option in self._options(attribute.type):
