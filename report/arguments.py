@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 
@@ -63,6 +64,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         arguments.format = "full" if on_terminal and not arguments.diff else "text"
     if getattr(arguments, "verify_with", None) and not (arguments.fix if command == "check" else arguments.write):
         parser.error(f"--verify-with checks changed files, so it needs {_WRITING_FLAGS[command]} without --diff")
+    if command == "lock" and arguments.only and not arguments.accept:
+        parser.error("--only says which findings to accept, so it needs --accept")
     if getattr(arguments, "update", False) and arguments.against:
         parser.error("--update writes the lock file, which --against does not use")
     if rest is argv and arguments.paths and not os.path.lexists(first := arguments.paths[0]):
@@ -165,6 +168,13 @@ def _lock_options(parser: argparse.ArgumentParser) -> None:
     mode = parser.add_mutually_exclusive_group().add_argument
     mode("--accept", action="store_true", help="also record today's findings, so that only new ones are reported")
     mode("--check", action="store_true", help="write nothing, and exit 1 if the lock file is behind")
+    parser.add_argument(
+        "--only",
+        action="append",
+        type=_place,
+        metavar="FILE:LINE",
+        help="with --accept, take just this line of check",
+    )
 
 
 def _diff_options(parser: argparse.ArgumentParser) -> None:
@@ -208,6 +218,14 @@ def _variances(text: str) -> list[str]:
         if name not in VARIANCES:
             raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(VARIANCES)}")
     return names
+
+
+def _place(text: str) -> tuple[str, int]:
+    """A column may follow, as `check` prints it."""
+    found = re.fullmatch(r"(.+?):([0-9]{1,9})(?::[0-9]+)?:?", text)
+    if found is None:
+        raise argparse.ArgumentTypeError(f"expected FILE:LINE, not {text!r}")
+    return found[1], int(found[2])
 
 
 def _jobs(text: str) -> int | None:

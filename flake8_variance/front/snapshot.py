@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from .. import codes
+from ..errors import VarianceError
 from ..guard import lockfile
 from ..guard.accepted import acceptance
 from ..guard.changes import BREAKING, KINDS, Change, Comparison
@@ -19,6 +20,7 @@ from ..project.settings.options import Version
 from .checking import Finding, Skip
 from .findings import check_workspace
 from .request import Request
+from .shortlist import shorten
 
 __all__ = [
     "BREAKING",
@@ -83,11 +85,14 @@ class Guard:
         """The next lock. It accepts no finding that the earlier one does not."""
         return Recording(self._pairing, self._findings, cautious)
 
-    def accept(self, lock: Lock) -> tuple[Lock, list[Finding]]:
-        """The lock with all that `check` would report, and those findings."""
+    def accept(self, lock: Lock, only: Collection[tuple[str, int]] = ()) -> tuple[Lock, list[Finding]]:
+        """The lock with every new finding, or with those that `only` some lines stand for; and those findings."""
         new = [
             (e, found) for e, found in self._check(["VAR"]) if not accepts(lock.accepted, e, found.facts.verdict)
         ]
+        if only:
+            chosen = _standing_under([found for _, found in new], only)
+            new = [(entry, found) for entry, found in new if found in chosen]
         return lock._replace(accepted={**lock.accepted, **_verdicts(new)}), [found for _, found in new]
 
     def _check(self, select: Sequence[str]) -> list[tuple[Acceptance, Finding]]:
@@ -99,6 +104,17 @@ class Guard:
             for found in check_workspace(self._workspace, select, self._progress).findings
             if found.code != codes.FAILURE
         ]
+
+
+def _standing_under(findings: Sequence[Finding], places: Collection[tuple[str, int]]) -> set[Finding]:
+    under = shorten(findings).under
+    chosen: set[Finding] = set()
+    for path, line in places:
+        there = {f for f in findings if f.line == line and os.path.abspath(f.path) == os.path.abspath(path)}
+        if not there:
+            raise VarianceError(f"--only: {path}:{line} has no finding that is new")
+        chosen |= there | {finding for finding, above in under.items() if above in there}
+    return chosen
 
 
 def _verdicts(findings: Iterable[tuple[Acceptance, Finding]]) -> Verdicts:

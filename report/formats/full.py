@@ -129,7 +129,10 @@ class _Screen(NamedTuple):
             if tally[verdict]:
                 meaning = self._wrapped(f"{tally[verdict]:,} {verdict}: {MEANINGS[verdict]}.", "")
                 lines += self._with_verdicts(meaning, verdict)
-        return [*lines, f"Of {count(len(findings), 'finding')} in all, {fix_counts(findings)}."]
+        lines.append(f"Of {count(len(findings), 'finding')} in all, {fix_counts(findings)}.")
+        if any(finding.facts.remedy == "accept" and not finding.is_accepted for finding in shown):
+            lines.append("'variance-report lock --accept --only FILE:LINE' accepts one line, and no others.")
+        return lines
 
     def _findings(self, shown: Sequence[Finding], in_full: int, is_advised: bool) -> list[str]:
         """If the heading `is_advised`, only a remedy that changes something is added to that."""

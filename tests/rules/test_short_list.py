@@ -169,3 +169,18 @@ def test_flake8_folds_what_it_would_print(box, comment, flags, expected):
         {"a.py": module(f"class A(Generic[T_co]):\n    def __init__(self, x: T_co): self.x = x  {comment}\n")}
     )
     assert [code for _, _, code in printed(box.flake8("--select=VAR", *flags).stdout)] == expected
+
+
+def test_one_line_is_accepted_with_those_that_it_stands_for(box):
+    box.write(
+        {
+            "a.py": module(
+                f"class A(Generic[T_co]):\n{GET}{ABSTRACT.replace('put', 'one')}{ABSTRACT.replace('put', 'two')}{KEEP}"
+            )
+        }
+    )
+    place = box.report("check").stdout.partition(" ")[0]
+    assert "accepted 2 findings;" in box.report("lock", "--accept", "--only", place).stderr
+    assert folded(box, "--all") == [("A.put", "shown")]
+    again = box.report("lock", "--accept", "--only", place)
+    assert again.returncode == 2 and "a.py:8 has no finding that is new" in again.stderr
