@@ -598,3 +598,31 @@ def test_a_class_gains_the_base_generic_only_if_its_metaclass_does_not_look(box,
     maker += "        return super().__new__(cls, name, bases, body)\n"
     box.write({"m.py": f"{VARIABLES}{maker}class B(Generic[T], metaclass=Meta):\n    x: T\nclass A(B[T]): ...\n"})
     assert reasons(box)["B"] is None and (reasons(box)["A"] is None) == moves
+
+
+SWITCH = "import sys\nif sys.version_info >= (3, 13):\n    from typing import {0}\nelse:\n    from typing_extensions import {0}\n"
+BODY = f"T = TypeVar('T')\n{CELL}"
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (SWITCH.format("Generic, TypeVar") + BODY, "class A[T]:\n    x: T\n"),
+        (
+            SWITCH.format("Any, Generic, TypeVar") + BODY + "y: Any\n",
+            SWITCH.format("Any") + "class A[T]:\n    x: T\ny: Any\n",
+        ),
+        (
+            "try:\n    from typing import Generic, TypeVar\nexcept ImportError:\n    from typing_extensions import Generic, TypeVar\n"
+            + BODY,
+            "class A[T]:\n    x: T\n",
+        ),
+        (
+            "def f():\n    from typing import Generic, TypeVar\n    T = TypeVar('T')\n    class A(Generic[T]):\n        x: T\n    return A\n",
+            "def f():\n    class A[T]:\n        x: T\n    return A\n",
+        ),
+    ],
+)
+def test_no_unused_name_stays_in_a_branch_or_a_function(box, before, after):
+    migrated(box.write({"_m.py": before}))
+    assert box.read("_m.py") == after
