@@ -44,6 +44,8 @@ NOTICING = {
     ),
 }
 UNNOTICED = {
+    "a builtin as a factory": RECORD
+    + "    rest: list[T] = dataclasses.field(default_factory=list[T])\nprint(pickle.dumps(Item(1)))",
     "a model alone": ITEM + "print(accepts(Item[int], {'value': 'zz'}), Item[int].model_json_schema())",
     "a dataclass with arguments in a model": RECORD + PAGE.format("Item[T]") + NESTED % "{'value': 'zz'}",
     "a generic call outside the class": RECORD
@@ -87,6 +89,17 @@ PLAIN = SHELF.format("")
             "get_type_hints at u.py:2",
         ),
         ({"m.py": "import pydantic\n" + SHELF.format("@pydantic.validate_call")}, "@pydantic.validate_call"),
+        (
+            {
+                "m.py": "import pydantic\ndef checked[F](f: F) -> F: return pydantic.validate_call(f)\n"
+                + SHELF.format("@checked")
+            },
+            "@checked",
+        ),
+        (
+            {"m.py": PLAIN + "def build(c): return eval(c.__init__.__annotations__['first'])\nbuild(Shelf)\n"},
+            "'build' at m.py:9",
+        ),
         (
             {"m.py": PLAIN, "u.py": "from web import Depends\nimport m\nDepends(m.Shelf[int])\n"},
             "'Depends' at u.py:3",

@@ -174,6 +174,8 @@ def _context(whole: NodePath) -> str:
             return "base"
         case ast.Call(func=function) | ast.Attribute(value=function) if function is node and is_type:
             return "call"
+        case ast.Call() if isinstance(node, ast.keyword) and node.arg in ("default_factory", "factory"):
+            return "call" if isinstance(node.value, ast.Subscript) else "value"
         case ast.Call(func=function, args=arguments):
             name = (last_name(function) or "").lstrip("_")
             return "cast" if name in _TAKE_TYPES or (name == "cast" and arguments[:1] == [node]) else "value"

@@ -8,9 +8,9 @@ from ....analysis import Analysis
 from ....bodies.index import SearchScope
 from ....bodies.scopes import dotted
 from ....extract.source import DEFINITIONS, statements
-from ....link.names.definitions import Missing, Module, Special, full_name
+from ....link.names.definitions import FunctionDef, Missing, Module, Special, VariableDef, full_name
 from ....remedy.reflection import annotation_reader
-from ....syntax.document import FunctionNode
+from ....syntax.document import FunctionNode, code_words
 from ....syntax.paths import NodePath, arguments_of, nodes_in, walk_lines
 from ....workspace import Unit
 from ...source.names import imports_of, references
@@ -19,6 +19,7 @@ from ..project import Candidate, Project
 from .variances import Obstacle
 
 _EVALUATORS = ("get_type_hints", "eval_str")
+_READING = ("eval", "__annotations__", "get_annotations")
 _CALLED_WITH_THE_CLASS = ("__init__", "__new__", "__call__")
 
 
@@ -52,10 +53,10 @@ class StringAnnotations:
             decorators if analysis.types.record(cls).generates else (*node.decorator_list, *decorators)
         ):
             callee = decorator.func if isinstance(decorator, ast.Call) else decorator
-            if self._is_foreign(unit, callee) or dotted(callee).endswith((".register", "singledispatchmethod")):
+            if self._may_read(unit, callee) or dotted(callee).endswith((".register", "singledispatchmethod")):
                 return f"@{dotted(callee)}"
         if has_fields or any(method.name in _CALLED_WITH_THE_CLASS for method in methods):
-            return next(self._foreign_takers(candidate), "")
+            return next(self._readers_given(candidate), "")
         return ""
 
     def _with_strings(self, candidate: Candidate) -> Iterator[ast.stmt]:
@@ -85,8 +86,8 @@ class StringAnnotations:
                         return f"{word} at {self._project.place(module, getattr(node, 'lineno', 1))}"
         return ""
 
-    def _foreign_takers(self, candidate: Candidate) -> Iterator[str]:
-        """Code of other packages that is given the class: as an argument, or in a signature that it decorates."""
+    def _readers_given(self, candidate: Candidate) -> Iterator[str]:
+        """What may read them and is given the class: as an argument, or in a signature that it decorates."""
         name = candidate.cls.name
         for unit in self._project.running_with([name]):
             if unit.analysis.is_test(unit.module) and unit.module is not candidate.cls.module:
@@ -95,22 +96,39 @@ class StringAnnotations:
             for path in walk_lines(module.tree, module.lines_with(name)):
                 if name in (getattr(path.node, "id", None), getattr(path.node, "attr", None)):
                     for callee in _takers(path):
-                        if self._is_foreign(unit, callee):
+                        if self._may_read(unit, callee):
                             yield f"'{dotted(callee)}' at {self._project.place(unit.module, callee.lineno)}"
+
+    def _may_read(self, unit: Unit, callee: ast.expr) -> bool:
+        """Whether it is of another package, or is the project's and looks at annotations or calls one."""
+        if self._is_foreign(unit, callee):
+            return True
+        found = (
+            unit.analysis.types.head(unit.analysis.scope(unit.module), dotted(callee)) if dotted(callee) else None
+        )
+        if not isinstance(found, FunctionDef) or not self._project.owns(found.scope.module):
+            return False
+        home = Unit(unit.analysis, found.scope.module)
+        node = self._project.parsed(home.module).functions.get(found.definitions[-1].line)
+        return node is not None and (
+            not code_words(node).isdisjoint(_READING)
+            or any(self._is_foreign(home, part.func) for part in nodes_in(node) if isinstance(part, ast.Call))
+        )
 
     def _is_foreign(self, unit: Unit, callee: ast.expr) -> bool:
         """Whether it is of another package, but not a standard one. `app.get` goes by the class of `app`."""
-        analysis, qualified = unit.analysis, dotted(callee)
-        scope = analysis.scope(unit.module)
-        if qualified.partition(".")[0] not in scope.namespace.symbols:
-            return False
-        found = analysis.types.head(scope, qualified.partition(".")[0])
-        if value := getattr(getattr(found, "assignment", None), "value", None):
-            found = analysis.types.head(getattr(found, "scope", scope), value)
+        types, scope, first = (
+            unit.analysis.types,
+            unit.analysis.scope(unit.module),
+            dotted(callee).partition(".")[0],
+        )
+        found = types.head(scope, first) if first in scope.namespace.symbols else None
+        if isinstance(found, VariableDef) and found.assignment.value:
+            found = types.head(found.scope, found.assignment.value)
         if found is None or isinstance(found, Special):
             return False
-        source = full_name(found)
-        if is_standard(source) or source.partition(".")[0] in TYPING:
+        package = full_name(found).partition(".")[0]
+        if is_standard(package) or package in TYPING:
             return False
         if isinstance(found, Missing):
             return True
