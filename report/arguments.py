@@ -12,6 +12,7 @@ from flake8_variance.front.request import SETTINGS, VERSION, Options, read_optio
 _COMMANDS = {
     "table": "list each generic class with the variance of its parameters (the default)",
     "check": "report what flake8 --select VAR reports, without flake8",
+    "why": "say whether a type checker's variance errors are real bugs, and mend them",
     "explain": "trace one class's variance to its causes",
     "relate": "say whether one type may stand in for another, and why",
     "lock": "record every class's variance in variance.lock",
@@ -21,6 +22,7 @@ _COMMANDS = {
 _FORMATS = {
     "table": ("text", "json", "markdown", "csv", "html"),
     "check": ("text", "full", "json", "github", "sarif"),
+    "why": ("text", "json", "github"),
     "explain": ("text", "json", "mermaid"),
     "relate": ("text", "json"),
     "diff": ("text", "json", "markdown"),
@@ -29,6 +31,7 @@ _FORMATS = {
 _EXAMPLES = {
     "table": ["src", "src --contradictions", "src --format html --output variance.html"],
     "check": ["check src", "check --select VAR001,VAR103", "check --fix --unsafe-fixes --verify-with mypy"],
+    "why": ["why --checker mypy src", "why errors.txt", "why --checker ty --fix --unsafe-fixes"],
     "explain": ["explain Box src", "explain shop.box.Box --format mermaid"],
     "relate": ["relate shop/box.py 'Box[Manager]' 'Box[Employee]'"],
     "lock": ["lock", "lock --accept", "lock --check"],
@@ -36,10 +39,11 @@ _EXAMPLES = {
     "migrate": ["migrate src", "migrate src --write --verify-with mypy"],
 }
 _EXIT_STATUS = """exit status:
-  0  done; for check and diff, nothing was found
-  1  check found a diagnostic, diff a tightened or flipped variance, or lock --check a change
+  0  done; for check, why and diff, nothing was found
+  1  check found a diagnostic, why a variance error, diff a tightened or flipped variance,
+     or lock --check a change
   2  wrong usage, or a file under PATHS could not be analysed"""
-_WRITING_FLAGS = {"check": "--fix", "migrate": "--write"}
+_WRITING_FLAGS = {"check": "--fix", "why": "--fix", "migrate": "--write"}
 VARIANCES = ("covariant", "contravariant", "invariant", "bivariant", "unknown")
 
 
@@ -55,14 +59,14 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         parser.error("types come in pairs: give each A its B")
     if (getattr(arguments, "output", None) or "").endswith((".py", ".pyi")):
         parser.error("--output names a Python file, which would be overwritten")
-    if command in ("check", "migrate") and arguments.diff and arguments.format not in (None, "text"):
+    if command in _WRITING_FLAGS and arguments.diff and arguments.format not in (None, "text"):
         parser.error("--diff prints a patch, which has no other --format")
     if command in _WRITING_FLAGS and arguments.diff:  # with it, nothing is written
         arguments.fix = arguments.write = False
     if command == "check" and arguments.format is None:
         on_terminal = sys.stdout.isatty() and arguments.output in (None, "-")
         arguments.format = "full" if on_terminal and not arguments.diff else "text"
-    if getattr(arguments, "verify_with", None) and not (arguments.fix if command == "check" else arguments.write):
+    if getattr(arguments, "verify_with", None) and not (arguments.write if command == "migrate" else arguments.fix):
         parser.error(f"--verify-with checks changed files, so it needs {_WRITING_FLAGS[command]} without --diff")
     if command == "lock" and arguments.only and not arguments.accept:
         parser.error("--only says which findings to accept, so it needs --accept")
@@ -118,6 +122,9 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
     if command == "relate":
         add("file", metavar="FILE", help="the module whose names the types use")
         add("types", metavar="A B", nargs="+", help="a source type and a target type")
+    elif command == "why":
+        what = "a checker's saved output (default: standard input); with --checker, what to check"
+        add("paths", metavar="PATHS", nargs="*", default=[], help=what)
     else:
         add("paths", metavar="PATHS", nargs="*", default=[], help="files and folders (default: the current folder)")
     if command in _FORMATS:
@@ -160,6 +167,15 @@ def _check_options(parser: argparse.ArgumentParser) -> None:
     edit("--add-noqa", action="store_true", help="silence every present diagnostic with a # noqa comment")
     add("--diff", action="store_true", help="print what --fix or --add-noqa would change, and change nothing")
     add("--unsafe-fixes", action="store_true", help="with --fix or --diff, change signatures and declarations too")
+    _verify_option(parser)
+
+
+def _why_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--checker", metavar="NAME", help="run mypy, pyright, basedpyright, ty or pyrefly; it also verifies --fix")
+    add("--fix", action="store_true", help="apply the remedies that no other code can notice")
+    add("--diff", action="store_true", help="print what --fix would change, and change nothing")
+    add("--unsafe-fixes", action="store_true", help="with --fix or --diff, change public methods and classes too")
     _verify_option(parser)
 
 
@@ -206,6 +222,7 @@ def _verify_option(parser: argparse.ArgumentParser) -> None:
 _OWN_OPTIONS = {
     "table": _table_options,
     "check": _check_options,
+    "why": _why_options,
     "lock": _lock_options,
     "diff": _diff_options,
     "migrate": _migrate_options,

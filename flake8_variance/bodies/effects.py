@@ -156,6 +156,10 @@ class Effects:
         type_ = type_ or self.scope.types(module).type_of(path.node, path)
         return self._solved(self._flow(module, path, shape_of(self._system, type_), None))
 
+    def of_shape(self, module: Module, start: NodePath, shape: Shape) -> Effect:
+        """Of an expression or a parameter, at the levels that the shape has."""
+        return self._solved(self._flow(module, start, shape, None))
+
     def _flow(self, module: Module, start: NodePath, shape: Shape, function: Function | None) -> _Flow:
         return self._flows.setdefault((start.node, shape), _Flow(module, start, shape, function))
 

@@ -75,6 +75,7 @@ class Uses:
         """`start` is a parameter, a name that is assigned, or an expression that is read."""
         self.found: list[Use] = []
         self.handovers: list[Handover] = []
+        self.assigned: dict[ast.AST, Shape] = {}  # each name, attribute or item that is given the value
         self._types = types
         self._start = start
         self._pending: list[tuple[NodePath, Shape]] = []
@@ -469,6 +470,7 @@ class Uses:
                     self._bind(NodePath(each, target), items)
             return
         assert isinstance(node, ast.expr)
+        self.assigned[node] = shape
         local = types.names.lookup(node.id, target) if isinstance(node, ast.Name) else None
         if local is None or not any(binding.node is node for binding in local.bindings) or not local.scope.up:
             annotation = getattr(target.parent.node, "annotation", None)

@@ -1,4 +1,4 @@
-"""The changes that `check` and `migrate` can make to source files."""
+"""The changes that `check`, `why` and `migrate` can make to source files."""
 
 import os
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
@@ -12,6 +12,7 @@ from ..edit.applying import carry_out
 from ..edit.fixes.candidates import Survey
 from ..edit.fixes.patch import single_patches
 from ..edit.fixes.planner import FixPlanner
+from ..edit.mending import Mender
 from ..edit.migration.planner import Migrator
 from ..edit.migration.preview import Preview, Prospect, preview, what_to_raise
 from ..edit.migration.project import FIRST_VERSION
@@ -25,10 +26,21 @@ from ..errors import SourceError, VarianceError
 from ..project.store.memory import Memory
 from ..workspace import Workspace
 from .checking import Finding, Results, Skip, check
+from .explaining import Errors, Explained, ExplainedError, Explainer, errors_in, errors_of, moved
 from .findings import check_workspace
 from .request import Request
 
-__all__ = ["Edited", "Editing", "Preview", "Prospect"]
+__all__ = [
+    "Edited",
+    "Editing",
+    "Errors",
+    "Explained",
+    "ExplainedError",
+    "Preview",
+    "Prospect",
+    "errors_in",
+    "errors_of",
+]
 
 _Spot = tuple[str, int, int, str]  # of a finding: path, line, column and code
 
@@ -50,8 +62,9 @@ class Editing:
         write: bool,
         checkers: Sequence[str] = (),
         progress: Callable[[str], None] = lambda line: None,
+        checked: Sequence[str] = (),
     ) -> None:
-        """Raises `VarianceError` if one of the `checkers` is unknown or missing."""
+        """Raises `VarianceError` if one of the `checkers` is unknown or missing. They may be given `checked`."""
         found = [Checker(name, request.flags.python) for name in dict.fromkeys(checkers)]
         self._request = request
         self._write = write
@@ -60,7 +73,9 @@ class Editing:
         self._workspace = self._open({})
         self._written: Mapping[str, bytes] = {}
         self._latest: tuple[Mapping[str, bytes], Survey] | None = None
-        self._verifier = Verifier(found, request.paths, self._workspace.display, progress) if found else None
+        self._verifier = (
+            Verifier(found, checked or request.paths, self._workspace.display, progress) if found else None
+        )
 
     def findings(self, select: Sequence[str]) -> Results:
         """As the files now are, with those that the lock accepts. A round of fixes may have them already."""
@@ -93,6 +108,26 @@ class Editing:
         return preview(migrator, migrator.left_by(edited.changes, edited.taken_back), oldest), edited._replace(
             notes=notes
         )
+
+    def explain(self, errors: Errors) -> Explained:
+        return Explainer(self._workspace, errors.complaints).result()
+
+    def mend(self, errors: Errors, unsafe: bool) -> tuple[Edited, int, Explained]:
+        """With the number of errors that are mended, and the errors as the files now have them."""
+        explainer, allowed = (
+            Explainer(self._workspace, errors.complaints),
+            ("safe", "unsafe") if unsafe else ("safe",),
+        )
+        mends = [mend for found in explainer.mends.values() for mend in found if mend.advice.fix in allowed]
+        edited = self._carry_out(Mender(self._workspace, self._open, mends).plan)
+        made, before = {change.key for change in edited.changes}, explainer.result()
+        left = [c for c, found in explainer.mends.items() if not made.issuperset(mend.advice for mend in found)]
+        mended = len(explainer.mends) - len(left)
+        if not (self._write and edited.files):
+            return edited, mended, before
+        workspace = self._request.open()
+        after = Explainer(workspace, moved(left, self._originals.get, workspace.projects.files.read)).result()
+        return edited, mended, before._replace(errors=after.errors)
 
     def skipped(self) -> list[Skip]:
         return list(self._workspace.skipped())

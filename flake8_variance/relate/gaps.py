@@ -27,6 +27,7 @@ class MutableContainer(NamedTuple):
     """Its read-only counterpart would take the source."""
 
     level: Level
+    given: Type
     item: Type  # the source's, or for a mapping its value
     wanted: Instance
     has_class: bool  # false for a tuple that is passed as a list
@@ -158,7 +159,7 @@ class Gaps:
             instance = types.as_instance(source)
             if not (read_only and given) or (instance and instance.cls.full_name in _TEXT):
                 return None
-            container = MutableContainer(level, given.args[-1], target, has_class=False)
+            container = MutableContainer(level, source, given.args[-1], target, has_class=False)
             return _all([[container], *self._of_arguments(given, read_only, level)])
         return _all(self._of_protocol(source, target, level)) if types.is_protocol(target.cls) else None
 
@@ -178,7 +179,7 @@ class Gaps:
                     looser = InvariantParameter(level, parameter, CONTRAVARIANT, mine, theirs)
                     yield None if cls.module.is_standard else [looser]
             elif is_item and cls.full_name in COUNTERPARTS:
-                yield [MutableContainer(level, mine, wanted, has_class=True)]
+                yield [MutableContainer(level, given, mine, wanted, has_class=True)]
                 yield self.between(mine, theirs, inside)
             elif not is_item and self._is_a(wanted, "typing.Mapping") and is_container:
                 yield [MappingKeys(level, mine, theirs)] if self.fits(mine, theirs) else None

@@ -56,13 +56,17 @@ def _offer(results: Results) -> str:
 
 
 def editing_of(arguments: argparse.Namespace, write: bool) -> Editing:
+    return Editing(request_of(arguments), write, checkers_of(arguments), show_progress)
+
+
+def checkers_of(arguments: argparse.Namespace) -> list[str]:
     checkers = [name for given in arguments.verify_with or () for name in given.replace(",", " ").split()]
     if arguments.verify_with and not checkers:
         raise VarianceError("--verify-with: name a type checker, such as mypy")
-    return Editing(request_of(arguments), write, checkers, _show_progress)
+    return checkers
 
 
-def _show_progress(line: str) -> None:
+def show_progress(line: str) -> None:
     """In a log too, since each line may stand for minutes."""
     print(printable(line), file=sys.stderr, flush=True)
 

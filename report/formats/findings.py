@@ -26,7 +26,7 @@ def render(
     if format_ == "sarif":
         from .sarif import document
 
-        return document(results._replace(findings=lines), patches or {}, cache(_from_repository_root))
+        return document(results._replace(findings=lines), patches or {}, cache(from_repository_root))
     if format_ == "full":
         from . import full
 
@@ -59,7 +59,7 @@ def _diagnostic(finding: Finding, short: ShortList) -> dict[str, object]:
 
 
 def _github(lines: list[Finding]) -> str:
-    rooted = cache(_from_repository_root)
+    rooted = cache(from_repository_root)
     return "".join(
         f"::{'notice' if f.is_accepted else 'error'} "
         f"file={workflow_command(rooted(f.path), True)},line={f.line},col={f.column},"
@@ -68,7 +68,7 @@ def _github(lines: list[Finding]) -> str:
     )
 
 
-def _from_repository_root(path: str) -> str:
+def from_repository_root(path: str) -> str:
     """Where GitHub looks for a file. One that is in no repository stays as it is."""
     from pathlib import Path
 

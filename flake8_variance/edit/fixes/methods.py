@@ -17,7 +17,7 @@ from .mentions import rename
 from .search import ProjectSearch
 from .variables import Editors, builtin_name, declare
 
-_UP_TO_NAME = re.compile(r"(?:async[\s\\]+)?def[\s\\]+\w+[ \t]*(\[?)")
+UP_TO_NAME = re.compile(r"(?:async[\s\\]+)?def[\s\\]+\w+[ \t]*(\[?)")
 
 
 def change_method(advisor: Advisor, search: ProjectSearch, editors: Editors, change: MethodChange) -> None:
@@ -75,6 +75,6 @@ def _add_brackets(advisor: Advisor, editor: ModuleEditor, rewrite: Rewrite) -> N
             raise SourceError(f"the bound of '{parameter.name}' cannot be spelled in this module")
     listed = ", ".join(variable.in_brackets for _, variable in new)
     start = editor.span(rewrite.node).start
-    heading = _UP_TO_NAME.match(editor.module.text, start)
+    heading = UP_TO_NAME.match(editor.module.text, start)
     if listed and heading:
         editor.insert_after(Span(start, heading.end()), f"{listed}, " if heading[1] else f"[{listed}]")

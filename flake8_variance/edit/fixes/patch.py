@@ -1,9 +1,10 @@
 """The edits of several remedies, each made in all its files or in none. One that fails costs no other."""
 
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from functools import cache
 
+from ...analysis import Analysis
 from ...errors import SourceError, reason_for
 from ...link.names.definitions import Module
 from ...rules.subject import Found
@@ -16,6 +17,8 @@ from ..source.module import ParsedModule
 from ..source.names import bindings
 from .candidates import Candidate, Survey
 from .kinds import apply
+from .search import ProjectSearch
+from .variables import Editors
 
 
 class Patch:
@@ -26,32 +29,35 @@ class Patch:
         self._watched: dict[str, frozenset[str]] = {}  # the names that a new import must not bring in
 
     def add(self, candidate: Candidate) -> list[str]:
-        """Return the paths that it may edit. If it raises `SourceError`, nothing of it is kept."""
         advisor, search, remedy, _ = candidate
+        return self.edit(advisor.analysis, search, lambda editors: apply(advisor, search, editors, remedy))
+
+    def edit(self, analysis: Analysis, search: ProjectSearch, make: Callable[[Editors], None]) -> list[str]:
+        """Return the paths that it may edit. If it raises `SourceError`, nothing of it is kept."""
         touched: list[str] = []
         with ExitStack() as attempts:
 
             def editor_for(module: Module) -> ModuleEditor:
                 if module.path not in touched:
-                    self._open(module, candidate)
+                    self._open(module, analysis, search)
                     attempts.enter_context(self._editors[module.path].attempt())
                     touched.append(module.path)
                     self._watched[module.path] = search.own_names_of_star_importers(module)
                 return self._editors[module.path]
 
-            apply(advisor, search, editor_for, remedy)
+            make(editor_for)
         return touched
 
-    def _open(self, module: Module, candidate: Candidate) -> None:
+    def _open(self, module: Module, analysis: Analysis, search: ProjectSearch) -> None:
         shown = self._workspace.display(module.path)
-        if not candidate.search.may_edit(module):
+        if not search.may_edit(module):
             raise SourceError(f"it would edit {shown}, which is left out")
-        if is_generated(candidate.advisor.analysis.document(module).text):
+        if is_generated(analysis.document(module).text):
             raise SourceError(f"it would edit {shown}, which says that it is generated")
         if module.path not in self._editors:
             data, target = (
                 self._workspace.projects.files.read(module.path),
-                candidate.advisor.analysis.settings.target,
+                analysis.settings.target,
             )
             self._editors[module.path] = ModuleEditor(module.path, data, target, module.name)
 

@@ -1,0 +1,181 @@
+"""A bounded variable for the items of a parameter, in the function and in all that must follow it."""
+
+import ast
+from collections.abc import Iterator
+
+from ..bodies.functions import Function
+from ..bodies.scopes import default_nodes, receiving
+from ..bodies.shapes import Layer, Shape
+from ..bodies.uses import Kind, Use, Uses
+from ..link.types.model import free_variables
+from ..syntax.document import Span, code_words
+from ..syntax.paths import NodePath, arguments_of
+from .annotations import as_rewritten, mentions
+from .inquiry import Inquiry, line_of, scope_name
+from .model import Advice, Edit, Line, NewVariable, Rewrite
+from .read_only import ReadOnlyChain, Refused, refusal_of
+
+_FIRST_WITH_BRACKETS = (3, 12)
+_CHANGES_ALLOWED = (Kind.REARRANGED, Kind.FILLED_BY_CALLER)
+
+
+def bounded_variable(
+    inquiry: Inquiry, call: NodePath, at: Line, argument: ast.AST, layer: Layer, index: int
+) -> Advice:
+    """For the type argument at `index` of the class of `layer`. Raises `Refused`."""
+    chain = _Chain(inquiry, (layer,), index)
+    chain.hand_over(at, call, argument)
+    for function, name in chain.pending:
+        chain.add(function, name)
+    places = [f"{text} at {inquiry.place(line)}" for text, line in chain.headings]
+    more = len(places) - 1
+    text = f"write {places[0]}" + (
+        f", and the like in {more} more {'place' if more == 1 else 'places'}" if more else ""
+    )
+    return Advice("variable", text, "unsafe", tuple(dict.fromkeys(chain.edits)))
+
+
+class _Chain:
+    def __init__(self, inquiry: Inquiry, shape: Shape, index: int) -> None:
+        self._inquiry = inquiry
+        self._analysis = inquiry.analysis
+        self._shape = shape
+        self._index = index
+        self._done: dict[Function, str] = {}
+        self.pending: list[tuple[Function, str]] = []
+        self.edits: list[Edit] = []
+        self.headings: list[tuple[str, Line]] = []
+
+    def hand_over(self, at: Line, call: NodePath, argument: ast.AST) -> None:
+        assert isinstance(call.node, ast.Call)
+        callees = self._inquiry.effects.functions.callees(at.module, call)
+        for function, is_bound in callees.targets:
+            parameter = receiving(function.node, call.node, argument, is_bound)
+            if parameter is None or parameter in (function.node.args.vararg, function.node.args.kwarg):
+                raise Refused(f"'{function.name}' takes it among other arguments", at)
+            self.pending.append((function, parameter.arg))
+        if callees.problem:
+            raise Refused(f"its callee {callees.problem}", at)
+
+    def add(self, function: Function, name: str) -> None:
+        line = Line(function.module, function.node.lineno)
+        if not self._inquiry.may_edit(function.module):
+            raise Refused(f"'{function.name}' is not in this project", line)
+        family = dict(self._inquiry.retyper.relatives(function, name))
+        # What one of them stores is to be of the variable in all, or they would not agree.
+        stored = {place for each, own in family.items() for place in self._stored_in(each, own.arg)}
+        for relative, parameter in family.items():
+            if relative not in self._done:
+                self._done[relative] = parameter.arg
+                self._follow(relative, parameter)
+                self._rewrite(relative, parameter, stored)
+            elif self._done[relative] != parameter.arg:
+                raise Refused(f"'{relative.name}' would need two variables", line)
+
+    def _stored_in(self, function: Function, name: str) -> Iterator[tuple[int, int]]:
+        """The position of each parameter that it is filled from, and the depth in that."""
+        start, names = function.parameter(name), [argument.arg for argument in arguments_of(function.node)]
+        assert start is not None
+        for fact in self._inquiry.effects.of_shape(function.module, start, self._shape).facts:
+            if fact.kind is Kind.FILLED:
+                raise Refused(f"'{fact.root.function}' {fact.root.text}", Line(fact.root.module, fact.root.line))
+            if fact.source:
+                yield names.index(fact.source[0]), fact.source[1]
+
+    def _follow(self, function: Function, parameter: ast.arg) -> None:
+        module, start = function.module, function.parameter(parameter.arg)
+        assert start is not None
+        if function.unknown_decorator:
+            raise Refused(
+                f"'{function.name}' is wrapped by @{function.unknown_decorator}", line_of(module, function.path)
+            )
+        types = self._inquiry.scope.types(module)
+        local = types.names.lookup(parameter.arg, start)
+        if local and len(local.bindings) > 1:
+            raise Refused(f"'{function.name}' assigns to '{parameter.arg}'", line_of(module, local.bindings[1]))
+        uses = Uses(types, start, self._shape)
+        for use in uses.found:
+            if use.accepts == "concrete" and use.kind not in _CHANGES_ALLOWED and not self._is_spent(function, use):
+                raise refusal_of(module, use)
+        for handover in uses.handovers:
+            if all(uses.declared_for(handover, depth) != "concrete" for depth in range(len(handover.shape))):
+                continue
+            argument = handover.argument
+            if handover.shape != self._shape:
+                raise Refused(f"'{function.name}' passes on a part of it", line_of(module, argument))
+            try:
+                value = (
+                    NodePath(argument.node.value, argument) if isinstance(argument.node, ast.keyword) else argument
+                )
+                advice = ReadOnlyChain(self._inquiry).of_value(module, value, self._shape).sure_advice()
+                self.edits += advice.edits
+            except Refused:
+                self.hand_over(line_of(module, argument), argument.parent, argument.node)
+
+    def _is_spent(self, function: Function, use: Use) -> bool:
+        """Whether it makes a copy, as `x + y` does, with which nothing is done that needs the wide items."""
+        is_called = isinstance(use.at.node, ast.Attribute) and use.at.node.attr == "copy"
+        if use.kind is not Kind.NEEDS_CLASS or not (is_called or isinstance(use.at.node, ast.BinOp)):
+            return False
+        uses = Uses(self._inquiry.scope.types(function.module), use.at.parent if is_called else use.at, self._shape)
+        is_plain = all(each.accepts != "concrete" or each.kind is Kind.REARRANGED for each in uses.found)
+        return is_plain and all(uses.declared_for(handover, 0) != "concrete" for handover in uses.handovers)
+
+    def _rewrite(self, function: Function, parameter: ast.arg, stored: set[tuple[int, int]]) -> None:
+        module, line = function.module, Line(function.module, function.node.lineno)
+        document, types = self._analysis.document(module), self._inquiry.scope.types(module)
+        span = self._item_span(function, parameter, self._index)
+        bound = as_rewritten(document, span, [])
+        wide = types.annotation(ast.Constant(bound), function.path)
+        if wide.symbols:
+            raise Refused(f"a variable cannot be bound to {bound}", line)
+        spans, arguments = {parameter: span}, arguments_of(function.node)
+        for position, depth in sorted(stored):
+            other = arguments[position] if position < len(arguments) else None
+            if other is None or other.annotation is None or depth > 1 or other.arg in default_nodes(function.node):
+                raise Refused(f"'{function.name}' stores what cannot be given the variable", line)
+            is_packed = other in (function.node.args.vararg, function.node.args.kwarg)
+            is_whole = depth == is_packed
+            spans[other] = document.span(other.annotation) if is_whole else self._item_span(function, other, -1)
+            if types.annotation(ast.Constant(as_rewritten(document, spans[other], [])), function.path) != wide:
+                raise Refused(f"'{other.arg}' of '{function.name}' is not declared as {bound}", line)
+        variable = self._variable(function, bound)
+        rewrites = [Rewrite(module, each, variable.name, scope_name(function.path)) for each in spans.values()]
+        self.edits += [variable, *rewrites]
+        shown = [
+            f"{each.arg}: {as_rewritten(document, document.span(each.annotation), rewrites)}"
+            for each in arguments
+            if each in spans and each.annotation
+        ]
+        listed = ", ".join(shown if len(shown) == len(arguments) else [*shown, "..."])
+        if variable.in_brackets:
+            self.headings.append((f"def {function.node.name}[{variable.name}: {bound}]({listed})", line))
+        else:
+            declaration = f'{variable.name} = TypeVar("{variable.name}", bound="{bound}")'
+            self.headings.append((f"{declaration} and def {function.node.name}({listed})", line))
+
+    def _item_span(self, function: Function, parameter: ast.arg, index: int) -> Span:
+        scope = function.cls.scope if function.cls else self._analysis.scope(function.module)
+        found = mentions(self._analysis, scope, parameter.annotation) if parameter.annotation else []
+        outer = [mention for mention in found if mention.level == 0 and mention.arguments]
+        if len(outer) != 1 or outer[0].alias or index >= len(outer[0].arguments):
+            line = Line(function.module, parameter.lineno)
+            raise Refused(f"the annotation of '{parameter.arg}' does not spell out one generic type", line)
+        return outer[0].arguments[index]
+
+    def _variable(self, function: Function, bound: str) -> NewVariable:
+        """In brackets, unless the target version lacks them or the signature has a variable of the old kind."""
+        types = self._inquiry.scope.types(function.module)
+        written = filter(None, [function.node.returns, *(each.annotation for each in arguments_of(function.node))])
+        declared = (types.annotation(annotation, function.path) for annotation in written)
+        has_old = any(not variable.new_style for type_ in declared for variable in free_variables(type_))
+        in_brackets = self._analysis.settings.target >= _FIRST_WITH_BRACKETS and not has_old
+        stem = bound.rpartition(".")[2].lstrip("_") if bound.replace(".", "").isidentifier() else "Item"
+        stem = stem[0].upper() + stem[1:]
+        if in_brackets:
+            outermost = [function.path, *function.path.ancestors()][-2].node
+            names, taken = [stem[0], f"{stem}T"], code_words(outermost)
+        else:
+            names, taken = [f"_{stem}T"], code_words(self._analysis.document(function.module).tree)
+        names += [f"{names[-1]}{number}" for number in range(2, len(taken) + 2)]
+        return NewVariable(function, next(name for name in names if name not in taken), bound, in_brackets)

@@ -1,0 +1,268 @@
+"""A container, or an instance of a generic class, that is passed, assigned or returned as a wider one.
+
+What then happens to it decides: it is unsafe if something is put in that the narrow type does not allow, and
+harmless if all that happens is known and allowed.
+"""
+
+import ast
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ..bodies.effects import Fact, Step
+from ..bodies.shapes import Layer, Shape, shape_of
+from ..bodies.uses import CHANGES, Kind, shown
+from ..lattice import COVARIANT
+from ..link.names.definitions import ClassDef
+from ..link.types.model import NONE, Instance, Type
+from ..link.types.showing import show
+from ..relate.gaps import InvariantParameter, MappingKeys, MutableContainer
+from ..relate.nearest import Nearest
+from ..relate.reading import Reader
+from ..relate.verdict import article
+from ..remedy.model import Fix, Redeclaration
+from ..remedy.wishes import cause, loosening
+from ..syntax.paths import NodePath
+from .bounded import bounded_variable
+from .inquiry import Inquiry, is_guarded_by_class_test, line_of
+from .made_here import annotated_where_made, copied_while_new
+from .model import Advice, Answer, Edit, Line, Site
+from .read_only import FAMILIES, ReadOnlyChain, Refused
+
+ValueGap = MutableContainer | MappingKeys | InvariantParameter
+_MUTABLE = ("typing.MutableSequence", "typing.MutableSet", "typing.MutableMapping")
+
+
+def shape_for(inquiry: Inquiry, given: Type, gaps: Sequence[ValueGap]) -> Shape:
+    """Only the levels that have a gap are followed."""
+    known = shape_of(inquiry.system, given)
+    layers = [
+        known[level]._replace(level=None) if level < len(known) else Layer("Sequence")
+        for level in range(max(gap.level or 0 for gap in gaps) + 1)
+    ]
+    for gap in gaps:
+        match gap:
+            case MutableContainer(level=int(level)):
+                layers[level] = Layer(FAMILIES[gap.counterpart], level, gap.wanted.cls)
+            case MappingKeys(level=int(level)):
+                layers[level] = layers[level]._replace(family="Mapping", level=level)
+            case InvariantParameter(level=int(level), parameter=parameter) if isinstance(parameter.owner, ClassDef):
+                layers[level] = Layer("object", level, parameter.owner)
+    return tuple(layers)
+
+
+class Widening:
+    def __init__(self, inquiry: Inquiry, site: Site, gaps: Sequence[ValueGap]) -> None:
+        self._inquiry = inquiry
+        self._site = site
+        self._gaps = gaps
+        self._shape = shape_for(inquiry, site.given, gaps)
+        self._reader = Reader(inquiry.analysis, site.module, "")
+        self._facts = inquiry.effects.of_shape(site.module, site.path, self._shape).facts
+        self._subject = f"'{site.name}'" if site.kind == "argument" else "the code after it"
+
+    def answer(self) -> Answer:
+        inquiry, site = self._inquiry, self._site
+        if made := annotated_where_made(inquiry, site):
+            return made
+        harm = next(filter(self._is_harmful, self._facts), None)
+        if harm:
+            return copied_while_new(inquiry, site) or self._unsafe(self._told(harm), _line(harm.root))
+        if loosened := self._by_loosening():
+            return loosened
+        refusal = None
+        if all(isinstance(gap, MutableContainer) and gap.level is not None for gap in self._gaps):
+            try:
+                return self._by_read_only()
+            except Refused as refused:
+                refusal = refused
+        doubt = next((fact for fact in self._facts if not self._is_harmless(fact)), None)
+        if doubt is None and all(gap.level is not None for gap in self._gaps):
+            return self._by_variable(refusal)
+        return copied_while_new(inquiry, site) or self._unproven(doubt, refusal)
+
+    # What is done with it
+
+    def _is_harmful(self, fact: Fact) -> bool:
+        if fact.kind not in CHANGES or is_guarded_by_class_test(fact.root.path):
+            return False
+        for gap in self._gaps_at(fact.level):
+            if isinstance(gap, MutableContainer) and not gap.has_class and self._cannot_change(gap.given):
+                return True
+        return fact.kind is not Kind.REARRANGED and self._stored_fits(fact) is False
+
+    def _is_harmless(self, fact: Fact) -> bool:
+        gaps = self._gaps_at(fact.level)
+        if fact.kind is Kind.READ or fact.allows_read_only:
+            return True
+        if any(isinstance(gap, MutableContainer) and not gap.has_class for gap in gaps):
+            return fact.root.text == "formats it"
+        if fact.kind in (Kind.FILLED, Kind.FILLED_BY_CALLER):
+            return bool(self._stored_fits(fact)) and not any(isinstance(gap, MappingKeys) for gap in gaps)
+        return fact.kind in (Kind.NEEDS_CLASS, Kind.REARRANGED)
+
+    def _gaps_at(self, level: int) -> list[ValueGap]:
+        return [gap for gap in self._gaps if gap.level == level]
+
+    def _cannot_change(self, given: Type) -> bool:
+        system = self._inquiry.system
+        is_typed_dict = isinstance(given, Instance) and system.record(given.cls).typed_dict
+        return not is_typed_dict and not any(system.upcast(given, system.standard(name).cls) for name in _MUTABLE)
+
+    def _stored_type(self, fact: Fact) -> Type:
+        if fact.value:
+            return self._inquiry.type_at(*fact.value, fact.value_depth)
+        assert fact.source is not None
+        name, depth = fact.source
+        return self._inquiry.type_at(self._site.module, NodePath(ast.Name(name), self._site.path.up), depth)
+
+    def _stored_fits(self, fact: Fact) -> bool | None:
+        gaps = [gap for gap in self._gaps_at(fact.level) if not isinstance(gap, MappingKeys)]
+        if not gaps or not (fact.value or fact.source):
+            return None
+        types = self._inquiry.scope.types(fact.value.module) if fact.value else None
+        is_new = bool(types and fact.value and types.makes_container(fact.value.path, by_itself=True))
+        items = [gap.item if isinstance(gap, MutableContainer) else gap.given for gap in gaps]
+        answers = {self._inquiry.takes(item, self._stored_type(fact), is_new) for item in items}
+        is_about_one = len(gaps) == 1 and not (isinstance(gaps[0], InvariantParameter) and self._has_more(gaps[0]))
+        return answers.pop() if len(answers) == 1 and (is_about_one or True in answers) else None
+
+    def _has_more(self, gap: InvariantParameter) -> bool:
+        """With several parameters, which of them a value is stored as is not known."""
+        return len(self._inquiry.system.parameters(gap.parameter.owner)) > 1 or gap.needs is not COVARIANT
+
+    def _told(self, fact: Fact) -> str:
+        """Such as: 'open_day' passes it to 'adopt', which puts a Cat in it at zoo.py:17."""
+        steps = fact.steps()
+        steps = steps[1:] if self._site.kind == "argument" and len(steps) > 1 else steps
+        texts = [step.text for step in steps]
+        if fact.kind in (Kind.FILLED, Kind.FILLED_BY_CALLER) and self._stored_fits(fact) is False:
+            stored = self._stored_type(fact)
+            stored = stored.args[0] if show(stored).startswith("Literal[") and stored.args else stored
+            texts[-1] = f"puts {'None' if stored is NONE else article(show(stored))} in it"
+        if len(texts) > 3:
+            texts[1:-1] = [f"passes it on until '{steps[-1].function}'"]
+        subject = f"'{steps[0].function}'" if steps[0].function else "the module"
+        if steps[0].path.node is self._site.path.parent.node and texts[0].startswith("passes it"):
+            subject, texts[0] = "it is", texts[0].replace("passes it", "passed", 1)
+            return f"{subject} {', which '.join(texts)}"
+        return f"{subject} {', which '.join(texts)} at {self._inquiry.place(_line(steps[-1]))}"
+
+    # Answers
+
+    def _unsafe(self, reason: str, line: Line) -> Answer:
+        wanted, source = self._reader.spell(self._site.wanted), shown(self._site.path.node)
+        text = f"if that is meant, declare {source} as {wanted}"
+        if copy := self._copy():
+            text += f"; {copy} would pass too, but the change would be lost"
+        return Answer("unsafe", reason, line, Advice("none", text))
+
+    def _copy(self) -> str:
+        """Only a copy of the outer container is offered, and only if it is enough."""
+        gap = self._gaps[0]
+        if len(self._gaps) > 1 or not isinstance(gap, MutableContainer) or gap.level != 0:
+            return ""
+        name = gap.wanted.cls.name
+        return f"{name}({shown(self._site.path.node)})" if gap.wanted.cls.module.name == "builtins" else ""
+
+    def _by_loosening(self) -> Answer | None:
+        """The remedy of a class of the project, if that is all that is in the way."""
+        wishes = [gap for gap in self._gaps if isinstance(gap, InvariantParameter)]
+        if len(wishes) < len(self._gaps) or not all(
+            self._inquiry.may_edit(g.parameter.owner.module) for g in wishes
+        ):
+            return None
+        advisor, needs = self._inquiry.advisor, {gap.parameter: gap.needs for gap in wishes}
+        found = [loosening(advisor, parameter, variance) for parameter, variance in needs.items()]
+        edits: list[Edit] = []
+        fixes: set[Fix] = set()
+        for each in found:
+            if each.edits is None:
+                return None
+            edits += [way.remedy for way in each.edits.members.values()]
+            edits += [Redeclaration(*pair) for pair in each.edits.redeclared.items()]
+            fixes |= {way.remedy.fix for way in each.edits.members.values()}
+            fixes |= {"unsafe"} if each.edits.redeclared else set()
+        fix: Fix = "" if "" in fixes else "unsafe" if "unsafe" in fixes else "safe"
+        advice = Advice("loosen", "; ".join(each.text for each in found), fix, tuple(edits) if fix else ())
+        parameter, first = wishes[0].parameter, next(iter(found[0].edits.members if found[0].edits else ()), None)
+        assert isinstance(parameter.owner, ClassDef)
+        line = (
+            Line(first.owner.module, first.line)
+            if first
+            else Line(parameter.owner.module, parameter.owner.header.line)
+        )
+        return Answer("harmless", cause(advisor, parameter, wishes[0].needs), line, advice)
+
+    def _by_read_only(self) -> Answer:
+        site = self._site
+        chain = ReadOnlyChain(self._inquiry).of_value(site.module, site.path, self._shape)
+        if chain.doubt:
+            raise Refused(chain.doubt.reason, chain.doubt.line, advice=chain.advice()._replace(fix="", edits=()))
+        reason = "nothing in the project changes it" if chain.has_fields else f"{self._subject} only reads it"
+        return Answer("harmless", reason, chain.first_line(), chain.advice())
+
+    def _by_variable(self, refusal: Refused | None) -> Answer:
+        """It is harmless, but a read-only container does not do."""
+        site, gap = self._site, self._gaps[-1]
+        deciding = next((fact for fact in self._facts if not fact.allows_read_only), None)
+        line = _line(deciding.root) if deciding else _line(self._facts[0].root) if self._facts else None
+        reason = f"{self._subject} only reads it"
+        if deciding:
+            reason = f"{self._told(deciding)}, which {article(show(site.given))} allows"
+        argument = site.path.parent if isinstance(site.path.parent.node, ast.keyword) else site.path
+        if isinstance(gap, MappingKeys):
+            keys = self._reader.spell(gap.wanted)
+            text = f"a mapping's keys are invariant, so give them a type variable bound to {keys}"
+            return Answer("harmless", reason, line, Advice("variable", text))
+        has_class = not isinstance(gap, MutableContainer) or gap.has_class
+        if site.kind == "argument" and len(self._gaps) == 1 and gap.level == 0 and has_class:
+            index = -1
+            if isinstance(gap, InvariantParameter):
+                index = self._inquiry.system.parameters(gap.parameter.owner).index(gap.parameter)
+            with suppress(Refused):
+                at = line_of(site.module, argument)
+                advice = bounded_variable(self._inquiry, argument.parent, at, argument.node, self._shape[0], index)
+                return Answer("harmless", reason, line, advice)
+        if new := copied_while_new(self._inquiry, site):
+            return new
+        if self._copy() and not any(fact.kind in CHANGES for fact in self._facts):
+            obstacle = f", since {refusal.reason}" if refusal and not deciding else ""
+            return Answer("harmless", reason, line, Advice("copy", f"pass a copy, {self._copy()}{obstacle}"))
+        return Answer("harmless", reason, line, self._variable_in_words())
+
+    def _variable_in_words(self) -> Advice:
+        gap = self._gaps[-1]
+        bound = self._reader.spell(gap.wanted.args[-1] if isinstance(gap, MutableContainer) else gap.wanted)
+        return Advice("variable", f"in the place of {bound}, take a type variable that is bound to it")
+
+    def _unproven(self, doubt: Fact | None, refusal: Refused | None) -> Answer:
+        site, line = self._site, line_of(self._site.module, self._site.path)
+        if site.kind == "result":
+            reason = f"{shown(site.path.node)} may have other holders, and a caller may change it"
+        elif refusal and refusal.line and (doubt is None or doubt.kind is Kind.ESCAPES):
+            reason, line = f"{refusal.reason} at {self._inquiry.place(refusal.line)}", refusal.line
+        elif doubt:
+            reason, line = self._told(doubt), _line(doubt.root)
+        else:
+            reason = "what becomes of the inner value is not followed"
+        if refusal and refusal.advice:
+            return Answer(
+                "unproven",
+                reason,
+                line,
+                refusal.advice._replace(text=f"if that only reads it, {refusal.advice.text}"),
+            )
+        nearest = Nearest(self._inquiry.analysis, self._inquiry.gaps.assignable).target(site.given, site.wanted)
+        if nearest is None:
+            advice = self._variable_in_words()
+            return Answer(
+                "unproven", reason, line, advice._replace(text=f"if nothing is put in, then {advice.text}")
+            )
+        text = f"if it is only read, {'return' if site.kind == 'result' else 'take'} {self._reader.spell(nearest)}"
+        if copy := self._copy():
+            text += f"; {copy} would pass too, but any change would be lost"
+        return Answer("unproven", reason, line, Advice("container", text))
+
+
+def _line(step: Step) -> Line:
+    return Line(step.module, step.line)
