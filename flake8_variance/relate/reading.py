@@ -109,9 +109,9 @@ class Reader:
             declared = found.definitions[-1].type_parameters
         return next((each for each in declared if each.name == name), TypeParameter(name, "TypeVar", None, None))
 
-    def spell(self, type_: Type) -> str:
+    def spell(self, type_: Type, qualified: bool = True) -> str:
         """So that it can be written: a class that its short name would not give has its public full name."""
-        return show(self._qualified(type_))
+        return show(self._writable(type_, qualified))
 
     def spell_here(self, type_: Type) -> str:
         """The same, if that needs no import. Else nothing."""
@@ -120,12 +120,12 @@ class Reader:
         read = term and self._types.read(term, self._scope, faults)
         return text if read and not faults and self.spell(read) == text else ""
 
-    def _qualified(self, type_: Type) -> Type:
-        args = [self._qualified(arg) for arg in type_.args]
+    def _writable(self, type_: Type, qualified: bool) -> Type:
+        args = [self._writable(arg, qualified) for arg in type_.args]
         if not isinstance(type_, Instance):
             return type_.rebuild(args) if args else type_
         cls, name = type_.cls, type_.cls.name
-        if self._types.head(self._inner_scope(self._imports_for(name)), name) is not cls:
+        if qualified and self._types.head(self._inner_scope(self._imports_for(name)), name) is not cls:
             name = cls.scope.namespace.name if cls.module is self._scope.module else self._public_name(cls)
         # Some classes, such as `slice`, are generic only in their stubs.
         has_defaults = cls.module.is_standard and all(p.variable.default for p in self._types.parameters(cls))

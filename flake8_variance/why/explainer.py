@@ -8,6 +8,7 @@ from ..errors import SourceError
 from ..link.names.definitions import Module
 from ..link.types.showing import show
 from ..relate.gaps import NarrowInput, NarrowResult, SettableMember
+from ..relate.reading import Reader
 from .claims import Claim, claim_of
 from .inquiry import Inquiry
 from .members import Members
@@ -32,7 +33,7 @@ def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[Expl
         sites = Sites(inquiry, module).find(claim, complaint.line, complaint.column)
     except Unreadable as error:
         return [_taken_on_trust(claim, str(error))] if _BLAMES_VARIANCE.search(complaint.message) else []
-    return [Explanation(_statement(site), _answer(inquiry, site)) for site in sites]
+    return [Explanation(_statement(inquiry, site), _answer(inquiry, site)) for site in sites]
 
 
 def _taken_on_trust(claim: Claim, reason: str) -> Explanation:
@@ -40,8 +41,9 @@ def _taken_on_trust(claim: Claim, reason: str) -> Explanation:
     return Explanation(f"{claim.given} is used as {claim.wanted}", Answer("unproven", reason, None, advice))
 
 
-def _statement(site: Site) -> str:
-    given, wanted = show(site.given), show(site.wanted)
+def _statement(inquiry: Inquiry, site: Site) -> str:
+    reader = Reader(inquiry.analysis, site.module, "")
+    given, wanted = (reader.spell(type_, qualified=False) for type_ in (site.given, site.wanted))
     match site.kind, site.gaps[0]:
         case "argument", _:
             return f"{given} is passed to '{site.name}' as {wanted}"

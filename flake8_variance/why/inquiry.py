@@ -65,7 +65,11 @@ class Inquiry:
         document = self.analysis.document(module)
         for path in walk_lines(document.tree, document.lines_with(name)):
             node = path.node
-            if isinstance(node, ast.Attribute) and node.attr == name and (isinstance(node.ctx, ast.Load) or is_updated(path)):
+            if (
+                isinstance(node, ast.Attribute)
+                and node.attr == name
+                and (isinstance(node.ctx, ast.Load) or is_updated(path))
+            ):
                 yield Read(module, path, self.scope.types(module).of_attribute(node.value, name, path).classes)
 
     def type_at(self, module: Module, path: NodePath, depth: int = 0) -> Type:

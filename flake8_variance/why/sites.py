@@ -14,7 +14,7 @@ from ..bodies.scopes import dotted
 from ..bodies.uses import shown
 from ..errors import VarianceError
 from ..link.names.definitions import ClassDef, Module
-from ..link.types.model import Callable, Dynamic, Instance, Type, Unresolved
+from ..link.types.model import ANY, Callable, Dynamic, Instance, Signature, Type, Unresolved
 from ..link.types.showing import show
 from ..relate.gaps import Gap, MutableContainer, NarrowInput, NarrowResult, SettableMember
 from ..relate.reading import Reader
@@ -114,7 +114,10 @@ class Sites:
     def _agreement(self, claim: Claim, candidate: _Candidate, line: int, column: int) -> tuple[bool, ...]:
         path, node = candidate.path, candidate.path.node
         assert isinstance(node, ast.expr)
-        starts: list[ast.expr | ast.keyword] = [node, *([path.parent.node] if isinstance(path.parent.node, ast.keyword) else [])]
+        starts: list[ast.expr | ast.keyword] = [
+            node,
+            *([path.parent.node] if isinstance(path.parent.node, ast.keyword) else []),
+        ]
         return (
             any((start.lineno, self._document.column(start) + 1) == (line, column) for start in starts),
             claim.callee == candidate.name or claim.callee in _CONSTRUCTORS,
@@ -140,6 +143,8 @@ class Sites:
         given = self._read(claim.given, path, [own, *candidate.declared])
         if given is None and show(own).partition("[")[0] == claim.given.partition("[")[0] and _is_known(own):
             given = own
+        if isinstance(given, Callable) and isinstance(path.parent.node, FunctionNode):
+            given = self._with_receiver(given, path.parent)
         told = self._read(claim.wanted, path, [*candidate.declared, own]) if claim.wanted else None
         declared = [each for each in candidate.declared if len(candidate.declared) == 1]
         if not claim.wanted and isinstance(path.parent.node, ast.Assign):
@@ -156,6 +161,14 @@ class Sites:
                 site = Site(claim.kind, self._module, path, given, chosen, tuple(found), candidate.name)
                 yield from list(self._inside_display(site)) or [site]
                 return
+
+    def _with_receiver(self, method: Callable, path: NodePath) -> Type:
+        """ty prints the `self` of a decorated method without a type."""
+        cls, slots = self._types.class_around(path), method.signature.slots
+        if cls is None or not slots or slots[0].name != "self" or slots[0].type is not ANY:
+            return method
+        own = slots[0].rebuild([self._inquiry.analysis.probe.own_instance(cls)])
+        return Callable(Signature([own, *slots[1:]]), method.returns)
 
     def _has_changed(self, path: NodePath, own: Type, given: Type) -> bool:
         """A checker may narrow the type that a name is declared with, but gives it no other."""

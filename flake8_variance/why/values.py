@@ -153,7 +153,7 @@ class Widening:
         wanted, source = self._reader.spell(self._site.wanted), shown(self._site.path.node)
         text = f"if that is meant, declare {source} as {wanted}"
         if copy := self._copy():
-            text += f"; {copy} would pass too, but the change would be lost"
+            text += f"; with a copy, {copy}, the change would be lost"
         return Answer("unsafe", reason, line, Advice("none", text))
 
     def _copy(self) -> str:
@@ -260,7 +260,7 @@ class Widening:
             )
         text = f"if it is only read, {'return' if site.kind == 'result' else 'take'} {self._reader.spell(nearest)}"
         if copy := self._copy():
-            text += f"; {copy} would pass too, but any change would be lost"
+            text += f"; with a copy, {copy}, any change would be lost"
         return Answer("unproven", reason, line, Advice("container", text))
 
 
