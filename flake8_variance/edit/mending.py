@@ -16,6 +16,7 @@ from ..remedy.advisor import Advisor
 from ..remedy.model import Goal, Problem, Redeclaration
 from ..remedy.offences import owner_of
 from ..syntax.document import Span
+from ..syntax.paths import walk_lines
 from ..why.inquiry import Inquiry
 from ..why.model import Advice, NewVariable, Rewrite
 from ..workspace import Workspace
@@ -124,7 +125,12 @@ class Mender:
 def _rewrite(editors: Editors, rewrite: Rewrite) -> None:
     editor, name = editors(rewrite.module), ""
     if rewrite.typing_name:
-        at = ast.Pass(lineno=editor.module.line_at(rewrite.span.start), col_offset=0)
+        around = walk_lines(editor.tree, [editor.module.line_at(rewrite.span.start)])
+        at = [
+            node
+            for node, _ in around
+            if isinstance(node, ast.stmt) and editor.span(node).start <= rewrite.span.start
+        ][-1]
         name = editor.typing_name(rewrite.typing_name, rewrite.is_evaluated or None, at)
     editor.replace(rewrite.span, name + rewrite.text)
 

@@ -126,7 +126,16 @@ class Explainer:
         for statement, (verdict, reason, line, advice) in explanations:
             cause = Location(_shown(line.module.path), line.number) if line else None
             error = ExplainedError(
-                _shown(path), complaint.line, complaint.column, verdict, statement, reason, cause, *advice[:3]
+                _shown(path),
+                complaint.line,
+                complaint.column,
+                verdict,
+                statement,
+                reason,
+                cause,
+                advice.kind,
+                advice.text,
+                advice.fix,
             )
             self._errors[error] = None
             self.mends.setdefault(complaint, []).append(Mend(advice, *self._inquiries[analysis]))

@@ -57,7 +57,7 @@ class Retyper:
         try:
             for wish in pending:
                 if wish not in done:
-                    for relative, parameter in self._relatives(*wish[:2]):
+                    for relative, parameter in self.relatives(*wish[:2]):
                         done.add((relative, parameter.arg, wish[2]))
                         family[relative] = None
                         swaps |= dict.fromkeys(self._retype(*wish, relative, parameter, pending))
@@ -84,7 +84,7 @@ class Retyper:
             raise SourceError(f"a related class binds '{name}' to something else")
         return list(dict.fromkeys([function, *(each for definitions in found for each in definitions)]))
 
-    def _relatives(self, function: Function, name: str) -> Iterator[tuple[Function, ast.arg]]:
+    def relatives(self, function: Function, name: str) -> Iterator[tuple[Function, ast.arg]]:
         """Each with the parameter of that name, or else at that place."""
         if not self._analysis.owns(function.module):
             raise _Refused(f"'{function.name}' is not in this project")

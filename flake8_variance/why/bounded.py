@@ -174,7 +174,7 @@ class _Chain:
         stem = stem[0].upper() + stem[1:]
         if in_brackets:
             outermost = [function.path, *function.path.ancestors()][-2].node
-            names, taken = [stem[0], f"{stem}T"], code_words(outermost)
+            names, taken = ["T" if stem[0] in "IO" else stem[0], f"{stem}T"], code_words(outermost)
         else:
             names, taken = [f"_{stem}T"], code_words(self._analysis.document(function.module).tree)
         names += [f"{names[-1]}{number}" for number in range(2, len(taken) + 2)]

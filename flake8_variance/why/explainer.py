@@ -6,7 +6,6 @@ from typing import NamedTuple
 from ..checkers.complaints import Complaint
 from ..errors import SourceError
 from ..link.names.definitions import Module
-from ..link.types.showing import show
 from ..relate.gaps import NarrowInput, NarrowResult, SettableMember
 from ..relate.reading import Reader
 from .claims import Claim, claim_of
@@ -79,5 +78,5 @@ def _answer(inquiry: Inquiry, site: Site) -> Answer:
     advice = Advice(parts[0].kind, "; ".join(dict.fromkeys(part.text for part in parts)))
     if "" not in fixes:
         edits = tuple(edit for part in parts for edit in part.edits)
-        advice = advice._replace(fix="unsafe" if "unsafe" in fixes else "safe", edits=edits)
+        advice = Advice(advice.kind, advice.text, "unsafe" if "unsafe" in fixes else "safe", edits)
     return worst._replace(reason=", and ".join(dict.fromkeys(answer.reason for answer in answers)), advice=advice)

@@ -3,7 +3,7 @@
 import ast
 
 from ..bodies.shapes import Layer, Shape, shape_of
-from ..bodies.uses import CHANGES, Handover, Kind, Use, Uses
+from ..bodies.uses import CHANGES, Handover, Kind, Use, Uses, shown
 from ..link.types.model import Instance, Type
 from ..relate.gaps import InvariantParameter, MappingKeys, MutableContainer
 from ..relate.reading import Reader
@@ -87,7 +87,12 @@ def copied_while_new(inquiry: Inquiry, site: Site) -> Answer | None:
     start, end = inquiry.analysis.document(site.module).span(call)
     brackets = {Span(start, start): f"{copier}(", Span(end, end): ")"}
     rewrites = tuple(Rewrite(site.module, span, text, scope_name(site.path)) for span, text in brackets.items())
-    advice = Advice("copy", f"wrap the call in {copier}()", "unsafe", rewrites)
+    advice = Advice(
+        "copy",
+        f"wrap {shown(call)} in {copier}() at {inquiry.place(line_of(site.module, site.path))}",
+        "unsafe",
+        rewrites,
+    )
     return Answer("harmless", "it is new, and nobody else holds it", line_of(site.module, site.path), advice)
 
 

@@ -203,7 +203,7 @@ class Members:
             if items and self._is_too_wide(stored, items[0], use.at) and self._may_be_given(line.module, use.at):
                 return self._unsafe(f"puts {_a_value(stored)} in it", line.module, use.at, gap)
         reason = f"{refusal.reason} at {self._inquiry.place(line)}" if line else refusal.reason
-        return Answer("unproven", reason, line, advice._replace(text=f"if it is only read, {advice.text}"))
+        return Answer("unproven", reason, line, advice.only_if("it is only read"))
 
     def _may_be_given(self, module: Module, at: NodePath) -> bool:
         """Not so in a method of a class beside the subclass."""

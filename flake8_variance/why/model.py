@@ -1,5 +1,6 @@
 """What is found out about one error, and the edits that a remedy is made of."""
 
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..bodies.functions import Function
@@ -54,11 +55,18 @@ class NewVariable(NamedTuple):
 Edit: TypeAlias = Rewrite | NewVariable | Remedy | Redeclaration
 
 
-class Advice(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Advice:
+    """The text names the places that change, so two errors with the same text have one remedy."""
+
     kind: str
     text: str
     fix: Fix = ""
-    edits: tuple[Edit, ...] = ()
+    edits: tuple[Edit, ...] = field(default=(), compare=False)
+
+    def only_if(self, condition: str) -> "Advice":
+        """It is then for a person to decide."""
+        return Advice(self.kind, f"if {condition}, {self.text}")
 
 
 class Answer(NamedTuple):

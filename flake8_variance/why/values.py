@@ -197,7 +197,7 @@ class Widening:
         site = self._site
         chain = ReadOnlyChain(self._inquiry).of_value(site.module, site.path, self._shape)
         if chain.doubt:
-            raise Refused(chain.doubt.reason, chain.doubt.line, advice=chain.advice()._replace(fix="", edits=()))
+            raise Refused(chain.doubt.reason, chain.doubt.line, advice=chain.advice())
         reason = "nothing in the project changes it" if chain.has_fields else f"{self._subject} only reads it"
         return Answer("harmless", reason, chain.first_line(), chain.advice())
 
@@ -250,14 +250,12 @@ class Widening:
                 "unproven",
                 reason,
                 line,
-                refusal.advice._replace(text=f"if that only reads it, {refusal.advice.text}"),
+                refusal.advice.only_if("that only reads it"),
             )
         nearest = Nearest(self._inquiry.analysis, self._inquiry.gaps.assignable).target(site.given, site.wanted)
         if nearest is None:
             advice = self._variable_in_words()
-            return Answer(
-                "unproven", reason, line, advice._replace(text=f"if nothing is put in, then {advice.text}")
-            )
+            return Answer("unproven", reason, line, advice.only_if("nothing is put in"))
         text = f"if it is only read, {'return' if site.kind == 'result' else 'take'} {self._reader.spell(nearest)}"
         if copy := self._copy():
             text += f"; with a copy, {copy}, any change would be lost"
