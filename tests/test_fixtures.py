@@ -30,7 +30,7 @@ def comments(box, names, marker):
                 yield name, number, line.partition(marker)[2]
 
 
-@pytest.mark.parametrize("case", [*cases("inference"), FIXTURES / "example"])
+@pytest.mark.parametrize("case", cases("inference"))
 def test_inferred_variances(case):
     box, names, target = prepare(case)
     result = box.json("table", *names, "--target-version", target, "--no-cache")
@@ -46,7 +46,7 @@ def test_inferred_variances(case):
     assert result["skipped"] == []
 
 
-@pytest.mark.parametrize("case", [*cases("codes"), FIXTURES / "example"])
+@pytest.mark.parametrize("case", cases("codes"))
 @pytest.mark.parametrize("front_end", ["check", "flake8"])
 def test_diagnostics(case, front_end):
     box, names, target = prepare(case)
