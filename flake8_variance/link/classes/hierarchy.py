@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...summary import Annotation, Assignment, Call, Constant, spell
+from ...summary import Annotation, Assignment, Call, Constant, spell, truth
 from ..names.definitions import AliasDef, ClassDef, Definition, Missing, Special, full_name
 from ..names.parameters import mentions
 from ..types.annotations import MAX_SIZE, Annotations
@@ -195,7 +195,10 @@ class Hierarchy:
         return [name for name in dict.fromkeys(names) if name not in _NOT_PROTOCOL_MEMBERS]
 
     def items(self, typed_dict: Instance) -> dict[str, Type]:
-        """The type of each item of a TypedDict, or field of a record, with those that it inherits."""
+        """The type of each item of a TypedDict, or field of a record, with those that it inherits.
+
+        That of `extra_items` is under the key `**`.
+        """
         found: dict[str, Type] = {}
         for supertype in reversed(list(self.supertypes(typed_dict))):
             if isinstance(supertype, Instance):
@@ -205,6 +208,11 @@ class Hierarchy:
                 )
                 for name, _, written in fields(supertype.cls):
                     found[name] = substitute(self._annotations.convert(written.term, context), arguments)
+                keywords = {name: value.term for name, value in supertype.cls.header.keywords}
+                if extra := keywords.get("extra_items"):
+                    found["**"] = substitute(self._annotations.convert(extra, context), arguments)
+                elif truth(keywords.get("closed")):
+                    found.pop("**", None)
             elif isinstance(supertype, Unresolved):
                 found["..."] = supertype
         return found
