@@ -209,3 +209,15 @@ def test_a_deep_cause_is_shortened(box):
     reason = box.load().relate(box.root / "a.py", "C0", "P0").reason
     assert reason.startswith("'n' of C0 does not fit") and reason.endswith("C30 is not a subclass of P30")
     assert len(reason) < 600
+
+
+def test_what_concatenate_puts_first_is_not_taken_by_name(box):
+    protocols = (
+        "from typing import *\n"
+        "class Named(Protocol):\n    def __call__(self, x: int) -> int: ...\n"
+        "class Later(Protocol):\n    def __call__(self, x: int, /, y: int) -> int: ...\n"
+    )
+    project, source = box.write({"m.py": protocols}).load(), "Callable[Concatenate[int, ...], int]"
+    named, later = (project.relate(box.root / "m.py", source, target) for target in ("Named", "Later"))
+    assert (named.assignable, later.assignable) == (False, True)
+    assert "does not take 'x' by name" in named.reason

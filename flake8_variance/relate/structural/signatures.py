@@ -19,6 +19,7 @@ from ...link.typesystem import TypeSystem
 from ..verdict import Compare, Mode, Verdict, every
 
 NAMES_DISPUTED = "mypy ignores the names of positional parameters here"
+_LEADING_DISPUTED = "pyrefly lets the parameters before '...' be passed by name"
 
 
 class Defined(Callable):
@@ -114,15 +115,14 @@ class Calls:
         by_name = next((other for other in given.keywords if other.name == slot.name), given.stars)
         if by_name and taker.kind != "either" and (taker is given.star or taker.optional):
             yield self._passed(slot, by_name, fills=False)
-        elif by_name and given.is_gradual and taker.kind == "positional":
-            return
         elif taker.kind == "either":
             reason = f"it calls parameter '{slot.name}' '{taker.name}', so passing it by name would fail"
             hint = f"rename '{taker.name}', or put a '/' after '{slot.name}' to have it passed only by position"
             yield Verdict(False, reason, hint=hint).disputed(NAMES_DISPUTED)
         else:
             hint = f"put a '/' after '{slot.name}' to have it passed only by position"
-            yield Verdict(False, f"it does not take '{slot.name}' by name", hint=hint).disputed(NAMES_DISPUTED)
+            caveat = _LEADING_DISPUTED if given.is_gradual else NAMES_DISPUTED
+            yield Verdict(False, f"it does not take '{slot.name}' by name", hint=hint).disputed(caveat)
 
     def _keyword(self, slot: Slot) -> Verdict:
         named = (other for other in self._unfilled if other.name == slot.name and other.kind != "positional")
