@@ -58,6 +58,8 @@ def _one_step_back(types: ExpressionTypes, path: NodePath, depth: int) -> list[O
         case ast.List(items) | ast.Tuple(items) | ast.Set(items) | ast.Dict(_, items) if depth:
             spreads = isinstance(path.node, ast.Dict) and None in path.node.keys
             return None if spreads else [at(item, depth - 1) for item in items]
+        case ast.DictComp(value=value) if not value:  # `{**d for d in ds}`
+            return None
         case ast.ListComp(item) | ast.SetComp(item) | ast.GeneratorExp(item) | ast.DictComp(_, item) if depth:
             return [at(item, depth - 1)]
         case ast.Call(ast.Attribute(value, method), arguments) if _family(types, value, path) != "object":

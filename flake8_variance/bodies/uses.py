@@ -258,7 +258,7 @@ class Uses:
             self._note(Kind.NEEDS_CLASS, "concrete" if is_ordered else "anything", at, compared, "compares it")
 
     def _spread(self, star: NodePath, items: Shape) -> None:
-        if isinstance(star.parent.node, ast.List | ast.Tuple):
+        if isinstance(star.parent.node, ast.List | ast.Tuple | ast.ListComp):
             self._follow(star.parent, (SEQUENCE, *items))
         else:
             self._lose(star.parent, items)

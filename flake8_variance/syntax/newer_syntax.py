@@ -1,22 +1,27 @@
 """Parsing syntax that is newer than the interpreter.
 
 What the interpreter would reject is blanked out or respelled, byte for byte, so that every position stays.
-Its own parser then reads and checks the rest, and type parameters and `type` statements are grafted back.
+Its own parser then reads and checks the rest, and the nodes that a newer parser would have made are grafted back.
 
     3.12  type parameters, `type X = ...`, nested quotes in f-strings    3.14  t-strings, `except A, B:`
-    3.13  defaults for type parameters                                   3.15  `lazy import`, `[*x for x in y]`
+    3.13  defaults for type parameters                                   3.15  `lazy import`, `[*x for x in y]`, `case +1`
 """
 
 import ast
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from .lexer import Token, Unterminated, tokens
 
 _KINDS = {"": "TypeVar", "*": "TypeVarTuple", "**": "ParamSpec"}
-# Stand-ins for the nodes that Python 3.11 lacks. The visitor goes by class name.
+# Stand-ins for the nodes that an older Python lacks. The visitor goes by class name.
 _NODES: dict[str, Any] = {name: type(name, (ast.AST,), {"_fields": ()}) for name in (*_KINDS.values(), "TypeAlias")}
+_NODES["TemplateStr"] = type("TemplateStr", (ast.expr,), {"_fields": ("values",)})
+_NODES["Interpolation"] = type("Interpolation", (ast.expr,), {"_fields": ("value", "format_spec")})
+_BEFORE_A_PATTERN = ("case", "(", "[", "{", ",", "|", "=", ":")
+_FORMAT = re.compile(r"=?\s*(?:!\w\s*)?:")
 _Position = tuple[int, int]
 
 
@@ -46,6 +51,23 @@ def _blank(text: str) -> str:
     return "\\\n".join(" " * len(line.encode()) for line in text.split("\n"))
 
 
+def _made(kind: str, place: ast.expr, **fields: object) -> ast.expr:
+    """A node where another is. It is built by hand, since the interpreter may not know it or these fields."""
+    cls = getattr(ast, kind, None) or _NODES[kind]
+    node: ast.expr = cls.__new__(cls)
+    vars(node).update(fields)
+    return ast.copy_location(node, place)
+
+
+def _move(tree: ast.expr, lines: int, columns: int) -> None:
+    """To where its text is. Only the first line of that text does not start a line."""
+    for node in map(vars, ast.walk(tree)):
+        for line, column in (("lineno", "col_offset"), ("end_lineno", "end_col_offset")):
+            if node.get(line):
+                node[column] += columns if node[line] == 1 else 0
+                node[line] += lines
+
+
 class _Rewriter:
     def __init__(self, text: str) -> None:
         self.edits: dict[int, tuple[int, str]] = {}  # start -> end and replacement
@@ -54,6 +76,9 @@ class _Rewriter:
         self._closers: dict[int, int] = {}  # the index of each opening bracket -> that of its closing one
         self._parameters: dict[_Position, list[ast.AST]] = {}
         self._aliases: dict[_Position, str] = {}
+        self._handlers: dict[_Position, ast.expr] = {}
+        self._unpacking: dict[_Position, str] = {}  # a comprehension -> its stars
+        self._templates: list[tuple[_Position, bool, list[ast.expr]]] = []  # whether it is a t-string, its fields
         opened: list[int] = []
         for token in tokens(text):
             if token.kind == "open":
@@ -68,7 +93,7 @@ class _Rewriter:
                 self._tokens.append(token)
         self._words = [text[token.start : token.end] for token in self._tokens] + [""] * 3
         for index, word in enumerate(self._words):
-            if word in ("class", "def", "type", "except", "lazy"):
+            if word in ("class", "def", "type", "except", "lazy", "case"):
                 self._statement(index, word)
 
     def result(self) -> str:
@@ -93,6 +118,42 @@ class _Rewriter:
                         block[index] = self._alias(node, position)
                     if position in self._parameters:
                         block[index].type_params = self._parameters[position]
+                    if position in self._handlers:
+                        node.type = self._handlers[position]
+        if self._templates or self._unpacking:
+            self._graft_expressions(tree)
+
+    def _graft_expressions(self, tree: ast.Module) -> None:
+        pending: list[ast.AST] = [tree]
+        while pending:
+            parent = pending.pop()
+            for name, value in ast.iter_fields(parent):
+                children = value if isinstance(value, list) else [value]
+                grafted = [self._grafted(child) for child in children]
+                setattr(parent, name, grafted if children is value else grafted[0])
+                # What is inside a string is whole, and on 3.11 its positions cannot be trusted.
+                pending += [
+                    new
+                    for old, new in zip(children, grafted, strict=True)
+                    if isinstance(new, ast.AST) and not isinstance(old, ast.JoinedStr)
+                ]
+
+    def _grafted(self, node: Any) -> Any:
+        if isinstance(node, ast.JoinedStr):  # of one string, or of several that stand side by side
+            edges = (node.lineno, node.col_offset), (node.end_lineno or 0, node.end_col_offset or 0)
+            first, end = (bisect_left(self._templates, edge, key=lambda entry: entry[0]) for edge in edges)
+            node.values += [field for _, _, fields in self._templates[first:end] for field in fields]
+            if any(is_template for _, is_template, _ in self._templates[first:end]):
+                return _made("TemplateStr", node, values=node.values)
+        elif isinstance(node, ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp):
+            stars = self._unpacking.get((node.lineno, node.col_offset))
+            if stars == "*" and not isinstance(node, ast.DictComp):
+                node.elt = _made("Starred", node.elt, value=node.elt, ctx=ast.Load())
+            elif stars == "**" and isinstance(node, ast.SetComp):
+                return _made("DictComp", node, key=node.elt, value=None, generators=node.generators)
+            elif stars:
+                raise SyntaxError("invalid unpacking in a comprehension", ("", node.lineno, 1, ""))
+        return node
 
     def _alias(self, node: ast.stmt, position: _Position) -> ast.AST:
         if not isinstance(node, ast.Assign) or len(node.targets) > 1:
@@ -102,7 +163,9 @@ class _Rewriter:
         return alias
 
     def _position(self, index: int) -> _Position:
-        start = self._tokens[index].start
+        return self._position_at(self._tokens[index].start)
+
+    def _position_at(self, start: int) -> _Position:
         before = self._text[self._text.rfind("\n", 0, start) + 1 : start]
         return self._text.count("\n", 0, start) + 1, len(before.encode())
 
@@ -115,15 +178,24 @@ class _Rewriter:
         try:
             ast.parse(spelled, mode="eval")
         except SyntaxError:
-            for start, end in token.fields:
-                self._expression(start, end)
+            is_template = re.match("[rR]?[tT]", spelled) is not None
+            fields = [self._field(start, end, is_template) for start, end in token.fields]
+            self._templates.append((self._position_at(token.start), is_template, fields))
             self.edits[token.start] = token.end, f'f"{_blank(spelled)[2:-1]}"'
+
+    def _field(self, start: int, end: int, is_template: bool) -> ast.expr:
+        """The text around the fields is not kept, and one inside a format follows its outer field."""
+        value = self._expression(start, end)
+        has_format = _FORMAT.match(self._text, end)
+        spec = _made("JoinedStr", value, values=[]) if has_format else None
+        kind = "Interpolation" if is_template else "FormattedValue"
+        return _made(kind, value, value=value, conversion=-1, format_spec=spec)
 
     def _comprehension(self, bracket: int) -> None:
         first = self._tokens[bracket + 1] if bracket + 1 < len(self._tokens) else None
         if first and self._text[first.start : first.end] in ("*", "**"):
-            # `~x` is as unknown to the analysis as `*x` would be here.
-            self.edits[first.start] = first.end, "~".ljust(first.end - first.start)
+            self._unpacking[self._position(bracket)] = self._text[first.start : first.end]
+            self._replace(bracket + 1, bracket + 1)
 
     def _statement(self, index: int, word: str) -> None:
         words = self._words
@@ -143,8 +215,25 @@ class _Rewriter:
             self._replace(index, index + 1, words[index + 1])
         elif word == "except":
             clause = list(self._top_level(index + 1, (":", "\n", "")))
-            for comma in (i for i in clause if words[i] == "," and "as" not in [words[j] for j in clause]):
-                self._replace(comma, comma, "" if comma == clause[-1] else "|")
+            commas = [i for i in clause if words[i] == ","]
+            if commas and "as" not in [words[i] for i in clause]:
+                start = self._tokens[index + (words[index + 1] == "*")].end
+                end = self._tokens[self._closers.get(clause[-1], clause[-1])].end
+                self._handlers[self._position(index)] = self._expression(start, end)
+                for comma in commas:
+                    self._replace(comma, comma, "" if comma == clause[-1] else "|")
+        elif word == "case" and starts:
+            self._signs(index)
+
+    def _signs(self, case: int) -> None:
+        """A variable may be called `case` too, but then its statement has no pattern that ends as one does."""
+        last = max(self._top_level(case + 1, (":", "if", "=", "\n", "")), default=case)
+        end = self._closers.get(last, last) + 1
+        if self._words[end] in (":", "if"):
+            for index in range(case + 1, end):
+                is_sign = self._words[index] == "+" and self._words[index - 1] in _BEFORE_A_PATTERN
+                if is_sign and re.match(r"[.0-9]", self._words[index + 1]):
+                    self._replace(index, index)
 
     def _top_level(self, index: int, until: tuple[str, ...]) -> Iterator[int]:
         """The tokens from `index` on, with each bracketed group as its first token."""
@@ -178,12 +267,19 @@ class _Rewriter:
 
     def _expression(self, start: int, end: int) -> ast.expr:
         source = self._text[start:end]
-        wrapped = f"[({source}\n)]" if re.match(r"\s*yield\b", source) else f"[{source}\n]"
+        opening, closing = ("[(", ")]") if re.match(r"\s*yield\b", source) else ("[", "]")
+        wrapped = f"{opening}{source}\n{closing}"
         try:
             statement = (parse_newer(wrapped, ast.parse) or ast.parse(wrapped)).body[0]
         except SyntaxError as error:
             raise SyntaxError(error.msg, ("", self._text.count("\n", 0, start) + 1, 1, "")) from None
         value = statement.value if isinstance(statement, ast.Expr) else None
         if isinstance(value, ast.List) and value.elts:
-            return value.elts[0]
+            first, last = value.elts[0], value.elts[-1]
+            if first is not last or source.rstrip().endswith(","):
+                first = _made("Tuple", first, elts=value.elts, ctx=ast.Load())
+                first.end_lineno, first.end_col_offset = last.end_lineno, last.end_col_offset
+            line, column = self._position_at(start)
+            _move(first, line - 1, column - len(opening))
+            return first
         raise SyntaxError("expected an expression", ("", self._text.count("\n", 0, start) + 1, 1, ""))

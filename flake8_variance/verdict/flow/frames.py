@@ -401,9 +401,12 @@ class Frame:
                 self._all(each.ifs)
             if isinstance(node, ast.DictComp):
                 fresh = Fresh(node, "dict")
-                self._heap.put(fresh, KEYS, self._value(node.key))
-                self._heap.put(fresh, ITEMS, self._value(node.value))
                 result = only(fresh)
+                if node.value:
+                    self._heap.put(fresh, KEYS, self._value(node.key))
+                    self._heap.put(fresh, ITEMS, self._value(node.value))
+                else:  # `{**d for d in ds}`
+                    machine.call_method(node.key, result, "update", given(self._value(node.key)))
             else:
                 result = machine.collection(node, self._value(node.elt))
         self._now.update(shadowed)
