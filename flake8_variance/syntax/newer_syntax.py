@@ -3,8 +3,10 @@
 What the interpreter would reject is blanked out or respelled, byte for byte, so that every position stays.
 Its own parser then reads and checks the rest, and the nodes that a newer parser would have made are grafted back.
 
-    3.12  type parameters, `type X = ...`, nested quotes in f-strings    3.14  t-strings, `except A, B:`
-    3.13  defaults for type parameters                                   3.15  `lazy import`, `[*x for x in y]`, `case +1`
+    3.12  type parameters, `type X = ...`, nested quotes in f-strings
+    3.13  defaults for type parameters
+    3.14  t-strings, `except A, B:`
+    3.15  `lazy import`, `[*x for x in y]`, `case +1`
 """
 
 import ast
