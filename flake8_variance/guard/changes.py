@@ -55,9 +55,7 @@ class Comparison:
         self._causes = Causes(pairing, declared)
         self.warnings: list[str] = []
         found = [change for pairs in pairing.by_locked.values() for pair in pairs for change in self._of_pair(pair)]
-        found += [
-            self._added(current, index) for current in pairing.added for index in range(len(current.parameters))
-        ]
+        found += [self._added(new, *entry) for new in pairing.added for entry in new.locked_parameters().items()]
         found += [change for name in pairing.gone for change in self._of_gone(name)]
         # Classes that were merged may show the same change, and the one that stayed in place says it best.
         found.sort(key=lambda c: (KINDS.index(c.kind), c.name, c.position, c.formerly or ""))
@@ -92,7 +90,7 @@ class Comparison:
                 change_with_defaults = self._tighter_with_defaults(pair, index, before)
                 yield change_with_defaults or self._changed(pair, index, before, after)
         for index in pair.today.keys() - positions.values():
-            added = self._added(current, index)
+            added = self._added(current, index, pair.today[index])
             if not fits and pair.today[index].is_required:
                 yield self._break(pair, replace(added, kind="arity"), self._causes.why_arity(pair, None))
             else:
@@ -149,8 +147,7 @@ class Comparison:
         change = Change("unknown", pair.now.name, index, name, str(before.variance), "unknown", cause=cause)
         return self._located(pair.now, change)
 
-    def _added(self, current: Current, index: int) -> Change:
-        parameter = current.locked_parameters()[index]
+    def _added(self, current: Current, index: int, parameter: LockedParameter) -> Change:
         change = Change("added", current.name, index, parameter.name, None, str(parameter.variance))
         return self._located(current, change)
 

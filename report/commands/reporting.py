@@ -36,7 +36,8 @@ def findings_outcome(arguments: argparse.Namespace, results: Results, notes: lis
 
         patches = patches_of(request_of(arguments), fixable)
     output = render(results, short, arguments.format, arguments.output not in (None, "-"), patches)
-    return Outcome(output, [*warnings, *notes, summary], status)
+    hints = [f"note: {hint}" for hint in lock.hints()] if failing else []
+    return Outcome(output, [*warnings, *notes, *hints, summary], status)
 
 
 def unaccepted(arguments: argparse.Namespace, findings: Iterable[Finding]) -> list[Finding]:

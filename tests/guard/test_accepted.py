@@ -43,6 +43,7 @@ def test_they_are_silent_wherever_their_lines_move_and_a_new_member_fails(adopte
 
 def test_a_namesake_in_another_module_is_not_accepted(adopted):
     assert reported(adopted.write({"b.py": UNSOUND})) == [("b.py", 4, "VAR001")]
+    assert "another name" not in adopted.report("check").stderr
 
 
 @pytest.mark.parametrize("command", [["lock"], ["diff", "--update"]])
@@ -240,6 +241,7 @@ def test_one_that_turns_unsafe_is_reported_until_it_is_accepted_as_that(box, com
     box.write({"a.py": HARMLESS}).report("lock", "--accept")
     box.write({"a.py": STORES}).report(*command)
     assert (verdicts(box), reported(box)) == (["harmless"], [("a.py", 6, "VAR001")])
+    assert "a.Option.value_or was accepted as harmless, and is now unsafe" in box.report("check").stderr
     box.report("lock", "--accept")
     assert (verdicts(box), reported(box)) == (["unsafe"], [])
     box.write({"a.py": HARMLESS}).report(*command)
@@ -277,7 +279,8 @@ def test_a_plain_rename_or_move_carries_them_over(box, before, after):
     count = len(accepted(box))
     for name in before:
         os.unlink(name)
-    done = box.write(after).report("diff", "--update")
+    assert "under another name" in box.write(after).report("check").stderr
+    done = box.report("diff", "--update")
     assert (done.returncode, len(accepted(box)), reported(box)) == (0, count, [])
     assert count and "Dropped" not in done.stderr
 
