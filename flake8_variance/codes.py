@@ -26,8 +26,8 @@ def _rule(code: str, function: str, title: str, meaning: str, help_: str, *, opt
 
 
 _IF_MEANT = (
-    "If it is meant, run 'variance-report lock --accept'. '# variance: T_co=unchecked' on the line of the class "
-    "header silences it too, with every later hole."
+    "If it is meant, run 'variance-report lock --accept FILE:LINE'. '# variance: T_co=unchecked' on the line of "
+    "the class header silences it too, with every later hole."
 )
 _EXPLAIN = "'variance-report explain CLASS' shows the cause."
 

@@ -34,7 +34,7 @@ _EXAMPLES = {
     "why": ["why --checker mypy src", "why errors.txt", "why --checker ty --fix --unsafe-fixes"],
     "explain": ["explain Box src", "explain shop.box.Box --format mermaid"],
     "relate": ["relate shop/box.py 'Box[Manager]' 'Box[Employee]'"],
-    "lock": ["lock", "lock --accept", "lock --check"],
+    "lock": ["lock", "lock --accept", "lock --accept src/box.py:12", "lock --check"],
     "diff": ["diff", "diff --update", "diff --against origin/main... --format markdown"],
     "migrate": ["migrate src", "migrate src --write --verify-with mypy"],
 }
@@ -68,8 +68,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         arguments.format = "full" if on_terminal and not arguments.diff else "text"
     if getattr(arguments, "verify_with", None) and not (arguments.write if command == "migrate" else arguments.fix):
         parser.error(f"--verify-with checks changed files, so it needs {_WRITING_FLAGS[command]} without --diff")
-    if command == "lock" and arguments.only and not arguments.accept:
-        parser.error("--only says which findings to accept, so it needs --accept")
+    if command == "lock":
+        _take_places(parser, arguments)
     if getattr(arguments, "update", False) and arguments.against:
         parser.error("--update writes the lock file, which --against does not use")
     if rest is argv and arguments.paths and not os.path.lexists(first := arguments.paths[0]):
@@ -182,15 +182,10 @@ def _why_options(parser: argparse.ArgumentParser) -> None:
 def _lock_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lock-file", metavar="FILE", help="default: the project's variance.lock")
     mode = parser.add_mutually_exclusive_group().add_argument
-    mode("--accept", action="store_true", help="also record today's findings, so that only new ones are reported")
-    mode("--check", action="store_true", help="write nothing, and exit 1 if the lock file is behind")
-    parser.add_argument(
-        "--only",
-        action="append",
-        type=_place,
-        metavar="FILE:LINE",
-        help="with --accept, take just this line of check",
+    mode(
+        "--accept", action="store_true", help="also record today's findings, or those of each FILE:LINE among PATHS"
     )
+    mode("--check", action="store_true", help="write nothing, and exit 1 if the lock file is behind")
 
 
 def _diff_options(parser: argparse.ArgumentParser) -> None:
@@ -237,12 +232,16 @@ def _variances(text: str) -> list[str]:
     return names
 
 
-def _place(text: str) -> tuple[str, int]:
-    """A column may follow, as `check` prints it."""
-    found = re.fullmatch(r"(.+?):([0-9]{1,9})(?::[0-9]+)?:?", text)
-    if found is None:
-        raise argparse.ArgumentTypeError(f"expected FILE:LINE, not {text!r}")
-    return found[1], int(found[2])
+def _take_places(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
+    """With `--accept`, a path may be FILE:LINE. A column may follow, as `check` prints it."""
+    arguments.places = []
+    for index, path in enumerate(arguments.paths):
+        found = re.fullmatch(r"(.+?):([0-9]{1,9})(?::[0-9]+)?:?", path)
+        if arguments.accept and found and not os.path.lexists(path):
+            arguments.paths[index] = found[1]
+            arguments.places.append((found[1], int(found[2])))
+    if 0 < len(arguments.places) < len(arguments.paths):
+        parser.error("--accept takes paths or FILE:LINE, but not both")
 
 
 def _jobs(text: str) -> int | None:

@@ -67,7 +67,11 @@ def _scan(text: str) -> Iterator[tuple[int, PinComment]]:
 
 
 def _where_to_put(comment: PinComment, classes: list[ast.ClassDef]) -> str:
-    around = [node for node in classes if first_line(node) - 1 <= comment.line <= (node.end_lineno or 0)]
+    around = [
+        node
+        for node in classes  # a comment that starts the line above a class is meant for that class
+        if first_line(node) - (comment.column <= node.col_offset) <= comment.line <= (node.end_lineno or 0)
+    ]
     if not around:
         return "move it to a class header, or to the type variable's declaration"
     nearest = max(around, key=lambda node: node.lineno)

@@ -105,6 +105,8 @@ def _summary(line: _Line) -> Finding:
     first = line[0]
     statement = f"'{first.facts.cls.rpartition('.')[2]}' has {len(line):,} findings that are not unsafe"
     advice = f"{fix_counts(line)}; 'variance-report check --all' lists them"
+    if not first.facts.fix and all(finding.facts.advice == first.facts.advice for finding in line):
+        advice = f"for each, {first.facts.advice}; {advice}"
     facts = first.facts._replace(statement=statement, advice=advice, member="", remedy="", fix="", notes="")
     return first._replace(message=f"{statement}; {advice}", facts=facts)
 

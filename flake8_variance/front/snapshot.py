@@ -112,7 +112,7 @@ def _standing_under(findings: Sequence[Finding], places: Collection[tuple[str, i
     for path, line in places:
         there = {f for f in findings if f.line == line and os.path.abspath(f.path) == os.path.abspath(path)}
         if not there:
-            raise VarianceError(f"--only: {path}:{line} has no finding that is new")
+            raise VarianceError(f"{path}:{line} has no finding that is new")
         chosen |= there | {finding for finding, above in under.items() if above in there}
     return chosen
 

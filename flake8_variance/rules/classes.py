@@ -22,9 +22,7 @@ def replace_method(subject: Subject, code: str) -> Iterator[Found]:
     if subject.advisor.promises.only_replace_is_invariant(parameter):
         statement = f"only __replace__ makes frozen '{subject.cls.name}' invariant in '{parameter.name}'"
         text = f"set ignore-replace, or {add_pin(parameter, 'invariant')}"
-        members = (use.site.member for use in subject.analysis.uses(parameter))
-        goal = Goal(parameter, subject.analysis.without_replace.inferred(parameter).upper, "wished")
-        remedy = Accept(Problem("declaration", goal, next(m for m in members if m.kind == "replace")))
+        remedy = Accept(Problem("declaration", Goal(parameter, INVARIANT, "wished")))
         facts = subject.facts()._replace(is_idle=not subject.analysis.is_reachable(subject.cls))
         note = "From Python 3.13 it takes the fields as input, and type checkers disagree on whether that counts."
         statements = [f"{statement}, and type checkers disagree on that", statement]

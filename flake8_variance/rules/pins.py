@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..diagnostics import Diagnostic, Facts
+from ..link.names.definitions import TypeVariable
 from ..remedy.pins import read_comments
 from ..summary import PinComment
 from .contradictions import pinned_variance
@@ -19,7 +20,11 @@ def _faulty(file: CheckedFile) -> Iterator[tuple[PinComment, str, Facts]]:
     analysis, module = file.analysis, file.module
     for comment in analysis.misplaced_pins(module):
         yield comment, f"this pin has no effect here; {comment.problem}", Facts(parameter=comment.pins[0][0])
-    for _, variable in analysis.declarations(module):
+    for at, variable in analysis.declarations(module):
+        counted = analysis.types.head(variable.scope, variable.name) if at.pins and at.alternative else None
+        if isinstance(counted, TypeVariable) and not counted.pins:
+            message = f"this pin has no effect here; move it to line {counted.line}, the declaration that counts"
+            yield at.pins[0], message, Facts(parameter=variable.name)
         _, malformed = read_comments(variable.pins, [variable.name])
         for comment, problem in malformed:
             yield comment, f"malformed pin on '{variable.name}': {problem}", Facts(parameter=variable.name)

@@ -44,7 +44,10 @@ def _base_with_same_fault(advisor: Advisor, goal: Goal, member: Member, verdict:
         if inherited.parameter in seen:
             continue
         seen.add(inherited.parameter)
-        base = owner_of(inherited.parameter)
+        base = inherited.parameter.owner
+        if not isinstance(base, ClassDef):
+            goals += _goals_of_bases(analysis, inherited)
+            continue
         for other in advisor.promises.failing(inherited):
             if other.name == name and (verdict != "unproven" or _is_at_least(advisor, inherited, other, verdict)):
                 return base
@@ -58,9 +61,9 @@ def _is_at_least(advisor: Advisor, goal: Goal, member: Member, verdict: str) -> 
 
 
 def _goals_of_bases(analysis: Analysis, goal: Goal) -> Iterator[Goal]:
-    """What the goal asks of each parameter of a direct base that it is passed to."""
+    """What the goal asks of each parameter of a direct base, or of an alias's value, that it is passed to."""
     for use in analysis.uses(goal.parameter):
-        slot = use.path[0] if use.site.member.kind == "base" and use.path else None
-        if isinstance(slot, Parameter) and isinstance(slot.owner, ClassDef):
+        slot = use.path[0] if use.site.member.kind in ("base", "alias") and use.path else None
+        if isinstance(slot, Parameter):
             inner = analysis.solution.demand(Use(use.parameter, use.site, use.path[1:])).lower
             yield Goal(slot, BIVARIANT if inner is INVARIANT else compose(inner, goal.allowed), "wished")

@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if recording.kept:
         notes.append(f"kept the lines of {count(len(recording.kept), 'class')} in files that were not analysed")
     if arguments.accept:
-        lock, findings = guard.accept(lock, arguments.only or ())
+        lock, findings = guard.accept(lock, arguments.places)
         notes += _accepted(findings, stored.path)
     stored.write(lock)
     return outcome("", guard.skipped, [*notes, f"wrote {stored.path}: {_contents(lock)}"])

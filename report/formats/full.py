@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import textwrap
 import unicodedata
 from collections import Counter
@@ -112,7 +113,8 @@ class _Screen(NamedTuple):
         heading = f"{name} ({path}:{line}) is contradicted by {count(classes, 'class')}"
         heading += f", with {count(holes, 'hole')}" if holes else ""
         advice = (
-            f"If that is meant, run 'variance-report lock --accept'. Or add '# variance: {name}=unchecked' on "
+            "If a line is meant, run 'variance-report lock --accept FILE:LINE'. "
+            f"Or add '# variance: {name}=unchecked' on "
             f"line {line} there, which covers every class that uses {name}, and every later hole too."
         )
         lines = [self._painted(part, "heading") for part in self._wrapped(heading, "")]
@@ -129,10 +131,7 @@ class _Screen(NamedTuple):
             if tally[verdict]:
                 meaning = self._wrapped(f"{tally[verdict]:,} {verdict}: {MEANINGS[verdict]}.", "")
                 lines += self._with_verdicts(meaning, verdict)
-        lines.append(f"Of {count(len(findings), 'finding')} in all, {fix_counts(findings)}.")
-        if any(finding.facts.remedy == "accept" and not finding.is_accepted for finding in shown):
-            lines.append("'variance-report lock --accept --only FILE:LINE' accepts one line, and no others.")
-        return lines
+        return [*lines, f"Of {count(len(findings), 'finding')} in all, {fix_counts(findings)}."]
 
     def _findings(self, shown: Sequence[Finding], in_full: int, is_advised: bool) -> list[str]:
         """If the heading `is_advised`, only a remedy that changes something is added to that."""
@@ -143,10 +142,11 @@ class _Screen(NamedTuple):
             verdict = f" ({facts.verdict})" if facts.verdict and facts.member else ""
             statement = f"{finding.code} {facts.statement + verdict if facts.statement else finding.message}"
             advice = "" if is_advised and facts.remedy == "accept" else facts.advice
+            advice = advice.replace("FILE:LINE", shlex.quote(f"{finding.path}:{finding.line}"))
             label = f"remedy ({FIX_FLAGS[facts.fix]})" if facts.fix else "remedy"
             if index >= in_full:
                 text = f"{finding.path}:{finding.line}: {statement}{advice and '; '}{advice}"
-                lines += self._with_verdicts(self._wrapped(text, "  "), facts.verdict)
+                lines += self._with_verdicts(self._wrapped(text, "  "), facts.verdict) + self._also(finding)
                 continue
             lines += self._with_verdicts(self._wrapped(statement, "  "), facts.verdict)
             lines += self._excerpt(finding) + (self._wrapped(f"{label}: {advice}", _INDENT) if advice else [])
@@ -159,13 +159,14 @@ class _Screen(NamedTuple):
         return lines
 
     def _also(self, finding: Finding) -> list[str]:
-        """The other members that the line stands for."""
-        own = finding.facts.cls
-        members = dict.fromkeys(
-            (f"{facts.cls.rpartition('.')[2]}." if facts.cls != own else "") + (facts.member or facts.parameter)
-            for facts in (other.facts for other in self.beneath.get(finding, ()))
-        )
-        names = [name for name in members if name != (finding.facts.member or finding.facts.parameter)]
+        """The other members and parameters that the line stands for."""
+        own, names = finding.facts, []
+        for facts in (other.facts for other in self.beneath.get(finding, ())):
+            owner = f"{facts.cls.rpartition('.')[2]}." if facts.cls != own.cls else ""
+            is_same_member = not owner and facts.member == own.member
+            if not is_same_member or facts.parameter != own.parameter:
+                names.append(facts.parameter if is_same_member else owner + (facts.member or facts.parameter))
+        names = list(dict.fromkeys(names))
         if len(names) > _MOST_NAMED:
             names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1:,} more"]
         return self._wrapped(f"It stands for {', '.join(names)} too.", _INDENT) if names else []

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
@@ -90,6 +91,7 @@ def _finding(finding: Finding, short: ShortList, numbers: Mapping[str, int]) -> 
     """The line that stands for several is shown as the finding that it is, since the others are a click away."""
     facts = finding.facts
     statement, advice = (facts.statement, facts.advice) if facts.statement else (finding.message, "")
+    advice = advice.replace("FILE:LINE", shlex.quote(f"{short_path(finding.path)}:{finding.line}"))
     source = finding.source.strip()[:_LONGEST_SOURCE].expandtabs(1)
     return [
         finding.code,

@@ -22,7 +22,7 @@ def kinds(box, source):
     return {(remedy["kind"], remedy["fix"]) for remedy in remedies(box, source)}
 
 
-ACCEPT = "if meant, run 'variance-report lock --accept', or add '# variance: T_co=unchecked' on line 6"
+ACCEPT = "if meant, run 'variance-report lock --accept FILE:LINE', or add '# variance: T_co=unchecked' on line 6"
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 from support import HEADER, SINK
 
 IMPORTS = "from dataclasses import dataclass\nfrom typing import *\nT = TypeVar('T')\n"
-LOCK = "if meant, run 'variance-report lock --accept'"
+LOCK = "if meant, run 'variance-report lock --accept FILE:LINE'"
 UNCHECKED = f"{LOCK}, or add '# variance: T_co=unchecked' on line 7"
 BRIEFLY = UNCHECKED.replace("run 'variance-report ", "use '")
 GET = "def get(self) -> T_co: return self._x\n    def __init__(self, x: T_co): self._x = x"
@@ -25,11 +25,11 @@ GET = "def get(self) -> T_co: return self._x\n    def __init__(self, x: T_co): s
         ),
         (
             "def all(self) -> Mapping[T_co, int]: ...",
-            f"'A.all' returns Mapping[T_co, int], and Mapping is invariant there (unproven); {BRIEFLY}",
+            f"'A.all' returns Mapping[T_co, int], and Mapping is invariant there (unproven); {LOCK}",
         ),
         (
             "def f(self) -> Callable[[T_co], None]: ...",
-            f"covariant 'T_co' is taken in by the result of 'A.f' (unproven); {UNCHECKED}",
+            f"covariant 'T_co' is taken in by the result of 'A.f' (unproven); {BRIEFLY}",
         ),
         (
             "x: T_co",
@@ -37,7 +37,7 @@ GET = "def get(self) -> T_co: return self._x\n    def __init__(self, x: T_co): s
         ),
         (
             "def f(self) -> Sink[T_co]: ...",
-            f"'A.f' returns Sink[T_co], and Sink.put makes Sink contravariant (unproven); {BRIEFLY}",
+            f"'f' returns Sink[T_co], and Sink.put makes Sink contravariant (unproven); {BRIEFLY}",
         ),
         (
             "def f(self) -> 'Reader[T_co]': ...\nclass Reader(Generic[T]):\n    def read(self) -> T: ...",

@@ -120,7 +120,7 @@ def test_more_than_three_lines_become_one(box, methods, lines):
         ("@dataclass(frozen=True)\nclass A[V]:\n    x: V", ("A.VAR004", "shown")),
         (
             "@dataclass(frozen=True)\nclass A[V]:\n    x: V\n@dataclass(frozen=True)\nclass B[V](A[V]):\n    y: V",
-            ("B.VAR004", "A.VAR004"),
+            ("B.VAR004", "shown"),
         ),
     ],
 )
@@ -180,7 +180,34 @@ def test_one_line_is_accepted_with_those_that_it_stands_for(box):
         }
     )
     place = box.report("check").stdout.partition(" ")[0]
-    assert "accepted 2 findings;" in box.report("lock", "--accept", "--only", place).stderr
+    assert "accepted 2 findings;" in box.report("lock", "--accept", place).stderr
     assert folded(box, "--all") == [("A.put", "shown")]
-    again = box.report("lock", "--accept", "--only", place)
+    again = box.report("lock", "--accept", place)
     assert again.returncode == 2 and "a.py:8 has no finding that is new" in again.stderr
+
+
+@pytest.mark.parametrize("alias", ["Alias = Base[T_co]", "type Alias[V] = Base[V]"])
+def test_a_base_is_found_behind_an_alias(box, alias):
+    source = f"class Base(Generic[T_co]):\n{GET}{ABSTRACT}{alias}\nclass Sub(Alias[T_co]):\n{ABSTRACT}"
+    assert folded(box.write({"a.py": module(source)})) == [("Base.put", "shown"), ("Sub.put", "Base.put")]
+
+
+def test_a_summary_gives_the_remedy_that_all_share(box):
+    fields = "".join(f"    {name}: V\n" for name in "abcd")
+    output = box.write({"a.py": module(f"class A[V](Protocol):\n{fields}")}).report("check").stdout
+    assert "not unsafe; for each, make it a read-only property; --fix takes none" in output
+
+
+def test_a_pin_without_effect_is_told_where_to_go(box):
+    source = """
+        from typing import Generic, TypeVar
+        try:
+            T_co = TypeVar("T_co", covariant=True, default=object)
+        except TypeError:
+            T_co = TypeVar("T_co", covariant=True)  # variance: T_co=unchecked
+        class A(Generic[T_co]):
+            x: T_co  # variance: T_co=unchecked
+        class B(Generic[T_co]): ...
+        """
+    output = box.write({"a.py": source}).report("check", "--select=VAR006").stdout
+    assert re.findall(r"a.py:(\d):.*move it to line (\d)", output) == [("5", "3"), ("7", "6")]
