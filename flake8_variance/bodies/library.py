@@ -77,6 +77,7 @@ _STATELESS = frozenset(
     | {"re", "reprlib", "statistics", "string", "textwrap", "types", "typing", "typing_extensions", "warnings"}
     | names_in("asyncio.tasks", "as_completed gather sleep wait wait_for")
     | names_in("json", "dumps loads")
+    | {"asyncio.base_futures.isfuture", "asyncio.coroutines.iscoroutine"}
 )
 
 

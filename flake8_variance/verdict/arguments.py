@@ -84,18 +84,16 @@ class MethodCall:
 
     def _names_class(self, term: Term) -> bool:
         head = self._head(term)
-        return head == Special("Self") or (isinstance(head, ClassDef) and self._is_kin(head))
-
-    def _is_kin(self, other: ClassDef) -> bool:
-        cls, lineage = self.view.cls, self._source.lineage
-        return not other.module.is_standard and (other in lineage(cls) or cls in lineage(other))
+        return head == Special("Self") or (isinstance(head, ClassDef) and self._source.is_kin(head, self.view.cls))
 
     def _aliases_class(self, term: Term) -> bool:
         head = self._head(term)
         return isinstance(head, AliasDef) and self._holds_class(self._analysis.types.alias_value(head))
 
     def _holds_class(self, type_: Type) -> bool:
-        return (isinstance(type_, Instance) and self._is_kin(type_.cls)) or any(map(self._holds_class, type_.args))
+        return (isinstance(type_, Instance) and self._source.is_kin(type_.cls, self.view.cls)) or any(
+            map(self._holds_class, type_.args)
+        )
 
     def is_taken_as_any_type(self, subclass: ClassDef) -> bool:
         """Whether an override for one type has `object` or a free variable of its own for each offending input."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from ..lattice import COVARIANT
 from ..link.names.definitions import END, Module
 from .heap import Heap
 from .state import InstanceState
@@ -18,6 +19,7 @@ from .values import (
 
 _MAX_STEPS = 50_000
 _MAX_STEPS_AFTER_FAULT = 500  # it cannot be harmless any more, so little is at stake
+Keeps = Literal["", "input", "conversion"]  # an offending input itself, or what other code makes of it
 
 
 class Judgement(NamedTuple):
@@ -47,17 +49,18 @@ class Handover(NamedTuple):
 
 
 class Fault(NamedTuple):
-    """The least is the one to report."""
+    """Of those with the least rank, the first is reported."""
 
     rank: tuple[bool, bool, int]  # unsafe ones come first, then those in the class's module, then early ones
     judgement: Judgement
     origins: tuple[int, ...] = ()  # the inputs or the result that are to blame; all of them if there are none
+    keeps: Keeps = ""
 
 
 def worst(faults: Iterable[Fault], ignored: frozenset[int] = frozenset()) -> Judgement:
     """Without the faults for which only the `ignored` origins are to blame."""
     blamed = [fault for fault in faults if not fault.origins or not ignored.issuperset(fault.origins)]
-    return min(blamed).judgement if blamed else HARMLESS
+    return min(blamed, key=lambda fault: fault.rank).judgement if blamed else HARMLESS
 
 
 def overall(judgement: Judgement) -> Fault:
@@ -76,7 +79,8 @@ class Faults:
         self._home = home
         self.place = (home, 0)
         self.handovers: set[Handover] = set()
-        self.found: set[Fault] = set()
+        self.found: dict[Fault, None] = {}
+        self.tested: set[int] = set()  # the inputs that were tested against a class that the instance stores
         self._steps = 0
 
     def step(self) -> None:
@@ -97,25 +101,26 @@ class Faults:
         for value in held:
             if isinstance(value, Fresh):
                 self._heap.mark_kept(value, where)
-        surely = surely and nature in ("sound", "unsound")
-        if (
-            surely
-            and isinstance(target, Stored)
-            and target.exact
-            and self._heap.is_surely_foreign(values, target.holder)
-        ):
-            self.unsafe("kept", f"{verb} {where}", self._blamed(values, target))
-        elif taint is Taint.FOREIGN:
-            self.doubt(f"may keep it in {where}", self._blamed(values, target))
+        surely = surely and nature in ("sound", "unsound") and isinstance(target, Stored) and self._is_held(target)
+        holder = target.holder if isinstance(target, Stored) else None
+        if taint is Taint.FOREIGN:
+            origins, is_unchanged = self._blamed(values, target), self._heap.is_surely_foreign(values, holder)
+            is_unchanged = is_unchanged and not (origins and origins <= self.tested)
+            judgement = unproven(f"{self._where()} may keep it in {where}")
+            if surely and is_unchanged:
+                judgement = unsafe("kept", f"{self._where()} {verb} {where}")
+            self._record(judgement, origins, "input" if is_unchanged else "conversion")
         elif taint or (nature != "inert" and not all(map(_is_shell, held))):
             self.doubt(f"changes {where}")
 
     def feed(self, callee: Stored, values: Values, surely: bool, method: str = "") -> None:
         """Values are passed to a stored callable, or to a method that is not followed."""
         nature, taint = self._state.nature(callee), self._heap.taint(values, callee.holder)
-        if taint < Taint.POSSIBLE or nature == "inert":
+        if taint < Taint.POSSIBLE:
             return
-        where = f"{callee}.{method}()" if method and callee.exact else f"{method}()" if method else str(callee)
+        where = f"{method}() of {callee.described}" if method else callee.described
+        if method and not callee.is_part:
+            where = f"{callee}.{method}()"
         if self._state.takes_parameter(callee):
             if surely and self._heap.is_surely_foreign(values, callee.holder):
                 self.unsafe("passed", f"passes it to {where}", self._blamed(values, callee))
@@ -128,19 +133,25 @@ class Faults:
         peer = target.holder.origin if isinstance(target, Stored) else None
         return self._heap.origins(values) | origins_of(peer)
 
+    def _is_held(self, stored: Stored) -> bool:
+        return stored.exact and not self._heap.may_be_released(stored)
+
     def expose(self, stored: Stored, how: str, surely: bool, origin: int | None) -> None:
         """A stored value reaches code that sees it through the widened type."""
-        nature = self._state.nature(stored)
-        if nature == "unsound" and surely and self._state.is_surely_unsound(stored):
-            self.unsafe("handed out", how.format(self._describe(stored)), origins_of(origin))
-        elif nature == "unknown":
-            self.doubt(how.format(self._describe(stored)) + ", and its type is not known", origins_of(origin))
+        nature, clause, origins = self._state.nature(stored), how.format(stored.described), origins_of(origin)
+        if nature == "unknown":
+            self.doubt(f"{clause}, and its type is not known", origins)
+        elif nature == "unsound" and self._is_given_away(stored):
+            self.doubt(f"{clause}, which is safe only if nothing holds it any more", origins)
+        elif nature == "unsound" and surely and self._state.is_surely_unsound(stored):
+            self.unsafe("handed out", clause, origins)
         elif nature == "unsound":
-            self.doubt(how.format(self._describe(stored)), origins_of(origin))
+            self.doubt(clause, origins)
 
-    def _describe(self, stored: Stored) -> str:
-        is_whole = not stored.name or stored in self._state.attribute(stored.holder, stored.name)
-        return str(stored) if is_whole else f"a value from {stored}"
+    def _is_given_away(self, stored: Stored) -> bool:
+        """That helps where the harm would be a later change, and not where it lies in the value itself."""
+        is_changeable = stored.holder.view.allowed is COVARIANT and not self._state.takes_parameter(stored)
+        return is_changeable and self._heap.may_be_released(stored)
 
     def hand_over(self, view: View, is_direct: bool, to: Module | None, what: str) -> None:
         self.handovers.add(Handover(view, is_direct, to, f"{self._where()} {what}"))
@@ -154,17 +165,17 @@ class Faults:
         self._record(unproven(f"{self._where()} {clause}"), origins)
 
     def suspect(self, values: Values, clause: str) -> None:
-        """A doubt, if there is an offending input among the values."""
-        if self._heap.taint(values) is Taint.FOREIGN:
+        """A doubt, if there may be an offending input among the values."""
+        if self._heap.may_be_foreign(values):
             self.doubt(clause, self._heap.origins(values))
 
     def give_up(self) -> None:
-        self.found.add(Fault((True, True, END), unproven("it is too involved to follow")))
+        self.found.setdefault(Fault((True, True, END), unproven("it is too involved to follow")))
 
-    def _record(self, judgement: Judgement, origins: Iterable[int]) -> None:
+    def _record(self, judgement: Judgement, origins: Iterable[int], keeps: Keeps = "") -> None:
         module, line = self.place
         rank = judgement.verdict != "unsafe", module is not self._home, line
-        self.found.add(Fault(rank, judgement, tuple(sorted(origins))))
+        self.found.setdefault(Fault(rank, judgement, tuple(sorted(origins)), keeps))
 
     def _where(self) -> str:
         module, line = self.place

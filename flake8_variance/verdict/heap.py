@@ -6,11 +6,14 @@ method has to be repeated only if an entry grew after that pass had read it.
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 from ..bodies.scopes import free_names
+from ..link.names.definitions import FunctionDef
 from .state import InstanceState
 from .values import (
+    CALLBACK_ARGUMENT,
     CONSTANT,
     BoundMethod,
     Closure,
@@ -18,8 +21,10 @@ from .values import (
     Existing,
     Fresh,
     InputValue,
+    Shared,
     Stored,
     Super,
+    Symbol,
     Taint,
     Value,
     Values,
@@ -28,6 +33,7 @@ from .values import (
 
 ITEMS, KEYS, ANY_FIELD = "<items>", "<keys>", "<any>"
 ADDED_ELSEWHERE = "<added>"  # what other code may have put into an object that it was given
+_MAX_RELEASES = 3  # more are not told apart, so that the values are few
 _Key = TypeVar("_Key", bound=Hashable)
 
 
@@ -37,12 +43,14 @@ class Heap:
         self._fields: defaultdict[Fresh, dict[str | int, Values]] = defaultdict(dict)
         self._kept: dict[Fresh, str] = {}
         self._read: set[tuple[int, Hashable]] = set()  # a table's identity, and a key or None for all
+        self._releases: dict[tuple[Existing, str], list[bool]] = {}  # in this pass; true for the whole value
         self.is_stale = True
 
     # Any table
 
     def begin_pass(self) -> None:
         self._read.clear()
+        self._releases.clear()
         self.is_stale = False
 
     def read(self, table: dict[_Key, Values], key: _Key) -> Values:
@@ -82,12 +90,12 @@ class Heap:
         return self._kept.get(fresh, "")
 
     def reach(self, values: Values, surely: bool = False) -> Iterator[Value]:
-        """The values, and all that they hold or have captured."""
+        """The values, and all that they hold or have captured. What other code makes of a value may not hold it."""
         pending, seen = list(values), set(values)
         while pending:
             value = pending.pop()
             yield value
-            if isinstance(value, Fresh):
+            if isinstance(value, Fresh) and not (surely and value.kind == "opaque"):
                 inner = self.contents(value, surely)
             elif isinstance(value, Closure) and value.enclosing:
                 inner = self._captured_by(value, value.enclosing)
@@ -97,6 +105,31 @@ class Heap:
                 continue
             pending += inner - seen
             seen |= inner
+
+    def shared_in(self, values: Values) -> list[Shared]:
+        """With the classes and modules of a project, which hold state too. Its functions are followed instead."""
+        held = (value for value in self.reach(values) if isinstance(value, Shared | Symbol))
+        return [
+            value if isinstance(value, Shared) else Shared(value.name)
+            for value in held
+            if isinstance(value, Shared) or not (value.standard or isinstance(value.definition, FunctionDef))
+        ]
+
+    # What an instance lets go of
+
+    def release(self, stored: Stored, is_whole: bool) -> None:
+        """An attribute is assigned, or loses or replaces an item."""
+        self._releases.setdefault((stored.holder, stored.name), []).append(is_whole)
+
+    def as_read_now(self, value: Value) -> Value:
+        if isinstance(value, Stored) and (releases := self._releases.get((value.holder, value.name))):
+            return replace(value, since=min(len(releases), _MAX_RELEASES))
+        return value
+
+    def may_be_released(self, stored: Stored) -> bool:
+        """Whether the instance may have let go of it since it was read."""
+        later = self._releases.get((stored.holder, stored.name), [])[stored.since :]
+        return bool(later) if stored.is_part else any(later)
 
     # Taint
 
@@ -110,8 +143,14 @@ class Heap:
                 break
         return worst
 
-    def is_surely_foreign(self, values: Values, to: Existing) -> bool:
-        return any(self._taint(value, to.is_peer) is Taint.FOREIGN for value in self.reach(values, surely=True))
+    def is_surely_foreign(self, values: Values, to: Existing | None) -> bool:
+        to_peer = to is not None and to.is_peer
+        return any(self._taint(value, to_peer) is Taint.FOREIGN for value in self.reach(values, surely=True))
+
+    def may_be_foreign(self, values: Values) -> bool:
+        """Other code may call a function back with an offending input that it has."""
+        inputs = (value for value in self.reach(values) if isinstance(value, InputValue))
+        return any(value.taint is Taint.FOREIGN or value == CALLBACK_ARGUMENT for value in inputs)
 
     def origins(self, values: Values) -> frozenset[int]:
         """Of the offending inputs among them."""

@@ -19,7 +19,7 @@ from .faults import HARMLESS, Handover, Judgement, overall, unproven, unsafe, wo
 from .offenders import Offender, Offenders
 from .source import SourceIndex
 from .state import InstanceState
-from .trial import TrialResult, Trials
+from .trial import SETTING_UP, TrialResult, Trials
 from .values import Existing, Stored, View
 
 __all__ = ["Judge", "Judgement"]
@@ -96,7 +96,7 @@ class Judge:
             case "descriptor" if is_written:
                 return unsafe("writable", "it can be assigned")
             case "property" if member.function and len(member.function.arguments) > 1:
-                return unsafe("writable", "it has a setter")
+                return self._trials.of_setter(offender, offender.view)
             case "replace":
                 return self._replace(offender.view)
             case "method" | "property" if member.function:
@@ -178,7 +178,11 @@ class Judge:
                 member = offender.member
                 if member.kind == "base":
                     outcome = self._standard_base(offender)
-                elif self._is_replaced(view.cls, member) or (member.storage and self.is_instance_private(member)):
+                elif (
+                    member.name in SETTING_UP
+                    or self._is_replaced(view.cls, member)
+                    or (member.storage and self.is_instance_private(member))
+                ):
                     outcome = None
                 else:
                     outcome = self._outcome(offender, view)

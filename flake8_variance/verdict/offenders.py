@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..analysis import Analysis
 from ..lattice import CONTRAVARIANT, COVARIANT, EXACTLY, excess
-from ..link.names.definitions import ClassDef, Parameter
+from ..link.names.definitions import END, AliasDef, ClassDef, Parameter
 from ..link.types.model import Instance
 from ..link.uses.model import CALLABLE_PARAMETER, COUNTERPARTS, Member, Use
 from ..summary import Argument, Function, Subscript, Term, parts, unquoted
@@ -21,7 +21,7 @@ class OffendingSignature(NamedTuple):
     result_offends: bool
     taint_to_result: Taint  # what may go into it, if it is a callable or a generator
     result_classes: frozenset[ClassDef]  # those around the parameter
-    result_is_mutable: bool  # at some level
+    result_depth: int  # at most so many levels lie around the parameter
     result_only_reads: bool  # its innermost containers are all read-only, as in `list[Sequence[T]]`
     result_has_sound_part: bool  # as in `tuple[list[T], Sequence[T]]`
     callback_may_change: bool  # an input may be given a mutable container
@@ -68,12 +68,25 @@ class Offender(NamedTuple):
             result_offends=bool(results),
             taint_to_result=Taint.FOREIGN if is_foreign else Taint.POSSIBLE,
             result_classes=classes,
-            result_is_mutable=any(cls.full_name in COUNTERPARTS for cls in classes),
+            result_depth=max(map(_depth, results), default=0),
             result_only_reads=all(map(_ends_read_only, results)),
             result_has_sound_part=any(use.site.position is not CONTRAVARIANT for use in read_only),
             callback_may_change=may_change,
             callback_only_reads=not may_change and any(map(_has_callable, read_only)),
         )
+
+
+def _depth(use: Use) -> int:
+    """A path has no step for a tuple, and only one for an alias."""
+    has_alias = any(isinstance(step, Parameter) and isinstance(step.owner, AliasDef) for step in use.path)
+    if has_alias or use.site.written is None:
+        return END
+    return max(len(use.path), _nesting(use.site.written.term))
+
+
+def _nesting(term: Term) -> int:
+    term = unquoted(term)
+    return isinstance(term, Subscript) + max(map(_nesting, parts(term)), default=0)
 
 
 def _ends_read_only(use: Use) -> bool:

@@ -1,6 +1,7 @@
 """Finding the body that a name stands for."""
 
 import ast
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, 
 from ..summary import Assignment, Constant, Import, Namespace, spell
 from ..summary import Function as Signature
 from ..syntax.document import FunctionNode
+
+_NONE = Constant("None", "None")
 
 
 class ClassMember(NamedTuple):
@@ -30,6 +33,7 @@ class SourceIndex:
         self._found: dict[tuple[ClassDef, str, ClassDef | None], ClassMember | None] = {}
         self._lineages: dict[ClassDef, list[ClassDef]] = {}
         self._overriding: dict[tuple[ClassDef, str, Module], list[ClassDef]] = {}
+        self._result_classes: dict[FunctionDef, list[ClassDef]] = {}
         self._imports: dict[tuple[Module, str, Import], Scope] = {}
 
     def resolve(self, module: Module, dotted: str) -> Definition | None:
@@ -117,8 +121,27 @@ class SourceIndex:
             return True
         if self._types.record(cls).library and all(each.annotation for each in assignments):
             return False  # a field
-        is_constant = all(isinstance(each.value, Constant | None) for each in assignments)
-        return len(assignments) < len(bindings) or not is_constant or not self.is_assigned_to_instances(cls, name)
+        values = [each.value for each in assignments if each.value is not None]
+        is_set_later = _NONE in values and not self.is_assigned_to_instances(cls, name)
+        return len(assignments) < len(bindings) or is_set_later or not all(isinstance(v, Constant) for v in values)
+
+    def only_holds_arguments(self, cls: ClassDef) -> bool:
+        """Whether the standard library alone builds its instances."""
+        if cls.module.is_standard or self._types.record(cls).typed_dict:
+            return True
+        makers = (self.find(cls, name) for name in ("__new__", "__init__"))
+        is_standard = all(maker is None or maker.owner.module.is_standard for maker in makers)
+        return is_standard and not self.has_unknown_maker(cls)
+
+    def has_unknown_maker(self, cls: ClassDef) -> bool:
+        """A base that cannot be read, or a metaclass that takes over the call of the class."""
+        if self._types.open_base(cls):
+            return True
+        if not any(name == "metaclass" for each in self.lineage(cls) for name, _ in each.header.keywords):
+            return False
+        metaclass = self._types.as_instance(self._types.metaclass(cls))
+        owner = metaclass and self._types.owner(metaclass.cls, "__call__")
+        return not owner or owner.full_name != "builtins.type"
 
     def setters(self, cls: ClassDef, name: str) -> list[Function]:
         found = self.find(cls, name)
@@ -126,6 +149,19 @@ class SourceIndex:
             return []
         bodies = self._bodies(found.owner.module, self._bound(found.owner).get(name, []))
         return [body for body in bodies if "setter" in body.roles]
+
+    def is_operator(self, function: FunctionDef, cls: ClassDef) -> bool:
+        """Whether its result is an instance of the class, or a function that deals in those."""
+        if function not in self._result_classes:
+            results = " ".join(spell(each.returns.term) for each in function.definitions if each.returns)
+            heads = (
+                self._types.head(function.scope, name) for name in dict.fromkeys(re.findall(r"\w[\w.]*", results))
+            )
+            self._result_classes[function] = [head for head in heads if isinstance(head, ClassDef)]
+        return any(self.is_kin(other, cls) for other in self._result_classes[function])
+
+    def is_kin(self, other: ClassDef, cls: ClassDef) -> bool:
+        return not other.module.is_standard and (other in self.lineage(cls) or cls in self.lineage(other))
 
     def functions(self, definition: FunctionDef) -> list[Function]:
         """The bodies of a function, which for a stub are in the module beside it."""

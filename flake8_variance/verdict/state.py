@@ -1,5 +1,6 @@
 """What the type of a stored value says about it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -27,7 +28,7 @@ from ..link.types.model import (
     overloads_of,
     union,
 )
-from ..summary import spell
+from ..summary import Function, spell
 from .values import Existing, Fresh, Stored, Value, Values, View, merged
 
 # sound: its type follows the variance, so a widened reference may have it. inert: its type lacks the parameter.
@@ -53,6 +54,7 @@ class InstanceState:
         self._member = cache(self._types.member)
         self._standard = cache(self._types.standard)
         self._upcast = cache(self._types.upcast)
+        self.methods_taking_self = cache(self._methods_taking_self)
         self._natures: dict[tuple[View, Type], Nature] = {}
 
     # From one stored value to another
@@ -67,7 +69,7 @@ class InstanceState:
         type_ = self.member_type(self.own_type(holder.view.cls), name)
         if all(map(_is_placeholder, self._alternatives(type_))):
             return self.unknown(holder, name)
-        return self.part(Stored(holder, name, type_, exact and not holder.is_guess), type_)
+        return self._options(Stored(holder, name, type_, exact and not holder.is_guess))
 
     def unknown(self, holder: Existing, name: str) -> Values:
         return frozenset({Stored(holder, name, ANY, exact=False)})
@@ -81,8 +83,11 @@ class InstanceState:
         return Stored(holder, "", self.own_type(holder.view.cls))
 
     def part(self, stored: Stored, type_: Type, exact: bool = True) -> Values:
-        options = (option for option in self._alternatives(type_) if not _is_scalar(option))
-        return frozenset(Stored(stored.holder, stored.name, option, stored.exact and exact) for option in options)
+        return self._options(Stored(stored.holder, stored.name, type_, stored.exact and exact, True, stored.since))
+
+    def _options(self, stored: Stored) -> Values:
+        options = [option for option in self._alternatives(stored.type) if not _is_scalar(option)]
+        return frozenset(stored if option is stored.type else replace(stored, type=option) for option in options)
 
     def arguments(self, stored: Stored, ancestor: str) -> tuple[Type, ...] | None:
         """Its type arguments as an instance of a standard class, if it is one."""
@@ -92,7 +97,7 @@ class InstanceState:
     def contents(self, stored: Stored, *ancestors: str, index: int = 0) -> Values:
         """What it holds as the first of these standard classes that it is. A `T` stands for its own parts."""
         if isinstance(stored.type, Variable) and not isinstance(stored.type.symbol, ClassDef):
-            return frozenset({replace(stored, exact=False)})
+            return frozenset({replace(stored, exact=False, is_part=True)})
         for ancestor in ancestors:
             if arguments := self.arguments(stored, ancestor):
                 return self.part(stored, arguments[index])
@@ -123,7 +128,7 @@ class InstanceState:
     def result(self, stored: Stored) -> Values:
         """What calling it gives."""
         if isinstance(stored.type, Variable):
-            return frozenset({replace(stored, exact=False)})
+            return frozenset({replace(stored, exact=False, is_part=True)})
         if isinstance(stored.type, ClassObject):
             return self.part(stored, stored.type.args[0], exact=False)
         returned = [each.returns if isinstance(each, Callable) else ANY for each in overloads_of(stored.type)]
@@ -223,6 +228,18 @@ class InstanceState:
         signatures = [each.signature for each in overloads_of(stored.type) if isinstance(each, Callable)]
         return any(excess(flip(self.variance(signature, view)), view.allowed) for signature in signatures)
 
+    def _methods_taking_self(self, parameter: Parameter) -> frozenset[str]:
+        """Those of its bound that accept only a value of the receiver's own class, as `__lt__` often does."""
+        names = set()
+        for option in self._alternatives(self._types.bound_of(Variable(parameter)) or ANY):
+            bound = self._as_instance(option)
+            if bound is None:
+                continue
+            for cls in self._types.lineage(bound.cls):
+                symbols = cls.scope.namespace.symbols.items()
+                names |= {name for name, bindings in symbols if any(map(_takes_self, bindings))}
+        return frozenset(names)
+
     def variance(self, type_: Type, view: View, surely: bool = False) -> Variance:
         """That of the view's parameter in a type: the most that it may be, or the least."""
         if view.parameter not in type_.symbols:
@@ -288,6 +305,13 @@ class InstanceState:
             return None
         return View(subclass, passed.symbol, view.allowed)
 
+    def narrows(self, subclass: ClassDef, view: View) -> bool:
+        """Whether its instances cannot hold all that a widened reference may give them."""
+        base = self._types.inherited_as(subclass, view.cls)
+        passed = base.args[self._types.parameters(view.cls).index(view.parameter)] if base else ANY
+        takes_anything = isinstance(passed, Dynamic) or is_object(passed)
+        return not takes_anything and self.subclass_view(subclass, view) is None
+
 
 _MAX_NESTED = 200  # a recursive alias may expand without end
 
@@ -295,6 +319,13 @@ _MAX_NESTED = 200  # a recursive alias may expand without end
 def is_container_class(cls: ClassDef) -> bool:
     is_general = cls.full_name in ("builtins.object", "builtins.type")
     return cls.module.is_standard and cls.module.name in _CONTAINER_MODULES and not is_general
+
+
+def _takes_self(binding: object) -> bool:
+    if not isinstance(binding, Function) or not binding.arguments:
+        return False
+    receiver, *others = (spell(each.annotation.term) if each.annotation else "" for each in binding.arguments)
+    return any(word in ("Self", receiver) for other in others for word in re.findall(r"\w+", other))
 
 
 def _is_scalar(type_: Type) -> bool:

@@ -12,7 +12,7 @@ from ..analysis import Analysis
 from ..lattice import CONTRAVARIANT
 from ..link.names.definitions import Module
 from .arguments import MethodCall
-from .faults import Fault, Handover, overall, unproven, unsafe, worst
+from .faults import Fault, Handover, Judgement, overall, unproven, unsafe, worst
 from .flow.interpreter import Interpreter
 from .offenders import Offender, OffendingSignature
 from .source import ClassMember, SourceIndex
@@ -26,6 +26,7 @@ from .values import (
     class_value,
 )
 
+SETTING_UP = ("__post_init__", "__attrs_post_init__", "__setstate__")
 _CACHED = "is cached"
 
 
@@ -78,8 +79,23 @@ class Trials:
                 versions.append((inner or view, override))
         results = [self._result(run) for inner, member in versions if member for run in _runs(call, inner, member)]
         faults += [fault for result in results for fault in result.faults]
+        if name in SETTING_UP and worst(faults).how == "kept":
+            faults = [overall(unproven("it sets up a new instance, which is safe unless it is called again"))]
         handovers = {handover for result in results for handover in result.handovers}
         return TrialResult(tuple(faults), tuple(sorted(handovers, key=_in_order)))
+
+    def of_setter(self, offender: Offender, view: View) -> Judgement:
+        """Unsafe, unless its body shows that it does not keep the value as it is."""
+        setters = self._source.setters(view.cls, offender.member.name)
+        if setters and all(setter.obstacle == "only raises" for setter in setters):
+            return unproven("its setter only raises")
+        if setters and not any(setter.obstacle for setter in setters):
+            call = MethodCall(self._analysis, self._source, offender, view)
+            runs = _runs(call, view, ClassMember(offender.view.cls, tuple(setters), True))
+            faults = [fault for run in runs for fault in self._result(run).faults]
+            if {fault.keeps for fault in faults} - {""} == {"conversion"} and worst(faults).verdict != "unsafe":
+                return unproven("its setter converts the value before it keeps it")
+        return unsafe("writable", "it has a setter")
 
     def _result(self, run: _Run) -> TrialResult:
         if run not in self._results:

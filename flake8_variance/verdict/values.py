@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import ast
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal, NamedTuple, TypeAlias
@@ -48,7 +48,7 @@ class InputValue:
     """Something that the caller passes, or a part of it."""
 
     taint: Taint
-    origin: int | None = None  # the index of its parameter, or `RESULT`; None if other code passes it to a callback
+    origin: int | None = None  # the index of its parameter, or `RESULT`
     is_peer: bool = False  # it may be another instance of the class
     holds_peer: bool = False
     is_container: bool = False  # surely one of the standard library
@@ -81,6 +81,8 @@ class Stored:
     name: str
     type: Type  # a union only if it is written to
     exact: bool = True  # false if it may be a copy, as the result of a call may
+    is_part: bool = False  # it is inside the attribute, or comes from a call on it
+    since: int = 0  # how often the attribute had let go of something when it was read
 
     def __hash__(self) -> int:
         return hash((self.holder, _stable(self.name), self.type.size, self.exact))
@@ -89,6 +91,10 @@ class Stored:
         if self.holder.is_peer:
             return f"another instance's {self.name}" if self.name else "another instance"
         return f"self.{self.name}" if self.name else "self"
+
+    @property
+    def described(self) -> str:
+        return f"a value from {self}" if self.is_part else str(self)
 
 
 @record
@@ -166,6 +172,7 @@ class Super:
 Value: TypeAlias = InputValue | Existing | Stored | Fresh | Shared | Symbol | Closure | BoundMethod | Super
 Values: TypeAlias = frozenset[Value]
 CONSTANT: Values = frozenset()
+CALLBACK_ARGUMENT = InputValue(Taint.POSSIBLE, origin=-2)  # from code that is not followed
 Bindings: TypeAlias = dict[str, Values]
 
 
@@ -205,18 +212,25 @@ class CallArguments(NamedTuple):
     keywords: tuple[tuple[str, Values], ...] = ()
     spread: Values = CONSTANT  # from `*` or `**`, and so for any parameter
     may_omit: bool = False  # a parameter may have its default instead
+    spreads_keywords: bool = True  # false if the spread is only from `*`
 
     def at(self, index: int) -> Values:
         return self.positional[index] if index < len(self.positional) else self.spread
 
     def keyword(self, name: str) -> Values:
-        return dict(self.keywords).get(name, self.spread)
+        return dict(self.keywords).get(name, self.spread if self.spreads_keywords else CONSTANT)
 
     def after(self, count: int) -> CallArguments:
         return self._replace(positional=self.positional[count:])
 
     def without(self, name: str) -> CallArguments:
         return self._replace(keywords=tuple(pair for pair in self.keywords if pair[0] != name))
+
+    def mapped(self, change: Callable[[Values], Values]) -> CallArguments:
+        keywords = tuple((name, change(values)) for name, values in self.keywords)
+        return self._replace(
+            positional=tuple(map(change, self.positional)), keywords=keywords, spread=change(self.spread)
+        )
 
     def everything(self) -> Values:
         return merged((*self.positional, *(values for _, values in self.keywords), self.spread))

@@ -1,3 +1,5 @@
+import contextlib
+
 import pytest
 
 from flake8_variance.bodies.index import SearchScope
@@ -10,7 +12,8 @@ class Court:
     """The judge of one module, asked by name."""
 
     def __init__(self, root, name):
-        workspace = Request([str(root / name)], read_options({"no-cache": True}, str(root), "")).open()
+        with contextlib.chdir(root):  # for short paths in reasons
+            workspace = Request([str(root / name)], read_options({"no-cache": True}, str(root), "")).open()
         self._analysis, module = workspace.unit(str(root / name))
         self._classes = {cls.name: cls for cls in self._analysis.classes(module)}
         self._judge = Judge(SearchScope(self._analysis))

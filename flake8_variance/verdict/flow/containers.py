@@ -8,6 +8,7 @@ from ..values import CONSTANT, CallArguments, Fresh, Stored, Taint, Values, give
 from .machine import Machine
 
 EXTENDING = library.EXTENDING | library.INTERSECTING
+ORDER = ("__lt__", "__gt__", "__le__", "__ge__")
 _VERBS = {
     "append": "appends it to",
     "appendleft": "appends it to",
@@ -19,6 +20,8 @@ _VERBS = {
 def call(machine: Machine, node: ast.AST, container: Fresh | Stored, name: str, arguments: CallArguments) -> Values:
     if name in library.CHANGING:
         _change(machine, node, container, name, arguments)
+    if isinstance(container, Stored) and (name in library.REMOVING or name in ("clear", "__setitem__")):
+        machine.heap.release(container, is_whole=False)
     keys, items = machine.elements(node, only(container)), _items(machine, container)
     if name == "__getitem__":
         _look_up(machine, container, arguments.at(0))
@@ -28,9 +31,11 @@ def call(machine: Machine, node: ast.AST, container: Fresh | Stored, name: str, 
     if name in library.GIVING_AN_ITEM or name == "__next__":
         return items | arguments.after(1).everything()
     if name == "sort":
-        machine.call(node, arguments.keyword("key"), given(items))
+        machine.meet(machine.call(node, arguments.keyword("key"), given(items)) or items, *ORDER)
     if name in library.COMBINING and machine.state.is_mapping(container):
         return machine.dictionary(node, keys, items)
+    if name == "difference":
+        return machine.collection(node, keys)
     if name in library.COMBINING or name in library.ITERATING:
         return machine.collection(node, keys | machine.elements(node, arguments.everything()))
     if name == "values":

@@ -18,10 +18,12 @@ from ..heap import ADDED_ELSEWHERE, ITEMS, Heap
 from ..offenders import OffendingSignature
 from ..state import InstanceState
 from ..values import (
+    CALLBACK_ARGUMENT,
     RESULT,
     BoundMethod,
     CallArguments,
     Closure,
+    Environment,
     Existing,
     Fresh,
     InputValue,
@@ -36,6 +38,7 @@ from ..values import (
     only,
 )
 
+_MAX_LEVEL = 4  # a container may hold itself
 _REFLECTING = library.BY_NAME | library.PRYING | library.INTROSPECTING
 Call = Callable[[ast.AST, Values, CallArguments], Values]
 
@@ -69,6 +72,7 @@ class Escapes:
         self._signature = signature
         self._call = call
         self.sent = InputValue(signature.taint_to_result, RESULT)  # to a result that is a function or a generator
+        self.runs_closures = True
         self._seen: set[tuple[Value, object]] = set()
         self._callback = ast.Call(ast.Name("callback"), [], [])  # stands for each call by other code
 
@@ -85,13 +89,15 @@ class Escapes:
 
     def into_argument(self, values: Values, receiver: InputValue) -> None:
         """A descriptor or a typed key keeps its values in other objects, and reads them back as its own."""
-        if receiver.taint in (Taint.NONE, Taint.POSSIBLE):
-            self._faults.suspect(values, "stores it in an argument, from which the instance may read it back")
+        is_untyped = receiver.taint in (Taint.NONE, Taint.POSSIBLE) and receiver != CALLBACK_ARGUMENT
+        if is_untyped and self._heap.taint(values) is Taint.FOREIGN:
+            clause = "may keep it in an argument, from which the instance could read it back"
+            self._faults.doubt(clause, self._heap.origins(values))
 
     def in_exception(self, values: Values) -> None:
         self._leave(values, _Exit("puts {} in an exception"))
 
-    def to_code(self, values: Values, callee: Value, result: Fresh) -> None:
+    def to_code(self, values: Values, callee: Value, result: Fresh, is_read: bool) -> None:
         if isinstance(callee, InputValue):
             is_callback = callee.taint is Taint.FOREIGN and self._heap.taint(values) < Taint.POSSIBLE
             self._leave(values, _to_caller(callee)._replace(result=result, is_callback=is_callback))
@@ -102,8 +108,8 @@ class Escapes:
             if isinstance(callee.definition, ClassDef | FunctionDef):
                 module = callee.definition.scope.module
         elif isinstance(callee, Stored):
-            name = str(callee)
-        has_foreign = result.cls is None and self._heap.taint(values) is Taint.FOREIGN
+            name = callee.described
+        has_foreign = not is_read and result.cls is None and self._heap.taint(values) is Taint.FOREIGN
         self._leave(values, _Exit(f"hands {{}} to {name}", False, module, result, has_foreign))
 
     def stay(self, values: Values) -> None:
@@ -120,7 +126,7 @@ class Escapes:
             if way.result and isinstance(value, Fresh) and value.kind != "tuple":
                 self._heap.put(value, ADDED_ELSEWHERE, only(way.result))
             # What other code has made was looked into on its way there. That keeps a chain of calls linear.
-            if self._is_new(value, (way.module, way.has_foreign) if is_opaque else way):
+            if self._is_new(value, (way.module, way.has_foreign, way.origin) if is_opaque else way):
                 self._faults.step()
                 self._leave_one(value, way)
 
@@ -136,10 +142,10 @@ class Escapes:
                 faults.hand_over(self._view, False, way.module, way.clause.format("another instance"))
             case Stored():
                 self._leave_stored(value, way)
-            case Shared(is_container=True) if way.has_foreign:
+            case Shared() if way.has_foreign:
                 faults.doubt(way.clause.format(f"it and {value.name}"))
-            case Shared() if way.surely and self._view.allowed is not COVARIANT:
-                faults.doubt(way.clause.format(value.name))
+            case Shared() if way.origin is not None and self._may_be_misread(value, way):
+                faults.doubt(way.clause.format(value.name), [way.origin])
             case Symbol() if value.standard in _REFLECTING:
                 faults.doubt(way.clause.format(f"{value.name}()"))
             case Fresh():
@@ -149,16 +155,19 @@ class Escapes:
                 self._leave(only(value.receiver), way)
             case BoundMethod(receiver=Stored() as stored) if self._state.class_of(stored) is None:
                 self._leave_stored(stored, way._replace(surely=False))
-            case Closure() | BoundMethod() | Symbol(definition=FunctionDef()) if self._can_be_followed(value):
-                returned = self._called_back(value, InputValue(Taint.POSSIBLE))
+            case Closure(enclosing=Environment()) if not self.runs_closures:
+                pass
+            case Closure() | BoundMethod() | Symbol(definition=FunctionDef(), standard=""):
+                returned = self._called_back(value, CALLBACK_ARGUMENT)
                 if way.result:
                     heap.put(way.result, ITEMS, returned)
                 self._leave(returned, way._replace(surely=False))
 
-    def _can_be_followed(self, function: Value) -> bool:
-        if isinstance(function, Symbol) and isinstance(function.definition, FunctionDef):
-            return function.definition.scope.module is self._faults.place[0]
-        return True
+    def _may_be_misread(self, shared: Shared, way: _Exit) -> bool:
+        """In a contravariant class anything from elsewhere may be an earlier input."""
+        if self._view.allowed is not COVARIANT:
+            return True
+        return shared.is_container if way.origin == RESULT else self._signature.callback_may_change
 
     def _called_back(self, function: Value, argument: InputValue) -> Values:
         return self._call(self._callback, only(function), CallArguments(spread=only(argument)))
@@ -171,28 +180,31 @@ class Escapes:
         is_misread = signature.callback_may_change or self._view.allowed is not COVARIANT
         self._faults.expose(stored, way.clause, way.surely and is_misread, way.origin)
         if nature == "inert" and way.has_foreign and self._may_change(stored):
-            self._faults.doubt(way.clause.format(f"it and {stored}"))
+            self._faults.doubt(way.clause.format(f"it and {stored.described}"))
         is_at_risk = way.has_foreign or (way.surely and signature.callback_may_change)
         if nature == "sound" and is_at_risk and self._state.may_hide_container(stored) and stored.exact:
-            self._faults.doubt(way.clause.format(stored) + ", which may change it")
+            self._faults.doubt(way.clause.format(stored.described) + ", which may change it")
         if nature == "sound":
             cls = self._state.class_of(stored)
             for view in self._state.nested_views(stored.type, stored.holder.view):
                 is_direct = view.cls is cls and stored.exact and not stored.holder.is_peer
-                self._faults.hand_over(view, is_direct, way.module, way.clause.format(stored))
+                self._faults.hand_over(view, is_direct, way.module, way.clause.format(stored.described))
 
     def _may_change(self, stored: Stored) -> bool:
         return stored.exact and not self._state.is_immutable(stored) and not isinstance(stored.type, Variable)
 
     # The result
 
-    def give_back(self, values: Values, is_whole: bool) -> None:
+    def give_back(self, values: Values, level: int) -> None:
+        """`level` is 0 for the result itself, 1 for its items, and so on."""
+        level = min(level, _MAX_LEVEL)
         for value in values:
-            if self._is_new(value, (is_whole, self._faults.place)):
+            if self._is_new(value, (level, self._faults.place)):
                 self._faults.step()
-                self._give_back(value, is_whole)
+                self._give_back(value, level)
 
-    def _give_back(self, value: Value, is_whole: bool) -> None:
+    def _give_back(self, value: Value, level: int) -> None:
+        is_whole = level == 0
         heap, faults, offends = self._heap, self._faults, self._signature.result_offends
         if offends and isinstance(value, Fresh) and value.kind != "tuple" and (where := heap.kept_in(value)):
             if self._state.is_container(value) and where.startswith("self."):
@@ -200,21 +212,23 @@ class Escapes:
             faults.doubt(f"returns what it also keeps in {where}", [RESULT])
         match value:
             case Fresh(kind="object"):
-                self._leave(heap.contents(value), _Exit("shares {} with its result"))
+                self._leave(
+                    heap.contents(value), _Exit("shares {} with its result", origin=RESULT if offends else None)
+                )
             case Fresh(kind="opaque"):
-                self._check_passed_through(value)
+                self._check_passed_through(value, level)
             case Fresh():
-                self.give_back(heap.contents(value), is_whole and _is_coroutine(value))
+                self.give_back(heap.contents(value), level + (not _is_coroutine(value)))
             case BoundMethod() if _is_part(value):
-                self.give_back(only(value.receiver), is_whole)
+                self.give_back(only(value.receiver), level)
             case BoundMethod(receiver=Stored() as stored) if self._state.class_of(stored) is None:
-                self.give_back(self._state.contents(stored), is_whole)
+                self.give_back(self._state.contents(stored), level)
             case Closure() | BoundMethod():
-                self.give_back(self._called_back(value, self.sent), is_whole=False)
+                self.give_back(self._called_back(value, self.sent), level + 1)
             case Stored() if offends:
                 self._give_back_stored(value, is_whole)
             case Shared() | Symbol(definition=Missing()) if offends:
-                faults.doubt(f"returns {value.name}, which is not new", [RESULT])
+                self._give_back_shared(value.name, level)
             case Existing() if offends and is_whole:
                 faults.doubt("returns an existing instance, as a type that does not follow the variance", [RESULT])
             case Existing() | Super() if offends:
@@ -232,15 +246,23 @@ class Escapes:
         if state.nature(stored) == "inert":
             is_disguised = state.is_container(stored) and not state.is_immutable(stored)
         if is_disguised or (is_whole and not is_item and state.nature(stored) != "unsound"):
-            self._faults.doubt(f"returns {stored}, which is not new", [RESULT])
+            self._faults.doubt(f"returns {stored.described}, which may not be new", [RESULT])
 
-    def _check_passed_through(self, opaque: Fresh) -> None:
-        """A helper that makes a list of a sequence may well return the same one."""
-        is_projects = opaque.cls is not None and not opaque.cls.module.is_standard
-        if self._signature.result_is_mutable and not is_projects:
-            for value in self._heap.reach(only(opaque)):
-                if isinstance(value, Stored) and value.exact and self._state.may_hide_container(value):
-                    self._faults.doubt(f"returns what other code makes of {value}, which may not be new", [RESULT])
+    def _give_back_shared(self, name: str, level: int) -> None:
+        if self._view.allowed is not COVARIANT:
+            self._faults.doubt(f"returns {name}, which may come from an earlier input", [RESULT])
+        elif level < self._signature.result_depth:
+            self._faults.doubt(f"returns {name}, which may not be new", [RESULT])
+
+    def _check_passed_through(self, opaque: Fresh, level: int) -> None:
+        """Unless it is what a class has just built, it may be anything that went into it."""
+        if not self._signature.result_offends or (opaque.cls and self._view.allowed is COVARIANT):
+            return
+        for value in self._heap.reach(only(opaque)):
+            if isinstance(value, Shared):
+                self._give_back_shared(value.name, level)
+            elif isinstance(value, Stored) and value.exact and self._state.may_hide_container(value):
+                self._give_back_shared(f"what other code makes of {value.described}", level)
 
 
 def _to_caller(receiver: InputValue) -> _Exit:

@@ -438,7 +438,10 @@ class Frame:
                 spread |= machine.call_method(keyword, self._value(keyword.value), "__getitem__", given(CONSTANT))
             else:
                 keywords.append((keyword.arg, self._value(keyword.value)))
-        return machine.call(node, callee, CallArguments(tuple(positional), tuple(keywords), spread))
+        arguments = CallArguments(
+            tuple(positional), tuple(keywords), spread, False, len(keywords) < len(node.keywords)
+        )
+        return machine.call(node, callee, arguments)
 
     def _super(self, node: ast.Call, owner: ClassDef) -> Values:
         if node.args and ast.unparse(node.args[0]) != owner.name:

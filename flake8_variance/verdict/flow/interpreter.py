@@ -5,6 +5,7 @@ what it is known to give so far, and passes are repeated until none has read any
 """
 
 import ast
+from collections.abc import Hashable
 
 from ...analysis import Analysis
 from ...bodies import library
@@ -36,24 +37,11 @@ from ..values import (
 )
 from . import containers, standard
 from .frames import Frame
+from .functions import FunctionCalls
 from .machine import Machine, holder_of
 from .members import Members
 from .stored import StoredValues
 
-_STORING = (
-    "add",
-    "append",
-    "extend",
-    "insert",
-    "push",
-    "put",
-    "register",
-    "save",
-    "set",
-    "store",
-    "update",
-    "write",
-)
 _UNKNOWN_OBJECT = Shared("an object from other code")
 
 
@@ -69,8 +57,9 @@ class Interpreter(Machine):
     ) -> None:
         super().__init__(analysis, state, source, home, view, signature)
         self.members = Members(self)
-        self.stored = StoredValues(self)
-        self._frames: dict[tuple[Closure, tuple[tuple[str, Values], ...]], Frame] = {}
+        self.stored = StoredValues(self, self.members)
+        self._frames: dict[Hashable, Frame] = {}
+        self._functions = FunctionCalls(self)
         self._have_run: set[Frame] = set()
 
     def run(self, method: Closure, arguments: CallArguments) -> None:
@@ -79,10 +68,10 @@ class Interpreter(Machine):
                 self.heap.begin_pass()
                 self.escapes.begin_pass()
                 self._have_run.clear()
-                frame = self._enter_frame(method, arguments)
+                frame = self._enter_frame(method.node, method, arguments)
                 for line, values in list(self.heap.read_all(frame.returns).items()):
                     self.faults.place = method.module, line
-                    self.escapes.give_back(values, is_whole=not frame.is_generator)
+                    self.escapes.give_back(values, level=int(frame.is_generator))
         except (TooComplexError, RecursionError):
             self.faults.give_up()
 
@@ -136,7 +125,7 @@ class Interpreter(Machine):
     def _call(self, node: ast.AST, callee: Value, arguments: CallArguments) -> Values:
         match callee:
             case Closure():
-                return self._enter_frame(callee, arguments).result()
+                return self._enter_frame(node, callee, arguments).result()
             case BoundMethod():
                 return self._call_method(node, callee.receiver, callee.name, arguments)
             case Existing() | Fresh(kind="object"):
@@ -145,8 +134,10 @@ class Interpreter(Machine):
                 return self.stored.call(node, callee, arguments)
             case Symbol():
                 return self._call_named(node, callee, arguments)
-            case Shared() if self.heap.taint(arguments.everything()) is Taint.FOREIGN:
-                self.faults.doubt(f"passes it to {callee.name}, which cannot be followed")
+            case Shared():
+                self.faults.suspect(arguments.everything(), f"passes it to {callee.name}, which cannot be followed")
+            case Fresh(kind="opaque"):
+                self._call_opaque(callee, _UNKNOWN_OBJECT.name, arguments.everything())
             case InputValue(is_peer=True):
                 as_peer = self.overloaded(node, only(callee), "__call__", arguments)
                 return as_peer | self.unknown_call(node, callee, arguments)
@@ -159,21 +150,19 @@ class Interpreter(Machine):
             return self.unknown_call(node, callee, arguments) if known is None else known
         if isinstance(definition, ClassDef):
             return self.members.construct(node, callee, definition, arguments)
-        if not isinstance(definition, FunctionDef) or definition.scope.module is not self.faults.place[0]:
-            return self.unknown_call(node, callee, arguments)
-        module, results = definition.scope.module, []
-        for body in self.source.functions(definition):
-            results.append(self._enter_frame(Closure(body.node, module), arguments).result())
-            if "cached" in body.roles:
-                results.append(only(Shared(f"the cache of {callee.name}()")))
-            if body.obstacle:
-                results.append(self.unknown_call(node, callee, arguments))
-        return merged(results) if results else self.unknown_call(node, callee, arguments)
+        if isinstance(definition, FunctionDef):
+            return self._functions.call(node, callee, definition, arguments)
+        return self.unknown_call(node, callee, arguments)
 
-    def _enter_frame(self, code: Closure, arguments: CallArguments) -> Frame:
+    def _call_opaque(self, opaque: Fresh, name: str, passed: Values) -> None:
+        """What the caller's code or a function without state has made leads nowhere else."""
+        if self.heap.shared_in(only(opaque)):
+            self.faults.suspect(passed, f"passes it to {name}, which cannot be followed")
+
+    def _enter_frame(self, call: ast.AST, code: Closure, arguments: CallArguments) -> Frame:
         if code.receiver is not None:
             arguments = arguments._replace(positional=(only(code.receiver), *arguments.positional))
-        parameters = self._bound(code, arguments)
+        parameters = self._bound(call, code, arguments)
         key = code, tuple(parameters.items())
         if key not in self._frames:
             self._frames[key] = Frame(self, code, parameters)
@@ -185,7 +174,7 @@ class Interpreter(Machine):
             self.faults.place = place
         return frame
 
-    def _bound(self, code: Closure, arguments: CallArguments) -> Bindings:
+    def _bound(self, call: ast.AST, code: Closure, arguments: CallArguments) -> Bindings:
         signature = code.node.args
         positional = [parameter.arg for parameter in (*signature.posonlyargs, *signature.args)]
         named = [parameter.arg for parameter in (*signature.args, *signature.kwonlyargs)]
@@ -202,10 +191,10 @@ class Interpreter(Machine):
                 bound[name] |= default
         if signature.vararg:
             rest = merged((*arguments.positional[len(positional) :], arguments.spread))
-            bound[signature.vararg.arg] = self.collection(signature.vararg, rest)
+            bound[signature.vararg.arg] = self.collection(call, rest)
         if signature.kwarg:
             rest = merged((*extra.values(), arguments.spread))
-            bound[signature.kwarg.arg] = self.dictionary(signature.kwarg, CONSTANT, rest)
+            bound[signature.kwarg.arg] = self.dictionary(call, CONSTANT, rest)
         return bound
 
     def _defaults_of(self, code: Closure) -> Bindings:
@@ -221,8 +210,9 @@ class Interpreter(Machine):
 
     def _call_method(self, node: ast.AST, receiver: Value, name: str, arguments: CallArguments) -> Values:
         everything = arguments.everything()
-        if isinstance(receiver, InputValue) and name.strip("_").startswith(_STORING):
+        if isinstance(receiver, InputValue) and name not in library.READING:
             self.escapes.into_argument(everything, receiver)
+            self.meet(everything | only(receiver), name)
         match receiver:
             case Stored():
                 return self.stored.call_method(node, receiver, name, arguments)
@@ -244,4 +234,6 @@ class Interpreter(Machine):
                 self.keep(receiver, everything, surely=False)
             case Fresh(kind="opaque") if name in library.CHANGING:
                 self.keep(_UNKNOWN_OBJECT, everything)
+            case Fresh(kind="opaque") if name not in library.READING:
+                self._call_opaque(receiver, f"{name}() of {_UNKNOWN_OBJECT.name}", everything)
         return self.unknown_call(node, receiver, arguments)

@@ -5,6 +5,7 @@ and `interpreter.py` supplies those three.
 """
 
 import ast
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,8 +13,20 @@ from dataclasses import replace
 from ...analysis import Analysis
 from ...bodies import library
 from ...bodies.library import standard_name
-from ...link.names.definitions import ClassDef, Missing, Module, Scope, VariableDef, is_private
-from ...summary import Call, Constant, Import, Operation, Term
+from ...lattice import COVARIANT
+from ...link.names.definitions import (
+    ClassDef,
+    FunctionDef,
+    Missing,
+    Module,
+    NewTypeDef,
+    Scope,
+    TypeVariable,
+    VariableDef,
+    is_private,
+)
+from ...link.types.model import Callable as CallableType
+from ...summary import Call, Constant, Import, Operation, spell
 from ..faults import Faults, TooComplexError
 from ..heap import ITEMS, KEYS, Heap
 from ..offenders import OffendingSignature
@@ -39,7 +52,7 @@ from ..values import (
 )
 from .escapes import Escapes
 
-_MAX_DEPTH = 20  # calls and other operations, one inside the other
+_MAX_DEPTH = 40  # calls and other operations, one inside the other
 _MUTABLE_CLASSES = frozenset({"list", "set", "dict", "deque", "defaultdict", "OrderedDict"})
 
 
@@ -58,6 +71,7 @@ class Machine(ABC):
         self.source = source
         self.home = home  # of the class that is judged
         self.view = view
+        self.result_offends = signature.result_offends
         self.heap = Heap(state)
         self.faults = Faults(state, self.heap, home)
         self.escapes = Escapes(state, self.heap, self.faults, view, signature, self.call)
@@ -89,8 +103,7 @@ class Machine(ABC):
         definition = self.analysis.types.head(scope, name)
         is_function = standard_name(definition).startswith(library.RANDOM)
         if (isinstance(definition, VariableDef) and not is_function) or definition is None:
-            value = definition.assignment.value if definition else None
-            return CONSTANT if name == "NotImplemented" else _variable(name, value)
+            return CONSTANT if name == "NotImplemented" else _variable(name, definition)
         return only(Symbol(scope, name, definition, standard_name(definition)))
 
     # New objects
@@ -153,6 +166,11 @@ class Machine(ABC):
         self.faults.keep(target, values, verb, surely)
         self.escapes.stay(values)
 
+    def is_worth_following(self, module: Module, passed: Values) -> bool:
+        """A dependency counts as code that cannot be read, as long as nothing is at stake."""
+        is_near = module is self.faults.place[0] or self.analysis.owns(module)
+        return is_near or self.result_offends or self.heap.taint(passed) is not Taint.NONE
+
     def defines(self, values: Values, name: str) -> bool:
         """Whether one of them is of a project's class, which has the member or has a subclass nearby that does."""
         classes = (cls for value in values if self.state.is_instance(value) and (cls := self.state.class_of(value)))
@@ -182,11 +200,13 @@ class Machine(ABC):
             return classes | self.call(node, self.attribute(node, receivers - classes, name), arguments)
         return self.call(node, self.attribute(node, receivers, name), arguments)
 
-    def unknown_call(self, node: ast.AST, callee: Value, arguments: CallArguments) -> Values:
-        """Code that is not read. Its result may be, or hold, anything that it was given."""
+    def unknown_call(self, node: ast.AST, callee: Value, arguments: CallArguments, is_read: bool = False) -> Values:
+        """Code that is not followed with these values. Its result may be, or hold, anything that it was given."""
         definition = callee.definition if isinstance(callee, Symbol) else None
         fresh = Fresh(node, "opaque", definition if isinstance(definition, ClassDef) else None)
         passed = arguments.everything()
+        if isinstance(callee, Symbol) and not is_read:
+            self._call_unread(fresh, callee, passed)
         if isinstance(callee, InputValue):
             self.heap.put(fresh, ITEMS, only(InputValue(callee.taint, callee.origin)))
         elif isinstance(callee, Fresh | Existing):
@@ -196,10 +216,44 @@ class Machine(ABC):
             ITEMS,
             frozenset(InputValue(v.taint, v.origin) if isinstance(v, InputValue) else v for v in passed),
         )
-        self.escapes.to_code(passed, callee, fresh)
+        self.escapes.to_code(passed, callee, fresh, is_read)
         if isinstance(callee, InputValue):
             return frozenset({fresh, callee.part()})
         return frozenset({fresh, callee}) if isinstance(callee, Shared) else only(fresh)
+
+    def _call_unread(self, result: Fresh, callee: Symbol, passed: Values) -> None:
+        """It may keep what it is given and give what others hold, unless it is known to have no state."""
+        self.meet(passed)
+        others = (value for value in passed if not isinstance(getattr(value, "definition", None), FunctionDef))
+        unread = list(filter(_may_have_state, (callee, *others)))
+        if unread or self.view.allowed is not COVARIANT:
+            self.heap.put(result, ITEMS, only(Shared(f"what {callee.name}() gives")))
+        only_holds = unread == [callee] and result.cls is not None and self.source.only_holds_arguments(result.cls)
+        if unread and not only_holds:
+            self.faults.suspect(passed, f"passes it to {callee.name}(), which cannot be followed")
+
+    def meet(self, values: Values, *methods: str) -> None:
+        """The values are operands of one of these methods, or of any. A bound may ask for one class there."""
+        strict = self.state.methods_taking_self(self.view.parameter)
+        if not (strict.intersection(methods) if methods else strict) or self.view.allowed is not COVARIANT:
+            return
+        held = [value for value in self.heap.reach(values) if isinstance(value, Stored)]
+        typed = [value for value in held if self.state.nature(value) != "inert"]
+        own = next((value for value in typed if not value.holder.is_peer), None)
+        if own and (any(value.holder.is_peer for value in typed) or self.heap.taint(values) is Taint.FOREIGN):
+            clause = f"uses it together with {own.described}, and the bound's methods take only Self"
+            self.faults.doubt(clause, self.heap.origins(values))
+
+    def may_be_of_subclass(self, cls: ClassDef, held: Values) -> None:
+        """A new instance has the class of an existing one, which may not take a value of another type."""
+        if self.heap.taint(held) is not Taint.FOREIGN:
+            return
+        own = self.view if cls is self.view.cls else self.state.subclass_view(cls, self.view)
+        views = [own] if own else [View(cls, each, self.view.allowed) for each in self.analysis.parameters(cls)]
+        for subclass in self.source.subclasses(cls, self.home):
+            if any(self.state.narrows(subclass, view) for view in views):
+                clause = f"may put it in a new '{subclass.name}', which takes a narrower type"
+                self.faults.doubt(clause, self.heap.origins(held))
 
     # Parts
 
@@ -316,8 +370,11 @@ class Machine(ABC):
         return only(value)
 
 
-def _variable(name: str, value: Term | None) -> Values:
-    match value:
+def _variable(name: str, definition: VariableDef | None) -> Values:
+    annotation = definition.assignment.annotation if definition else None
+    if annotation and not _MUTABLE_CLASSES.isdisjoint(re.findall(r"\w+", spell(annotation.term))):
+        return only(Shared(name, is_container=True))
+    match definition.assignment.value if definition else None:
         case Constant(kind="str" | "bytes" | "int" | "float" | "bool") | Call(callee="object"):
             return CONSTANT
         case Operation(operator="list" | "set" | "dict"):
@@ -332,6 +389,17 @@ def _variable(name: str, value: Term | None) -> Values:
 def holder_of(value: Value) -> Value:
     """An attribute of an object that is not understood stands for a part of that object."""
     return value.receiver if isinstance(value, BoundMethod) else value
+
+
+def _may_have_state(value: Value) -> bool:
+    match value:
+        case Symbol(standard="", definition=definition):
+            return not isinstance(definition, NewTypeDef | TypeVariable)
+        case Symbol():
+            return not library.is_stateless(value.standard)
+        case Stored():
+            return isinstance(value.type, CallableType)
+    return isinstance(value, Shared)
 
 
 def _is_unknown(value: Value) -> bool:

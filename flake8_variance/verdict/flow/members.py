@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...bodies import library
 from ...bodies.functions import Function
-from ...link.names.definitions import ClassDef, is_private
+from ...link.names.definitions import END, ClassDef, is_private
 from ..heap import ANY_FIELD
 from ..source import ClassMember
 from ..values import (
@@ -28,8 +28,6 @@ from ..values import (
 )
 from .machine import Machine
 
-_PLAIN_METACLASSES = ("ABCMeta", "abc.ABCMeta")
-
 
 class Members:
     def __init__(self, machine: Machine) -> None:
@@ -48,6 +46,8 @@ class Members:
         cls = self._state.class_of(receiver)
         if isinstance(receiver, Symbol):
             return self.of_class(receiver, name, after)
+        if isinstance(receiver, Stored) and after:
+            return self.methods(receiver, name, after) or self._state.unknown(receiver.holder, receiver.name)
         if cls is None or isinstance(receiver, Stored):
             return self._machine.attribute(node, only(receiver), name)
         if name == "__class__":
@@ -55,7 +55,7 @@ class Members:
         if name in ("__setattr__", "__getattribute__") and (after or not self._source.find(cls, name)):
             return only(BoundMethod(Super(receiver, cls), name))
         if isinstance(receiver, Existing):
-            return self._of_existing(receiver, name, after)
+            return frozenset(map(self._heap.as_read_now, self._of_existing(receiver, name, after)))
         assert isinstance(receiver, Fresh)
         return self._of_new(node, receiver, cls, name, after)
 
@@ -99,16 +99,32 @@ class Members:
             return True
         return found is not None and found.owner is not cls and self._types.open_base(cls) is not None
 
-    def _bound(self, receiver: Existing | Fresh, found: ClassMember, body: Function) -> Values:
+    def _bound(self, receiver: Existing | Fresh | Stored, found: ClassMember, body: Function) -> Values:
         code = Closure(body.node, found.owner.module, found.owner, receiver)
         if "staticmethod" in body.roles:
             return only(replace(code, receiver=None))
         if "classmethod" in body.roles:
             cls = self._state.class_of(receiver) or found.owner
-            return only(replace(code, receiver=class_value(cls, isinstance(receiver, Existing))))
+            return only(replace(code, receiver=class_value(cls, not isinstance(receiver, Fresh))))
         if body.roles & {"property", "cached_property"}:
             return self._machine.call(body.node, only(code), CallArguments())
         return only(code)
+
+    def methods(self, stored: Stored, name: str, after: ClassDef | None = None) -> Values:
+        """A method of a stored object with its overrides, if all of them can be read."""
+        cls = self._state.class_of(stored)
+        if cls is None or cls.module.is_stub or self._types.is_protocol(cls):
+            return CONSTANT
+        classes = [cls] if after else [cls, *self._source.overriding(cls, name, self._machine.home)]
+        methods = []
+        for each in classes:
+            found = self._source.find(each, name, after)
+            if not found or not found.bodies or any(body.obstacle or body.is_cached for body in found.bodies):
+                return CONSTANT
+            if self._may_be_intercepted(each, found) or self._source.is_assigned_to_instances(each, name):
+                return CONSTANT
+            methods += [self._bound(stored, found, body) for body in found.bodies]
+        return merged(methods)
 
     def _of_new(self, node: ast.AST, fresh: Fresh, cls: ClassDef, name: str, after: ClassDef | None) -> Values:
         found = self._source.find(cls, name, after)
@@ -134,12 +150,10 @@ class Members:
         assert isinstance(cls, ClassDef)
         if name in ("__name__", "__qualname__", "__module__"):
             return CONSTANT
-        found = self._source.find(cls, name, after) if self._is_followed(cls) else None
+        found = None if named.standard else self._source.find(cls, name, after)
         if named.standard or (found is None and name in ("__new__", "__setattr__", "__getattribute__")):
             standard = f"{named.standard or 'builtins.object'}.{name}"
             return only(replace(named, name=f"{named.name}.{name}", standard=standard))
-        if not self._is_followed(cls) and self._source.declares_function(cls, name):
-            return only(BoundMethod(named, name))
         if found is None or not found.is_function:
             return only(Shared(f"{cls.name}.{name}"))
         subclasses = (
@@ -154,18 +168,15 @@ class Members:
             values.append(only(BoundMethod(Shared(f"{cls.name}.{name}()"), name)))
         return merged(values)
 
-    def _is_followed(self, cls: ClassDef) -> bool:
-        """Other classes are other code, like the functions of other modules."""
-        home = self._machine.view.cls
-        is_near = cls.module in (self._machine.home, self._faults.place[0]) or cls in self._source.lineage(home)
-        return is_near and not cls.module.is_stub
-
     # Writing
 
     def set(self, node: ast.AST, target: Value, name: str, values: Values) -> None:
         receiver = target.receiver if isinstance(target, Super) else target
         if isinstance(receiver, Existing):
-            self._machine.keep(self._state.slot(receiver, name), values)
+            slot = self._state.slot(receiver, name)
+            self._machine.keep(replace(slot, since=END), values)
+            if not any(isinstance(value, Stored) and value.name == name and not value.is_part for value in values):
+                self._heap.release(slot, is_whole=True)
             self._call_setters(node, receiver, receiver.view.cls, name, values)
         elif isinstance(receiver, Fresh) and receiver.kind == "object" and receiver.cls:
             self._heap.put(receiver, name, values)
@@ -183,48 +194,35 @@ class Members:
 
     def construct(self, node: ast.AST, named: Symbol, cls: ClassDef, arguments: CallArguments) -> Values:
         subclasses = self._source.overriding(cls, "__init__", self._machine.home) if named.or_subclass else []
-        view = self._machine.view
-        for subclass in subclasses:
-            if cls is view.cls and self._state.subclass_view(subclass, view) is None:
-                self._faults.doubt(f"may build a '{subclass.name}', whose constructor takes a narrower type")
-        return merged([self._construct(node, named, each, arguments) for each in (cls, *subclasses)])
+        built = merged([self._construct(node, named, each, arguments) for each in (cls, *subclasses)])
+        if named.or_subclass:
+            self._machine.may_be_of_subclass(cls, built | arguments.everything())
+        return built
 
     def _construct(self, node: ast.AST, named: Symbol, cls: ClassDef, arguments: CallArguments) -> Values:
-        if self._is_followed(cls) and self._has_own_new(cls):
+        record, maker = self._types.record(cls), self._source.find(cls, "__new__")
+        is_read = self._machine.is_worth_following(cls.module, arguments.everything())
+        if cls.module.is_stub or not is_read or self._source.has_unknown_maker(cls):
+            return self._machine.unknown_call(node, named, arguments)
+        if maker and maker.bodies and not self._source.find(cls, "__new__", after=maker.owner):
             with_class = arguments._replace(positional=(only(named), *arguments.positional))
             new = self._machine.call(node, self.of_class(class_value(cls), "__new__"), with_class)
             if self._source.find(cls, "__init__"):
                 self._machine.call_method(node, new, "__init__", arguments)
             return new
-        if not self._is_followed(cls) or not self._is_built_plainly(cls):
+        is_exception = maker is not None and maker.owner.full_name == "builtins.BaseException"
+        if record.named_tuple or record.typed_dict or (maker and not is_exception):
             return self._machine.unknown_call(node, named, arguments)
         fresh = Fresh(node, "object", cls)
         found = self._source.find(cls, "__init__")
-        if self._types.record(cls).library and not (found and found.owner is cls):
+        if record.library and not (found and found.owner is cls):
             self._heap.put(fresh, ANY_FIELD, merged((*arguments.positional, arguments.spread)))
             for name, values in arguments.keywords:
                 self._heap.put(fresh, name if self._source.has(cls, name) else ANY_FIELD, values)
             for hook in ("__post_init__", "__attrs_post_init__"):
                 self._machine.overloaded(node, only(fresh), hook, CallArguments(spread=arguments.everything()))
-        elif found:
+        elif found and not found.owner.module.is_standard:
             self._machine.call_method(node, only(fresh), "__init__", arguments)
         else:
             self._heap.put(fresh, ANY_FIELD, arguments.everything())
         return only(fresh)
-
-    def _has_own_new(self, cls: ClassDef) -> bool:
-        """One that leads to that of `object`."""
-        found = self._source.find(cls, "__new__")
-        return bool(found and found.bodies and not self._source.find(cls, "__new__", after=found.owner))
-
-    def _is_built_plainly(self, cls: ClassDef) -> bool:
-        record = self._types.record(cls)
-        if (
-            record.named_tuple
-            or record.typed_dict
-            or self._types.open_base(cls)
-            or self._source.find(cls, "__new__")
-        ):
-            return False
-        keywords = (pair for ancestor in self._source.lineage(cls) for pair in ancestor.header.keywords)
-        return all(name != "metaclass" or value.term in _PLAIN_METACLASSES for name, value in keywords)

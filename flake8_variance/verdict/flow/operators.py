@@ -28,6 +28,8 @@ def unary(machine: Machine, node: ast.AST, operator: ast.unaryop, operand: Value
 
 def binary(machine: Machine, node: ast.AST, left: Values, operator: ast.operator, right: Values) -> Values:
     forward, reflected = f"__{_NAMES[type(operator)]}__", f"__r{_NAMES[type(operator)]}__"
+    operands = (value for value in left | right if not machine.state.is_container(value))
+    machine.meet(frozenset(operands), forward, reflected)
     result = machine.overloaded(node, left, forward, given(right))
     result |= machine.overloaded(node, right, reflected, given(left))
     left = frozenset(value for value in left if not machine.defines(only(value), forward))
@@ -40,7 +42,8 @@ def binary(machine: Machine, node: ast.AST, left: Values, operator: ast.operator
         result |= machine.unknown_call(node, InputValue(Taint.NONE), given(left | right))
     elif any(isinstance(value, InputValue) and not value.is_container for value in left):
         machine.escapes.to_caller(frozenset(filter(machine.state.is_container, right)), InputValue(Taint.POSSIBLE))
-    plain = (left | right) - instances
+    is_difference = isinstance(operator, ast.Sub) and left and all(map(machine.state.is_container, left))
+    plain = left if is_difference else (left | right) - instances
     if any(machine.state.is_mapping(value) for value in plain):
         return result | machine.dictionary(node, machine.elements(node, plain), machine.items(node, plain))
     return result | (machine.collection(node, machine.elements(node, plain)) if plain else CONSTANT)
@@ -68,6 +71,7 @@ def compare(machine: Machine, node: ast.AST, left: Values, operator: ast.cmpop, 
     if type(operator) not in _COMPARISONS:
         return CONSTANT
     name, reflected = _COMPARISONS[type(operator)]
+    machine.meet(left | right, f"__{name}__", f"__{reflected}__")
     forward = [
         machine.overloaded(node, left, f"__{each}__", given(right)) for each in dict.fromkeys((name, reflected))
     ]

@@ -1,9 +1,12 @@
 """What the functions of the standard library do with their arguments. Any other is unknown code."""
 
 import ast
+import re
+from dataclasses import replace
 
 from ...bodies import library
 from ...bodies.scopes import dotted
+from ...lattice import COVARIANT
 from ...link.names.definitions import ClassDef
 from ..heap import ANY_FIELD
 from ..values import (
@@ -11,6 +14,7 @@ from ..values import (
     CallArguments,
     Existing,
     Fresh,
+    Shared,
     Stored,
     Super,
     Symbol,
@@ -36,14 +40,18 @@ def call(machine: Machine, node: ast.AST, callee: Symbol, arguments: CallArgumen
     name, first = callee.standard, arguments.at(0)
     if name in library.PRYING or name in library.INTROSPECTING:
         machine.faults.doubt(f"calls {callee.name}(), which cannot be followed")
-    if name in library.SERIALISING and not library.is_stateless(name):
-        machine.faults.suspect(
-            arguments.everything(), f"hands it to {callee.name}(), so that it may be loaded again"
-        )
     has_odd_keyword = any(keyword not in _KEYWORDS for keyword, _ in arguments.keywords)
     if has_odd_keyword and name not in _TAKING_ANY_KEYWORD:
         return None  # it may be an argument that is looked for by position
     holder, _, method = name.rpartition(".")
+    if name == "builtins.isinstance" and any(isinstance(value, Stored) for value in arguments.at(1)):
+        machine.faults.tested |= machine.heap.origins(first)
+    if name in library.ORDERING:
+        machine.meet(arguments.everything(), *containers.ORDER)
+    if name == "functools.wraps":
+        return only(replace(callee, standard="functools.update_wrapper"))
+    if name == "functools.update_wrapper":
+        return first
     if name in _SCALAR:
         return CONSTANT
     if name in library.SEARCHING:
@@ -161,6 +169,12 @@ def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: CallArgum
         case _ if name in library.CASTS:
             target = _cast_target(machine, node)
             values = arguments.at(1)
+            if (
+                not values
+                and machine.view.allowed is not COVARIANT
+                and _casts_to(node, machine.view.parameter.name)
+            ):
+                return only(Shared("a value that is cast to the parameter"))
             return merged(machine.seen_as(value, target) for value in values) if target else values
         case "builtins.type" if len(arguments.positional) == 1:
             return machine.attribute(node, first, "__class__")
@@ -175,12 +189,21 @@ def _reflecting(machine: Machine, node: ast.AST, name: str, arguments: CallArgum
             set_by_name(machine, node, frozenset(_past_hooks(value) for value in first), 1, arguments.at(2))
             return CONSTANT
         case "builtins.object.__new__":
-            classes = [value.definition if isinstance(value, Symbol) else None for value in first]
-            fresh = [Fresh(node, "object", cls) for cls in classes if isinstance(cls, ClassDef)]
-            return frozenset(fresh) if len(fresh) == len(classes) else None
+            return _blank_instances(machine, node, first)
         case _ if name in library.COPYING:
             return merged([_copied(machine, node, value, arguments.after(1)) for value in first])
     return None
+
+
+def _blank_instances(machine: Machine, node: ast.AST, classes: Values) -> Values | None:
+    instances = []
+    for value in classes:
+        if not isinstance(value, Symbol) or not isinstance(value.definition, ClassDef):
+            return None
+        instances.append(Fresh(node, "object", value.definition))
+        if value.or_subclass:
+            machine.may_be_of_subclass(value.definition, only(instances[-1]))
+    return frozenset(instances)
 
 
 def _past_hooks(value: Value) -> Value:
@@ -202,6 +225,10 @@ def get_by_name(machine: Machine, node: ast.AST, holders: Values, index: int) ->
 
 def set_by_name(machine: Machine, node: ast.AST, holders: Values, index: int, values: Values) -> None:
     machine.set_attribute(node, holders, _name_at(node, index) or ANY_FIELD, values)
+
+
+def _casts_to(node: ast.AST, name: str) -> bool:
+    return isinstance(node, ast.Call) and bool(node.args) and name in re.findall(r"\w+", ast.unparse(node.args[0]))
 
 
 def _cast_target(machine: Machine, node: ast.AST) -> ClassDef | None:
@@ -229,4 +256,5 @@ def _copied(machine: Machine, node: ast.AST, value: Value, changes: CallArgument
     machine.heap.put(fresh, ANY_FIELD, changes.spread)
     for name, values in changes.keywords:
         machine.heap.put(fresh, name, values)
+    machine.may_be_of_subclass(value.view.cls, only(fresh))
     return only(fresh) | machine.overloaded(node, only(value), "__copy__", CallArguments())

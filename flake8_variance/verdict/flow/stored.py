@@ -1,19 +1,20 @@
-"""Using what an instance stores. Its type says most; a method is followed only if it is given something."""
+"""Using what an instance stores. Its type says most; a method is followed only if something is at stake."""
 
 import ast
 from dataclasses import replace
 
 from ...bodies import library
-from ...link.names.definitions import ClassDef
 from ...link.types.model import Callable, Overloaded, Variable
 from ..values import BoundMethod, CallArguments, Closure, Existing, Fresh, Stored, Taint, Values, given, only
 from . import containers
 from .machine import Machine
+from .members import Members
 
 
 class StoredValues:
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, members: Members) -> None:
         self._machine = machine
+        self._members = members
         self._heap = machine.heap
         self._faults = machine.faults
         self._state = machine.state
@@ -41,7 +42,9 @@ class StoredValues:
         if is_method and (taint is Taint.FOREIGN or (taint and state.takes_parameter(callee))):
             self._faults.doubt(f"calls {callee}(), which cannot be followed", self._heap.origins(passed))
         elif is_own_item and state.nature(callee) != "inert" and taint >= Taint.POSSIBLE:
-            self._faults.doubt(f"passes it to {callee}, which cannot be followed", self._heap.origins(passed))
+            self._faults.doubt(
+                f"passes it to {callee.described}, which cannot be followed", self._heap.origins(passed)
+            )
         else:
             self._faults.feed(callee, passed, surely=callee.exact)
         return self._result(node, callee, callee, arguments)
@@ -69,18 +72,24 @@ class StoredValues:
         taint = self._heap.taint(passed, stored.holder)
         may_change = state.takes_parameter(method) or name in library.CHANGING
         is_kin = cls is stored.holder.view.cls
-        if taint >= Taint.POSSIBLE or (taint and (may_change or is_kin)):
+        is_fed = taint >= Taint.POSSIBLE or (taint is Taint.TYPED and (may_change or is_kin))
+        if (is_fed or machine.result_offends) and (methods := self._members.methods(stored, name)):
             views = list(state.views(stored.type, stored.holder.view))
-            if cls and len(views) == 1 and self._has_body(cls, name):
-                return machine.call_method(node, only(replace(stored.holder, view=views[0])), name, arguments)
+            if len(views) == 1:  # it is widened with its holder, and is judged as an instance in its own right
+                inner = replace(stored.holder, view=views[0], is_guess=stored.holder.is_guess or not stored.exact)
+                return machine.call_method(node, only(inner), name, arguments)
+            return machine.call(node, methods, arguments)
+        if is_fed:
             if taint is Taint.TYPED:
-                self._faults.doubt(f"may change {stored}")
+                self._faults.doubt(f"may change {stored.described}")
             elif state.takes_parameter(method):
-                is_sure = state.is_surely_unsound(stored) and name not in library.READING
+                is_held = not self._heap.may_be_released(stored)
+                is_sure = is_held and state.is_surely_unsound(stored) and name not in library.READING
                 self._faults.feed(method, passed, is_sure, name)
             elif not self._is_sound_call(stored, method, name, passed):
                 self._faults.doubt(
-                    f"passes it to {name}() of {stored}, which cannot be followed", self._heap.origins(passed)
+                    f"passes it to {name}() of {stored.described}, which cannot be followed",
+                    self._heap.origins(passed),
                 )
         return self._result(node, stored, method, arguments)
 
@@ -90,16 +99,10 @@ class StoredValues:
             return True
         if name in library.CHANGING:
             return False
-        if self._state.nature(stored) == "inert":
-            return not stored.exact  # what a call gives is no part of the instance
         is_typed = self._state.nature(stored) == "sound" and isinstance(method.type, Callable | Overloaded)
         is_foreign = self._heap.taint(passed, stored.holder) is Taint.FOREIGN
         return is_typed and not is_foreign
 
-    def _has_body(self, cls: ClassDef, name: str) -> bool:
-        found = None if cls.module.is_stub else self._source.find(cls, name)
-        return found is not None and bool(found.bodies) and not any(body.obstacle for body in found.bodies)
-
     def _own_lookup(self, node: ast.AST, holder: Existing, arguments: CallArguments) -> None:
-        if self._has_body(holder.view.cls, "__getitem__"):
+        if self._members.methods(self._state.whole(holder), "__getitem__"):
             self._machine.call_method(node, only(holder), "__getitem__", given(arguments.at(0)))
