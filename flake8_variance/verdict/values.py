@@ -116,6 +116,7 @@ class Shared:
 
     name: str
     is_container: bool = False  # surely a mutable one
+    is_result: bool = False  # it is only what some code that cannot be read gives
 
     def __hash__(self) -> int:
         return _stable(self.name)

@@ -142,7 +142,7 @@ class Escapes:
                 faults.hand_over(self._view, False, way.module, way.clause.format("another instance"))
             case Stored():
                 self._leave_stored(value, way)
-            case Shared() if way.has_foreign:
+            case Shared(is_result=False) if way.has_foreign:
                 faults.doubt(way.clause.format(f"it and {value.name}"))
             case Shared() if way.origin is not None and self._may_be_misread(value, way):
                 faults.doubt(way.clause.format(value.name), [way.origin])

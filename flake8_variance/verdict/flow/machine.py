@@ -227,7 +227,7 @@ class Machine(ABC):
         others = (value for value in passed if not isinstance(getattr(value, "definition", None), FunctionDef))
         unread = list(filter(_may_have_state, (callee, *others)))
         if unread or self.view.allowed is not COVARIANT:
-            self.heap.put(result, ITEMS, only(Shared(f"what {callee.name}() gives")))
+            self.heap.put(result, ITEMS, only(Shared(f"what {callee.name}() gives", is_result=True)))
         only_holds = unread == [callee] and result.cls is not None and self.source.only_holds_arguments(result.cls)
         if unread and not only_holds:
             self.faults.suspect(passed, f"passes it to {callee.name}(), which cannot be followed")
