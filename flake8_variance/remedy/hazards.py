@@ -44,7 +44,10 @@ class Hazards:
     def _members_with_self(self, cls: ClassDef, parameter: Parameter) -> Iterator[str]:
         """`Self` is no use of the parameter, but through a wider reference it stands for a wider class."""
         types = self._analysis.types
-        for owner in (ancestor for ancestor in types.lineage(cls) if not ancestor.module.is_standard):
+        # A subclass whose variance is inferred loosens with it.
+        heirs = (sub for sub in self._search_scope.subclasses(cls, cls.name) if sub.scope.namespace.type_parameters)
+        family = dict.fromkeys(ancestor for relative in (cls, *heirs) for ancestor in types.lineage(relative))
+        for owner in (relative for relative in family if not relative.module.is_standard):
             namespace = owner.scope.namespace
             on_self = namespace.instances.attributes if namespace.instances else {}
             for name, bindings in (*namespace.symbols.items(), *on_self.items()):
@@ -63,6 +66,8 @@ class Hazards:
                 yield name
 
     def _takes_self(self, owner: ClassDef, function: Function) -> bool:
+        if "staticmethod" in map(_last_name, function.decorators):
+            return False
         inputs = [argument.annotation and unquoted(argument.annotation.term) for argument in function.arguments]
         receiver, others = (inputs[0], inputs[1:]) if inputs else (None, [])
         if any(owner in self._type(owner, term).symbols for term in others if term):

@@ -289,6 +289,8 @@ def test_the_variable_of_a_class_keeps_its_stem(box, name, new):
         ("    def children(self) -> 'list[Self]': ...", "'children' takes or keeps Self"),
         ("    def close(self):\n        self.root = self", "'root' takes or keeps Self"),
         ("@overload\ndef f(a: A[int]) -> int: ...\n@overload\ndef f(a: A[object]) -> str: ...", "overloads of 'f'"),
+        ("class B[U](A[U]):\n    def take(self, other: Self): ...", "'take' takes or keeps Self"),
+        ("    @staticmethod\n    def pair(a: S, b: S) -> S: ...", ""),
         ("    def copy(self) -> Self: ...\n    def all(self) -> Iterator[tuple[int, Self | None]]: ...", ""),
         ("@overload\ndef f(a: A[int]) -> int: ...\n@overload\ndef f(a: A[S], b: A[Any]) -> S: ...", ""),
     ],
@@ -298,7 +300,7 @@ def test_a_class_that_relies_on_its_invariance_keeps_it(box, header, rest, reaso
     variables = "from typing import *\nT = TypeVar('T')\nS = TypeVar('S')\n"
     fix(box, {"a.py": f"{variables}{header}:\n    def __init__(self, x: T):\n        self.x = x\n{rest}\n"})
     assert box.load().classes()[0].parameters[0].effective == ("invariant" if reason else "covariant")
-    assert reason in box.report("check", "--select=VAR002", "--format=full").stdout
+    assert reason in box.report("check", "--all", "--format=full").stdout
 
 
 def test_a_root_that_inherits_a_method_with_self_is_not_redeclared(box):
