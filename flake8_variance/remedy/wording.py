@@ -139,16 +139,16 @@ def _signature_advice(advisor: Advisor, remedy: Widen) -> Advice:
     assert member is not None and member.function is not None
     definitions = advisor.methods.definitions(Method(change.cls, change.name, change.goals))
     found = rewrites(advisor.analysis, change, definitions, Dialect())
-    rewrite = next((r for r in found if r.node.lineno == member.function.line), found[0] if found else None)
-    brief = _in_brief(change, rewrite)
+    names = [other.name if other.cls is change.cls else f"{other.cls.name}.{other.name}" for other in others]
+    companions = (f"Change {listed(names)} with it.",) if others else ()
+    if not found:
+        return Advice(_in_brief(change, None), (), companions)
+    rewrite = next((r for r in found if r.node.lineno == member.function.line), found[0])
     details = []
-    for _, variable in rewrite.variables if rewrite else ():
+    for _, variable in rewrite.variables:
         if variable.like.bound is not None and variable.home and not variable.exists:
             details.append(f"{variable.name} is a new variable with the bound of {variable.like.name}.")
-    if others:
-        names = [other.name if other.cls is change.cls else f"{other.cls.name}.{other.name}" for other in others]
-        details.append(f"Change {listed(names)} with it.")
-    return Advice(f"write {_signature(rewrite)}" if rewrite else brief, (brief,), tuple(details))
+    return Advice(f"write {_signature(rewrite)}", (_in_brief(change, rewrite),), (*details, *companions))
 
 
 def _in_brief(change: MethodChange, rewrite: Rewrite | None) -> str:

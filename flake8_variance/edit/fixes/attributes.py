@@ -203,8 +203,10 @@ class _Attribute:
         """The read-only form of the type that its values give it, if this module can spell that."""
         types, probe = self._analysis.types, self._analysis.probe
         type_ = types.member(probe.own_instance(self._cls), self._name)
+        if type_ is None:
+            raise SourceError("it has no annotation, and its type is not known")
         spelled = []
-        for option in types.alternatives(type_) if type_ else ():
+        for option in types.alternatives(type_):
             is_container = isinstance(option, Instance) and option.cls.full_name in COUNTERPARTS
             for part in option.args if is_container else (option,):
                 term = parse_type(show(part))
@@ -218,7 +220,7 @@ class _Attribute:
             else:
                 spelled.append(show(option))
         text = " | ".join(dict.fromkeys(spelled))
-        if not text or ("|" in text and not self._editor.style.uses_bar):
+        if "|" in text and not self._editor.style.uses_bar:
             raise SourceError("it has no annotation, and its type is a union")
         return text
 

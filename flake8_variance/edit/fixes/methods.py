@@ -39,7 +39,8 @@ def _write(advisor: Advisor, search: ProjectSearch, editors: Editors, change: Me
     for rewrite in rewrites(analysis, change, definitions, _dialect(analysis, search, editor, change.cls)):
         for node, text in rewrite.annotations.items():
             editor.replace(node, text)
-        for first in arguments_of(rewrite.node)[:1] if rewrite.receiver else ():
+        if rewrite.receiver:
+            first = arguments_of(rewrite.node)[0]
             if first.annotation:
                 editor.replace(first.annotation, rewrite.receiver)
             else:

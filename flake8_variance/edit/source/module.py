@@ -33,7 +33,9 @@ class ParsedModule(SourceFile):
     def header(self, node: ast.stmt) -> Span:
         """Of a `def` or `class`, from the keyword through the colon. Of another statement, all of it."""
         span, text, depth = self.span(node), self.text, 0
-        for token in tokens(text, span.start) if isinstance(node, DEFINITIONS) else ():
+        if not isinstance(node, DEFINITIONS):
+            return span
+        for token in tokens(text, span.start):
             depth += (token.kind == "open") - (token.kind == "close")
             if depth == 0 and text[token.start : token.end] == ":":
                 return Span(span.start, token.end)

@@ -196,7 +196,9 @@ class Speller:
         modern = sum("collections.abc" in (self._module_of(i), self._dotted(i)) for i in self._imports)
         old = sum(i.source == "typing" and i.alias.name in _OLD_ALIASES for i in self._imports)
         prefixes = {i.bound for i in self._imports if self._dotted(i) == "typing"}
-        for node in ast.walk(self._module.tree) if prefixes else ():
+        if not prefixes:
+            return old > modern
+        for node in ast.walk(self._module.tree):
             if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
                 old += node.value.id in prefixes and node.attr in _OLD_ALIASES
         return old > modern

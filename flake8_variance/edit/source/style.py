@@ -44,7 +44,9 @@ def _count_unions(tree: ast.Module) -> tuple[int, int]:
         annotation = getattr(node, "annotation", None) or getattr(node, "returns", None)
         if isinstance(annotation, ast.Constant) and isinstance(annotation.value, str):
             annotation = parse_annotation(annotation.value)
-        for part in ast.walk(annotation) if annotation else ():
+        if annotation is None:
+            continue
+        for part in ast.walk(annotation):
             bars += isinstance(part, ast.BinOp)
             unions += isinstance(part, ast.Subscript) and last_name(part.value) in ("Union", "Optional")
     return bars, unions
