@@ -65,7 +65,7 @@ class _Walk:
                 parts = parts if name in _UNIONS else parts[:1]
             case _, AliasDef() if (found, level) not in self._entered and level < 4:
                 self._entered.add((found, level))
-                if value := written(self._analysis, found.module, found.value):
+                if value := value_of(self._analysis, found):
                     assert isinstance(value.node, ast.expr)
                     yield from self.of(
                         found.scope, self._analysis.document(found.module), 0, value.node, level, found
@@ -92,7 +92,17 @@ def _parsed(text: str) -> tuple[Document, ast.expr] | None:
     return (document, body[0].value) if len(body) == 1 and isinstance(body[0], ast.Expr) else None
 
 
-def written(analysis: Analysis, module: Module, annotation: Annotation) -> NodePath | None:
+def value_of(analysis: Analysis, alias: AliasDef) -> NodePath | None:
+    around = walk_lines(analysis.document(alias.module).tree, [alias.value.line])
+    for path in around:
+        match path.node:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
+                if name == alias.name:
+                    return NodePath(value, path)
+    return _written(analysis, alias.module, alias.value)  # a `type` statement
+
+
+def _written(analysis: Analysis, module: Module, annotation: Annotation) -> NodePath | None:
     """The node of an annotation that a summary has."""
     document = analysis.document(module)
     for path in walk_lines(document.tree, [annotation.line]):
@@ -108,7 +118,7 @@ def written(analysis: Analysis, module: Module, annotation: Annotation) -> NodeP
 def declarations(analysis: Analysis, cls: ClassDef, name: str) -> list[NodePath]:
     """The annotations of an attribute, in the class's body and on `self`."""
     found = (binding.annotation for binding in bindings_of(cls, name) if isinstance(binding, Assignment))
-    return list(filter(None, (written(analysis, cls.module, annotation) for annotation in found if annotation)))
+    return list(filter(None, (_written(analysis, cls.module, annotation) for annotation in found if annotation)))
 
 
 def bindings_of(cls: ClassDef, name: str) -> list[Assignment | Function]:

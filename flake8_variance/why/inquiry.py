@@ -10,8 +10,10 @@ from ..bodies.effects import Effects
 from ..bodies.index import Search, SearchScope
 from ..bodies.scopes import is_updated
 from ..link.names.definitions import ClassDef, Module
-from ..link.types.model import ANY, Dynamic, Instance, Type, Unresolved
+from ..link.types.model import ANY, NONE, Dynamic, Instance, Type, Unresolved
+from ..link.types.showing import show
 from ..relate.gaps import Gaps
+from ..relate.verdict import article
 from ..remedy.advisor import Advisor
 from ..remedy.attributes.references import References
 from ..remedy.retyping import Retyper
@@ -94,6 +96,14 @@ class Inquiry:
         if is_new and isinstance(value, Instance) and self.gaps.between(value, wanted) is not None:
             return True
         return None if isinstance(value, Dynamic | Unresolved) else self.gaps.assignable(value, wanted).holds
+
+    def is_too_wide(self, value: Type, narrow: Type, at: NodePath) -> bool:
+        return self.takes(narrow, value, is_new=True) is False and not is_guarded_by_class_test(at)
+
+
+def a_value(type_: Type) -> str:
+    is_literal = show(type_).startswith("Literal[") and type_.args
+    return "None" if type_ is NONE else article(show(type_.args[0] if is_literal else type_))
 
 
 def line_of(module: Module, path: NodePath) -> Line:

@@ -7,8 +7,7 @@ from ..bodies.functions import Function
 from ..bodies.origins import given_to
 from ..bodies.uses import CHANGES
 from ..link.names.definitions import ClassDef, Module
-from ..link.types.model import ANY, NONE, Type
-from ..link.types.showing import show
+from ..link.types.model import ANY, Type
 from ..relate.gaps import Gap, MutableContainer, NarrowInput, NarrowResult, SettableMember
 from ..relate.nearest import Nearest
 from ..relate.reading import Reader
@@ -18,7 +17,7 @@ from ..remedy.reflection import annotation_reader
 from ..syntax.document import Span
 from ..syntax.paths import NodePath
 from .annotations import as_rewritten, bindings_of, declarations
-from .inquiry import Inquiry, is_guarded_by_class_test, line_of, scope_name
+from .inquiry import Inquiry, a_value, line_of, scope_name
 from .model import Advice, Answer, Line, Rewrite, Site
 from .read_only import ReadOnlyChain, Refused
 from .values import shape_for
@@ -44,8 +43,8 @@ class Members:
         ]
         for write in writes:
             stored = self._stored_by(write)
-            if self._is_reached(write.path) and self._is_too_wide(stored, gap.given, write.path):
-                return self._unsafe(f"sets {subject} to {_a_value(stored)}", write.module, write.path, gap)
+            if self._is_reached(write.path) and self._inquiry.is_too_wide(stored, gap.given, write.path):
+                return self._unsafe(f"sets {subject} to {a_value(stored)}", write.module, write.path, gap)
         try:
             chain = self._read_only(owner, gap) if gap.inner and not is_item else None
         except Refused as refusal:
@@ -74,9 +73,6 @@ class Members:
     def _stored_by(self, write: Reference) -> Type:
         origin = given_to(self._inquiry.scope.types(write.module), write.path)
         return self._inquiry.type_at(write.module, *origin) if origin else ANY
-
-    def _is_too_wide(self, value: Type, narrow: Type, at: NodePath) -> bool:
-        return self._inquiry.takes(narrow, value, is_new=True) is False and not is_guarded_by_class_test(at)
 
     def _is_reached(self, path: NodePath) -> bool:
         """Whether the value of this error gets there. Any code may have an instance of a subclass."""
@@ -200,8 +196,12 @@ class Members:
         if use and line and use.kind in CHANGES and use.origin and self._is_reached(use.at):
             stored = self._inquiry.type_at(line.module, *use.origin)
             items = [inner.item for inner in _containers(gap.inner) if inner.level == use.level]
-            if items and self._is_too_wide(stored, items[0], use.at) and self._may_be_given(line.module, use.at):
-                return self._unsafe(f"puts {_a_value(stored)} in it", line.module, use.at, gap)
+            if (
+                items
+                and self._inquiry.is_too_wide(stored, items[0], use.at)
+                and self._may_be_given(line.module, use.at)
+            ):
+                return self._unsafe(f"puts {a_value(stored)} in it", line.module, use.at, gap)
         reason = f"{refusal.reason} at {self._inquiry.place(line)}" if line else refusal.reason
         return Answer("unproven", reason, line, advice.only_if("it is only read"))
 
@@ -221,8 +221,8 @@ class Members:
             named = [each.value for each in call.node.keywords if each.arg == gap.keyword]
             for value in named or call.node.args[gap.position : gap.position + 1]:
                 passed = self._inquiry.type_at(module, NodePath(value, call))
-                if self._is_too_wide(passed, gap.given, call):
-                    return self._unsafe(f"passes {subject} {_a_value(passed)}", module, call, gap)
+                if self._inquiry.is_too_wide(passed, gap.given, call):
+                    return self._unsafe(f"passes {subject} {a_value(passed)}", module, call, gap)
         wide, narrow = self._reader.spell(gap.wanted), self._reader.spell(gap.given)
         holder = (
             gap.owner.name if gap.owner else f"'{self._site.name}'" if self._site.kind == "argument" else "its type"
@@ -276,8 +276,3 @@ def _is_called(path: NodePath) -> bool:
 
 def _declared_at(cls: ClassDef, name: str) -> Line:
     return Line(cls.module, next((binding.line for binding in bindings_of(cls, name)), cls.header.line))
-
-
-def _a_value(type_: Type) -> str:
-    is_literal = show(type_).startswith("Literal[") and type_.args
-    return "None" if type_ is NONE else article(show(type_.args[0] if is_literal else type_))

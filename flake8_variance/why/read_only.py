@@ -12,15 +12,16 @@ from typing import NamedTuple
 from ..bodies.functions import Function
 from ..bodies.scopes import dotted, receiving
 from ..bodies.shapes import SEQUENCE, Family, Layer, Shape, accepts, shape_of
-from ..bodies.uses import Handover, Kind, Use, Uses, shown
+from ..bodies.uses import CHANGES, Handover, Kind, Use, Uses, shown
 from ..link.names.definitions import AliasDef, ClassDef, Module, is_private
 from ..link.types.model import Callable as CallableType
 from ..link.uses.model import COUNTERPARTS
 from ..remedy.model import Fix
 from ..remedy.reflection import annotation_reader, is_annotated_in_body
+from ..remedy.wording import listed
 from ..summary import Assignment
 from ..syntax.paths import NodePath, walk, walk_lines
-from .annotations import Mention, as_rewritten, bindings_of, declarations, mentions, written
+from .annotations import Mention, as_rewritten, bindings_of, declarations, mentions, value_of
 from .inquiry import Inquiry, line_of, scope_name
 from .model import Advice, Line, Rewrite
 
@@ -94,14 +95,16 @@ class ReadOnlyChain:
         return self.advice()
 
     def advice(self) -> Advice:
-        places = []
+        places: dict[str, list[str]] = {}
         for label, module, annotation in dict.fromkeys(self._retyped):
             document, own = self._analysis.document(module), [r for r in self.rewrites if r.module is module]
-            place = self._inquiry.place(Line(module, annotation.lineno))
-            places.append(f"{label}{as_rewritten(document, document.span(annotation), own)} at {place}")
-        if len(places) > _MAX_LISTED:
-            places[_MAX_LISTED - 1 :] = [f"the same in {len(places) - _MAX_LISTED + 1} more places"]
-        text = f"write {', and '.join(places)}"
+            written = label + as_rewritten(document, document.span(annotation), own)
+            places.setdefault(written, []).append(self._inquiry.place(Line(module, annotation.lineno)))
+        clauses = [f"{written} at {listed(where)}" for written, where in places.items()]
+        if len(clauses) > _MAX_LISTED:
+            more = sum(map(len, list(places.values())[_MAX_LISTED - 1 :]))
+            clauses[_MAX_LISTED - 1 :] = [f"the like in {more} more places"]
+        text = f"write {', and '.join(clauses)}"
         if self._admits_text:
             text += " (a bare str would then pass too)"
         if self._by_hand:
@@ -262,8 +265,14 @@ class ReadOnlyChain:
         shape = _from_the_top(shape)
         for annotation in declarations(self._analysis, cls, name):
             shape = self._retype(f"{name}: ", cls.module, annotation, shape, is_evaluated=not annotation.function())
-        for read in self._inquiry.reads(cls, name):
-            self._later(self._value, read.module, read.path, shape)
+        for read in sorted(self._inquiry.reads(cls, name), key=lambda read: read.classes is None):
+            self._later(self._value if read.classes else self._possible_value, read.module, read.path, shape)
+
+    def _possible_value(self, module: Module, start: NodePath, shape: Shape) -> None:
+        """It is a member of the same name, of something whose class is not known. So it is only looked at."""
+        for fact in self._inquiry.effects.of_shape(module, start, shape).facts:
+            if fact.kind in CHANGES:
+                raise Refused(f"{shown(start.node)}, which may be it, is changed", line_of(module, start))
 
     def _result(self, cls: ClassDef, name: str, shape: Shape) -> None:
         if not self._inquiry.may_edit(cls.module):
@@ -279,9 +288,12 @@ class ReadOnlyChain:
             if read.classes is None or any(self._inquiry.system.owner(each, name) is cls for each in read.classes):
                 result = read.path if is_property else read.path.parent
                 if not is_property and getattr(result.node, "func", None) is not read.path.node:
+                    if not read.classes:
+                        continue
                     raise Refused(f"'{name}' is passed on as a function", line_of(read.module, read.path))
                 is_awaited = isinstance(result.parent.node, ast.Await)
-                self._later(self._value, read.module, result.parent if is_awaited else result, shape)
+                follow = self._value if read.classes else self._possible_value
+                self._later(follow, read.module, result.parent if is_awaited else result, shape)
 
     def _callback(self, function: Function, name: str, shape: Shape) -> None:
         module, start, types = function.module, function.parameter(name), self._inquiry.scope.types(function.module)
@@ -358,7 +370,7 @@ class ReadOnlyChain:
     def _swap(self, mention: Mention, label: str, at: NodePath, is_evaluated: bool) -> None:
         alias, scope = mention.alias, scope_name(at)
         if alias:
-            value = written(self._analysis, alias.module, alias.value)
+            value = value_of(self._analysis, alias)
             if value is None or not self._inquiry.may_edit(alias.module):
                 raise Refused(f"the alias '{alias.name}' is not in this project")
             label, at, scope = f"{alias.name} = ", value, alias.name

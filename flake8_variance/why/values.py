@@ -13,7 +13,7 @@ from ..bodies.shapes import Layer, Shape, shape_of
 from ..bodies.uses import CHANGES, Kind, shown
 from ..lattice import COVARIANT
 from ..link.names.definitions import ClassDef
-from ..link.types.model import NONE, Instance, Type
+from ..link.types.model import Instance, Type
 from ..link.types.showing import show
 from ..relate.gaps import InvariantParameter, MappingKeys, MutableContainer
 from ..relate.nearest import Nearest
@@ -23,7 +23,7 @@ from ..remedy.model import Fix, Redeclaration
 from ..remedy.wishes import cause, loosening
 from ..syntax.paths import NodePath
 from .bounded import bounded_variable
-from .inquiry import Inquiry, is_guarded_by_class_test, line_of
+from .inquiry import Inquiry, a_value, is_guarded_by_class_test, line_of, scope_name
 from .made_here import annotated_where_made, copied_while_new
 from .model import Advice, Answer, Edit, Line, Site
 from .read_only import FAMILIES, ReadOnlyChain, Refused
@@ -75,6 +75,8 @@ class Widening:
                 return self._by_read_only()
             except Refused as refused:
                 refusal = refused
+        if refusal and (unsafe := self._unsafe_further_on(refusal)):
+            return copied_while_new(inquiry, site) or unsafe
         doubt = next((fact for fact in self._facts if not self._is_harmless(fact)), None)
         if doubt is None and all(gap.level is not None for gap in self._gaps):
             return self._by_variable(refusal)
@@ -136,9 +138,7 @@ class Widening:
         steps = steps[1:] if self._site.kind == "argument" and len(steps) > 1 else steps
         texts = [step.text for step in steps]
         if fact.kind in (Kind.FILLED, Kind.FILLED_BY_CALLER) and self._stored_fits(fact) is False:
-            stored = self._stored_type(fact)
-            stored = stored.args[0] if show(stored).startswith("Literal[") and stored.args else stored
-            texts[-1] = f"puts {'None' if stored is NONE else article(show(stored))} in it"
+            texts[-1] = f"puts {a_value(self._stored_type(fact))} in it"
         if len(texts) > 3:
             texts[1:-1] = [f"passes it on until '{steps[-1].function}'"]
         subject = f"'{steps[0].function}'" if steps[0].function else "the module"
@@ -155,6 +155,22 @@ class Widening:
         if copy := self._copy():
             text += f"; with a copy, {copy}, the change would be lost"
         return Answer("unsafe", reason, line, Advice("none", text))
+
+    def _unsafe_further_on(self, refusal: Refused) -> Answer | None:
+        """Effects end at a field, but the search for a read-only type has gone on to what uses that."""
+        use, line, gap = refusal.use, refusal.line, self._gaps[0]
+        if (
+            not (use and use.origin and line and isinstance(gap, MutableContainer))
+            or len(self._shape) > 1
+            or use.level
+        ):
+            return None
+        stored = self._inquiry.type_at(line.module, *use.origin)
+        is_kept = any(fact.kind is Kind.ESCAPES for fact in self._facts)
+        if not is_kept or not self._inquiry.is_too_wide(stored, gap.item, use.at):
+            return None
+        place = self._inquiry.place(line)
+        return self._unsafe(f"it is kept, and '{scope_name(use.at)}' puts {a_value(stored)} in it at {place}", line)
 
     def _copy(self) -> str:
         """Only a copy of the outer container is offered, and only if it is enough."""
@@ -228,7 +244,15 @@ class Widening:
         if self._copy() and not any(fact.kind in CHANGES for fact in self._facts):
             obstacle = f", since {refusal.reason}" if refusal and not deciding else ""
             return Answer("harmless", reason, line, Advice("copy", f"pass a copy, {self._copy()}{obstacle}"))
+        if any(fact.kind is Kind.FILLED for fact in self._facts):
+            return Answer("harmless", reason, line, self._either_type())
         return Answer("harmless", reason, line, self._variable_in_words())
+
+    def _either_type(self) -> Advice:
+        """A type checker then allows only what both allow."""
+        return Advice(
+            "union", f"take {self._reader.spell(self._site.given)} | {self._reader.spell(self._site.wanted)}"
+        )
 
     def _variable_in_words(self) -> Advice:
         gap = self._gaps[-1]
@@ -252,6 +276,8 @@ class Widening:
                 line,
                 refusal.advice.only_if("that only reads it"),
             )
+        if (doubt and doubt.kind in CHANGES) or (refusal and refusal.use and refusal.use.kind in CHANGES):
+            return Answer("unproven", reason, line, self._either_type().only_if("it allows each change"))
         nearest = Nearest(self._inquiry.analysis, self._inquiry.gaps.assignable).target(site.given, site.wanted)
         if nearest is None:
             advice = self._variable_in_words()
