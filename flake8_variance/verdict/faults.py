@@ -8,6 +8,7 @@ from ..link.names.definitions import END, Module
 from .heap import Heap
 from .state import InstanceState
 from .values import (
+    CONSTANT,
     Fresh,
     Shared,
     Stored,
@@ -19,6 +20,7 @@ from .values import (
 
 _MAX_STEPS = 50_000
 _MAX_STEPS_AFTER_FAULT = 500  # it cannot be harmless any more, so little is at stake
+_MAX_STEPS_FOR_IMPORTS = 60  # after a fault too
 Keeps = Literal["", "input", "conversion"]  # an offending input itself, or what other code makes of it
 
 
@@ -57,6 +59,18 @@ class Fault(NamedTuple):
     keeps: Keeps = ""
 
 
+class RunResult(NamedTuple):
+    """What a member does itself. It is harmless only if the instances that it hands over can come to no harm."""
+
+    faults: tuple[Fault, ...] = ()
+    handovers: tuple[Handover, ...] = ()
+    shared: Values = CONSTANT  # in the result of a function that ran with stand-ins
+
+    @property
+    def verdict(self) -> str:
+        return worst(self.faults).verdict
+
+
 def worst(faults: Iterable[Fault], ignored: frozenset[int] = frozenset()) -> Judgement:
     """Without the faults for which only the `ignored` origins are to blame."""
     blamed = [fault for fault in faults if not fault.origins or not ignored.issuperset(fault.origins)]
@@ -87,6 +101,11 @@ class Faults:
         self._steps += 1
         if self._steps > (_MAX_STEPS_AFTER_FAULT if self.found else _MAX_STEPS):
             raise TooComplexError
+
+    @property
+    def is_winding_up(self) -> bool:
+        """Whether to go on only through code that is at hand."""
+        return bool(self.found) and self._steps > _MAX_STEPS_FOR_IMPORTS
 
     # Effects
 
@@ -168,6 +187,10 @@ class Faults:
         """A doubt, if there may be an offending input among the values."""
         if self._heap.may_be_foreign(values):
             self.doubt(clause, self._heap.origins(values))
+
+    def adopt(self, result: RunResult) -> None:
+        self.found.update(dict.fromkeys(result.faults))
+        self.handovers.update(result.handovers)
 
     def give_up(self) -> None:
         self.found.setdefault(Fault((True, True, END), unproven("it is too involved to follow")))

@@ -5,7 +5,6 @@ instance over to code that it does not follow. Such code can call any member, so
 no member of that class, or of one that those hand over in turn, gives cause for an objection.
 """
 
-import os
 from collections.abc import Iterator
 
 from ..bodies.index import SearchScope
@@ -15,11 +14,11 @@ from ..link.names.definitions import ClassDef, Module, Parameter, is_private
 from ..link.types.model import Callable, Instance
 from ..link.uses.model import Member
 from .accesses import ANY_NAME, Accesses
-from .faults import HARMLESS, Handover, Judgement, overall, unproven, unsafe, worst
+from .faults import HARMLESS, Handover, Judgement, RunResult, overall, unproven, unsafe, worst
 from .offenders import Offender, Offenders
 from .source import SourceIndex
 from .state import InstanceState
-from .trial import SETTING_UP, TrialResult, Trials
+from .trial import SETTING_UP, Trials
 from .values import Existing, Stored, View
 
 __all__ = ["Judge", "Judgement"]
@@ -35,8 +34,8 @@ class Judge:
         self._source = SourceIndex(scope)
         self._offenders = Offenders(analysis, self._state)
         self._trials = Trials(analysis, self._state, self._source)
-        self._outcomes: dict[tuple[Member, View, View], TrialResult] = {}
-        self._class_outcomes: dict[View, list[tuple[Member, TrialResult]]] = {}
+        self._outcomes: dict[tuple[Member, View, View], RunResult] = {}
+        self._reachable: dict[View, list[Offender]] = {}
         self._objections: dict[tuple[View, bool, Module | None], str] = {}
         self._accesses: dict[Module, Accesses] = {}
 
@@ -62,11 +61,9 @@ class Judge:
             return False
         accesses = self._accesses_in(owner.module)
         spellings = {member.name, f"_{owner.name.lstrip('_')}{member.name}"}
-        return member.name in accesses.on_self and spellings.isdisjoint(accesses.on_others)
+        return accesses.on_self(member.name) and not any(map(accesses.on_others, spellings))
 
     def _verdict(self, offender: Offender, ignored: frozenset[int]) -> Judgement:
-        if offender.member.kind == "base":
-            return self._base(offender)
         outcome = self._outcome(offender, offender.view)
         judgement = worst(outcome.faults, ignored)
         if judgement is HARMLESS:
@@ -77,11 +74,11 @@ class Judge:
 
     # What a member does itself
 
-    def _outcome(self, offender: Offender, view: View) -> TrialResult:
+    def _outcome(self, offender: Offender, view: View) -> RunResult:
         key = offender.member, offender.view, view
         if key not in self._outcomes:
             if judgement := self._by_declaration(offender):
-                self._outcomes[key] = TrialResult((overall(judgement),))
+                self._outcomes[key] = RunResult((overall(judgement),))
             else:
                 self._outcomes[key] = self._trials.of(offender, view)
         return self._outcomes[key]
@@ -91,6 +88,8 @@ class Judge:
         member = offender.member
         is_written = any(use.site.position is CONTRAVARIANT for use in offender.uses)
         match member.kind:
+            case "base":
+                return self._base(offender)
             case "attribute":
                 return self._attribute(offender)
             case "descriptor" if is_written:
@@ -170,35 +169,23 @@ class Judge:
 
     # What other code could do with an instance
 
-    def _outcomes_of(self, view: View) -> list[tuple[Member, TrialResult]]:
-        """Those of each offending member that other code can reach, inherited ones too."""
-        if view not in self._class_outcomes:
-            outcomes = []
-            for offender in self._offenders.of_lineage(view):
-                member = offender.member
-                if member.kind == "base":
-                    outcome = self._standard_base(offender)
-                elif (
-                    member.name in SETTING_UP
-                    or self._is_replaced(view.cls, member)
-                    or (member.storage and self.is_instance_private(member))
-                ):
-                    outcome = None
-                else:
-                    outcome = self._outcome(offender, view)
-                if outcome:
-                    outcomes.append((member, outcome))
-            for offender in self._offenders.with_typed_receiver(view):
-                outcome = self._outcome(offender, view)
-                if outcome.verdict == "unsafe":
-                    outcomes.append((offender.member, outcome))
-            self._class_outcomes[view] = outcomes
-        return self._class_outcomes[view]
+    def _outcomes_of(self, view: View) -> Iterator[tuple[Member, RunResult]]:
+        """Of each offending member that other code can reach, inherited ones too. Methods come last."""
+        if view not in self._reachable:
+            offenders = [each for each in self._offenders.of_lineage(view) if self._is_reachable(each, view.cls)]
+            self._reachable[view] = sorted(offenders, key=lambda each: each.member.kind == "method")
+        for offender in self._reachable[view]:
+            yield offender.member, self._outcome(offender, view)
+        for offender in self._offenders.with_typed_receiver(view):
+            if (outcome := self._outcome(offender, view)).verdict == "unsafe":
+                yield offender.member, outcome
 
-    def _standard_base(self, offender: Offender) -> TrialResult | None:
-        """A project's own bases are judged by their members."""
-        is_standard = any(base.cls.module.is_standard for base in self._offending_bases(offender))
-        return TrialResult((overall(self._base(offender)),)) if is_standard else None
+    def _is_reachable(self, offender: Offender, cls: ClassDef) -> bool:
+        member = offender.member
+        if member.kind == "base":  # a project's own bases are judged by their members
+            return any(base.cls.module.is_standard for base in self._offending_bases(offender))
+        is_hidden = member.storage is not None and self.is_instance_private(member)
+        return member.name not in SETTING_UP and not is_hidden and not self._is_replaced(cls, member)
 
     def _is_replaced(self, cls: ClassDef, member: Member) -> bool:
         """Whether an override has a signature of its own, and so is judged as itself."""
@@ -226,16 +213,14 @@ class Judge:
 
     def _own_objection(self, handover: Handover) -> str:
         view = handover.view
-        outcomes = self._outcomes_of(view)
-        for verdict in ("unsafe", "unproven") if handover.is_direct else ("unsafe",):
-            for member, outcome in outcomes:
-                if outcome.verdict == verdict:
-                    return f"'{view.cls.name}.{member.name}' is {verdict}"
+        for member, outcome in self._outcomes_of(view):
+            if outcome.verdict == "unsafe" or (outcome.verdict == "unproven" and handover.is_direct):
+                return f"'{view.cls.name}.{member.name}' is {outcome.verdict}"
         if handover.is_direct and self._analysis.types.open_base(view.cls):
             return f"'{view.cls.name}' has a base that cannot be read"
         for module in dict.fromkeys((view.cls.module, handover.to or view.cls.module)):
             if name := self._reached_from_outside(view, module):
-                return f"{os.path.basename(module.path)} reaches '{name}' through other names than self"
+                return f"{module.short_path} reaches '{name}' through other names than self"
         return ""
 
     def _reached_from_outside(self, view: View, module: Module) -> str:
@@ -245,17 +230,17 @@ class Judge:
         accesses = self._accesses_in(module)
         for name in self._source.attributes(view.cls):
             natures = {self._state.nature(stored) for stored in self._stored(view, name)} - {"inert"}
-            is_changed = not accesses.changed_on_others.isdisjoint((name, ANY_NAME))
-            is_read = not accesses.on_others.isdisjoint((name, ANY_NAME))
-            if natures and (is_changed or (is_read and "unsound" in natures)):
+            if natures and any(map(accesses.changed_on_others, (name, ANY_NAME))):
+                return name
+            if "unsound" in natures and any(map(accesses.on_others, (name, ANY_NAME))):
                 return name
         if module is view.cls.module:
             return ""
         private = (name for name in view.cls.scope.namespace.symbols if is_private(name))
         methods = (name for name in private if self._source.declares_function(view.cls, name))
-        return next((name for name in methods if name in accesses.on_others), "")
+        return next(filter(accesses.on_others, methods), "")
 
     def _accesses_in(self, module: Module) -> Accesses:
         if module not in self._accesses:
-            self._accesses[module] = Accesses(self._analysis.document(module).tree)
+            self._accesses[module] = Accesses(self._analysis.document(module))
         return self._accesses[module]

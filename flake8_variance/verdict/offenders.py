@@ -1,6 +1,7 @@
 """Which members of a class contradict a variance, and through which of their inputs and results."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from ..analysis import Analysis
@@ -112,6 +113,7 @@ class Offenders:
     def __init__(self, analysis: Analysis, state: InstanceState) -> None:
         self._analysis = analysis
         self._state = state
+        self.with_typed_receiver = cache(lambda view: list(self._with_typed_receiver(view)))
         self._by_view: dict[View, dict[Member, Offender]] = {}
 
     def of_member(self, member: Member, view: View) -> Offender:
@@ -124,7 +126,7 @@ class Offenders:
                 for inner in self._state.views(supertype, view):
                     yield from (offender for offender in self._own(inner).values() if offender.uses)
 
-    def with_typed_receiver(self, view: View) -> Iterator[Offender]:
+    def _with_typed_receiver(self, view: View) -> Iterator[Offender]:
         """Methods that take values of the parameter's type under another name, unseen by type checkers."""
         if view.allowed is not COVARIANT:
             return

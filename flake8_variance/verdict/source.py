@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from ..bodies.functions import Function, Functions
@@ -26,31 +27,28 @@ class ClassMember(NamedTuple):
 class SourceIndex:
     def __init__(self, scope: SearchScope) -> None:
         self._scope = scope
-        self._analysis = scope.analysis
+        self.analysis = scope.analysis
         self._types = scope.analysis.types
         self._functions = Functions(scope)
+        self.head = cache(self._types.head)
+        self.functions = cache(self._functions_of)
+        self.lineage = cache(self._types.lineage)
         self._statements: dict[ClassDef, dict[str, list[ast.stmt]]] = {}
         self._found: dict[tuple[ClassDef, str, ClassDef | None], ClassMember | None] = {}
-        self._lineages: dict[ClassDef, list[ClassDef]] = {}
         self._overriding: dict[tuple[ClassDef, str, Module], list[ClassDef]] = {}
         self._result_classes: dict[FunctionDef, list[ClassDef]] = {}
         self._imports: dict[tuple[Module, str, Import], Scope] = {}
 
     def resolve(self, module: Module, dotted: str) -> Definition | None:
-        return self._types.head(self._analysis.scope(module), dotted)
+        return self._types.head(self.analysis.scope(module), dotted)
 
     def import_scope(self, module: Module, name: str, statement: Import) -> Scope:
         """A scope with nothing but one import from inside a function."""
         key = module, name, statement
         if key not in self._imports:
             namespace = Namespace("<import>", 0, (), {name: (statement,)})
-            self._imports[key] = Scope(module, namespace, self._analysis.scope(module))
+            self._imports[key] = Scope(module, namespace, self.analysis.scope(module))
         return self._imports[key]
-
-    def lineage(self, cls: ClassDef) -> list[ClassDef]:
-        if cls not in self._lineages:
-            self._lineages[cls] = self._types.lineage(cls)
-        return self._lineages[cls]
 
     def subclasses(self, cls: ClassDef, home: Module) -> list[ClassDef]:
         """Those in sight or in `home`, also where a module names only a subclass."""
@@ -64,7 +62,7 @@ class SourceIndex:
         key = cls, name, home
         if key not in self._overriding:
             subclasses = self._scope.subclasses(cls, name, home)
-            subclasses = [sub for sub in subclasses if not (sub.module.is_stub and self._analysis.twin(sub))]
+            subclasses = [sub for sub in subclasses if not (sub.module.is_stub and self.analysis.twin(sub))]
             self._overriding[key] = []
             if any(len(self._types.bases(sub)) > 1 or self._own(sub, name, True) for sub in subclasses):
                 inherited = {ancestor.full_name for ancestor in self.lineage(cls)}
@@ -163,7 +161,7 @@ class SourceIndex:
     def is_kin(self, other: ClassDef, cls: ClassDef) -> bool:
         return not other.module.is_standard and (other in self.lineage(cls) or cls in self.lineage(other))
 
-    def functions(self, definition: FunctionDef) -> list[Function]:
+    def _functions_of(self, definition: FunctionDef) -> list[Function]:
         """The bodies of a function, which for a stub are in the module beside it."""
         functions = self._functions.definitions(definition.scope.module, definition.name)
         return [each for each in functions if "overload" not in each.roles and not each.module.is_stub]
@@ -198,7 +196,7 @@ class SourceIndex:
     def _bound(self, cls: ClassDef) -> dict[str, list[ast.stmt]]:
         if cls not in self._statements:
             bound: dict[str, list[ast.stmt]] = {}
-            node = self._analysis.document(cls.module).classes.get(cls.header.line)
+            node = self.analysis.document(cls.module).classes.get(cls.header.line)
             for statement in _flattened(node.body if node else []):  # a call such as `NamedTuple(...)` has none
                 for name in _bound_names(statement):
                     bound.setdefault(name, []).append(statement)

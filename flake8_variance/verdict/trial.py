@@ -6,19 +6,17 @@ override in sight. A body is run once for a set of arguments, however many class
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ..analysis import Analysis
 from ..lattice import CONTRAVARIANT
-from ..link.names.definitions import Module
 from .arguments import MethodCall
-from .faults import Fault, Handover, Judgement, overall, unproven, unsafe, worst
-from .flow.interpreter import Interpreter
-from .offenders import Offender, OffendingSignature
+from .faults import Fault, Handover, Judgement, RunResult, overall, unproven, unsafe, worst
+from .flow.interpreter import Runs
+from .flow.machine import Case
+from .offenders import Offender
 from .source import ClassMember, SourceIndex
 from .state import InstanceState
 from .values import (
-    CallArguments,
     Closure,
     Existing,
     Value,
@@ -30,41 +28,20 @@ SETTING_UP = ("__post_init__", "__attrs_post_init__", "__setstate__")
 _CACHED = "is cached"
 
 
-class TrialResult(NamedTuple):
-    """What a member does itself. It is harmless only if the instances that it hands over can come to no harm."""
-
-    faults: tuple[Fault, ...] = ()
-    handovers: tuple[Handover, ...] = ()
-
-    @property
-    def verdict(self) -> str:
-        return worst(self.faults).verdict
-
-
-class _Run(NamedTuple):
-    """All that the run of one body depends on."""
-
-    closure: Closure
-    arguments: CallArguments
-    signature: OffendingSignature
-    view: View  # of the receiver, or of the class that the arguments name
-    home: Module
-
-
 class Trials:
     def __init__(self, analysis: Analysis, state: InstanceState, source: SourceIndex) -> None:
         self._analysis = analysis
         self._state = state
         self._source = source
-        self._results: dict[_Run, TrialResult] = {}
+        self._runs = Runs(state, source)
         self._obstacles: dict[tuple[ClassMember | None, str], str] = {}
 
-    def of(self, offender: Offender, view: View) -> TrialResult:
+    def of(self, offender: Offender, view: View) -> RunResult:
         """`view` is of the class that has the member, or of one that inherits it."""
         name = offender.member.name
         found = self._source.find(view.cls, name)
         if fault := self._obstacle(offender, found, "it"):
-            return TrialResult((fault,))
+            return RunResult((fault,))
         call = MethodCall(self._analysis, self._source, offender, view)
         versions, faults = [(view, found)], []
         for subclass in self._source.overriding(view.cls, name, view.cls.module):
@@ -77,12 +54,12 @@ class Trials:
                 faults.append(fault)
             else:
                 versions.append((inner or view, override))
-        results = [self._result(run) for inner, member in versions if member for run in _runs(call, inner, member)]
+        results = [each for inner, member in versions if member for each in self._results(call, inner, member)]
         faults += [fault for result in results for fault in result.faults]
         if name in SETTING_UP and worst(faults).how == "kept":
             faults = [overall(unproven("it sets up a new instance, which is safe unless it is called again"))]
         handovers = {handover for result in results for handover in result.handovers}
-        return TrialResult(tuple(faults), tuple(sorted(handovers, key=_in_order)))
+        return RunResult(tuple(faults), tuple(sorted(handovers, key=_in_order)))
 
     def of_setter(self, offender: Offender, view: View) -> Judgement:
         """Unsafe, unless its body shows that it does not keep the value as it is."""
@@ -91,18 +68,22 @@ class Trials:
             return unproven("its setter only raises")
         if setters and not any(setter.obstacle for setter in setters):
             call = MethodCall(self._analysis, self._source, offender, view)
-            runs = _runs(call, view, ClassMember(offender.view.cls, tuple(setters), True))
-            faults = [fault for run in runs for fault in self._result(run).faults]
+            results = self._results(call, view, ClassMember(offender.view.cls, tuple(setters), True))
+            faults = [fault for result in results for fault in result.faults]
             if {fault.keeps for fault in faults} - {""} == {"conversion"} and worst(faults).verdict != "unsafe":
                 return unproven("its setter converts the value before it keeps it")
         return unsafe("writable", "it has a setter")
 
-    def _result(self, run: _Run) -> TrialResult:
-        if run not in self._results:
-            machine = Interpreter(self._analysis, self._state, self._source, run.home, run.view, run.signature)
-            machine.run(run.closure, run.arguments)
-            self._results[run] = TrialResult(tuple(machine.faults.found), tuple(machine.faults.handovers))
-        return self._results[run]
+    def _results(self, call: MethodCall, view: View, member: ClassMember) -> Iterator[RunResult]:
+        case = Case(call.view if call.has_peer else view, call.signature, call.view.cls.module)
+        for body in member.bodies:
+            receiver: Value | None = Existing(view)
+            if "staticmethod" in body.roles:
+                receiver = None
+            elif "classmethod" in body.roles or body.node.name in ("__class_getitem__", "__init_subclass__"):
+                receiver = class_value(view.cls, or_subclass=True)
+            closure = Closure(body.node, member.owner.module, member.owner, receiver)
+            yield self._runs.result(case, closure, call.arguments(is_static=receiver is None))
 
     def _obstacle(self, offender: Offender, found: ClassMember | None, subject: str) -> Fault | None:
         name, view = offender.member.name, offender.view
@@ -133,18 +114,6 @@ class Trials:
         if self._analysis.types.is_protocol(found.owner):
             return "is part of a protocol, which any class may implement"
         return ""
-
-
-def _runs(call: MethodCall, view: View, member: ClassMember) -> Iterator[_Run]:
-    for body in member.bodies:
-        receiver: Value | None = Existing(view)
-        if "staticmethod" in body.roles:
-            receiver = None
-        elif "classmethod" in body.roles or body.node.name in ("__class_getitem__", "__init_subclass__"):
-            receiver = class_value(view.cls, or_subclass=True)
-        closure = Closure(body.node, member.owner.module, member.owner, receiver)
-        arguments = call.arguments(is_static=receiver is None)
-        yield _Run(closure, arguments, call.signature, call.view if call.has_peer else view, call.view.cls.module)
 
 
 def _patches(line: str) -> list[tuple[str, str]]:

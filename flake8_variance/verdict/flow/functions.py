@@ -9,12 +9,14 @@ does. It gets stand-ins too, and the closures that it builds are not run: they a
 """
 
 import ast
+from collections.abc import Callable
 
 from ...bodies.functions import Function
 from ...bodies.scopes import dotted, own_scope
 from ...lattice import COVARIANT
 from ...link.names.definitions import FunctionDef
 from ...summary import annotations_of, spell
+from ..faults import RunResult
 from ..heap import ITEMS
 from ..values import (
     CALLBACK_ARGUMENT,
@@ -33,20 +35,22 @@ from ..values import (
     merged,
     only,
 )
-from .machine import Machine
+from .machine import Case, Machine
+
+_OUTERMOST = ast.Call(ast.Name("outermost"), [], [])
 
 
 class FunctionCalls:
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, run_apart: Callable[[Case, Symbol, CallArguments], RunResult]) -> None:
         self._machine = machine
         self._heap = machine.heap
         self._state = machine.state
         self._source = machine.source
-        self._has_stand_ins = False
+        self._run_apart = run_apart
 
     def call(self, node: ast.AST, callee: Symbol, function: FunctionDef, arguments: CallArguments) -> Values:
         machine, passed = self._machine, arguments.everything()
-        if not self._has_stand_ins:
+        if not machine.case.has_stand_ins:
             if not machine.is_worth_following(function.scope.module, passed):
                 return machine.unknown_call(node, callee, arguments)
             if function.scope.module is not machine.home and self._takes_stand_ins(function, passed):
@@ -89,18 +93,27 @@ class FunctionCalls:
         self, node: ast.AST, callee: Symbol, function: FunctionDef, arguments: CallArguments
     ) -> Values:
         machine = self._machine
-        result = machine.unknown_call(node, callee, arguments, is_read=True)
         is_operator = self._source.is_operator(function, machine.view.cls)
-        self._has_stand_ins, machine.escapes.runs_closures = True, not is_operator
-        returned = self.call(node, callee, function, arguments.mapped(self._stand_in))
-        if is_operator:
+        case = machine.case._replace(has_stand_ins=True, runs_closures=not is_operator)
+        result = self._run_apart(
+            case, Symbol(function.scope, function.name, function), arguments.mapped(self._stand_in)
+        )
+        machine.faults.adopt(result)
+        self._heap.put(Fresh(node, "opaque"), ITEMS, result.shared)
+        return machine.unknown_call(node, callee, arguments, is_read=True)
+
+    def run_with_stand_ins(self, callee: Symbol, arguments: CallArguments) -> Values:
+        """It gives what its result may share with other code."""
+        machine, function = self._machine, callee.definition
+        assert isinstance(function, FunctionDef)
+        machine.faults.place = function.scope.module, function.definitions[-1].line
+        returned = self.call(_OUTERMOST, callee, function, arguments)
+        if not machine.case.runs_closures:
             returned = frozenset(
                 v for v in returned if not isinstance(v, Closure) and not self._state.is_instance(v)
             )
         machine.escapes.stay(returned)
-        self._has_stand_ins, machine.escapes.runs_closures = False, True
-        self._heap.put(Fresh(node, "opaque"), ITEMS, self._shared_in(returned))
-        return result
+        return self._shared_in(returned)
 
     def _stand_in(self, values: Values) -> Values:
         """What is everybody's stands for itself."""

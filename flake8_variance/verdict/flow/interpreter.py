@@ -7,12 +7,10 @@ what it is known to give so far, and passes are repeated until none has read any
 import ast
 from collections.abc import Hashable
 
-from ...analysis import Analysis
 from ...bodies import library
 from ...bodies.scopes import default_nodes
 from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
-from ..faults import TooComplexError
-from ..offenders import OffendingSignature
+from ..faults import RunResult, TooComplexError
 from ..source import SourceIndex
 from ..state import InstanceState
 from ..values import (
@@ -31,49 +29,64 @@ from ..values import (
     Taint,
     Value,
     Values,
-    View,
     merged,
     only,
 )
 from . import containers, standard
 from .frames import Frame
 from .functions import FunctionCalls
-from .machine import Machine, holder_of
+from .machine import Case, Machine, holder_of
 from .members import Members
 from .stored import StoredValues
 
 _UNKNOWN_OBJECT = Shared("an object from other code")
 
 
+class Runs:
+    """Each is made once, whichever member or class asks for it."""
+
+    def __init__(self, state: InstanceState, source: SourceIndex) -> None:
+        self._state = state
+        self._source = source
+        self._results: dict[tuple[Case, Closure | Symbol, CallArguments], RunResult] = {}
+
+    def result(self, case: Case, callee: Closure | Symbol, arguments: CallArguments) -> RunResult:
+        """Of a method, or of a function with stand-ins."""
+        key = case, callee, arguments
+        if key not in self._results:
+            self._results[key] = Interpreter(self._state, self._source, case, self).run(callee, arguments)
+        return self._results[key]
+
+
 class Interpreter(Machine):
-    def __init__(
-        self,
-        analysis: Analysis,
-        state: InstanceState,
-        source: SourceIndex,
-        home: Module,
-        view: View,
-        signature: OffendingSignature,
-    ) -> None:
-        super().__init__(analysis, state, source, home, view, signature)
+    def __init__(self, state: InstanceState, source: SourceIndex, case: Case, runs: Runs) -> None:
+        super().__init__(state, source, case)
         self.members = Members(self)
         self.stored = StoredValues(self, self.members)
         self._frames: dict[Hashable, Frame] = {}
-        self._functions = FunctionCalls(self)
+        self._functions = FunctionCalls(self, runs.result)
         self._have_run: set[Frame] = set()
 
-    def run(self, method: Closure, arguments: CallArguments) -> None:
+    def run(self, callee: Closure | Symbol, arguments: CallArguments) -> RunResult:
+        shared = CONSTANT
         try:
             while self.heap.is_stale:
                 self.heap.begin_pass()
                 self.escapes.begin_pass()
                 self._have_run.clear()
-                frame = self._enter_frame(method.node, method, arguments)
-                for line, values in list(self.heap.read_all(frame.returns).items()):
-                    self.faults.place = method.module, line
-                    self.escapes.give_back(values, level=int(frame.is_generator))
+                if isinstance(callee, Symbol):
+                    shared = self._functions.run_with_stand_ins(callee, arguments)
+                else:
+                    self._run_method(callee, arguments)
         except (TooComplexError, RecursionError):
             self.faults.give_up()
+        return RunResult(tuple(self.faults.found), tuple(self.faults.handovers), shared)
+
+    def _run_method(self, method: Closure, arguments: CallArguments) -> None:
+        frame = self._enter_frame(method.node, method, arguments)
+        for line, values in list(self.heap.read_all(frame.returns).items()):
+            self.faults.place = method.module, line
+            self.escapes.give_back(values, level=int(frame.is_generator))
 
     def _attribute(self, node: ast.AST, value: Value, name: str) -> Values:
         match value:
@@ -213,6 +226,8 @@ class Interpreter(Machine):
         if isinstance(receiver, InputValue) and name not in library.READING:
             self.escapes.into_argument(everything, receiver)
             self.meet(everything | only(receiver), name)
+            if name == "__class__" and receiver.taint is Taint.TYPED:  # it may stand in for the instance
+                self.may_be_of_subclass(self.view.cls, everything)
         match receiver:
             case Stored():
                 return self.stored.call_method(node, receiver, name, arguments)

@@ -6,11 +6,12 @@ and `interpreter.py` supplies those three.
 
 import ast
 import re
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
-from ...analysis import Analysis
 from ...bodies import library
 from ...bodies.library import standard_name
 from ...lattice import COVARIANT
@@ -56,25 +57,27 @@ _MAX_DEPTH = 40  # calls and other operations, one inside the other
 _MUTABLE_CLASSES = frozenset({"list", "set", "dict", "deque", "defaultdict", "OrderedDict"})
 
 
+class Case(NamedTuple):
+    """All that a run depends on, but for the function and its arguments."""
+
+    view: View  # of the receiver, or of the class that the arguments name
+    signature: OffendingSignature
+    home: Module  # of the class that is judged
+    has_stand_ins: bool = False
+    runs_closures: bool = True  # those that it leaves for other code to call
+
+
 class Machine(ABC):
-    def __init__(
-        self,
-        analysis: Analysis,
-        state: InstanceState,
-        source: SourceIndex,
-        home: Module,
-        view: View,
-        signature: OffendingSignature,
-    ) -> None:
-        self.analysis = analysis
+    def __init__(self, state: InstanceState, source: SourceIndex, case: Case) -> None:
         self.state = state
         self.source = source
-        self.home = home  # of the class that is judged
-        self.view = view
-        self.result_offends = signature.result_offends
+        self.analysis = source.analysis
+        self.case = case
+        self.view, self.home = case.view, case.home
         self.heap = Heap(state)
-        self.faults = Faults(state, self.heap, home)
-        self.escapes = Escapes(state, self.heap, self.faults, view, signature, self.call)
+        self.faults = Faults(state, self.heap, case.home)
+        self.escapes = Escapes(state, self.heap, self.faults, case.view, case.signature, self.call)
+        self.escapes.runs_closures = case.runs_closures
         self._raised = Fresh(ast.Raise(), "opaque")
         self._under_way: set[object] = set()
         self._depth = 0
@@ -100,7 +103,10 @@ class Machine(ABC):
         return self._named(self.source.import_scope(module, name, statement), name)
 
     def _named(self, scope: Scope, name: str) -> Values:
-        definition = self.analysis.types.head(scope, name)
+        if self.faults.is_winding_up and _is_imported(scope, name):
+            self.faults.give_up()
+            return CONSTANT
+        definition = self.source.head(scope, name)
         is_function = standard_name(definition).startswith(library.RANDOM)
         if (isinstance(definition, VariableDef) and not is_function) or definition is None:
             return CONSTANT if name == "NotImplemented" else _variable(name, definition)
@@ -169,7 +175,7 @@ class Machine(ABC):
     def is_worth_following(self, module: Module, passed: Values) -> bool:
         """A dependency counts as code that cannot be read, as long as nothing is at stake."""
         is_near = module is self.faults.place[0] or self.analysis.owns(module)
-        return is_near or self.result_offends or self.heap.taint(passed) is not Taint.NONE
+        return is_near or self.case.signature.result_offends or self.heap.taint(passed) is not Taint.NONE
 
     def defines(self, values: Values, name: str) -> bool:
         """Whether one of them is of a project's class, which has the member or has a subclass nearby that does."""
@@ -205,7 +211,11 @@ class Machine(ABC):
         definition = callee.definition if isinstance(callee, Symbol) else None
         fresh = Fresh(node, "opaque", definition if isinstance(definition, ClassDef) else None)
         passed = arguments.everything()
-        if isinstance(callee, Symbol) and not is_read:
+        if isinstance(callee, Symbol):
+            self.meet(passed)
+        if is_read:  # what is everybody's has stood for itself
+            passed = frozenset(value for value in passed if not isinstance(value, Shared) and not _is_class(value))
+        elif isinstance(callee, Symbol):
             self._call_unread(fresh, callee, passed)
         if isinstance(callee, InputValue):
             self.heap.put(fresh, ITEMS, only(InputValue(callee.taint, callee.origin)))
@@ -223,7 +233,6 @@ class Machine(ABC):
 
     def _call_unread(self, result: Fresh, callee: Symbol, passed: Values) -> None:
         """It may keep what it is given and give what others hold, unless it is known to have no state."""
-        self.meet(passed)
         others = (value for value in passed if not isinstance(getattr(value, "definition", None), FunctionDef))
         unread = list(filter(_may_have_state, (callee, *others)))
         if unread or self.view.allowed is not COVARIANT:
@@ -370,6 +379,12 @@ class Machine(ABC):
         return only(value)
 
 
+def _is_imported(scope: Scope, name: str) -> bool:
+    """From a module that is not the standard library's, and may have yet to be read."""
+    imports = (each for each in scope.namespace.symbols.get(name.partition(".")[0], ()) if isinstance(each, Import))
+    return any(each.level or each.module.partition(".")[0] not in sys.stdlib_module_names for each in imports)
+
+
 def _variable(name: str, definition: VariableDef | None) -> Values:
     annotation = definition.assignment.annotation if definition else None
     if annotation and not _MUTABLE_CLASSES.isdisjoint(re.findall(r"\w+", spell(annotation.term))):
@@ -404,6 +419,10 @@ def _may_have_state(value: Value) -> bool:
 
 def _is_unknown(value: Value) -> bool:
     return isinstance(value, InputValue | Shared) or (isinstance(value, Fresh) and value.kind == "opaque")
+
+
+def _is_class(value: Value) -> bool:
+    return isinstance(value, Symbol) and isinstance(value.definition, ClassDef)
 
 
 def _is_missing(value: Value) -> bool:

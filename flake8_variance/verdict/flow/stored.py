@@ -73,7 +73,7 @@ class StoredValues:
         may_change = state.takes_parameter(method) or name in library.CHANGING
         is_kin = cls is stored.holder.view.cls
         is_fed = taint >= Taint.POSSIBLE or (taint is Taint.TYPED and (may_change or is_kin))
-        if (is_fed or machine.result_offends) and (methods := self._members.methods(stored, name)):
+        if (is_fed or machine.case.signature.result_offends) and (methods := self._members.methods(stored, name)):
             views = list(state.views(stored.type, stored.holder.view))
             if len(views) == 1:  # it is widened with its holder, and is judged as an instance in its own right
                 inner = replace(stored.holder, view=views[0], is_guess=stored.holder.is_guess or not stored.exact)
