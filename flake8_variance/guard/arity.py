@@ -26,7 +26,9 @@ def align(before: Parameters, today: Parameters) -> Alignment:
     variadic = next((position for position, parameter in today.items() if parameter.is_variadic), None)
     was_variadic = any(parameter.is_variadic for parameter in before.values())
     takes_as_many = variadic is not None or (len(today) >= len(before) and not was_variadic)
-    fits = takes_as_many and counts(today).start <= counts(before).start
+    # A class that is written bare is given `Any`, so only a variadic one is ever given no argument.
+    fewest = max(counts(before).start, 0 if was_variadic else 1)
+    fits = takes_as_many and counts(today).start <= fewest
     if variadic is not None and fits and len(today) < len(before):  # it has swallowed its neighbours
         extra = len(before) - len(today)
         return Alignment({old: old if old < variadic else max(old - extra, variadic) for old in before}, True)

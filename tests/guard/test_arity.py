@@ -34,6 +34,7 @@ def stream(header, body=OUT):
         (stream("[Out]"), stream("[Out, In = Any]", BOTH), "added In"),
         (stream("[Out]"), stream("[Out, *Ts]"), "added Ts"),
         (stream("[Out, In]", BOTH), stream("[Out, In = Out]", BOTH), ""),
+        (stream("[Out = int]"), stream("[Out]"), ""),
         (stream("[A, B]", "    pass"), stream("[*Ts]", "    pass"), ""),
     ],
 )
