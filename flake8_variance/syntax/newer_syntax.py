@@ -19,9 +19,15 @@ from .lexer import Token, Unterminated, tokens
 
 _KINDS = {"": "TypeVar", "*": "TypeVarTuple", "**": "ParamSpec"}
 # Stand-ins for the nodes that an older Python lacks. The visitor goes by class name.
-_NODES: dict[str, Any] = {name: type(name, (ast.AST,), {"_fields": ()}) for name in (*_KINDS.values(), "TypeAlias")}
-_NODES["TemplateStr"] = type("TemplateStr", (ast.expr,), {"_fields": ("values",)})
-_NODES["Interpolation"] = type("Interpolation", (ast.expr,), {"_fields": ("value", "format_spec")})
+_NODES: dict[str, Any] = {
+    name: type(name, (base,), {"_fields": fields})
+    for name, base, fields in (
+        *((kind, ast.AST, ("name", "bound", "default_value")) for kind in _KINDS.values()),
+        ("TypeAlias", ast.AST, ("name", "type_params", "value")),
+        ("TemplateStr", ast.expr, ("values",)),
+        ("Interpolation", ast.expr, ("value", "format_spec")),
+    )
+}
 _BEFORE_A_PATTERN = ("case", "(", "[", "{", ",", "|", "=", ":")
 _FORMAT = re.compile(r"=?\s*(?:!\w\s*)?:")
 _Position = tuple[int, int]
@@ -53,10 +59,14 @@ def _blank(text: str) -> str:
     return "\\\n".join(" " * len(line.encode()) for line in text.split("\n"))
 
 
+def _bare(cls: Any) -> Any:
+    """Its constructor would warn of the fields that are still missing."""
+    return cls.__new__(cls)
+
+
 def _made(kind: str, place: ast.expr, **fields: object) -> ast.expr:
-    """A node where another is. It is built by hand, since the interpreter may not know it or these fields."""
-    cls = getattr(ast, kind, None) or _NODES[kind]
-    node: ast.expr = cls.__new__(cls)
+    """A node of a kind that the interpreter may not know, where another is."""
+    node: ast.expr = _bare(getattr(ast, kind, None) or _NODES[kind])
     vars(node).update(fields)
     return ast.copy_location(node, place)
 
@@ -77,7 +87,7 @@ class _Rewriter:
         self._tokens: list[Token] = []
         self._closers: dict[int, int] = {}  # the index of each opening bracket -> that of its closing one
         self._parameters: dict[_Position, list[ast.AST]] = {}
-        self._aliases: dict[_Position, str] = {}
+        self._aliases: dict[_Position, ast.Name] = {}
         self._handlers: dict[_Position, ast.expr] = {}
         self._unpacking: dict[_Position, str] = {}  # a comprehension -> its stars
         self._templates: list[tuple[_Position, bool, list[ast.expr]]] = []  # whether it is a t-string, its fields
@@ -108,6 +118,9 @@ class _Rewriter:
         return "".join(pieces) + self._text[position:]
 
     def graft(self, tree: ast.Module) -> None:
+        # First, since the nodes that come with a statement have had their own grafts.
+        if self._templates or self._unpacking:
+            self._graft_expressions(tree)
         pending: list[Any] = [tree]
         while pending:
             parent = pending.pop()
@@ -120,10 +133,9 @@ class _Rewriter:
                         block[index] = self._alias(node, position)
                     if position in self._parameters:
                         block[index].type_params = self._parameters[position]
+                        block[index]._fields = tuple(dict.fromkeys((*block[index]._fields, "type_params")))
                     if position in self._handlers:
                         node.type = self._handlers[position]
-        if self._templates or self._unpacking:
-            self._graft_expressions(tree)
 
     def _graft_expressions(self, tree: ast.Module) -> None:
         pending: list[ast.AST] = [tree]
@@ -160,8 +172,9 @@ class _Rewriter:
     def _alias(self, node: ast.stmt, position: _Position) -> ast.AST:
         if not isinstance(node, ast.Assign) or len(node.targets) > 1:
             raise SyntaxError("invalid 'type' statement", ("", position[0], 1, ""))
-        alias: ast.AST = _NODES["TypeAlias"]()
-        vars(alias).update(vars(node), name=ast.Name(self._aliases[position], ast.Store()))
+        alias: ast.AST = _bare(_NODES["TypeAlias"])
+        self._aliases[position].ctx = ast.Store()
+        vars(alias).update(vars(node), name=self._aliases[position])
         return alias
 
     def _position(self, index: int) -> _Position:
@@ -247,8 +260,9 @@ class _Rewriter:
         index, closer = bracket + 1, self._closers[bracket]
         while index < closer or index == bracket + 1:
             stars = self._words[index] if self._words[index] in ("*", "**") else ""
-            node = _NODES[_KINDS[stars]]()
-            node.name, node.bound, node.default_value = self._identifier(index + bool(stars)), None, None
+            name = self._identifier(index + bool(stars))
+            node = _bare(_NODES[_KINDS[stars]])
+            vars(node).update(vars(name), name=name.id, bound=None, default_value=None)
             index += 1 + bool(stars)
             for field, mark, until in (("bound", ":", ("=", ",", "]", "")), ("default_value", "=", (",", "]", ""))):
                 if self._words[index] == mark and not (stars and field == "bound"):
@@ -261,11 +275,11 @@ class _Rewriter:
             yield node
             index += 1
 
-    def _identifier(self, index: int) -> str:
+    def _identifier(self, index: int) -> ast.Name:
         node = self._expression(self._tokens[index].start, self._tokens[index].end)
         if not isinstance(node, ast.Name):
             raise SyntaxError("expected a name", ("", self._position(index)[0], 1, ""))
-        return node.id
+        return node
 
     def _expression(self, start: int, end: int) -> ast.expr:
         source = self._text[start:end]

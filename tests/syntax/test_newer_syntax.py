@@ -83,9 +83,13 @@ def test_the_fallback_gives_the_native_summary():
 
 @pytest.mark.parametrize(
     "snippet",
-    ['x = "é", f"{a["b"]} é {c.pop():>{b}}" f"{e, f}"', 'x = t"""é\n  {a["é"].pop()} {t"{(b,\n c)}"}"""'],
+    [
+        "type x[T: a, *Ts] = b\nclass É[U = c]: ...",
+        'x = "é", f"{a["b"]} é {c.pop():>{b}}" f"{e, f}"',
+        'x = t"""é\n  {a["é"].pop()} {t"{(b,\n c)}"}"""',
+    ],
 )
-def test_each_name_in_a_field_is_there_at_its_place(snippet):
+def test_each_name_is_there_at_its_place(snippet):
     lines = snippet.encode().split(b"\n")
     names = [node for node in ast.walk(parse(snippet)) if isinstance(node, ast.Name)]
     assert {node.id for node in names} >= set("xabc")

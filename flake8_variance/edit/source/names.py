@@ -118,8 +118,3 @@ def _children(node: ast.AST) -> Iterator[ast.AST]:
         yield from (node.value.func, *node.value.args[1:], *node.value.keywords)  # not its own name
         return
     yield from ast.iter_child_nodes(node)
-    if "type_params" not in node._fields:  # Python 3.11, where they were grafted on
-        for parameter in getattr(node, "type_params", ()):
-            yield from (part for part in (parameter.bound, parameter.default_value) if part)
-        if type(node).__name__ == "TypeAlias":
-            yield vars(node)["value"]
