@@ -87,11 +87,12 @@ class TooComplexError(Exception):
 
 
 class Faults:
-    def __init__(self, state: InstanceState, heap: Heap, home: Module) -> None:
+    def __init__(self, state: InstanceState, heap: Heap, home: Module | None) -> None:
+        """A line of `home` is named without its file."""
         self._state = state
         self._heap = heap
         self._home = home
-        self.place = (home, 0)
+        self.place: tuple[Module, int]
         self.handovers: set[Handover] = set()
         self.found: dict[Fault, None] = {}
         self.tested: set[int] = set()  # the inputs that were tested against a class that the instance stores

@@ -78,7 +78,9 @@ class Heap:
 
     def contents(self, fresh: Fresh, surely: bool = False) -> Values:
         fields = self.read_all(self._fields[fresh])
-        return merged(values for field, values in fields.items() if not surely or field != ADDED_ELSEWHERE)
+        if surely:
+            return merged(values for field, values in fields.items() if field != ADDED_ELSEWHERE)
+        return merged(fields.values())
 
     def mark_kept(self, fresh: Fresh, where: str) -> None:
         self.is_stale |= fresh not in self._kept and (id(self._kept), fresh) in self._read

@@ -1,4 +1,4 @@
-"""Finding the body that a name stands for."""
+"""Finding the body or the value that a name stands for."""
 
 import ast
 import re
@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
+from ..bodies import library
 from ..bodies.functions import Function, Functions
 from ..bodies.index import SearchScope
-from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope
-from ..summary import Assignment, Constant, Import, Namespace, spell
+from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, VariableDef
+from ..summary import Assignment, Call, Constant, Import, Namespace, Operation, spell
 from ..summary import Function as Signature
 from ..syntax.document import FunctionNode
+from .values import CONSTANT, Shared, Symbol, Values, only
 
+_MUTABLE_CLASSES = frozenset({"list", "set", "dict", "deque", "defaultdict", "OrderedDict"})
 _NONE = Constant("None", "None")
 
 
@@ -30,7 +33,7 @@ class SourceIndex:
         self.analysis = scope.analysis
         self._types = scope.analysis.types
         self._functions = Functions(scope)
-        self.head = cache(self._types.head)
+        self.values_of = cache(self._values_of)
         self.functions = cache(self._functions_of)
         self.lineage = cache(self._types.lineage)
         self._statements: dict[ClassDef, dict[str, list[ast.stmt]]] = {}
@@ -41,6 +44,13 @@ class SourceIndex:
 
     def resolve(self, module: Module, dotted: str) -> Definition | None:
         return self._types.head(self.analysis.scope(module), dotted)
+
+    def _values_of(self, scope: Scope, name: str) -> Values:
+        definition = self._types.head(scope, name)
+        standard = library.standard_name(definition)
+        if definition is None or (isinstance(definition, VariableDef) and not standard.startswith(library.RANDOM)):
+            return CONSTANT if name == "NotImplemented" else _variable(name, definition)
+        return only(Symbol(scope, name, definition, standard))
 
     def import_scope(self, module: Module, name: str, statement: Import) -> Scope:
         """A scope with nothing but one import from inside a function."""
@@ -123,6 +133,13 @@ class SourceIndex:
         is_set_later = _NONE in values and not self.is_assigned_to_instances(cls, name)
         return len(assignments) < len(bindings) or is_set_later or not all(isinstance(v, Constant) for v in values)
 
+    def may_be_descriptor(self, cls: ClassDef, name: str) -> bool:
+        owner = self._types.owner(cls, name)
+        if owner is None or self._types.record(owner).library:
+            return False
+        bindings = owner.scope.namespace.symbols.get(name, ())
+        return any(isinstance(each, Assignment) and isinstance(each.value, Call) for each in bindings)
+
     def only_holds_arguments(self, cls: ClassDef) -> bool:
         """Whether the standard library alone builds its instances."""
         if cls.module.is_standard or self._types.record(cls).typed_dict:
@@ -148,21 +165,25 @@ class SourceIndex:
         bodies = self._bodies(found.owner.module, self._bound(found.owner).get(name, []))
         return [body for body in bodies if "setter" in body.roles]
 
-    def is_operator(self, function: FunctionDef, cls: ClassDef) -> bool:
-        """Whether its result is an instance of the class, or a function that deals in those."""
+    def operated_on(self, function: FunctionDef, cls: ClassDef) -> ClassDef | None:
+        """The class or its kin, if the result type of the function names it."""
         if function not in self._result_classes:
             results = " ".join(spell(each.returns.term) for each in function.definitions if each.returns)
             heads = (
                 self._types.head(function.scope, name) for name in dict.fromkeys(re.findall(r"\w[\w.]*", results))
             )
             self._result_classes[function] = [head for head in heads if isinstance(head, ClassDef)]
-        return any(self.is_kin(other, cls) for other in self._result_classes[function])
+        return next((other for other in self._result_classes[function] if self.is_kin(other, cls)), None)
 
     def is_kin(self, other: ClassDef, cls: ClassDef) -> bool:
         return not other.module.is_standard and (other in self.lineage(cls) or cls in self.lineage(other))
 
     def _functions_of(self, definition: FunctionDef) -> list[Function]:
         """The bodies of a function, which for a stub are in the module beside it."""
+        if any(
+            isinstance(each, Assignment) for each in definition.scope.namespace.symbols.get(definition.name, ())
+        ):
+            return []
         functions = self._functions.definitions(definition.scope.module, definition.name)
         return [each for each in functions if "overload" not in each.roles and not each.module.is_stub]
 
@@ -202,6 +223,22 @@ class SourceIndex:
                     bound.setdefault(name, []).append(statement)
             self._statements[cls] = bound
         return self._statements[cls]
+
+
+def _variable(name: str, definition: VariableDef | None) -> Values:
+    annotation = definition.assignment.annotation if definition else None
+    if annotation and not _MUTABLE_CLASSES.isdisjoint(re.findall(r"\w+", spell(annotation.term))):
+        return only(Shared(name, is_container=True))
+    match definition.assignment.value if definition else None:
+        case Constant(kind="str" | "bytes" | "int" | "float" | "bool") | Call(callee="object"):
+            return CONSTANT
+        case Operation(operator="list" | "set" | "dict"):
+            return only(Shared(name, is_container=True))
+        case Call(callee=str(callee)) if callee.rpartition(".")[2] in ("getLogger", "get_logger"):
+            return CONSTANT  # it only formats what it is given
+        case Call(callee=str(callee)):
+            return only(Shared(name, callee.rpartition(".")[2] in _MUTABLE_CLASSES))
+    return only(Shared(name))
 
 
 def _flattened(body: list[ast.stmt]) -> Iterator[ast.stmt]:

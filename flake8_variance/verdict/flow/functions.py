@@ -83,7 +83,7 @@ class FunctionCalls:
     def _takes_stand_ins(self, function: FunctionDef, passed: Values) -> bool:
         """Not if it is given something stored whose type does not suffice to hand it over."""
         annotations = (each for definition in function.definitions for each in annotations_of(definition))
-        is_operator = self._source.is_operator(function, self._machine.view.cls)
+        is_operator = self._source.operated_on(function, self._machine.view.cls) is not None
         if not is_operator and not any("Callable" in spell(each.term) for each in annotations):
             return False
         stored = [value for value in self._heap.reach(passed) if isinstance(value, Stored)]
@@ -93,8 +93,10 @@ class FunctionCalls:
         self, node: ast.AST, callee: Symbol, function: FunctionDef, arguments: CallArguments
     ) -> Values:
         machine = self._machine
-        is_operator = self._source.is_operator(function, machine.view.cls)
-        case = machine.case._replace(has_stand_ins=True, runs_closures=not is_operator)
+        operand = self._source.operated_on(function, machine.view.cls)
+        # A mixin and its whole class then share the run.
+        view = (operand and self._state.subclass_view(operand, machine.view)) or machine.view
+        case = Case(view, machine.case.signature, function.scope.module, True, runs_closures=operand is None)
         result = self._run_apart(
             case, Symbol(function.scope, function.name, function), arguments.mapped(self._stand_in)
         )

@@ -245,10 +245,12 @@ class Interpreter(Machine):
             case InputValue() | Shared() | Fresh(kind="opaque") if name == "__getitem__":
                 self.escapes.to_caller(everything, InputValue(Taint.POSSIBLE))
                 return self.elements(node, only(receiver))
-            case Shared() if name not in library.READING:
+            case Shared() if name not in library.READING or not receiver.is_container:
                 self.keep(receiver, everything, surely=False)
             case Fresh(kind="opaque") if name in library.CHANGING:
                 self.keep(_UNKNOWN_OBJECT, everything)
-            case Fresh(kind="opaque") if name not in library.READING:
+            case Fresh(kind="opaque", cls=ClassDef() as cls) if not cls.module.is_standard:
+                self.faults.suspect(everything | only(receiver), f"calls {name}(), which cannot be followed")
+            case Fresh(kind="opaque"):
                 self._call_opaque(receiver, f"{name}() of {_UNKNOWN_OBJECT.name}", everything)
         return self.unknown_call(node, receiver, arguments)

@@ -5,7 +5,6 @@ and `interpreter.py` supplies those three.
 """
 
 import ast
-import re
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -13,7 +12,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...bodies import library
-from ...bodies.library import standard_name
 from ...lattice import COVARIANT
 from ...link.names.definitions import (
     ClassDef,
@@ -23,11 +21,10 @@ from ...link.names.definitions import (
     NewTypeDef,
     Scope,
     TypeVariable,
-    VariableDef,
     is_private,
 )
 from ...link.types.model import Callable as CallableType
-from ...summary import Call, Constant, Import, Operation, spell
+from ...summary import Import
 from ..faults import Faults, TooComplexError
 from ..heap import ITEMS, KEYS, Heap
 from ..offenders import OffendingSignature
@@ -54,7 +51,6 @@ from ..values import (
 from .escapes import Escapes
 
 _MAX_DEPTH = 40  # calls and other operations, one inside the other
-_MUTABLE_CLASSES = frozenset({"list", "set", "dict", "deque", "defaultdict", "OrderedDict"})
 
 
 class Case(NamedTuple):
@@ -62,7 +58,7 @@ class Case(NamedTuple):
 
     view: View  # of the receiver, or of the class that the arguments name
     signature: OffendingSignature
-    home: Module  # of the class that is judged
+    home: Module  # of the class that is judged, or of the function that has stand-ins
     has_stand_ins: bool = False
     runs_closures: bool = True  # those that it leaves for other code to call
 
@@ -75,7 +71,8 @@ class Machine(ABC):
         self.case = case
         self.view, self.home = case.view, case.home
         self.heap = Heap(state)
-        self.faults = Faults(state, self.heap, case.home)
+        self.faults = Faults(state, self.heap, None if case.has_stand_ins else case.home)
+        self.faults.place = case.home, 0
         self.escapes = Escapes(state, self.heap, self.faults, case.view, case.signature, self.call)
         self.escapes.runs_closures = case.runs_closures
         self._raised = Fresh(ast.Raise(), "opaque")
@@ -106,11 +103,7 @@ class Machine(ABC):
         if self.faults.is_winding_up and _is_imported(scope, name):
             self.faults.give_up()
             return CONSTANT
-        definition = self.source.head(scope, name)
-        is_function = standard_name(definition).startswith(library.RANDOM)
-        if (isinstance(definition, VariableDef) and not is_function) or definition is None:
-            return CONSTANT if name == "NotImplemented" else _variable(name, definition)
-        return only(Symbol(scope, name, definition, standard_name(definition)))
+        return self.source.values_of(scope, name)
 
     # New objects
 
@@ -383,22 +376,6 @@ def _is_imported(scope: Scope, name: str) -> bool:
     """From a module that is not the standard library's, and may have yet to be read."""
     imports = (each for each in scope.namespace.symbols.get(name.partition(".")[0], ()) if isinstance(each, Import))
     return any(each.level or each.module.partition(".")[0] not in sys.stdlib_module_names for each in imports)
-
-
-def _variable(name: str, definition: VariableDef | None) -> Values:
-    annotation = definition.assignment.annotation if definition else None
-    if annotation and not _MUTABLE_CLASSES.isdisjoint(re.findall(r"\w+", spell(annotation.term))):
-        return only(Shared(name, is_container=True))
-    match definition.assignment.value if definition else None:
-        case Constant(kind="str" | "bytes" | "int" | "float" | "bool") | Call(callee="object"):
-            return CONSTANT
-        case Operation(operator="list" | "set" | "dict"):
-            return only(Shared(name, is_container=True))
-        case Call(callee=str(callee)) if callee.rpartition(".")[2] in ("getLogger", "get_logger"):
-            return CONSTANT  # it only formats what it is given
-        case Call(callee=str(callee)):
-            return only(Shared(name, callee.rpartition(".")[2] in _MUTABLE_CLASSES))
-    return only(Shared(name))
 
 
 def holder_of(value: Value) -> Value:

@@ -180,6 +180,8 @@ class Members:
             self._call_setters(node, receiver, receiver.view.cls, name, values)
         elif isinstance(receiver, Fresh) and receiver.kind == "object" and receiver.cls:
             self._heap.put(receiver, name, values)
+            if self._source.may_be_descriptor(receiver.cls, name):
+                self._machine.keep(Shared(f"{receiver.cls.name}.{name}"), values)
             self._call_setters(node, receiver, receiver.cls, name, values)
             if receiver is target:
                 self._machine.overloaded(node, only(receiver), "__setattr__", given(CONSTANT, values))

@@ -12,6 +12,7 @@ from ..heap import ANY_FIELD
 from ..values import (
     CONSTANT,
     CallArguments,
+    Closure,
     Existing,
     Fresh,
     Shared,
@@ -50,7 +51,7 @@ def call(machine: Machine, node: ast.AST, callee: Symbol, arguments: CallArgumen
         machine.meet(arguments.everything(), *containers.ORDER)
     if name == "functools.wraps":
         return only(replace(callee, standard="functools.update_wrapper"))
-    if name == "functools.update_wrapper":
+    if name == "functools.update_wrapper" and all(isinstance(value, Closure) for value in first):
         return first
     if name in _SCALAR:
         return CONSTANT
