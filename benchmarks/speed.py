@@ -120,8 +120,8 @@ class Benchmark:
             "3.13",
         ]
 
-    def _project(self, package: str) -> Path:
-        folder = self._scratch / package
+    def _project(self, package: str, name: str = "") -> Path:
+        folder = self._scratch / (name or package)
         shutil.copytree(self._sources / package, folder / package)
         (folder / "pyrefly.toml").touch()
         return folder
@@ -177,6 +177,17 @@ class Benchmark:
         yield Row(
             "Home Assistant, no cache, peak memory", memory, peer.megabytes, "MB", memory / peer.megabytes, 0.2
         )
+
+    def parameters(self) -> Iterator[Row]:
+        folder, edited = self._project("homeassistant", "parameters"), "homeassistant/helpers/update_coordinator.py"
+        (folder / "pyproject.toml").write_text('[tool.variance]\nenable = ["VAR201"]\n')
+        runs = self._cold_and_warm(folder, edited)
+        expect("VAR201" in runs["cold"].output, "no parameter was reported")
+        peer, work = runs["peer"], "Home Assistant with VAR201"
+        yield time_row(f"{work}, no cache", runs["cold"], peer, 1)
+        yield time_row(f"{work}, one file edited", runs[edited], peer, 0.15)
+        memory = run([*self._check, "--no-cache"], folder, sample_memory=True).megabytes
+        yield Row(f"{work}, peak memory", memory, peer.megabytes, "MB", memory / peer.megabytes, 0.5)
 
     def sqlalchemy(self) -> Iterator[Row]:
         folder = self._project("sqlalchemy")
@@ -270,7 +281,7 @@ class Benchmark:
 
 
 def main() -> int:
-    parts = ("home_assistant", "sqlalchemy", "dense", "small_file", "scaling", "fixing")
+    parts = ("home_assistant", "parameters", "sqlalchemy", "dense", "small_file", "scaling", "fixing")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", choices=parts, action="append")

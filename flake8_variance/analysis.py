@@ -20,7 +20,7 @@ from .summary import Assignment, ModuleSummary, Namespace, PinComment
 from .syntax.document import Document
 
 FIRST_WITH_REPLACE = (3, 13)
-_PASSING_TEXT = 2_000_000  # characters; a tree takes about thirty times as much
+_PASSING_TEXT = 500_000  # characters; a tree takes about thirty times as much
 _COMMON_MODULES = ("builtins", "typing", "collections.abc", "collections")
 _EMPTY = ModuleSummary((Namespace("", None, (), {}),), (), (), False, ())
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, KeysView
 from functools import cached_property
 
 from ..errors import SourceError
@@ -10,36 +10,40 @@ from ..project.modules.discovery import discover
 from ..project.modules.layout import Projects
 from ..syntax.parsing import normalized, source_text
 
+Test = Callable[[re.Match[str]], bool]
 _WORD = re.compile(r"\w+")
 _STAR_IMPORT = re.compile(r"\bfrom[ \t.]+(?:\w+\.)*(\w*)[\s\\]+import[\s\\]*\*")
-_SCANS_BEFORE_INDEX = 40  # an index of all words costs about as much as this many scans
+_ONLY_WORDS = bytes(byte if _WORD.match(chr(byte)) else ord(" ") for byte in range(256))
 
 
 class ProjectWords:
     def __init__(self, projects: Projects, roots: Iterable[str]) -> None:
         self._projects = projects
         self._roots = list(roots)
-        self._found: dict[str, list[str]] = {}
+        self._found: dict[tuple[str, Test | None], list[str]] = {}
 
     @cached_property
-    def texts(self) -> dict[str, str]:
-        """By path. That of a broken file is as much as can be read."""
-        files, texts = self._projects.files, {}
-        for path in discover(self._projects, self._roots, use_exclude=False).files:
-            try:
-                texts[path] = normalized(source_text(files.read(path)))
-            except SourceError:
-                texts[path] = normalized(files.text(path).replace("\0", ""))
-        return texts
+    def paths(self) -> KeysView[str]:
+        return dict.fromkeys(discover(self._projects, self._roots, use_exclude=False).files).keys()
 
-    def paths_with(self, word: str) -> list[str]:
-        if len(self._found) >= _SCANS_BEFORE_INDEX and _WORD.fullmatch(word):
-            return self._index.get(word, [])
-        if word not in self._found:
-            # With the word first, `re` looks for it as plain text, which is many times faster.
-            pattern = re.compile(r"{0}(?<!\w{0})(?!\w)".format(re.escape(word)))
-            self._found[word] = [path for path, text in self.texts.items() if word in text and pattern.search(text)]
-        return self._found[word]
+    def text(self, path: str) -> str:
+        """That of a broken file is as much as can be read."""
+        try:
+            return normalized(source_text(self._projects.files.read(path)))
+        except SourceError:
+            return normalized(self._projects.files.text(path).replace("\0", ""))
+
+    def paths_with(self, word: str, test: Test | None = None) -> list[str]:
+        """With a `test`, only those in which it holds for one of the word's places."""
+        if (word, test) not in self._found:
+            parts = [f" {part} ".encode() for part in _WORD.findall(word)] or [b" "]
+            paths = [path for path, words in self._vocabularies.items() if parts[0] in words]
+            if test or not _WORD.fullmatch(word):
+                # With the word first, `re` looks for it as plain text, which is many times faster.
+                pattern = re.compile(r"{0}(?<!\w{0})(?!\w)".format(re.escape(word)))
+                paths = [path for path in paths if any(map(test or bool, pattern.finditer(self.text(path))))]
+            self._found[word, test] = paths
+        return self._found[word, test]
 
     def star_importers(self, path: str, passes_on: Callable[[str], bool] = bool) -> list[str]:
         """The files that import `*` from one, also through others. `passes_on` may rule a source out."""
@@ -52,20 +56,28 @@ class ProjectWords:
     @cached_property
     def _starring(self) -> dict[str, list[str]]:
         starring: dict[str, list[str]] = {}
-        for path in self.paths_with("import"):
-            for name in dict.fromkeys(_STAR_IMPORT.findall(self.texts[path])):
+        for path in self.paths_with("import", _is_starred):
+            for name in dict.fromkeys(_STAR_IMPORT.findall(self.text(path))):
                 # `from .. import *` may mean any package above.
                 for source in [name] if name else os.path.dirname(path).split(os.sep):
                     starring.setdefault(source.removesuffix("-stubs"), []).append(path)
         return starring
 
     @cached_property
-    def _index(self) -> dict[str, list[str]]:
-        index: dict[str, list[str]] = {}
-        for path, text in self.texts.items():
-            for word in set(_WORD.findall(text)):
-                index.setdefault(word, []).append(path)
-        return index
+    def _vocabularies(self) -> dict[str, bytes]:
+        """Each file's distinct words between spaces, which take a fraction of the room of its text."""
+        found = {}
+        for path in self.paths:
+            text = self.text(path)
+            spaced = (
+                text.encode().translate(_ONLY_WORDS) if text.isascii() else " ".join(_WORD.findall(text)).encode()
+            )
+            found[path] = b" %b " % b" ".join(set(spaced.split()))
+        return found
+
+
+def _is_starred(keyword: re.Match[str]) -> bool:
+    return keyword.string[keyword.end() : keyword.end() + 80].lstrip("\\ \t\n").startswith("*")
 
 
 def last_part(path: str) -> str:

@@ -51,7 +51,7 @@ class Importers:
         sources = set(map(last_part, (path, *starring)))
         is_in_package = "." in workspace.unit(path).module.name
         for other in words.paths_with(name):
-            text = words.texts[other]
+            text = words.text(other)
             if other != path and (any(source in text for source in sources) or _FROM_PACKAGE.search(text)):
                 try:
                     pairs, own_pairs, unbound = self._read(other, workspace.projects.files.read(other))

@@ -4,18 +4,20 @@ The whole project has a say, since any module may override a method or hand a fu
 """
 
 import ast
+import gc
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 from ..analysis import Analysis
 from ..bodies.effects import Effects
 from ..bodies.functions import Function
 from ..bodies.index import SearchScope
 from ..bodies.library import standard_name
-from ..bodies.mentions import Mentions
+from ..bodies.mentions import is_used_as_value
 from ..bodies.shapes import MAX_LAYERS, is_instance
-from ..bodies.words import ProjectWords
+from ..bodies.words import ProjectWords, Test
 from ..errors import SourceError
 from ..link.names.definitions import ClassDef, Module, is_private
 from ..link.types.model import (
@@ -32,7 +34,7 @@ from ..link.types.model import (
     is_variadic,
 )
 from ..link.uses.model import COUNTERPARTS
-from ..syntax.prefilter import may_take_containers
+from ..syntax.prefilter import may_be_container, may_take_containers
 from .model import Fix, Obstacle
 from .reflection import class_makers
 from .retyping import CONSTRUCTORS, READ_ONLY, Retyper, Retyping
@@ -40,9 +42,6 @@ from .retyping import CONSTRUCTORS, READ_ONLY, Retyper, Retyping
 _LONGEST_TYPE = 70  # characters in a message
 _PLAIN_ROLES = frozenset({"", "classmethod", "overload", "staticmethod"})
 _RARELY_EXTENDED = frozenset({"builtins.bool", "builtins.bytes", "builtins.int", "builtins.str"})
-# What a module must hold to extend a class or override a method, and to do more with a name than call it.
-_EXTENDS = r"\bdef\s+{0}\b|\b{0}\s*[=:]|\b{0}\s+as\b|\bclass\s+\w+[(\[][^:]*\b{0}\b"
-_NOT_CALLED = r"{0}(?<!\w{0})(?![\w(])"
 
 
 @dataclass(frozen=True)
@@ -69,11 +68,30 @@ class Retype:
 
 def read_only_parameters(analysis: Analysis, words: ProjectWords, module: Module) -> list[Retype]:
     """A module with a stub beside it has the findings, since it has the bodies."""
-    document = analysis.document(module)
-    if module.is_stub or not may_take_containers(document.text.encode()):
-        return []
     with analysis.passing_through():
-        return list(_Parameters(analysis, words, module).found())
+        if module.is_stub or not may_take_containers(analysis.document(module).text.encode()):
+            return []
+        found = list(_Parameters(analysis, words, module).found())
+    gc.collect(0)  # the collector is off, and a circle of references can hold whole trees
+    return found
+
+
+def _search(analysis: Analysis, words: ProjectWords, asker: Module, test: Test, word: str) -> list[Module]:
+    paths = words.paths_with(word, test)
+    analysis.projects.dependencies.note_search(asker.path, word, paths)
+    return list(map(analysis.module, paths))
+
+
+def _may_extend(word: re.Match[str]) -> bool:
+    """Whether it may define a member there, name a base, or give a class another name."""
+    text, start = word.string, word.start()
+    before, header = text[text.rfind("\n", 0, start) + 1 : start], text.rfind("class ", 0, start)
+    if header >= 0 and text.find("):", header, start) < 0 and text.find(":\n", header, start) < 0:
+        return True
+    if text.startswith((" =", ":"), word.end()) and not before.strip():
+        return True
+    is_alias = before.endswith("= ") and not before[0].isspace()
+    return is_alias or before.endswith("def ") or text.startswith(" as ", word.end())
 
 
 class _Parameters:
@@ -82,25 +100,17 @@ class _Parameters:
     def __init__(self, analysis: Analysis, words: ProjectWords, module: Module) -> None:
         self._analysis = analysis
         self._types = analysis.types
-        self._words = words
         self._module = module
-        self._searched: dict[tuple[str, str], list[Module]] = {}
         self._verdicts: dict[Function | ClassDef, bool] = {}
-        self._effects = Effects(SearchScope(analysis, lambda word: self._search(word, _EXTENDS)))
-        self._mentions = Mentions(self._effects.scope, lambda word: self._search(word, _NOT_CALLED))
-
-    def _search(self, word: str, pattern: str) -> list[Module]:
-        if (word, pattern) not in self._searched:
-            wanted = re.compile(pattern.format(re.escape(word)))
-            paths = [path for path in self._words.paths_with(word) if wanted.search(self._words.texts[path])]
-            self._analysis.projects.dependencies.note_search(self._module.path, word, paths)
-            self._searched[word, pattern] = [self._analysis.module(path) for path in paths]
-        return self._searched[word, pattern]
+        search = partial(_search, analysis, words, module)
+        self._effects = Effects(SearchScope(analysis, cache(partial(search, _may_extend))))
+        self._is_value = partial(is_used_as_value, analysis, search=search)
 
     def found(self) -> Iterator[Retype]:
-        for line, node in sorted(self._analysis.document(self._module).functions.items()):
+        document = self._analysis.document(self._module)
+        for line, node in sorted(document.functions.items()):
             for parameter in (*node.args.posonlyargs, *node.args.args, *node.args.kwonlyargs):
-                if parameter.annotation and may_take_containers(ast.unparse(parameter.annotation).encode()):
+                if parameter.annotation and may_be_container(document.segment(parameter.annotation)):
                     try:
                         function = self._effects.functions.at(self._module, line)
                         remedy = function and self._remedy(function, parameter)
@@ -186,7 +196,7 @@ class _Parameters:
 
     def _has_dependants(self, function: Function) -> bool:
         if function not in self._verdicts:
-            self._verdicts[function] = self._is_special(function) or self._mentions.is_used_as_value(function)
+            self._verdicts[function] = self._is_special(function) or self._is_value(function)
         return self._verdicts[function] or (function.cls is not None and self._is_inspected(function.cls))
 
     def _is_special(self, function: Function) -> bool:
@@ -216,7 +226,7 @@ class _Parameters:
                 self._types.is_protocol(cls)
                 or self._types.open_base(cls) is not None
                 or any(class_makers(self._analysis, each) for each in (*ancestors, *heirs))
-                or any(map(self._mentions.is_used_as_value, heirs))
+                or any(map(self._is_value, heirs))
             )
         return self._verdicts[cls]
 

@@ -9,11 +9,12 @@ _SUFFIXED_NAME = re.compile(rb"_co(?:ntra)?[ \t\f]*[=:\\,)]")
 _HEADER = re.compile(rb"class[ \t\f]*(?:\\|[ \t\f][\w\x80-\xff]+[ \t\f]*(?:[\[\\]|\((?![\w\s.,=]*\))))")
 _FIRST_LINES = re.compile(rb"[^\r\n]*(?:\r\n?|\n)?[^\r\n]*")
 _OTHER_CODING = re.compile(rb"coding[:=][ \t]*(?!utf-?8|ascii|latin|iso-?8859|[ \t])", re.IGNORECASE)
+# With the bracket first, `re` looks for it as plain text.
 _CONTAINER = re.compile(
-    rb"(?:ist|ict|[sS]et|eque|MutableSequence|MutableMapping)\[(?!(?:\w+, *)?(?:str|int|bytes|bool|Any)\])"
+    rb"\[(?:(?<=(?:ist|ict|[sS]et|que)\[)|(?<=MutableSequence\[)|(?<=MutableMapping\[))"
+    rb"(?!(?:\w+, *)?(?:str|int|bytes|bool|Any)\])"
 )
-# A result, an attribute, or a variable at the margin.
-_NO_PARAMETER = re.compile(rb"\) *->|^\s*self\.\w+ *:|^\w+ *[:=]")
+_END_OF_PARAMETERS = re.compile(rb"\)\s*(?:->|:)")
 
 
 def may_declare_generics(data: bytes) -> bool:
@@ -32,7 +33,11 @@ def may_declare_generics(data: bytes) -> bool:
 def may_take_containers(data: bytes) -> bool:
     """Whether a parameter may be annotated with a mutable container whose items can have subtypes."""
     for found in _CONTAINER.finditer(data):
-        line = data[data.rfind(b"\n", 0, found.start()) + 1 : found.start()]
-        if not _NO_PARAMETER.search(line):
+        header = data.rfind(b"def ", 0, found.start())
+        if header >= 0 and not _END_OF_PARAMETERS.search(data, header, found.start()):
             return True
     return False
+
+
+def may_be_container(annotation: str) -> bool:
+    return _CONTAINER.search(annotation.encode()) is not None

@@ -99,7 +99,7 @@ class Project:
         return self.running(path for word in words for path in self.words.paths_with(word))
 
     def owns(self, module: Module) -> bool:
-        return module.path in self.words.texts
+        return module.path in self.words.paths
 
     def may_import(self, importer: Module, start: str, goals: set[str]) -> bool:
         """Whether `importer`, by importing the module `start`, may lead to one of the `goals` being imported."""
@@ -118,7 +118,7 @@ class Project:
     @cached_property
     def _modules(self) -> dict[str, Module]:
         modules = {}
-        for path in self.words.texts:
+        for path in self.words.paths:
             with suppress(VarianceError):
                 module = self.workspace.unit(path).module
                 if not module.is_stub:

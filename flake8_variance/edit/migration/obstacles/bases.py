@@ -138,7 +138,8 @@ class Bases:
     def _heirs(self) -> list[Candidate]:
         """The classes with several bases, generic or not."""
         found = []
-        paths = (path for path, text in self._project.words.texts.items() if _SEVERAL_BASES.search(text))
+        words = self._project.words
+        paths = (path for path in words.paths if _SEVERAL_BASES.search(words.text(path)))
         for analysis, module in self._project.running(paths):
             with suppress(SourceError):
                 found += [Candidate(analysis, cls) for cls in analysis.classes(module) if len(cls.header.bases) > 1]
