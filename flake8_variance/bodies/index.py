@@ -27,7 +27,9 @@ class SearchScope:
     def overriders(self, cls: ClassDef, name: str, caller: Module) -> list[ClassDef]:
         """The classes that give a subclass another member of that name, in sight or in the caller's module."""
         subclasses = self.subclasses(cls, name, caller)
-        if self._search and (self.modules(cls, name)[1:] or self.analysis.document(cls.module).text.count(f"def {name}") > 1):
+        if self._search and (
+            self.modules(cls, name)[1:] or self.analysis.document(cls.module).text.count(f"def {name}") > 1
+        ):
             subclasses += self.subclasses(cls, cls.name)  # one may get it from a mixin, without the word
         owners = dict.fromkeys(self.analysis.types.owner(sub, name) for sub in dict.fromkeys(subclasses))
         inherited = {ancestor.full_name for ancestor in self.analysis.types.lineage(cls)}

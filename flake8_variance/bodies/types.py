@@ -53,7 +53,6 @@ class ExpressionTypes:
     def __init__(self, analysis: Analysis, module: Module) -> None:
         self._analysis = analysis
         self._module = module
-        self._classes = {cls.header.line: cls for cls in analysis.classes(module)}
         self._terms: dict[LocalName, Term] = {}
         self._depth = 0
         self._prying: list[NodePath] | None = None
@@ -230,7 +229,7 @@ class ExpressionTypes:
 
     def class_around(self, path: NodePath) -> ClassDef | None:
         node = next((t.node for t in path.ancestors() if isinstance(t.node, ast.ClassDef)), None)
-        return self._classes.get(node.lineno) if isinstance(node, ast.ClassDef) else None
+        return self._analysis.class_at(self._module, node.lineno) if isinstance(node, ast.ClassDef) else None
 
     def _instances(self, type_: Type) -> Iterator[ClassDef | None]:
         types = self.system
