@@ -75,6 +75,7 @@ _STATELESS = frozenset(
     {"bisect", "builtins", "cmath", "collections", "contextlib", "copy", "dataclasses", "datetime", "decimal"}
     | {"fractions", "functools", "heapq", "inspect", "itertools", "logging", "math", "operator", "pprint", "random"}
     | {"re", "reprlib", "statistics", "string", "textwrap", "types", "typing", "typing_extensions", "warnings"}
+    | {"base64", "enum", "hashlib", "numbers", "posixpath", "struct", "time", "unicodedata", "uuid", "zlib"}
     | names_in("asyncio.tasks", "as_completed gather sleep wait wait_for")
     | names_in("json", "dumps loads")
     | {"asyncio.base_futures.isfuture", "asyncio.coroutines.iscoroutine"}

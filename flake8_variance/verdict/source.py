@@ -15,7 +15,9 @@ from ..summary import Function as Signature
 from ..syntax.document import FunctionNode
 from .values import CONSTANT, Shared, Symbol, Values, only
 
-_MUTABLE_CLASSES = frozenset({"list", "set", "dict", "deque", "defaultdict", "OrderedDict"})
+_CONTAINER_CLASSES = frozenset(
+    {"list", "set", "dict", "deque", "defaultdict", "ordereddict", "frozenset", "mapping", "sequence"}
+)
 _NONE = Constant("None", "None")
 
 
@@ -156,7 +158,7 @@ class SourceIndex:
             return False
         metaclass = self._types.as_instance(self._types.metaclass(cls))
         owner = metaclass and self._types.owner(metaclass.cls, "__call__")
-        return not owner or owner.full_name != "builtins.type"
+        return not owner or not owner.module.is_standard
 
     def setters(self, cls: ClassDef, name: str) -> list[Function]:
         found = self.find(cls, name)
@@ -227,7 +229,8 @@ class SourceIndex:
 
 def _variable(name: str, definition: VariableDef | None) -> Values:
     annotation = definition.assignment.annotation if definition else None
-    if annotation and not _MUTABLE_CLASSES.isdisjoint(re.findall(r"\w+", spell(annotation.term))):
+    words = re.findall(r"(\w+)(?:\[|$)", spell(annotation.term)) if annotation else []
+    if next((word for word in words if word != "Final"), "").lower() in _CONTAINER_CLASSES:
         return only(Shared(name, is_container=True))
     match definition.assignment.value if definition else None:
         case Constant(kind="str" | "bytes" | "int" | "float" | "bool") | Call(callee="object"):
@@ -237,7 +240,7 @@ def _variable(name: str, definition: VariableDef | None) -> Values:
         case Call(callee=str(callee)) if callee.rpartition(".")[2] in ("getLogger", "get_logger"):
             return CONSTANT  # it only formats what it is given
         case Call(callee=str(callee)):
-            return only(Shared(name, callee.rpartition(".")[2] in _MUTABLE_CLASSES))
+            return only(Shared(name, callee.rpartition(".")[2].lower() in _CONTAINER_CLASSES))
     return only(Shared(name))
 
 

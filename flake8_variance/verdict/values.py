@@ -115,7 +115,7 @@ class Shared:
     """A variable that outlives the call: a global, a class attribute, a mutable default."""
 
     name: str
-    is_container: bool = False  # surely a mutable one
+    is_container: bool = False  # surely one of the standard library
     is_result: bool = False  # it is only what some code that cannot be read gives
 
     def __hash__(self) -> int:

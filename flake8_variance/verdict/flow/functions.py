@@ -87,7 +87,9 @@ class FunctionCalls:
         if not is_operator and not any("Callable" in spell(each.term) for each in annotations):
             return False
         stored = [value for value in self._heap.reach(passed) if isinstance(value, Stored)]
-        return all(self._state.nature(each) == "sound" and not self._state.is_container(each) for each in stored)
+        return all(
+            self._state.nature(each) == "sound" and not self._state.may_hide_container(each) for each in stored
+        )
 
     def _with_stand_ins(
         self, node: ast.AST, callee: Symbol, function: FunctionDef, arguments: CallArguments
