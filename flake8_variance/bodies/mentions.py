@@ -26,33 +26,51 @@ _AFTER_TYPE = re.compile(r" \||\.(?!__)|:\n")
 _ANNOTATED_PARTS = ("__annotations__", "__init__", "__new__", "__signature__")
 
 
-def is_used_as_value(
-    analysis: Analysis, subject: Function | ClassDef, search: Callable[[Test, str], list[Module]]
-) -> bool:
-    """`search` gives the modules in which a test holds for a word."""
-    names = [subject.name if isinstance(subject, ClassDef) else subject.node.name]
-    if names[0] in ("__init__", "__new__"):
-        return False  # it is reached through its class
-    test = (
-        _may_be_class_value
-        if isinstance(subject, ClassDef)
-        else _may_be_method_value
-        if subject.cls
-        else _may_be_value
-    )
-    is_local = subject.is_local if isinstance(subject, ClassDef) else subject.path.function()
-    for name in names:
-        for module in dict.fromkeys([subject.module, *([] if is_local else search(test, name))]):
-            with analysis.passing_through():
-                document, types = analysis.document(module), ExpressionTypes(analysis, module)
-                for path in walk_lines(document.tree, document.lines_with(name)):
-                    match path.node:
-                        case ast.alias(imported, str(other)) if imported == name and other not in names:
-                            names.append(other)
-                        case ast.Name(word, ast.Load()) | ast.Attribute(_, word) if word == name:
-                            if _is_value(subject, types, path) and _may_be(subject, module, types, path):
-                                return True
-    return False
+class Mentions:
+    def __init__(self, analysis: Analysis, search: Callable[[Test, str], list[Module]]) -> None:
+        """`search` gives the modules in which a test holds for a word."""
+        self._analysis = analysis
+        self._search = search
+        self._idle: set[tuple[Module, str, Test]] = set()  # where a word is no value, whatever it stands for
+
+    def is_used_as_value(self, subject: Function | ClassDef) -> bool:
+        test: Test
+        if isinstance(subject, ClassDef):
+            names, test, is_local = [subject.name], _may_be_class_value, subject.is_local
+        elif subject.node.name in ("__init__", "__new__"):
+            return False  # it is reached through its class
+        else:
+            test = _may_be_method_value if subject.cls else _may_be_value
+            names, is_local = [subject.node.name], subject.path.function() is not None
+        for name in names:
+            others = [] if is_local else self._search(test, name)
+            for module in dict.fromkeys([subject.module, *others]):
+                if (module, name, test) not in self._idle:
+                    with self._analysis.passing_through():
+                        if self._is_value_in(module, subject, name, test, names):
+                            return True
+        return False
+
+    def _is_value_in(
+        self, module: Module, subject: Function | ClassDef, name: str, test: Test, names: list[str]
+    ) -> bool:
+        """It adds to `names` those under which the module imports the word."""
+        document, types = self._analysis.document(module), ExpressionTypes(self._analysis, module)
+        is_idle = True
+        for path in walk_lines(document.tree, document.lines_with(name)):
+            match path.node:
+                case ast.alias(imported, str(other)) if imported == name != other:
+                    is_idle = False
+                    if other not in names:
+                        names.append(other)
+                case ast.Name(word, ast.Load()) | ast.Attribute(_, word) if word == name:
+                    if _is_value(subject, types, path):
+                        is_idle = False
+                        if _may_be(subject, module, types, path):
+                            return True
+        if is_idle:
+            self._idle.add((module, name, test))
+        return False
 
 
 def _may_be_value(word: re.Match[str]) -> bool:

@@ -63,6 +63,9 @@ def _as_container(types: TypeSystem, type_: Type) -> tuple[Family, ClassDef, Typ
 def accepts(types: TypeSystem, declared: list[Type], shape: Shape, depth: int) -> Accepts:
     """What the declared types, one for each overload, all make of the layer at a depth."""
     answers = [answer for each in declared if (answer := _accepts(types, each, shape, depth))]
+    cls = shape[depth].cls
+    if answers and cls and types.owner(cls, "__missing__"):
+        answers.append("anything")  # whoever gets it may count on it for missing keys
     return max(answers, key=STRICTNESS.index, default="concrete")
 
 

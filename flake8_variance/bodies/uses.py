@@ -469,6 +469,10 @@ class Uses:
                 elif not is_exact or index == shape[0].place:
                     self._bind(NodePath(each, target), items)
             return
+        match node:
+            case ast.Subscript(whole, ast.Slice()) if self._is_builtin(whole, target, "builtins.list"):
+                self._lose(target, self._items(target, shape))
+                return
         assert isinstance(node, ast.expr)
         self.assigned[node] = shape
         local = types.names.lookup(node.id, target) if isinstance(node, ast.Name) else None

@@ -15,7 +15,7 @@ from ..bodies.effects import Effects
 from ..bodies.functions import Function
 from ..bodies.index import SearchScope
 from ..bodies.library import standard_name
-from ..bodies.mentions import is_used_as_value
+from ..bodies.mentions import Mentions
 from ..bodies.shapes import MAX_LAYERS, is_instance
 from ..bodies.words import ProjectWords, Test
 from ..errors import SourceError
@@ -104,7 +104,9 @@ class _Parameters:
         self._verdicts: dict[Function | ClassDef, bool] = {}
         search = partial(_search, analysis, words, module)
         self._effects = Effects(SearchScope(analysis, cache(partial(search, _may_extend))))
-        self._is_value = partial(is_used_as_value, analysis, search=search)
+        self._retyper = Retyper(self._effects)
+        self._layers: dict[ast.arg, int] = {}
+        self._is_value = Mentions(analysis, cache(search)).is_used_as_value
 
     def found(self) -> Iterator[Retype]:
         document = self._analysis.document(self._module)
@@ -122,17 +124,17 @@ class _Parameters:
     def _remedy(self, function: Function, parameter: ast.arg) -> Retype | None:
         if function.obstacle or not function.roles <= _PLAIN_ROLES or "overload" in function.roles:
             return None
-        layers = self._layers_to_change(self._effects.declared(function, parameter.arg))
+        layers = self._layers_of(function, parameter)
         if not layers:
             return None
         effect = self._effects.of_parameter(function, parameter.arg)
         if not effect.facts or not effect.allows_read_only:  # one that is not used is there for another's sake
             return None
-        retyping = Retyper(self._effects).read_only(function, parameter.arg, layers)
+        retyping = self._retyper.read_only(function, parameter.arg, layers)
         if isinstance(retyping, Obstacle) or parameter not in retyping.texts:
             return None
         changed = {swap.parameter: swap.function for swap in retyping.swaps}
-        if not all(self._layers_to_change(self._effects.declared(f, p.arg)) for p, f in changed.items()):
+        if not all(self._layers_of(f, p) for p, f in changed.items()):
             return None
         if any(map(self._has_dependants, retyping.family)):
             return None
@@ -140,6 +142,11 @@ class _Parameters:
         return Retype(function, parameter, retyping, "safe" if is_safe else "unsafe")
 
     # Whether variance can bite
+
+    def _layers_of(self, function: Function, parameter: ast.arg) -> int:
+        if parameter not in self._layers:
+            self._layers[parameter] = self._layers_to_change(self._effects.declared(function, parameter.arg))
+        return self._layers[parameter]
 
     def _layers_to_change(self, declared: Type) -> int:
         """Down to the innermost mutable container. 0 if nothing is gained, or a bare string would get in."""

@@ -6,6 +6,7 @@ that the value is passed to, if it does not take the read-only type yet.
 
 import ast
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from ..bodies.effects import Effects
@@ -39,6 +40,16 @@ class Retyping(NamedTuple):
         return self.texts[parameter]
 
 
+_Wish = tuple[Function, str, int]  # a parameter, and how many of its layers are to change
+
+
+class _Link(NamedTuple):
+    """What one wish takes within its family, and the wishes that follow from it."""
+
+    retyping: Retyping
+    further: list[_Wish]
+
+
 class _Refused(Exception):
     pass
 
@@ -48,37 +59,56 @@ class Retyper:
         self._effects = effects
         self._scope = effects.scope
         self._analysis = effects.scope.analysis
+        self._links: dict[_Wish, _Link | Obstacle] = {}
 
     def read_only(self, function: Function, name: str, layers: int = 1) -> Retyping | Obstacle:
         """The outermost `layers` containers of the parameter change."""
-        swaps: dict[Swap, None] = {}
-        family: dict[Function, None] = {}
-        pending, done = [(function, name, layers)], set()
+        pending = [(function, name, layers)]
+        parts: dict[int, Retyping] = {}
+        for wish in pending:
+            if wish not in self._links:
+                self._read_link(wish)
+            link = self._links[wish]
+            if isinstance(link, Obstacle):
+                return link
+            if id(link) not in parts:
+                parts[id(link)] = link.retyping
+                pending += link.further
+        swaps, families, texts = zip(*parts.values(), strict=True)
+        # Of two wishes for one parameter, the first is the caller's own.
+        merged = {parameter: text for each in reversed(texts) for parameter, text in each.items()}
+        return Retyping(tuple(dict.fromkeys(chain(*swaps))), tuple(dict.fromkeys(chain(*families))), merged)
+
+    def _read_link(self, wish: _Wish) -> None:
+        """The answer holds for each relative that declares the same type."""
+        function, name, layers = wish
+        relatives: list[tuple[Function, ast.arg]] = []
+        further: list[_Wish] = []
+        link: _Link | Obstacle
         try:
-            for wish in pending:
-                if wish not in done:
-                    for relative, parameter in self.relatives(*wish[:2]):
-                        done.add((relative, parameter.arg, wish[2]))
-                        family[relative] = None
-                        swaps |= dict.fromkeys(self._retype(*wish, relative, parameter, pending))
+            relatives += self.relatives(function, name)
+            changes = [self._retype(*wish, relative, parameter, further) for relative, parameter in relatives]
+            texts = {swaps[0].parameter: self._text(swaps) for swaps in changes if swaps}
+            link = _Link(Retyping(tuple(chain(*changes)), tuple(each for each, _ in relatives), texts), further)
         except (_Refused, SourceError) as refusal:
-            return Obstacle(str(refusal))
-        by_parameter: dict[ast.arg, list[Swap]] = {}
-        for swap in swaps:
-            by_parameter.setdefault(swap.parameter, []).append(swap)
-        return Retyping(tuple(swaps), tuple(family), {p: self._text(own) for p, own in by_parameter.items()})
+            link = Obstacle(str(refusal))
+        self._links[wish], declared = link, self._effects.declared(function, name)
+        for relative, parameter in relatives:
+            if self._effects.declared(relative, parameter.arg) == declared:
+                self._links.setdefault((relative, parameter.arg, layers), link)
 
     def family(self, function: Function) -> list[Function]:
         """What must agree with it: its overloads and its stub, and the project's methods above and below it."""
         name, functions = function.node.name, self._effects.functions
         if function.cls is None:
             return [function] if function.path.function() else functions.definitions(function.module, name)
-        owners = [function.cls]
+        owners, seen = [function.cls], {function.cls}
         if name not in CONSTRUCTORS and (name.endswith("__") or not name.startswith("__")):
             for owner in owners:
                 above = [c for c in self._analysis.types.lineage(owner) if name in c.scope.namespace.symbols]
                 related = (*above, *self._scope.overriders(owner, name, function.module))
-                owners += [cls for cls in related if cls not in owners and self._analysis.owns(cls.module)]
+                owners += [c for c in dict.fromkeys(related) if c not in seen and self._analysis.owns(c.module)]
+                seen.update(related)
         found = [functions.definitions(owner, name) for owner in owners]
         if not all(found):
             raise SourceError(f"a related class binds '{name}' to something else")
@@ -105,7 +135,7 @@ class Retyper:
         layers: int,
         function: Function,
         parameter: ast.arg,
-        pending: list[tuple[Function, str, int]],
+        pending: list[_Wish],
     ) -> list[Swap]:
         """Hold one parameter to the new type of the model's, and add the callees that must follow to `pending`."""
         system, given = self._analysis.types, self._effects.declared(model, name)
@@ -164,4 +194,6 @@ class Retyper:
         for swap in sorted(swaps, key=lambda swap: swap.span, reverse=True):
             text = text[: swap.span.start - start] + swap.name + text[swap.span.end - start :]
         node = ast.parse(f"({text}\n)", mode="eval").body
-        return str(node.value) if isinstance(node, ast.Constant) else ast.unparse(node)
+        if isinstance(node, ast.Constant):
+            return str(node.value)
+        return ast.unparse(node) if "\n" in text else text

@@ -11,9 +11,10 @@ def only_read(file: CheckedFile, code: str) -> Iterator[Found]:
     for remedy in read_only_parameters(file.analysis, file.advisor.words, file.module):
         function, parameter = remedy.function, remedy.parameter
         statement = f"'{function.name}' only reads '{parameter.arg}'"
-        others = dict.fromkeys(
-            s.function.label for s in remedy.retyping.swaps if s.function.label != function.label
+        others = list(
+            dict.fromkeys(swap.function for swap in remedy.retyping.swaps if swap.function is not function)
         )
+        more = f" and {len(others) - 1:,} more" if others[1:] else ""
         facts = Facts(
             parameter=parameter.arg,
             member=function.label,
@@ -21,7 +22,7 @@ def only_read(file: CheckedFile, code: str) -> Iterator[Found]:
             advice=remedy.advice,
             fix=remedy.fix,
             statement=statement,
-            notes=f"The fix changes {', '.join(map(repr, others))} with it." if others else "",
+            notes=f"The fix changes '{others[0].label}'{more} with it." if others else "",
         )
         column = file.analysis.document(file.module).column(parameter)
         yield Found(Diagnostic(parameter.lineno, column, code, f"{statement}; {remedy.advice}", facts), remedy)

@@ -107,6 +107,8 @@ CASES = [
     (NESTED, "reversed(x)", "NEEDS_CLASS"),
     (NESTED, "reversed(x.keys())", "NEEDS_CLASS"),
     ("x: defaultdict[str, A]", "x['a']", "NEEDS_CLASS"),
+    ("x: defaultdict[str, A]", "'{a}'.format_map(x)", "UNKNOWN"),
+    (LIST, "more[:] = x", ""),
     ("x: set[A], y: set[A]", "len(x & y); len(y - x); x.isdisjoint(y)", ""),
     ("x: set[A], y: set[A]", "(x | y).add(Cat())", "NEEDS_CLASS"),
     ("x: Cage[A]", "x.get().name", ""),
