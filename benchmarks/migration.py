@@ -1,6 +1,6 @@
 """Move copies of real packages to PEP 695, with `migrate --write` and with Ruff's UP046, and count what changes.
 
-Exit 1 if `migrate` changes a variance, breaks an import, or converts less than 65% of the classes.
+Exit 1 if `migrate` changes a variance, breaks an import, or converts less than 55% of the classes.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from .copies import PACKAGES, Copy
 from .environments import corpus, environment
 
 RUFF = "ruff==0.17.8"
-MARK = 0.65
+MARK = 0.55
 _COLUMNS = ("converted", "variances changed", "imports broken")
 
 

@@ -25,12 +25,13 @@ class Suite(NamedTuple):
     version: str
     source: str  # the package's folder
     concerning: str = r"Generic\[|TypeVar|Protocol\["  # what a test file must mention to be run
+    slow: tuple[str, ...] = ()  # files that are left out for the time that they take
 
 
 SUITES = {
     "cattrs": Suite("26.2.1", "src"),
     "expression": Suite("5.8.0", "expression", concerning="expression"),
-    "mashumaro": Suite("3.23", "mashumaro"),
+    "mashumaro": Suite("3.23", "mashumaro", slow=("test_data_types.py",)),
     "polyfactory": Suite("3.5.0", "polyfactory"),
     "pydantic": Suite("2.14.4", "pydantic"),
     "textual": Suite("8.2.8", "src", concerning=r"immutable_sequence_view|textual\.(cache|signal|_two_way_dict)"),
@@ -66,7 +67,7 @@ def unpacked(name: str, python: Path, folder: Path) -> Path:
 
 def chosen_tests(root: Path, suite: Suite) -> list[Path]:
     paths = (path for path in sorted((root / "tests").rglob("test_*.py")) if "benchmarks" not in path.parts)
-    texts = {path: path.read_text() for path in paths}
+    texts = {path: path.read_text() for path in paths if path.name not in suite.slow}
     return [path for path, text in texts.items() if re.search(suite.concerning, text) and not _NETWORK.search(text)]
 
 

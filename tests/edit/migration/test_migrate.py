@@ -626,3 +626,10 @@ BODY = f"T = TypeVar('T')\n{CELL}"
 def test_no_unused_name_stays_in_a_branch_or_a_function(box, before, after):
     migrated(box.write({"_m.py": before}))
     assert box.read("_m.py") == after
+
+
+@pytest.mark.parametrize(("decorator", "stays"), [("@inject\n    ", True), ("", False)])
+def test_a_class_stays_with_the_base_whose_injected_constructor_it_inherits(box, decorator, stays):
+    base = f"class B(Generic[T]):\n    {decorator}def __init__(self, x: list[T]) -> None:\n        self.x = x\n"
+    found = reasons(box.write({"m.py": f"{VARIABLES}def inject(f): ...\n{base}class A(B[T]): ...\n"}))
+    assert ["the same variable" in (found[name] or "") for name in "AB"] == [stays, stays]

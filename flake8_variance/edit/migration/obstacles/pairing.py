@@ -24,6 +24,7 @@ class Pairings:
         self._project = project
         self._obstacles: dict[tuple[str, int], Obstacle] = {}
         self._holders: dict[ClassDef, _Holders] = {}
+        self._constructors: dict[ClassDef, ClassDef | None] = {}  # whose `__init__` each class has
         for analysis, module in project.running_with(variable_names):
             with suppress(SourceError):
                 for cls in analysis.generic_classes(module):
@@ -36,10 +37,13 @@ class Pairings:
     def _pair(self, analysis: Analysis, cls: ClassDef) -> None:
         own = {parameter.variable for parameter in analysis.parameters(cls)}
         holders = self._inherited(analysis, cls)
+        constructor = self._constructors.get(cls)
         for variable in own:
-            for base in holders.get(variable, ()):
-                if _is_record(analysis, cls) or _injected(base):
-                    self._tie(cls, base, f"inherits annotations with '{variable.name}' from")
+            bases = holders.get(variable, [])
+            if not _is_record(analysis, cls):
+                bases = [constructor] if constructor and _injected(constructor) and constructor in bases else []
+            for base in bases:
+                self._tie(cls, base, f"inherits annotations with '{variable.name}' from")
         if _is_record(analysis, cls):
             for holder, variable in _reached(analysis, cls):
                 if variable in own:
@@ -57,6 +61,8 @@ class Pairings:
         """The ancestors whose annotations have a variable. A record hides those that it is tied to itself."""
         for ancestor in analysis.types.ancestors_first(cls, self._holders):
             found = self._holders[ancestor] = self._of_bases(analysis, ancestor)
+            inherited = next(filter(None, map(self._constructors.get, analysis.types.bases(ancestor))), None)
+            self._constructors[ancestor] = ancestor if "__init__" in ancestor.scope.namespace.symbols else inherited
             if not ancestor.module.is_standard:
                 for parameter in analysis.parameters(ancestor):
                     earlier = found.get(parameter.variable, [])
