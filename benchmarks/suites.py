@@ -75,6 +75,7 @@ def passing(root: Path, files: list[Path], python: Path) -> set[str]:
     results = root / "results.xml"
     results.unlink(missing_ok=True)
     options = ["-o", "addopts=", "-W", "ignore::pytest.PytestUnknownMarkWarning", "--continue-on-collection-errors"]
+    options += ["-o", "strict=false", "-o", "asyncio_default_fixture_loop_scope=function"]  # their plugins differ
     options += ["--hypothesis-seed=0", f"--junit-xml={results}", "--tb=no", "-q"]
     variables = os.environ | {"PYTHONPATH": f"{root / 'src'}{os.pathsep}{root}", "PYTHONHASHSEED": "0", "FAST": "1"}
     subprocess.run([python, "-c", _PYTEST, *options, *files], cwd=root, env=variables, capture_output=True)
