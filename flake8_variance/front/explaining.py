@@ -96,7 +96,8 @@ class Explainer:
 
     def result(self) -> Explained:
         notes = []
-        for reason, places in self._skipped.items():
+        for reason, skipped in self._skipped.items():
+            places = list(dict.fromkeys(skipped))
             more = f" and {len(places) - _MAX_NAMED:,} more" if len(places) > _MAX_NAMED else ""
             notes.append(f"note: skipped {', '.join(places[:_MAX_NAMED])}{more}: {reason}")
         return Explained(sorted(self._errors, key=lambda error: error[:3]), self._others, notes)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from ..checkers.complaints import Complaint
 from ..errors import SourceError
 from ..link.names.definitions import Module
+from ..link.types.model import Unresolved
+from ..link.types.showing import show
 from ..relate.gaps import NarrowInput, NarrowResult, SettableMember
 from ..relate.reading import Reader
 from .claims import Claim, claim_of
@@ -32,7 +34,7 @@ def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[Expl
         sites = Sites(inquiry, module).find(claim, complaint.line, complaint.column)
     except Unreadable as error:
         return [_taken_on_trust(claim, str(error))] if _BLAMES_VARIANCE.search(complaint.message) else []
-    return [Explanation(_statement(inquiry, site), _answer(inquiry, site)) for site in sites]
+    return [Explanation(_statement(inquiry, site, claim), _answer(inquiry, site)) for site in sites]
 
 
 def _taken_on_trust(claim: Claim, reason: str) -> Explanation:
@@ -40,9 +42,11 @@ def _taken_on_trust(claim: Claim, reason: str) -> Explanation:
     return Explanation(f"{claim.given} is used as {claim.wanted}", Answer("unproven", reason, None, advice))
 
 
-def _statement(inquiry: Inquiry, site: Site) -> str:
+def _statement(inquiry: Inquiry, site: Site, claim: Claim) -> str:
     reader = Reader(inquiry.analysis, site.module, "")
     given, wanted = (reader.spell(type_, qualified=False) for type_ in (site.given, site.wanted))
+    if site.kind == claim.kind != "override":  # the checker may know a class that we do not, or a shorter spelling
+        given, wanted = _better(given, claim.given), _better(wanted, claim.wanted)
     match site.kind, site.gaps[0]:
         case "argument", _:
             return f"{given} is passed to '{site.name}' as {wanted}"
@@ -54,6 +58,10 @@ def _statement(inquiry: Inquiry, site: Site) -> str:
             verb = {SettableMember: "is", NarrowResult: "gives", NarrowInput: "takes"}[type(gap)]
             return f"'{site.subclass.name}.{site.name}' {verb} {given} where {gap.owner.name}'s {verb} {wanted}"
     return f"{given} is put in a display as {wanted}"
+
+
+def _better(ours: str, theirs: str) -> str:
+    return theirs if theirs and (show(Unresolved("")) in ours or len(ours) > len(theirs) + 20) else ours
 
 
 def _answer(inquiry: Inquiry, site: Site) -> Answer:

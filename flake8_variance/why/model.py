@@ -27,6 +27,7 @@ class Site(NamedTuple):
     gaps: tuple[Gap, ...]
     name: str = ""  # of the callee, the variable or the member
     subclass: ClassDef | None = None  # that overrides
+    receiver: tuple[Function, str] | None = None  # the parameter, if the value is in `**` and has no expression
 
 
 class Line(NamedTuple):

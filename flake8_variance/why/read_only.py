@@ -62,6 +62,9 @@ class ReadOnlyChain:
     def of_value(self, module: Module, path: NodePath, shape: Shape) -> "ReadOnlyChain":
         return self._run(partial(self._value, module, path, shape))
 
+    def of_parameter(self, function: Function, name: str, shape: Shape) -> "ReadOnlyChain":
+        return self._run(partial(self._parameter, function, name, shape))
+
     def of_member(self, cls: ClassDef, name: str, shape: Shape) -> "ReadOnlyChain":
         """An attribute, or the result of a method or a property."""
         is_attribute = all(isinstance(binding, Assignment) for binding in bindings_of(cls, name))
@@ -160,7 +163,10 @@ class ReadOnlyChain:
             holder = binding if isinstance(binding.node, ast.arg) else binding.parent
             if annotation := getattr(holder.node, "annotation", None):
                 if isinstance(holder.node, ast.arg):
-                    return False
+                    function = self._inquiry.effects.functions.at(module, getattr(local.scope.node, "lineno", 0))
+                    if function:
+                        self._later(self._parameter, function, holder.node.arg, shape)
+                    return function is not None
                 shape = self._retype(f"{shown(target)}: ", module, NodePath(annotation, holder), shape)
                 for each in local.bindings:
                     self._later(self._value, module, each, shape)

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..bodies.functions import Function
 from ..bodies.scopes import dotted
 from ..bodies.uses import shown
 from ..errors import VarianceError
@@ -40,6 +41,8 @@ class _Candidate(NamedTuple):
     path: NodePath
     name: str
     declared: list[Type]  # one for each overload
+    is_unpacked: bool = False  # the value is one of those in `*` or `**`
+    receiver: tuple[Function, str] | None = None
 
 
 class Sites:
@@ -105,11 +108,33 @@ class Sites:
         for position, argument in enumerate((*call.args, *call.keywords)):
             at = NodePath(argument, path)
             keyword = getattr(argument, "arg", None)
-            if claim.position not in (None, position) or (keyword and claim.parameter not in ("", keyword)):
+            if claim.position not in (None, position):
                 continue
-            value = NodePath(argument.value, at) if isinstance(argument, ast.keyword) else at
-            if not isinstance(argument, ast.Starred) and (keyword or not isinstance(argument, ast.keyword)):
-                yield _Candidate(value, spelled or shown(call.func), self._types.expected_of(at))
+            value, name = (
+                NodePath(argument.value, at) if isinstance(argument, ast.keyword) else at,
+                spelled or shown(call.func),
+            )
+            if isinstance(argument, ast.Starred) or (isinstance(argument, ast.keyword) and not keyword):
+                yield self._unpacked(claim, value, name, path)
+            elif not claim.parameter or (keyword or self._parameter_for(value)) in ("", claim.parameter):
+                yield _Candidate(value, name, self._types.expected_of(at))
+
+    def _unpacked(self, claim: Claim, value: NodePath, name: str, call: NodePath) -> _Candidate:
+        callees = self._inquiry.effects.functions.callees(self._module, call)
+        if (
+            callees.problem
+            or len(callees.targets) != 1
+            or not callees.targets[0].function.parameter(claim.parameter)
+        ):
+            return _Candidate(value, name, [], is_unpacked=True)
+        function = callees.targets[0].function
+        return _Candidate(
+            value,
+            name,
+            [self._inquiry.effects.declared(function, claim.parameter)],
+            True,
+            (function, claim.parameter),
+        )
 
     def _agreement(self, claim: Claim, candidate: _Candidate, line: int, column: int) -> tuple[bool, ...]:
         path, node = candidate.path, candidate.path.node
@@ -125,12 +150,13 @@ class Sites:
             any(_words(show(each)) == _words(claim.wanted) for each in candidate.declared),
             _words(show(self._types.type_of(node, path))) == _words(claim.given),
             bool(claim.parameter) and claim.parameter == self._parameter_for(path),
+            not candidate.is_unpacked,
         )
 
     def _parameter_for(self, value: NodePath) -> str:
         call = value.parent
         if not isinstance(call.node, ast.Call):
-            return getattr(call.node, "arg", "")
+            return getattr(call.node, "arg", None) or ""
         callee = self._types.type_of(call.node.func, call)
         matched = self._types.matched(callee, call) if isinstance(callee, Callable) else ()
         return next((slot.name for argument, slot in matched if argument.node is value.node), "")
@@ -139,7 +165,9 @@ class Sites:
 
     def _sites(self, claim: Claim, candidate: _Candidate) -> Iterator[Site]:
         path, gaps = candidate.path, self._inquiry.gaps
-        own = self._inquiry.type_at(self._module, path)
+        if candidate.is_unpacked and candidate.receiver is None:
+            raise Unreadable("an unpacked argument is not followed")
+        own = ANY if candidate.is_unpacked else self._inquiry.type_at(self._module, path)
         given = self._read(claim.given, path, [own, *candidate.declared])
         if given is None and show(own).partition("[")[0] == claim.given.partition("[")[0] and _is_known(own):
             given = own
@@ -158,7 +186,17 @@ class Sites:
         for wanted in (*declared, *([told] if told else [])):
             chosen = choose(self._inquiry.system, gaps, given, wanted).target
             if found := gaps.between(given, chosen):
-                site = Site(claim.kind, self._module, path, given, chosen, tuple(found), candidate.name)
+                site = Site(
+                    claim.kind,
+                    self._module,
+                    path,
+                    given,
+                    chosen,
+                    tuple(found),
+                    candidate.name,
+                    None,
+                    candidate.receiver,
+                )
                 yield from list(self._inside_display(site)) or [site]
                 return
 

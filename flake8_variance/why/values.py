@@ -8,7 +8,7 @@ import ast
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..bodies.effects import Fact, Step
+from ..bodies.effects import Fact, Place, Step
 from ..bodies.shapes import Layer, Shape, shape_of
 from ..bodies.uses import CHANGES, Kind, shown
 from ..lattice import COVARIANT
@@ -57,7 +57,10 @@ class Widening:
         self._gaps = gaps
         self._shape = shape_for(inquiry, site.given, gaps)
         self._reader = Reader(inquiry.analysis, site.module, "")
-        self._facts = inquiry.effects.of_shape(site.module, site.path, self._shape).facts
+        self._start = Place(site.module, site.path)
+        if site.receiver:
+            self._start = Place(site.receiver[0].module, site.receiver[0].parameter(site.receiver[1]) or site.path)
+        self._facts = inquiry.effects.of_shape(*self._start, self._shape).facts
         self._subject = f"'{site.name}'" if site.kind == "argument" else "the code after it"
 
     def answer(self) -> Answer:
@@ -113,7 +116,8 @@ class Widening:
     def _stored_type(self, fact: Fact) -> Type:
         if fact.value:
             return self._inquiry.type_at(*fact.value, fact.value_depth)
-        assert fact.source is not None
+        if fact.source is None or self._site.receiver:
+            return ANY
         name, depth = fact.source
         return self._inquiry.type_at(self._site.module, NodePath(ast.Name(name), self._site.path.up), depth)
 
@@ -135,7 +139,8 @@ class Widening:
     def _told(self, fact: Fact) -> str:
         """Such as: 'open_day' passes it to 'adopt', which puts a Cat in it at zoo.py:17."""
         steps = fact.steps()
-        steps = steps[1:] if self._site.kind == "argument" and len(steps) > 1 else steps
+        if self._site.kind == "argument" and len(steps) > 1 and not self._site.receiver:
+            steps = steps[1:]
         texts = [step.text for step in steps]
         if fact.kind in (Kind.FILLED, Kind.FILLED_BY_CALLER) and self._stored_fits(fact) is False:
             texts[-1] = f"puts {a_value(self._stored_type(fact))} in it"
@@ -150,7 +155,10 @@ class Widening:
     # Answers
 
     def _unsafe(self, reason: str, line: Line) -> Answer:
-        wanted, source = self._reader.spell(self._site.wanted), shown(self._site.path.node)
+        wanted, source = (
+            self._reader.spell(self._site.wanted),
+            "the value" if self._site.receiver else shown(self._site.path.node),
+        )
         text = f"if that is meant, declare {source} as {wanted}"
         if copy := self._copy():
             text += f"; with a copy, {copy}, the change would be lost"
@@ -175,7 +183,7 @@ class Widening:
     def _copy(self) -> str:
         """Only a copy of the outer container is offered, and only if it is enough."""
         gap = self._gaps[0]
-        if len(self._gaps) > 1 or not isinstance(gap, MutableContainer) or gap.level != 0:
+        if len(self._gaps) > 1 or not isinstance(gap, MutableContainer) or gap.level != 0 or self._site.receiver:
             return ""
         name = gap.wanted.cls.name
         return f"{name}({shown(self._site.path.node)})" if gap.wanted.cls.module.name == "builtins" else ""
@@ -211,7 +219,11 @@ class Widening:
 
     def _by_read_only(self) -> Answer:
         site = self._site
-        chain = ReadOnlyChain(self._inquiry).of_value(site.module, site.path, self._shape)
+        chain = ReadOnlyChain(self._inquiry)
+        if site.receiver:
+            chain.of_parameter(*site.receiver, self._shape)
+        else:
+            chain.of_value(site.module, site.path, self._shape)
         if chain.doubt:
             raise Refused(chain.doubt.reason, chain.doubt.line, advice=chain.advice())
         reason = "nothing in the project changes it" if chain.has_fields else f"{self._subject} only reads it"
