@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+import re
 import shutil
 import statistics
 import subprocess
@@ -28,6 +29,11 @@ PACKAGES = (
     "reactivex==6.1.2",
 )
 _ON_PROBE = "probe.py:5:22: VAR001"
+_READ_ONLY_PARAMETER = re.compile(r"((?:[(,] ?|^ +)\w+: )(Mapping|Sequence)(?=\[.*[,)](?: ->.*)?$)", re.MULTILINE)
+_CONCRETE = {"Mapping": "dict", "Sequence": "list"}
+_REFUSED_CALL = re.compile(
+    r"invalid-argument-type.*Expected `(?:dict|list)\[.*found `(?:dict|list|tuple|Mapping|Sequence)"
+)
 Command = Sequence[str | Path]
 
 
@@ -189,6 +195,24 @@ class Benchmark:
         memory = run([*self._check, "--no-cache"], folder, sample_memory=True).megabytes
         yield Row(f"{work}, peak memory", memory, peer.megabytes, "MB", memory / peer.megabytes, 0.5)
 
+    def why(self) -> Iterator[Row]:
+        """Each `Mapping` or `Sequence` parameter becomes a `dict` or a `list`, so that real calls are refused."""
+        folder = self._project("homeassistant", "narrowed")
+        for path in folder.rglob("*.py"):
+            text = path.read_text()
+            path.write_text(_READ_ONLY_PARAMETER.sub(lambda match: match[1] + _CONCRETE[match[2]], text))
+        ty: Command = [self._peers / "ty", "check", "--python", self._empty, "--python-version", "3.13"]
+        ty = [*ty, "--output-format", "concise"]
+        printed = subprocess.run(ty, cwd=folder, capture_output=True, text=True).stdout.splitlines(keepends=True)
+        refused = [line for line in printed if _REFUSED_CALL.search(line)]
+        expect(len(refused) >= 100, "ty refuses fewer than 100 calls")
+        (folder / "errors.txt").write_text("".join(refused[:: len(refused) // 100][:100]))
+        command: Command = [self._check[0], "why", "errors.txt", "--no-cache", *self._check[2:]]
+        jobs = {"ours": lambda: run(command, folder), "ty": lambda: run(ty, folder)}
+        ours, checker = side_by_side(jobs, self._repeats).values()
+        expect(ours.output.count("(harmless)") > 30, "few errors are explained")
+        yield time_row("`why` on 100 errors in Home Assistant, no cache, against ty", ours, checker, 0.25)
+
     def sqlalchemy(self) -> Iterator[Row]:
         folder = self._project("sqlalchemy")
         leaf, core = "sqlalchemy/ext/associationproxy.py", "sqlalchemy/sql/elements.py"
@@ -281,7 +305,7 @@ class Benchmark:
 
 
 def main() -> int:
-    parts = ("home_assistant", "parameters", "sqlalchemy", "dense", "small_file", "scaling", "fixing")
+    parts = ("home_assistant", "parameters", "why", "sqlalchemy", "dense", "small_file", "scaling", "fixing")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", choices=parts, action="append")

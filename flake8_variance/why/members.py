@@ -22,7 +22,7 @@ from .model import Advice, Answer, Line, Rewrite, Site
 from .read_only import ReadOnlyChain, Refused
 from .values import shape_for
 
-_QUALIFIERS = ("Required", "NotRequired", "Annotated")
+_FIRST_WITH_READ_ONLY = (3, 13)
 
 
 class Members:
@@ -59,7 +59,7 @@ class Members:
                 "unproven",
                 f"what is done with the value of {subject} is not followed",
                 line,
-                self._lock_in_words(gap),
+                self._lock_in_words(gap).only_if("it is only read"),
             )
         return Answer("harmless", reason, line, self._lock(gap, chain) or self._lock_in_words(gap))
 
@@ -129,6 +129,10 @@ class Members:
             text = f"write {gap.name}: ReadOnly[{spelled}] at {place}"
             if reader := annotation_reader(inquiry.analysis, inquiry.scope, owner):
                 return Advice("read-only", f"{text}; not by --fix, since {reader} may act on the annotation")
+            if inquiry.analysis.settings.target < _FIRST_WITH_READ_ONLY and not document.lines_with(
+                "typing_extensions"
+            ):
+                return Advice("read-only", f"{text}, with ReadOnly from typing_extensions")
             opening = Rewrite(owner.module, Span(start, start), "[", scope, "ReadOnly", is_evaluated=True)
             return Advice("read-only", text, "unsafe", (opening, Rewrite(owner.module, Span(end, end), "]", scope)))
         indent = document.line(statement.lineno)[: document.column(statement)]

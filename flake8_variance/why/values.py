@@ -13,7 +13,7 @@ from ..bodies.shapes import Layer, Shape, shape_of
 from ..bodies.uses import CHANGES, Kind, shown
 from ..lattice import COVARIANT
 from ..link.names.definitions import ClassDef
-from ..link.types.model import Instance, Type
+from ..link.types.model import ANY, Instance, Type
 from ..link.types.showing import show
 from ..relate.gaps import InvariantParameter, MappingKeys, MutableContainer
 from ..relate.nearest import Nearest
@@ -127,6 +127,8 @@ class Widening:
             return None
         types = self._inquiry.scope.types(fact.value.module) if fact.value else None
         is_new = bool(types and fact.value and types.makes_container(fact.value.path, by_itself=True))
+        if is_new and fact.value and fact.value.line != fact.root.line:
+            return None  # it has a name, through which it may be filled
         items = [gap.item if isinstance(gap, MutableContainer) else gap.given for gap in gaps]
         answers = {self._inquiry.takes(item, self._stored_type(fact), is_new) for item in items}
         is_about_one = len(gaps) == 1 and not (isinstance(gaps[0], InvariantParameter) and self._has_more(gaps[0]))
@@ -232,10 +234,13 @@ class Widening:
     def _by_variable(self, refusal: Refused | None) -> Answer:
         """It is harmless, but a read-only container does not do."""
         site, gap = self._site, self._gaps[-1]
-        deciding = next((fact for fact in self._facts if not fact.allows_read_only), None)
+        demanding = [fact for fact in self._facts if not fact.allows_read_only]
+        deciding = min(demanding, key=lambda fact: fact.kind not in CHANGES, default=None)
         line = _line(deciding.root) if deciding else _line(self._facts[0].root) if self._facts else None
         reason = f"{self._subject} only reads it"
-        if deciding:
+        if deciding and deciding.kind is Kind.NEEDS_CLASS:
+            reason = f"{self._told(deciding)}, so it needs the class, but changes nothing"
+        elif deciding:
             reason = f"{self._told(deciding)}, which {article(show(site.given))} allows"
         argument = site.path.parent if isinstance(site.path.parent.node, ast.keyword) else site.path
         if isinstance(gap, MappingKeys):

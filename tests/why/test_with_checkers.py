@@ -67,7 +67,7 @@ def test_each_error_gets_its_verdict_and_its_cause(tmp_path, checker):
 def fixed(tmp_path_factory):
     box = cases(tmp_path_factory.mktemp("fixed"))
     done = box.report("why", "--fix", "--unsafe-fixes", input=printed_by("ty", box))
-    assert "not fixed" not in done.stderr.replace("not fixed: write pet: ReadOnly", "")  # that needs Python 3.13
+    assert "not fixed" not in done.stderr
     return box
 
 
