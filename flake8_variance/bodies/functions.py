@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import SourceError
-from ..link.names.definitions import ClassDef, FunctionDef, Module
+from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module
 from ..link.types.model import ClassObject
 from ..summary import Function as Signature
 from ..syntax.document import FunctionNode
@@ -101,13 +101,25 @@ class Functions:
                 roles.add(_ACCESSORS[accessor])
             elif (role := ROLES.get(types.standard_name(head, path).rpartition(".")[2])) is not None:
                 roles.add(role)
-            else:
+            elif not self._only_marks(types.definition(decorator, path)):
                 unknown = unknown or dotted(head) or "a decorator"
         around = next(
             p.node for p in path.ancestors() if isinstance(p.node, FunctionNode | ast.ClassDef | ast.Module)
         )
         cls = types.class_around(path) if isinstance(around, ast.ClassDef) else None
         return Function(module, node, path, cls, frozenset(roles), unknown)
+
+    def _only_marks(self, decorator: Definition | None) -> bool:
+        """Whether it hands its function back, and does no more than set attributes on it."""
+        if not isinstance(decorator, FunctionDef) or decorator.scope.module.is_stub:
+            return False
+        node = self._analysis.document(decorator.scope.module).functions.get(decorator.definitions[-1].line)
+        if node is None or node.decorator_list or len(arguments_of(node)) != 1:
+            return False
+        *marks, last = [statement for statement in node.body if not _does_nothing(statement)] or [ast.Pass()]
+        name = arguments_of(node)[0].arg
+        is_returned = isinstance(last, ast.Return) and last.value is not None and dotted(last.value) == name
+        return is_returned and all(map(_sets_a_constant, marks))
 
     def definitions(self, owner: ClassDef | Module, name: str) -> list[Function]:
         """Each `def` of a name in a class or a module, with its overloads and those in its stub or beside it."""
@@ -201,5 +213,14 @@ def _joined(parts: list[Callees]) -> Callees:
 def _does_nothing(statement: ast.stmt) -> bool:
     match statement:
         case ast.Pass() | ast.Expr(value=ast.Constant()) | ast.Return(value=ast.Name(id="NotImplemented")):
+            return True
+    return False
+
+
+def _sets_a_constant(statement: ast.stmt) -> bool:
+    match statement:
+        case ast.Assign([ast.Attribute()], ast.Constant()):
+            return True
+        case ast.Expr(ast.Call(ast.Name("setattr"), [_, ast.Constant(), ast.Constant()])):
             return True
     return False

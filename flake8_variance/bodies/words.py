@@ -11,6 +11,7 @@ from ..project.modules.layout import Projects
 from ..syntax.parsing import normalized, source_text
 
 Test = Callable[[re.Match[str]], bool]
+_LONGEST_HEADING = 600  # characters from `class` to a base
 _WORD = re.compile(r"\w+")
 _STAR_IMPORT = re.compile(r"\bfrom[ \t.]+(?:\w+\.)*(\w*)[\s\\]+import[\s\\]*\*")
 _ONLY_WORDS = bytes(byte if _WORD.match(chr(byte)) else ord(" ") for byte in range(256))
@@ -74,6 +75,16 @@ class ProjectWords:
             )
             found[path] = b" %b " % b" ".join(set(spaced.split()))
         return found
+
+
+def is_declared(word: re.Match[str]) -> bool:
+    """A `Test`: whether the word may name a member that is defined there, or a class or its base."""
+    text, start = word.string, word.start()
+    before = text[text.rfind("\n", 0, start) + 1 : start]
+    if not before.strip() and text.startswith((" = ", ": "), word.end()):
+        return bool(before)
+    heading = text.rfind("class ", max(start - _LONGEST_HEADING, 0), start)
+    return before.endswith("def ") or (heading >= 0 and ":\n" not in text[heading:start])
 
 
 def _is_starred(keyword: re.Match[str]) -> bool:

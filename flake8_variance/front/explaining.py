@@ -3,9 +3,11 @@
 import os
 from collections.abc import Callable, Sequence
 from difflib import SequenceMatcher
+from functools import partial
 from typing import NamedTuple
 
 from ..analysis import Analysis
+from ..bodies.words import is_declared
 from ..checkers.complaints import Complaint
 from ..checkers.output import NotCheckerOutput, read_output
 from ..checkers.running import Checker
@@ -122,7 +124,8 @@ class Explainer:
         analysis, module = self._workspace.unit(path)
         if analysis not in self._inquiries:
             search = ProjectSearch(self._workspace, analysis)
-            self._inquiries[analysis] = Inquiry(analysis, search.modules_with, _shown), search
+            declaring = partial(search.modules_with, test=is_declared)
+            self._inquiries[analysis] = Inquiry(analysis, search.modules_with, declaring, _shown), search
         explanations = explain(self._inquiries[analysis][0], module, complaint)
         for statement, (verdict, reason, line, advice) in explanations:
             cause = Location(_shown(line.module.path), line.number) if line else None

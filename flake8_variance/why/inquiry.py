@@ -27,12 +27,27 @@ class Read(NamedTuple):
     classes: tuple[ClassDef, ...] | None  # those of `x`, if they can be told
 
 
+class _Scope(SearchScope):
+    """Most modules that name a method only call it. Those are not read to find its overrides."""
+
+    def __init__(self, analysis: Analysis, search: Search, declaring: Search) -> None:
+        super().__init__(analysis, search)
+        self._declaring = SearchScope(analysis, declaring)
+
+    def overriders(self, cls: ClassDef, name: str, caller: Module) -> list[ClassDef]:
+        return self._declaring.overriders(cls, name, caller)
+
+
 class Inquiry:
-    def __init__(self, analysis: Analysis, search: Search, display: Callable[[str], str]) -> None:
+    def __init__(
+        self, analysis: Analysis, search: Search, declaring: Search, display: Callable[[str], str]
+    ) -> None:
+        """`declaring` gives only those modules of `search` that may define the word, or inherit from it."""
         self.analysis = analysis
         self.system = analysis.types
         self.search = search
-        self.scope = SearchScope(analysis, search)
+        self.declaring = declaring
+        self.scope: SearchScope = _Scope(analysis, search, declaring)
         self.effects = Effects(self.scope)
         self.gaps = Gaps(analysis)
         self.retyper = Retyper(self.effects)

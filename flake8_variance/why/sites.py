@@ -248,7 +248,7 @@ class Sites:
     def _only_class_named(self, name: str) -> Type | None:
         analysis = self._inquiry.analysis
         classes = {
-            c.full_name: c for m in self._inquiry.search(name) for c in analysis.classes(m) if c.name == name
+            c.full_name: c for m in self._inquiry.declaring(name) for c in analysis.classes(m) if c.name == name
         }
         return analysis.probe.own_instance(classes.popitem()[1]) if len(classes) == 1 else None
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from ...analysis import Analysis
-from ...bodies.words import ProjectWords
+from ...bodies.words import ProjectWords, Test
 from ...errors import SourceError
 from ...link.names.definitions import Module
 from ...project.modules.discovery import discover
@@ -18,9 +18,9 @@ class ProjectSearch:
         self._roots = [analysis.home.root, *workspace.named]
         self._words = ProjectWords(workspace.projects, self._roots)
 
-    def modules_with(self, word: str) -> list[Module]:
+    def modules_with(self, word: str, test: Test | None = None) -> list[Module]:
         """Raises `SourceError` if one of them is broken, since it may then do anything."""
-        modules = [self._analysis.module(path) for path in self._words.paths_with(word)]
+        modules = [self._analysis.module(path) for path in self._words.paths_with(word, test)]
         for module in modules:
             try:
                 self._analysis.scope(module)
