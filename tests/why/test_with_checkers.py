@@ -66,7 +66,7 @@ def test_each_error_gets_its_verdict_and_its_cause(tmp_path, checker):
 @pytest.fixture(scope="module")
 def fixed(tmp_path_factory):
     box = cases(tmp_path_factory.mktemp("fixed"))
-    done = box.report("why", "--fix", "--unsafe-fixes", input=printed_by("ty", box))
+    done = box.report("why", "--fix", "--unsafe-fixes", input=printed_by("mypy", box))
     assert "not fixed" not in done.stderr
     return box
 
