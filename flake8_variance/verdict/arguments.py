@@ -8,7 +8,7 @@ from ..link.types.model import Instance, Type
 from ..summary import Argument, Constant, Function, Operation, Subscript, Term, parts, unquoted
 from .offenders import Offender
 from .source import SourceIndex
-from .state import is_container_class
+from .state import SCALARS, is_container_class
 from .values import CONSTANT, CallArguments, InputValue, Taint, View, only
 
 _NONE = Constant("None", "None")
@@ -24,13 +24,14 @@ class MethodCall:
         self._offender = offender
         self._function = offender.member.function
         self.view = view
-        self._inputs = [self._input(index, argument) for index, argument in enumerate(self._function.arguments)]
+        inputs = {each: self._input(index, each) for index, each in enumerate(self._function.arguments)}
+        self._values = [CONSTANT if self._is_scalar(each) else only(value) for each, value in inputs.items()]
         self.signature = offender.signature
-        self.has_peer = any(value.is_peer or value.holds_peer for value in self._inputs)
+        self.has_peer = any(value.is_peer or value.holds_peer for value in inputs.values())
 
     def arguments(self, is_static: bool) -> CallArguments:
         """A call as the offending signature allows it. The implementation or an override may have other names."""
-        listed = list(zip(self._function.arguments, map(only, self._inputs), strict=True))
+        listed = list(zip(self._function.arguments, self._values, strict=True))
         if not is_static and listed and listed[0][0].kind in ("positional", "either"):
             listed = listed[1:]
         positional, keywords, spread = [], [], CONSTANT
@@ -62,6 +63,12 @@ class MethodCall:
         heads = [self._head(term) for term in alternatives if term != _NONE]
         is_container = all(isinstance(head, ClassDef) and is_container_class(head) for head in heads)
         return InputValue(taint, index, is_peer, holds_peer, is_container)
+
+    def _is_scalar(self, argument: Argument) -> bool:
+        if argument.annotation is None:
+            return False
+        heads = (self._head(term) for term in self._alternatives(argument.annotation.term) if term != _NONE)
+        return all(isinstance(head, ClassDef) and head.full_name in SCALARS for head in heads)
 
     def _head(self, term: Term) -> object:
         return self._analysis.types.head(self._offender.view.cls.scope, term, self._offender.member.line)

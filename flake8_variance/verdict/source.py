@@ -220,7 +220,8 @@ class SourceIndex:
         if cls not in self._statements:
             bound: dict[str, list[ast.stmt]] = {}
             node = self.analysis.document(cls.module).classes.get(cls.header.line)
-            for statement in _flattened(node.body if node else []):  # a call such as `NamedTuple(...)` has none
+            body = node.body if node else []  # a call such as `NamedTuple(...)` has none
+            for statement in _flattened(body):
                 for name in _bound_names(statement):
                     bound.setdefault(name, []).append(statement)
             self._statements[cls] = bound

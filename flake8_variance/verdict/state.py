@@ -34,7 +34,7 @@ from .values import Existing, Fresh, Stored, Value, Values, View, merged
 # sound: its type follows the variance, so a widened reference may have it. inert: its type lacks the parameter.
 Nature = Literal["inert", "sound", "unsound", "unknown"]
 
-_SCALARS = frozenset(f"builtins.{name}" for name in ("bool", "bytes", "complex", "float", "int", "range", "str"))
+SCALARS = frozenset(f"builtins.{name}" for name in ("bool", "bytes", "complex", "float", "int", "range", "str"))
 _IMMUTABLE = frozenset({"builtins.tuple", "builtins.frozenset"})
 # What is typed as one of these may well be a list, a set or a dict.
 READ_ONLY_FACES = frozenset(
@@ -332,7 +332,7 @@ def _is_scalar(type_: Type) -> bool:
     if isinstance(type_, Refined):
         return _is_scalar(type_.args[0])
     if isinstance(type_, Instance):
-        return type_.cls.full_name in _SCALARS
+        return type_.cls.full_name in SCALARS
     return _is_placeholder(type_)
 
 

@@ -53,6 +53,11 @@ class InputValue:
     holds_peer: bool = False
     is_container: bool = False  # surely one of the standard library
 
+    @property
+    def is_untyped_argument(self) -> bool:
+        """Its type lacks the parameter, so it may be a place where a descriptor or a typed key keeps its values."""
+        return self.taint in (Taint.NONE, Taint.POSSIBLE) and self.origin is not None and self.origin >= 0
+
     def part(self) -> InputValue:
         return InputValue(self.taint, self.origin, self.holds_peer, self.holds_peer)
 

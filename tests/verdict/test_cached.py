@@ -30,14 +30,12 @@ class Store:
 def test_an_edit_to_a_callee_changes_the_verdict(box, command, call):
     def verdict_with(body):
         box.write({"deep.py": f"def offer(items, item):\n    {body}\n"})
-        if command == "check":
-            return re.findall(r"\((harmless|unproven|unsafe)\)", box.report("check", "--all").stdout)
-        return re.findall(r"\((harmless|unproven|unsafe)\)", box.flake8("--select=VAR", "box.py").stdout)
+        done = box.report("check", "--all") if command == "check" else box.flake8("--select=VAR", "box.py")
+        return re.findall(r"\((harmless|unproven|unsafe)\)", done.stdout)
 
     box.write({"box.py": BOX.format(call), "store.py": STORE, "helper.py": "from deep import offer"})
     box.write({"pyproject.toml": ""})
-    harmless = verdict_with("print(item in items)")
-    assert harmless == ["harmless"] or (command == "flake8" and not harmless)
+    assert verdict_with("print(item in items)") == ["harmless"]
     assert verdict_with("items.append(item)") == ["unsafe"]
-    assert verdict_with("print(item in items)") == harmless
+    assert verdict_with("print(item in items)") == ["harmless"]
     assert list(box.root.glob(".variance_cache/*.entry"))

@@ -38,6 +38,7 @@ from ..values import (
     only,
 )
 
+_FROM_ARGUMENT = "a value from an argument whose type lacks the parameter"
 _MAX_LEVEL = 4  # a container may hold itself
 _REFLECTING = library.BY_NAME | library.PRYING | library.INTROSPECTING
 Call = Callable[[ast.AST, Values, CallArguments], Values]
@@ -140,6 +141,10 @@ class Escapes:
                 self._leave(only(value.receiver), way)
             case InputValue() if value.is_peer or value.holds_peer:
                 faults.hand_over(self._view, False, way.module, way.clause.format("another instance"))
+            case InputValue(is_untyped_argument=True) if (
+                way.origin is not None and self._view.allowed is not COVARIANT
+            ):
+                faults.doubt(way.clause.format(_FROM_ARGUMENT), [way.origin])
             case Stored():
                 self._leave_stored(value, way)
             case Shared(is_result=False) if way.has_foreign:
@@ -229,6 +234,8 @@ class Escapes:
                 self._give_back_stored(value, is_whole)
             case Shared() | Symbol(definition=Missing()) if offends:
                 self._give_back_shared(value.name, level)
+            case InputValue(is_untyped_argument=True) if offends:
+                self._give_back_shared(_FROM_ARGUMENT, level)
             case Existing() if offends and is_whole:
                 faults.doubt("returns an existing instance, as a type that does not follow the variance", [RESULT])
             case Existing() | Super() if offends:
