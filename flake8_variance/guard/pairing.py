@@ -124,7 +124,7 @@ class Pairing:
             elif found is not None and not self._is_left_out(own, found):
                 if without_number(found.name) != own:
                     reached.setdefault(found, other)
-                elif not in_place:
+                elif not in_place or not found.parameters:
                     reached.setdefault(found, "")
         if not reached and (moved := self._in_another_project(name, before)):
             reached[moved] = name

@@ -28,6 +28,8 @@ class Recording:
         for current, pairs in pairing.by_current.items():
             if self._now.is_foreign(current):
                 classes |= dict(self._under_our_name(pair) for pair in pairs)
+            elif current.name in classes and not current.parameters:
+                continue  # it has taken the name of a generic class, which keeps its own lines
             elif current.name in self._now.classes or current.name not in self.kept:
                 classes[numbered.get(current, current.name)] = self._locked(current)
         classes = {name: cls for name, cls in classes.items() if cls.parameters}

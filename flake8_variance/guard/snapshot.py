@@ -132,7 +132,8 @@ class Snapshot:
         home = self.workspace.projects.home(os.path.dirname(owner.module.path))
         name = project_prefix(home, self.folder) + full_name(owner)
         known = self.classes.get(name)  # as its own project sees it
-        return known if known and known.owner.module.path == owner.module.path else Current(name, analysis, owner)
+        found = Current(name, analysis, owner)
+        return known if known and found.parameters and known.owner.module.path == owner.module.path else found
 
     def locked(self, current: Current) -> LockedClass:
         own = full_name(current.owner)
@@ -150,18 +151,23 @@ class Snapshot:
             return None
         if not is_alone and self.usurper(current):
             return frozenset()
-        if cls.module not in self._platforms:
-            self._platforms[cls.module] = platforms_by_line(
-                analysis.document(cls.module).tree, analysis.settings.target
-            )
-        found = self._platforms[cls.module][cls.header.line]
+        found = self._held_on(analysis, cls)
         return None if is_alone and found == PLATFORMS else found
 
+    def _held_on(self, analysis: Analysis, cls: ClassDef) -> frozenset[str]:
+        if cls.module not in self._platforms:
+            tree = analysis.document(cls.module).tree
+            self._platforms[cls.module] = platforms_by_line(tree, analysis.settings.target)
+        return self._platforms[cls.module][cls.header.line]
+
     def usurper(self, current: Current) -> Current | None:
-        """The class or alias of another name that a later import or assignment gives this class's name to."""
+        """What a later statement gives this class's name to, unless that is a generic class of the same name."""
         own, cls = without_number(current.name), current.owner
         found = self.leads_to(own) if isinstance(cls, ClassDef) and _is_rebound(cls) else None
-        return found if isinstance(found, Current) and without_number(found.name) != own else None
+        if not isinstance(cls, ClassDef) or not isinstance(found, Current):
+            return None
+        is_namesake = without_number(found.name) == own
+        return None if is_namesake and (found.parameters or self._held_on(current.analysis, cls)) else found
 
     def is_foreign(self, current: Current) -> bool:
         """It is a dependency's, or in a file that is left out."""

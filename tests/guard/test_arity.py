@@ -19,6 +19,7 @@ def stream(header, body=OUT):
     [
         (stream("[Out]"), stream("", "    pass"), "arity Out"),
         (stream("[Out]"), "Stream = list[int]", "arity Out"),
+        (stream("[Out]"), stream("[Out]") + "class Stream: ...", "arity Out"),
         (stream("[Out]"), stream("[Out, In]", BOTH), "arity In"),
         (stream("[In, Out]", BOTH), stream("[Out]"), "arity In"),
         (stream("[In, Out]", BOTH), stream("[Out]", "    item: Out"), "tightened Out, arity In"),
