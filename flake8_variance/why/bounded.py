@@ -7,7 +7,7 @@ from ..bodies.functions import Function
 from ..bodies.scopes import default_nodes, receiving
 from ..bodies.shapes import Layer, Shape
 from ..bodies.uses import Kind, Use, Uses
-from ..link.types.model import free_variables
+from ..link.types.model import Instance, free_variables
 from ..syntax.document import Span, code_words
 from ..syntax.paths import NodePath, arguments_of
 from .annotations import as_rewritten, mentions
@@ -16,6 +16,7 @@ from .model import Advice, Edit, Line, NewVariable, Rewrite
 from .read_only import ReadOnlyChain, Refused, refusal_of
 
 _FIRST_WITH_BRACKETS = (3, 12)
+_SEARCHES = ("remove", "discard", "index", "count")
 _CHANGES_ALLOWED = (Kind.REARRANGED, Kind.FILLED_BY_CALLER)
 
 
@@ -93,6 +94,9 @@ class _Chain:
         local = types.names.lookup(parameter.arg, start)
         if local and len(local.bindings) > 1:
             raise Refused(f"'{function.name}' assigns to '{parameter.arg}'", line_of(module, local.bindings[1]))
+        for read in local.reads if local else ():
+            if self._narrows_something(function, read):
+                raise Refused(f"'{function.name}' needs its items to be of the wide type", line_of(module, read))
         uses = Uses(types, start, self._shape)
         for use in uses.found:
             if use.accepts == "concrete" and use.kind not in _CHANGES_ALLOWED and not self._is_spent(function, use):
@@ -111,6 +115,27 @@ class _Chain:
                 self.edits += advice.edits
             except Refused:
                 self.hand_over(line_of(module, argument), argument.parent, argument.node)
+
+    def _narrows_something(self, function: Function, read: NodePath) -> bool:
+        """Whether it is searched for an item, or gives its type to a local that is a container or is rebound."""
+        if getattr(read.parent.node, "attr", "") in _SEARCHES:
+            return True
+        types = self._inquiry.scope.types(function.module)
+        statement = next(outer for outer in read.ancestors() if isinstance(outer.node, ast.stmt))
+        if not isinstance(statement.node, ast.Assign | ast.For):
+            return False
+        targets = statement.node.targets if isinstance(statement.node, ast.Assign) else [statement.node.target]
+        for name in (node for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)):
+            local, type_ = types.names.lookup(name.id, statement), types.type_of(name, statement)
+            is_scalar = isinstance(type_, Instance) and type_.cls.module.is_standard and not type_.args
+            if (
+                local
+                and isinstance(name.ctx, ast.Store)
+                and not is_scalar
+                and (type_.args or len(local.bindings) > 1)
+            ):
+                return True
+        return False
 
     def _is_spent(self, function: Function, use: Use) -> bool:
         """Whether it makes a copy, as `x + y` does, with which nothing is done that needs the wide items."""

@@ -19,6 +19,7 @@ _WORDINGS: dict[SiteKind, tuple[str, ...]] = {
     ),
     "result": (
         r"Incompatible return value type \(got G, expected W\)",
+        r'Incompatible types in "yield" \(actual type G, expected type W\)',
         r"Type G is not assignable to return type W",
         r"Return type does not match returned value: expected W, found G",
         r"Returned type G is not assignable to declared return type W",
@@ -31,6 +32,7 @@ _WORDINGS: dict[SiteKind, tuple[str, ...]] = {
     ),
     "assignment": (
         r"Incompatible types in assignment \(expression has type G, (?:variable|target) has type W\)",
+        r"Incompatible default for \w+ P \(default has type G, \w+ has type W\)",
         r"Type G is not assignable to declared type W",
         r"Cannot assign to attribute .*\n\s*Type G is not assignable to (?:attribute \S+ of class \S+|type W)",
         r"Object of type G is not assignable to (?:attribute \S+ of type )?W(?:: Incompatible value.*)?",

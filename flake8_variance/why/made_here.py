@@ -65,24 +65,19 @@ def annotated_where_made(inquiry: Inquiry, site: Site) -> Answer | None:
 
 
 def copied_while_new(inquiry: Inquiry, site: Site) -> Answer | None:
-    """For the result of a call that nobody else holds, so that no change to a copy can be lost."""
+    """For a new list or set that nobody else holds, so that no change to a copy can be lost.
+
+    A dict is left, since it may be of a class that does more, such as `defaultdict`.
+    """
     types, call, wide = inquiry.scope.types(site.module), site.path.node, _wider_type(inquiry, site)
-    if (
-        not isinstance(call, ast.Call)
-        or wide is None
-        or len(site.gaps) > 1
-        or wide.cls.full_name not in _CONSTRUCTORS[:3]
-    ):
+    if wide is None or len(site.gaps) > 1 or wide.cls.full_name not in ("builtins.list", "builtins.set"):
         return None
-    is_new = types.standard_name(call.func, site.path).startswith(_MAKERS) or inquiry.effects.is_new(
-        site.module, site.path
-    )
     copier = wide.cls.name
-    if (
-        not is_new
-        or types.definition(ast.Name(copier), site.path) is not wide.cls
-        or isinstance(site.gaps[0], MappingKeys)
-    ):
+    if not isinstance(call, ast.Call | ast.Subscript | ast.BinOp) or site.receiver:
+        return None
+    is_new = isinstance(call, ast.Call) and types.standard_name(call.func, site.path).startswith(_MAKERS)
+    is_new = is_new or inquiry.effects.is_new(site.module, site.path)
+    if not is_new or types.definition(ast.Name(copier), site.path) is not wide.cls:
         return None
     start, end = inquiry.analysis.document(site.module).span(call)
     brackets = {Span(start, start): f"{copier}(", Span(end, end): ")"}

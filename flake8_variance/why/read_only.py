@@ -26,6 +26,7 @@ from .inquiry import Inquiry, line_of, scope_name
 from .model import Advice, Line, Rewrite
 
 FAMILIES: dict[str, Family] = {"Sequence": "Sequence", "Mapping": "Mapping", "AbstractSet": "AbstractSet"}
+_INDIRECT = ("getattr", "vars", "__dict__", "attrgetter", "validator", "converter")
 _MAX_PLACES = 300
 _MAX_LISTED = 3
 
@@ -261,6 +262,8 @@ class ReadOnlyChain:
         for other in (*system.lineage(cls)[1:], *scope.subclasses(cls, name)):
             if not is_protocol and other.full_name != cls.full_name and declarations(self._analysis, other, name):
                 raise Refused(f"'{other.name}' declares '{name}' too", Line(other.module, other.header.line))
+        if way := self._other_way_to(cls, name):
+            self.doubt = self.doubt or Refused(f"it is kept in '{cls.name}.{name}', which {way}", line)
         if self._analysis.twin(cls):
             self._by_hand = f"'{cls.name}' has a stub"
         if is_annotated_in_body(self._analysis, cls, name) and (
@@ -273,6 +276,25 @@ class ReadOnlyChain:
             shape = self._retype(f"{name}: ", cls.module, annotation, shape, is_evaluated=not annotation.function())
         for read in sorted(self._inquiry.reads(cls, name), key=lambda read: read.classes is None):
             self._later(self._value if read.classes else self._possible_value, read.module, read.path, shape)
+
+    def _other_way_to(self, cls: ClassDef, name: str) -> str:
+        """How code may get at a field without writing `.name`."""
+        if self._inquiry.system.record(cls).named_tuple:
+            return "can be had by unpacking"
+        for node in ast.walk(self._analysis.document(cls.module).classes[cls.header.line]):
+            word = getattr(node, "id", None) or getattr(node, "attr", None) or getattr(node, "arg", None)
+            if word in _INDIRECT:
+                return f"may be reached through '{word}'"
+        for module in self._inquiry.scope.modules(cls, cls.name):
+            document = self._analysis.document(module)
+            if not document.lines_with("case"):
+                continue
+            nodes = (path.node for path in walk_lines(document.tree, document.lines_with("case")))
+            for pattern in (node for node in nodes if isinstance(node, ast.MatchClass)):
+                is_own = dotted(pattern.cls).rpartition(".")[2] == cls.name
+                if is_own and (pattern.patterns or name in pattern.kwd_attrs):
+                    return "a pattern takes out"
+        return ""
 
     def _possible_value(self, module: Module, start: NodePath, shape: Shape) -> None:
         """It is a member of the same name, of something whose class is not known. So it is only looked at."""

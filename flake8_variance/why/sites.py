@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..bodies.functions import Function
-from ..bodies.scopes import dotted
+from ..bodies.scopes import default_nodes, dotted
 from ..bodies.uses import shown
 from ..errors import VarianceError
 from ..link.names.definitions import ClassDef, Module
@@ -88,9 +88,13 @@ class Sites:
                 function = path.function()
                 returns = getattr(function and function.node, "returns", None)
                 yield _Candidate(NodePath(value, path), "", [types.annotation(returns, path)] if returns else [])
-            case "assignment" | "item", ast.AnnAssign(target, annotation, ast.expr() as value):
-                if claim.kind == "assignment":
-                    yield _Candidate(NodePath(value, path), shown(target), [types.annotation(annotation, path)])
+            case "result", ast.Yield(ast.expr() as value):
+                yield _Candidate(NodePath(value, path), "", [])
+            case "assignment", ast.AnnAssign(target, annotation, ast.expr() as value):
+                yield _Candidate(NodePath(value, path), shown(target), [types.annotation(annotation, path)])
+            case "assignment", ast.FunctionDef() | ast.AsyncFunctionDef() if claim.parameter:
+                if default := default_nodes(node).get(claim.parameter):
+                    yield _Candidate(NodePath(default, NodePath(node.args, path)), claim.parameter, [])
             case "assignment", ast.Assign([target, *_], value) | ast.NamedExpr(target, value):
                 yield _Candidate(NodePath(value, path), shown(target), [])
             case "argument", ast.Assign([ast.Subscript() as target], value) if claim.callee == "__setitem__":
@@ -151,6 +155,7 @@ class Sites:
             _words(show(self._types.type_of(node, path))) == _words(claim.given),
             bool(claim.parameter) and claim.parameter == self._parameter_for(path),
             not candidate.is_unpacked,
+            not self._types.makes_container(path, by_itself=True),  # that takes the type that is wanted
         )
 
     def _parameter_for(self, value: NodePath) -> str:
@@ -165,6 +170,8 @@ class Sites:
 
     def _sites(self, claim: Claim, candidate: _Candidate) -> Iterator[Site]:
         path, gaps = candidate.path, self._inquiry.gaps
+        if isinstance(path.node, ast.Constant) and "[" in claim.given and not claim.given.startswith("Literal"):
+            raise Unreadable("the argument is passed by another function")
         if candidate.is_unpacked and candidate.receiver is None:
             raise Unreadable("an unpacked argument is not followed")
         own = ANY if candidate.is_unpacked else self._inquiry.type_at(self._module, path)

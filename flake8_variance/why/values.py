@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from ..bodies.effects import Fact, Place, Step
+from ..bodies.scopes import dotted
 from ..bodies.shapes import Layer, Shape, shape_of
 from ..bodies.uses import CHANGES, Kind, shown
 from ..lattice import COVARIANT
@@ -103,7 +104,9 @@ class Widening:
             return fact.root.text == "formats it"
         if fact.kind in (Kind.FILLED, Kind.FILLED_BY_CALLER):
             return bool(self._stored_fits(fact)) and not any(isinstance(gap, MappingKeys) for gap in gaps)
-        return fact.kind in (Kind.NEEDS_CLASS, Kind.REARRANGED)
+        cls = self._shape[fact.level].cls
+        fills_itself = cls is not None and self._inquiry.system.owner(cls, "__missing__") is not None
+        return fact.kind is Kind.REARRANGED or (fact.kind is Kind.NEEDS_CLASS and not fills_itself)
 
     def _gaps_at(self, level: int) -> list[ValueGap]:
         return [gap for gap in self._gaps if gap.level == level]
@@ -157,11 +160,11 @@ class Widening:
     # Answers
 
     def _unsafe(self, reason: str, line: Line) -> Answer:
-        wanted, source = (
+        name, wanted = (
+            "" if self._site.receiver else dotted(self._site.path.node),
             self._reader.spell(self._site.wanted),
-            "the value" if self._site.receiver else shown(self._site.path.node),
         )
-        text = f"if that is meant, declare {source} as {wanted}"
+        text = f"if that is meant, declare {name or 'what it comes from'} as {wanted}"
         if copy := self._copy():
             text += f"; with a copy, {copy}, the change would be lost"
         return Answer("unsafe", reason, line, Advice("none", text))
@@ -261,7 +264,7 @@ class Widening:
         if self._copy() and not any(fact.kind in CHANGES for fact in self._facts):
             obstacle = f", since {refusal.reason}" if refusal and not deciding else ""
             return Answer("harmless", reason, line, Advice("copy", f"pass a copy, {self._copy()}{obstacle}"))
-        if any(fact.kind is Kind.FILLED for fact in self._facts):
+        if any(fact.kind is Kind.FILLED and _is_callees_own(fact) for fact in self._facts):
             return Answer("harmless", reason, line, self._either_type())
         return Answer("harmless", reason, line, self._variable_in_words())
 
@@ -274,7 +277,7 @@ class Widening:
     def _variable_in_words(self) -> Advice:
         gap = self._gaps[-1]
         bound = self._reader.spell(gap.wanted.args[-1] if isinstance(gap, MutableContainer) else gap.wanted)
-        return Advice("variable", f"in the place of {bound}, take a type variable that is bound to it")
+        return Advice("variable", f"take a type variable bound to {bound}, and fit the body to it")
 
     def _unproven(self, doubt: Fact | None, refusal: Refused | None) -> Answer:
         site, line = self._site, line_of(self._site.module, self._site.path)
@@ -307,3 +310,9 @@ class Widening:
 
 def _line(step: Step) -> Line:
     return Line(step.module, step.line)
+
+
+def _is_callees_own(fact: Fact) -> bool:
+    while fact.rest:
+        fact = fact.rest
+    return fact.kind is Kind.FILLED

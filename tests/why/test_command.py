@@ -145,14 +145,13 @@ def test_a_terminal_is_no_input(box):
 
 
 @pytest.mark.slow
-def test_a_named_checker_is_run_and_takes_back_a_fix_that_refuses_another_caller(box, why, monkeypatch):
+def test_a_named_checker_is_run_and_takes_back_a_fix_that_adds_an_error(box, why, monkeypatch):
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     more = """
-def enrol(animals: list[Animal], new: Animal) -> Animal:
-    best = animals[0]
+from typing import assert_type
+def enrol(animals: list[Animal], new: Animal) -> None:
     animals.append(new)
-    best = Cat()
-    return best
+    assert_type(animals[0], Animal)
 def register(dogs: list[Dog]) -> None:
     enrol(dogs, Dog())
 """
