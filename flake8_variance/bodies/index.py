@@ -31,7 +31,10 @@ class SearchScope:
             self.modules(cls, name)[1:] or self.analysis.document(cls.module).text.count(f"def {name}") > 1
         ):
             subclasses += self.subclasses(cls, cls.name)  # one may get it from a mixin, without the word
-        owners = dict.fromkeys(self.analysis.types.owner(sub, name) for sub in dict.fromkeys(subclasses))
+        owners = dict.fromkeys(
+            sub if name in sub.scope.namespace.symbols else self.analysis.types.owner(sub, name)
+            for sub in dict.fromkeys(subclasses)
+        )
         inherited = {ancestor.full_name for ancestor in self.analysis.types.lineage(cls)}
         return [owner for owner in owners if owner and owner.full_name not in inherited]
 
