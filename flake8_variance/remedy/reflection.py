@@ -22,8 +22,11 @@ def is_annotated_in_body(analysis: Analysis, cls: ClassDef, name: str) -> bool:
     return any(isinstance(binding, Assignment) and binding.annotation for binding in bindings)
 
 
-def annotation_reader(analysis: Analysis, search_scope: SearchScope, cls: ClassDef) -> str:
-    """A phrase for what may act on them: a library, a decorator, a metaclass, a hook or a call near the class."""
+def annotation_reader(analysis: Analysis, search_scope: SearchScope, cls: ClassDef, raw: bool = True) -> str:
+    """A phrase for what may act on them: a library, a decorator, a metaclass, a hook or a call near the class.
+
+    `raw` says whether a look at `__annotations__` counts, which evaluates no string.
+    """
     library = analysis.types.record(cls).library
     if library and library.reads_annotations:
         return f"a {library.name}"
@@ -33,7 +36,9 @@ def annotation_reader(analysis: Analysis, search_scope: SearchScope, cls: ClassD
             return f"'{maker}'"
         if relative in ancestors[1:] and "__init_subclass__" in relative.scope.namespace.symbols:
             return f"'{relative.name}.__init_subclass__'"
-    words = (*_READERS, library.resolver) if library and library.resolver else _READERS
+    words = [word for word in _READERS if raw or word != "__annotations__"]
+    if library and library.resolver:
+        words.append(library.resolver)
     modules = (*(ancestor.module for ancestor in ancestors), *search_scope.modules(cls, cls.name))
     for module in dict.fromkeys(modules):
         for word in filter(analysis.document(module).binds_or_uses, words):

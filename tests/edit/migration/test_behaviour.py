@@ -132,3 +132,11 @@ def test_string_annotations_that_nothing_reads_move(box):
     box.write({"m.py": f"{DEFERRED}import abc\n{SHELF.format('@abc.abstractmethod')}", "u.py": user})
     box.report("migrate", "--write")
     assert "class Shelf[T]" in box.read("m.py")
+
+
+@pytest.mark.parametrize(("use", "moves"), [("list", True), ("eval", False)])
+def test_a_look_at_the_strings_matters_only_in_a_project_that_can_evaluate_them(box, use, moves):
+    box.write(
+        {"m.py": f"{DEFERRED}class Shelf(Generic[_T]):\n    x: _T\nprint({use}(Shelf.__annotations__['x']))\n"}
+    )
+    assert box.json("migrate")["classes"][0]["convertible"] is moves

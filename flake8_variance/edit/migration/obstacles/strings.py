@@ -19,6 +19,7 @@ from ..project import Candidate, Project
 from .variances import Obstacle
 
 _EVALUATORS = ("get_type_hints", "eval_str")
+_BY_HAND = ("eval", "ForwardRef", "_eval_type", "evaluate_forward_ref", "resolve_types")
 _READING = ("eval", "__annotations__", "get_annotations")
 _CALLED_WITH_THE_CLASS = ("__init__", "__new__", "__call__")
 
@@ -44,7 +45,9 @@ class StringAnnotations:
             return ""
         methods = [node for node in holders if isinstance(node, FunctionNode)]
         has_fields = len(methods) < len(holders)
-        if reader := self._evaluator or (has_fields and annotation_reader(analysis, self._scopes(analysis), cls)):
+        if reader := self._evaluator or (
+            has_fields and annotation_reader(analysis, self._scopes(analysis), cls, self._evaluates_text)
+        ):
             return f"the library that makes it {reader}" if reader.startswith("a ") else reader
         node, unit = self._project.node(cls), Unit(analysis, cls.module)
         assert node is not None
@@ -85,6 +88,12 @@ class StringAnnotations:
                     if word in (getattr(node, field, None) for field in ("id", "attr", "arg", "name")):
                         return f"{word} at {self._project.place(module, getattr(node, 'lineno', 1))}"
         return ""
+
+    @cached_property
+    def _evaluates_text(self) -> bool:
+        """Whether the project has a means of its own to make a type of a string."""
+        units = self._project.running_with(_BY_HAND)
+        return any(self._project.parsed(module).binds_or_uses(word) for _, module in units for word in _BY_HAND)
 
     def _readers_given(self, candidate: Candidate) -> Iterator[str]:
         """What may read them and is given the class: as an argument, or in a signature that it decorates."""
