@@ -18,7 +18,7 @@ from .values import CONSTANT, Shared, Symbol, Values, only
 _CONTAINER_CLASSES = frozenset(
     {"list", "set", "dict", "deque", "defaultdict", "ordereddict", "frozenset", "mapping", "sequence"}
 )
-_NONE = Constant("None", "None")
+_NO_HOOKS = frozenset({"__init__", "__new__", "__post_init__", "__slots__"})
 
 
 class ClassMember(NamedTuple):
@@ -35,6 +35,7 @@ class SourceIndex:
         self.analysis = scope.analysis
         self._types = scope.analysis.types
         self._functions = Functions(scope)
+        self.has_hooks = cache(self._has_hooks)
         self.values_of = cache(self._values_of)
         self.functions = cache(self._functions_of)
         self.lineage = cache(self._types.lineage)
@@ -125,22 +126,32 @@ class SourceIndex:
 
     def has_class_value(self, cls: ClassDef, name: str) -> bool:
         """Whether the name may stand for an object that all instances share."""
-        bindings = cls.scope.namespace.symbols.get(name, ())
-        assignments = [binding for binding in bindings if isinstance(binding, Assignment)]
-        if any(each.annotation and "ClassVar" in spell(each.annotation.term) for each in assignments):
-            return True
-        if self._types.record(cls).library and all(each.annotation for each in assignments):
-            return False  # a field
-        values = [each.value for each in assignments if each.value is not None]
-        is_set_later = _NONE in values and not self.is_assigned_to_instances(cls, name)
-        return len(assignments) < len(bindings) or is_set_later or not all(isinstance(v, Constant) for v in values)
+        is_field = bool(self._types.record(cls).library)
+        for statement in self._bound(cls).get(name, []):
+            match statement:
+                case ast.AnnAssign(annotation=annotation) if "ClassVar" in ast.unparse(annotation):
+                    return True
+                case ast.AnnAssign(value=ast.Call()) if is_field:
+                    pass  # it specifies a field
+                case ast.AnnAssign(value=ast.Constant(None)) | ast.Assign(value=ast.Constant(None)):
+                    return not is_field and not self.is_assigned_to_instances(cls, name)  # it may be set later
+                case ast.AnnAssign(value=ast.Constant() | None) | ast.Assign(value=ast.Constant()):
+                    pass
+                case _:
+                    return True
+        return False
 
     def may_be_descriptor(self, cls: ClassDef, name: str) -> bool:
         owner = self._types.owner(cls, name)
-        if owner is None or self._types.record(owner).library:
+        if owner is None or owner.module.is_stub or self._types.record(owner).library:
             return False
-        bindings = owner.scope.namespace.symbols.get(name, ())
-        return any(isinstance(each, Assignment) and isinstance(each.value, Call) for each in bindings)
+        return any(isinstance(getattr(each, "value", None), ast.Call) for each in self._bound(owner).get(name, []))
+
+    def _has_hooks(self, cls: ClassDef) -> bool:
+        """Special methods or properties, which Python and its builtins call where no call is spelled."""
+        own = (ancestor for ancestor in self.lineage(cls) if not ancestor.module.is_standard)
+        names = {name for ancestor in own for name in ancestor.scope.namespace.symbols} - _NO_HOOKS
+        return any(name.endswith("__") or name == "keys" or self.is_property(cls, name) for name in names)
 
     def only_holds_arguments(self, cls: ClassDef) -> bool:
         """Whether the standard library alone builds its instances."""

@@ -13,6 +13,7 @@ from ...bodies import library
 from ...lattice import COVARIANT
 from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
 from ...link.types.model import Variable
+from ...syntax.document import FunctionNode
 from ..faults import Faults
 from ..heap import ADDED_ELSEWHERE, ITEMS, Heap
 from ..offenders import OffendingSignature
@@ -39,6 +40,7 @@ from ..values import (
 )
 
 _FROM_ARGUMENT = "a value from an argument whose type lacks the parameter"
+_ADDED_BY_CALLER = Fresh(ast.Name("added"), "opaque")  # opaque, since it may come too late to matter
 _MAX_LEVEL = 4  # a container may hold itself
 _REFLECTING = library.BY_NAME | library.PRYING | library.INTROSPECTING
 Call = Callable[[ast.AST, Values, CallArguments], Values]
@@ -94,6 +96,19 @@ class Escapes:
         if is_untyped and self._heap.taint(values) is Taint.FOREIGN:
             clause = "may keep it in an argument, from which the instance could read it back"
             self._faults.doubt(clause, self._heap.origins(values))
+
+    def to_hooks(self, objects: Values, cls: ClassDef) -> None:
+        """A new object holds an offending input, and its special methods may run at any time."""
+        self._leave(objects, _Exit(f"hands {{}} to the special methods of a new '{cls.name}'"))
+
+    def may_be_filled(self, result: Values) -> None:
+        """If code runs after a container has reached the caller, it may find there what the caller has added."""
+        held = list(self._heap.reach(result, surely=True))
+        if self._signature.result_offends and self._view.allowed is COVARIANT and any(map(_runs_later, held)):
+            self._heap.put(_ADDED_BY_CALLER, ITEMS, only(InputValue(Taint.FOREIGN, RESULT)))
+            for value in held:
+                if isinstance(value, Fresh) and value.kind in ("collection", "dict") and not _runs_later(value):
+                    self._heap.put(value, ADDED_ELSEWHERE, only(_ADDED_BY_CALLER))
 
     def in_exception(self, values: Values) -> None:
         self._leave(values, _Exit("puts {} in an exception"))
@@ -204,7 +219,7 @@ class Escapes:
         """`level` is 0 for the result itself, 1 for its items, and so on."""
         level = min(level, _MAX_LEVEL)
         for value in values:
-            if self._is_new(value, (level, self._faults.place)):
+            if value is not _ADDED_BY_CALLER and self._is_new(value, (level, self._faults.place)):
                 self._faults.step()
                 self._give_back(value, level)
 
@@ -284,6 +299,13 @@ def _is_part(attribute: BoundMethod) -> bool:
         isinstance(holder, Fresh) and holder.kind == "opaque"
     )
     return is_unknown and (isinstance(holder, InputValue) or attribute.name not in library.CHANGING)
+
+
+def _runs_later(value: Value) -> bool:
+    """A function or a generator."""
+    if isinstance(value, Fresh):
+        return isinstance(value.node, FunctionNode | ast.GeneratorExp) and not _is_coroutine(value)
+    return isinstance(value, Closure) or (isinstance(value, BoundMethod) and not _is_part(value))
 
 
 def _is_coroutine(fresh: Fresh) -> bool:

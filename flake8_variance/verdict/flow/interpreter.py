@@ -83,7 +83,8 @@ class Interpreter(Machine):
         return RunResult(tuple(self.faults.found), tuple(self.faults.handovers), shared)
 
     def _run_method(self, method: Closure, arguments: CallArguments) -> None:
-        frame = self._enter_frame(method.node, method, arguments)
+        frame = self._enter_frame(method.node.args, method, arguments)
+        self.escapes.may_be_filled(frame.result())
         for line, values in list(self.heap.read_all(frame.returns).items()):
             self.faults.place = method.module, line
             self.escapes.give_back(values, level=int(frame.is_generator))

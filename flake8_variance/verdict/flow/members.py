@@ -19,6 +19,7 @@ from ..values import (
     Stored,
     Super,
     Symbol,
+    Taint,
     Value,
     Values,
     class_value,
@@ -172,6 +173,8 @@ class Members:
 
     def set(self, node: ast.AST, target: Value, name: str, values: Values) -> None:
         receiver = target.receiver if isinstance(target, Super) else target
+        if name in ("__dict__", "__class__"):
+            self._faults.doubt(f"assigns {name}, which cannot be followed")
         if isinstance(receiver, Existing):
             slot = self._state.slot(receiver, name)
             self._machine.keep(replace(slot, since=END), values)
@@ -197,6 +200,9 @@ class Members:
     def construct(self, node: ast.AST, named: Symbol, cls: ClassDef, arguments: CallArguments) -> Values:
         subclasses = self._source.overriding(cls, "__init__", self._machine.home) if named.or_subclass else []
         built = merged([self._construct(node, named, each, arguments) for each in (cls, *subclasses)])
+        objects = frozenset(value for value in built if isinstance(value, Fresh) and value.kind == "object")
+        if self._source.has_hooks(cls) and self._heap.taint(objects) is Taint.FOREIGN:
+            self._machine.escapes.to_hooks(objects, cls)
         if named.or_subclass:
             self._machine.may_be_of_subclass(cls, built | arguments.everything())
         return built

@@ -53,6 +53,9 @@ def call(machine: Machine, node: ast.AST, callee: Symbol, arguments: CallArgumen
         return only(replace(callee, standard="functools.update_wrapper"))
     if name == "functools.update_wrapper" and all(isinstance(value, Closure) for value in first):
         return first
+    if name == "builtins.print":
+        files = frozenset(filter(machine.state.is_instance, arguments.keyword("file")))
+        machine.call_method(node, files, "write", given(CONSTANT))
     if name in _SCALAR:
         return CONSTANT
     if name in library.SEARCHING:
