@@ -141,6 +141,12 @@ class Effects:
         shape = shape_of(self._system, type_ or self.declared(function, name))
         return self._solved(self._flow(function.module, start, shape, function))
 
+    def is_only_read_here(self, function: Function, name: str) -> bool:
+        """As far as its own body tells. That opens no callee, and searches for no override."""
+        start, shape = function.parameter(name), shape_of(self._system, self.declared(function, name))
+        assert start is not None
+        return all(use.accepts == "read-only" for use in Uses(self.scope.types(function.module), start, shape).found)
+
     def declared(self, function: Function, name: str) -> Type:
         """The type of a parameter, as the body sees it."""
         start, types = function.parameter(name), self.scope.types(function.module)

@@ -125,7 +125,7 @@ class _Parameters:
         if function.obstacle or not function.roles <= _PLAIN_ROLES or "overload" in function.roles:
             return None
         layers = self._layers_of(function, parameter)
-        if not layers:
+        if not layers or not self._effects.is_only_read_here(function, parameter.arg):
             return None
         effect = self._effects.of_parameter(function, parameter.arg)
         if not effect.facts or not effect.allows_read_only:  # one that is not used is there for another's sake
