@@ -145,7 +145,9 @@ class Effects:
         """As far as its own body tells. That opens no callee, and searches for no override."""
         start, shape = function.parameter(name), shape_of(self._system, self.declared(function, name))
         assert start is not None
-        return all(use.accepts == "read-only" for use in Uses(self.scope.types(function.module), start, shape).found)
+        return all(
+            use.accepts == "read-only" for use in Uses(self.scope.types(function.module), start, shape).found
+        )
 
     def declared(self, function: Function, name: str) -> Type:
         """The type of a parameter, as the body sees it."""
