@@ -23,6 +23,13 @@ def check(capsys):
     return diagnostics
 
 
+def without_places(diagnostic):
+    """The length of a line's number can decide how much else a message has room for."""
+    text = diagnostic["remedy"]["text"] if diagnostic["remedy"] else diagnostic["message"]
+    facts = (diagnostic[field] or "" for field in ("parameter", "member", "verdict"))
+    return diagnostic["class"].rpartition(".")[2], *facts, re.sub(r"\S*\.py:\d+|line \d+", "", text)
+
+
 @SEEDS
 def test_spelling_and_spread_over_modules(tmp_path, seed, check):
     chance = random.Random(seed)
@@ -34,9 +41,7 @@ def test_spelling_and_spread_over_modules(tmp_path, seed, check):
             c.name.rpartition(".")[2]: [(p.inferred, p.at_least, p.why.count(";")) for p in c.parameters]
             for c in box.load().classes()
         }
-        messages = sorted(
-            (d["code"], re.sub(r"\S*\.py:\d+", "", d["message"])) for d in check(str(box.root), "--no-cache")
-        )
+        messages = sorted((d["code"], without_places(d)) for d in check(str(box.root), "--no-cache"))
         results.append((variances, messages))
     assert len(results[0][0]) == len(classes)
     assert results[0] == results[1] == results[2]
