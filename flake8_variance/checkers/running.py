@@ -47,7 +47,7 @@ class CheckerFailed(VarianceError):
     pass
 
 
-class Checker:
+class TypeChecker:
     def __init__(self, name: str, python: str | None = None, flag: str = "--verify-with") -> None:
         """Raises `VarianceError` if it is unknown or not on PATH. `flag` named it, and `python` is `--python`."""
         if name not in _PROGRAMS:

@@ -18,7 +18,7 @@ from ..remedy.offences import owner_of
 from ..syntax.document import Span
 from ..syntax.paths import walk_lines
 from ..why.inquiry import Inquiry
-from ..why.model import Advice, NewVariable, Rewrite
+from ..why.model import BoundedVariable, Respelling, Suggestion
 from ..workspace import Workspace
 from .fixes.kinds import apply
 from .fixes.methods import UP_TO_NAME
@@ -26,11 +26,11 @@ from .fixes.patch import Patch
 from .fixes.search import ProjectSearch
 from .fixes.variables import Editors
 from .importers import Importers
-from .plan import Change, Place, Plan
+from .plan import ChangedScope, Plan, PlannedChange
 
 
 class Mend(NamedTuple):
-    advice: Advice
+    advice: Suggestion
     inquiry: Inquiry
     search: ProjectSearch
 
@@ -47,7 +47,7 @@ class Mender:
         self._reopen = reopen
         self._mends = {mend.advice: mend for mend in mends}
         self._importers = Importers(workspace)
-        self._refusals: dict[Advice, str] = {}
+        self._refusals: dict[Suggestion, str] = {}
         self._bounds: dict[tuple[str, str], str] = {}  # of each new variable, by its file and its name
 
     def plan(self, excluded: frozenset[Hashable]) -> Plan:
@@ -64,13 +64,13 @@ class Mender:
                 paths = {advice: [*own, *more.get(advice, ())] for advice, own in paths.items()}
             if len(self._refusals) == refused:
                 changes = [
-                    Change(advice, advice.text, tuple(_places(advice, own))) for advice, own in paths.items()
+                    PlannedChange(advice, advice.text, tuple(_places(advice, own))) for advice, own in paths.items()
                 ]
                 return Plan(contents, changes, [f"not fixed: {a.text}: {why}" for a, why in self._refusals.items()])
 
     def _patched(
-        self, workspace: Workspace, steps: Mapping[Advice, _Step]
-    ) -> tuple[dict[str, bytes], dict[Advice, list[str]]]:
+        self, workspace: Workspace, steps: Mapping[Suggestion, _Step]
+    ) -> tuple[dict[str, bytes], dict[Suggestion, list[str]]]:
         """With the files that each step touches. It is of no use if it adds to the refusals."""
         patch, paths = Patch(workspace, self._importers), {}
         for advice, step in steps.items():
@@ -93,16 +93,16 @@ class Mender:
     def _edit(self, mend: Mend, patch: Patch) -> list[str]:
         def make(editors: Editors) -> None:
             for edit in mend.advice.edits:
-                if isinstance(edit, Rewrite):
+                if isinstance(edit, Respelling):
                     _rewrite(editors, edit)
-                elif isinstance(edit, NewVariable):
+                elif isinstance(edit, BoundedVariable):
                     self._declare(editors, edit)
                 elif not isinstance(edit, Redeclaration):
                     apply(mend.inquiry.advisor, mend.search, editors, edit)
 
         return patch.edit(mend.inquiry.analysis, mend.search, make)
 
-    def _declare(self, editors: Editors, variable: NewVariable) -> None:
+    def _declare(self, editors: Editors, variable: BoundedVariable) -> None:
         function, name, bound, in_brackets = variable
         editor = editors(function.module)
         if in_brackets:
@@ -122,7 +122,7 @@ class Mender:
         editor.add_variable(f"{name} = {callee}({quote}{name}{quote}, bound={quote}{bound}{quote})", first)
 
 
-def _rewrite(editors: Editors, rewrite: Rewrite) -> None:
+def _rewrite(editors: Editors, rewrite: Respelling) -> None:
     editor, name = editors(rewrite.module), ""
     if rewrite.typing_name:
         around = walk_lines(editor.tree, [editor.module.line_at(rewrite.span.start)])
@@ -135,11 +135,11 @@ def _rewrite(editors: Editors, rewrite: Rewrite) -> None:
     editor.replace(rewrite.span, name + rewrite.text)
 
 
-def _redeclarations(advice: Advice) -> list[Redeclaration]:
+def _redeclarations(advice: Suggestion) -> list[Redeclaration]:
     return [edit for edit in advice.edits if isinstance(edit, Redeclaration)]
 
 
-def _redeclare(workspace: Workspace, advice: Advice, patch: Patch) -> list[str]:
+def _redeclare(workspace: Workspace, advice: Suggestion, patch: Patch) -> list[str]:
     paths = []
     for old, variance in _redeclarations(advice):
         analysis, module = workspace.unit(owner_of(old).module.path)
@@ -160,7 +160,7 @@ def _same_parameter(analysis: Analysis, path: str, old: Parameter) -> Parameter:
     )
 
 
-def _places(advice: Advice, paths: list[str]) -> Iterator[Place]:
-    named = [Place(edit.module.path, edit.scope) for edit in advice.edits if isinstance(edit, Rewrite)]
+def _places(advice: Suggestion, paths: list[str]) -> Iterator[ChangedScope]:
+    named = [ChangedScope(edit.module.path, edit.scope) for edit in advice.edits if isinstance(edit, Respelling)]
     yield from dict.fromkeys(named)
-    yield from (Place(path, "") for path in paths if all(place.path != path for place in named))
+    yield from (ChangedScope(path, "") for path in paths if all(place.path != path for place in named))

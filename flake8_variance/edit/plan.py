@@ -4,22 +4,22 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 
-class Place(NamedTuple):
+class ChangedScope(NamedTuple):
     path: str  # absolute
     scope: str  # a class or a member, such as "Box" or "Box.put"; or nothing, for the top of the module
 
 
-class Change(NamedTuple):
+class PlannedChange(NamedTuple):
     """What is made, or taken back, as one."""
 
     key: Hashable  # the same in every plan for the same files, whatever else is excluded
     label: str  # such as "shop/page.py:9: Page.items: declare it Final"
-    places: tuple[Place, ...]
+    places: tuple[ChangedScope, ...]
 
 
 class Plan(NamedTuple):
     contents: Mapping[str, bytes]  # by absolute path, of the files that change
-    changes: Sequence[Change]
+    changes: Sequence[PlannedChange]
     notes: Sequence[str] = ()  # whole lines, such as "not fixed: shop/page.py:9: Page.items: ..."
 
 

@@ -4,12 +4,12 @@ import os
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
-from ..checkers.running import Checker
+from ..checkers.running import TypeChecker
 from ..errors import VarianceError
 from ..lattice import BIVARIANT, READ, WRITTEN, Variance
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.types.model import Callable
-from .migration.project import Candidate
+from .migration.project import TraditionalClass
 from .plan import Plan
 from .verify.verifier import Verifier
 from .writing import Transaction
@@ -32,11 +32,11 @@ class Prober:
 
     def __init__(self, verifier: Verifier) -> None:
         self._verifier = verifier
-        self._before: dict[Checker, Answers] = {}
+        self._before: dict[TypeChecker, Answers] = {}
         self.notes: list[str] = []
 
     def __call__(self, plan: Plan, transaction: Transaction) -> Mapping[Hashable, str]:
-        candidates = [change.key for change in plan.changes if isinstance(change.key, Candidate)]
+        candidates = [change.key for change in plan.changes if isinstance(change.key, TraditionalClass)]
         failed: dict[Hashable, str] = {}
         self.notes = []
         for checker in self._verifier.checkers:
@@ -57,12 +57,12 @@ class Prober:
 
     def _changed(
         self,
-        checker: Checker,
-        candidates: Sequence[Candidate],
+        checker: TypeChecker,
+        candidates: Sequence[TraditionalClass],
         answers: Answers,
         plan: Plan,
         transaction: Transaction,
-    ) -> list[tuple[Candidate, Parameter]]:
+    ) -> list[tuple[TraditionalClass, Parameter]]:
         """A checker may never have gone by the declaration, as for a protocol. Then the move changes nothing."""
         differing = [
             (candidate, parameter)
@@ -78,14 +78,14 @@ class Prober:
         return [(c, p) for c, p in differing if answers[p] != self._before[checker].get(p)]
 
 
-def _matters(candidate: Candidate) -> bool:
+def _matters(candidate: TraditionalClass) -> bool:
     """A class in a function is nobody's API. Constraints are no subtypes of each other, so show no variance."""
     return not candidate.cls.is_local and not all(
         parameter.variable.constrained for parameter in candidate.parameters
     )
 
 
-def _ask(checker: Checker, candidates: Sequence[Candidate]) -> Answers:
+def _ask(checker: TypeChecker, candidates: Sequence[TraditionalClass]) -> Answers:
     """Each scratch file lies beside the modules that it imports, where the user's settings find them."""
     scripts: dict[str, _Script] = {}
     for candidate in candidates:
@@ -128,7 +128,7 @@ class _Script:
         self._is_package = any(os.path.exists(os.path.join(folder, f"__init__{end}")) for end in (".py", ".pyi"))
         self._probes: dict[Parameter, int] = {}  # the first of its four lines
 
-    def add(self, candidate: Candidate) -> None:
+    def add(self, candidate: TraditionalClass) -> None:
         name = self._import(candidate.cls)
         for parameter in candidate.parameters:
             if high := self._high(candidate, parameter):
@@ -164,7 +164,7 @@ class _Script:
         self.lines.append(f"from {source} import {outermost} as Class{len(self.lines)}")
         return f"Class{len(self.lines) - 1}{dot}{nested}"
 
-    def _high(self, candidate: Candidate, parameter: Parameter) -> str | None:
+    def _high(self, candidate: TraditionalClass, parameter: Parameter) -> str | None:
         """A class that the parameter allows, and that can have a subclass."""
         variable, types = parameter.variable, candidate.analysis.types
         if variable.constrained:

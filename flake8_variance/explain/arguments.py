@@ -27,7 +27,7 @@ class Given(NamedTuple):
     is_wrong: bool = False
 
 
-class Arguments:
+class ExampleArguments:
     def __init__(self, analysis: Analysis) -> None:
         self._types = analysis.types
 

@@ -23,7 +23,7 @@ class Holder(NamedTuple):
     key: str  # if it is a class's
 
 
-class Place(NamedTuple):
+class StepOwner(NamedTuple):
     """Where a step stands among the classes."""
 
     holder: Holder
@@ -34,7 +34,7 @@ class Place(NamedTuple):
 class ChainTable:
     def __init__(self) -> None:
         self.steps: list[Step] = []
-        self.places: list[Place] = []  # one for each step
+        self.places: list[StepOwner] = []  # one for each step
         self.following: list[int] = []  # for each step, the number of the next
         self.starts: list[list[list[int]]] = []  # by class and parameter, what `add` gave
         self._numbers: dict[tuple[Parameter, Variance, int], int] = {}
@@ -59,7 +59,7 @@ class ChainTable:
             if not is_new:
                 break
             self.steps.append(describe(link, onward))
-            self.places.append(Place(_holder(link.use.parameter), _member(link), _beyond(link)))
+            self.places.append(StepOwner(_holder(link.use.parameter), _member(link), _beyond(link)))
             self.following.append(NO_STEP)
         return numbers[0] if numbers else NO_STEP
 

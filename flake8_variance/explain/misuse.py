@@ -34,7 +34,7 @@ from ..link.types.model import (
 )
 from ..link.uses.model import Member, Site
 from ..summary import Assignment, Call, Constant, Operation, Term, annotations_of
-from .arguments import Arguments, Given
+from .arguments import ExampleArguments, Given
 
 _MAX_VALUES = 200  # that one search follows
 _CONSTRUCTING = ("__init_subclass__", "__post_init__", "__class_getitem__")
@@ -61,7 +61,7 @@ class Misuses:
         self._types = analysis.types
         self._parameter = parameter
         self._declared = BY_NAME[parameter.declared]
-        self._arguments = Arguments(analysis)
+        self._arguments = ExampleArguments(analysis)
         self._widest = self._types.bound_of(Variable(parameter))
 
     def is_wrong(self, type_: Type, direction: Variance) -> bool:

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from .. import codes
-from ..checkers.running import Checker
+from ..checkers.running import TypeChecker
 from ..edit.applying import carry_out
 from ..edit.fixes.candidates import Survey
 from ..edit.fixes.patch import single_patches
@@ -17,7 +17,7 @@ from ..edit.migration.planner import Migrator
 from ..edit.migration.preview import Preview, Prospect, preview, what_to_raise
 from ..edit.migration.project import FIRST_VERSION
 from ..edit.noqa import ruff_advice, with_noqa
-from ..edit.plan import Change, Place, Plan, Planner
+from ..edit.plan import ChangedScope, Plan, PlannedChange, Planner
 from ..edit.probes import Prober
 from ..edit.source_file import SourceFile, unified_diff
 from ..edit.verify.verifier import Examiner, Verifier
@@ -48,10 +48,10 @@ _Spot = tuple[str, int, int, str]  # of a finding: path, line, column and code
 class Edited(NamedTuple):
     """What was changed, or would be."""
 
-    changes: Sequence[Change]
+    changes: Sequence[PlannedChange]
     files: int
     notes: list[str]  # what was refused, and what else to know
-    taken_back: Mapping[Change, str]  # each with the reason
+    taken_back: Mapping[PlannedChange, str]  # each with the reason
     patch: bytes = b""  # if nothing was written
 
 
@@ -65,7 +65,7 @@ class Editing:
         checked: Sequence[str] = (),
     ) -> None:
         """Raises `VarianceError` if one of the `checkers` is unknown or missing. They may be given `checked`."""
-        found = [Checker(name, request.flags.python) for name in dict.fromkeys(checkers)]
+        found = [TypeChecker(name, request.flags.python) for name in dict.fromkeys(checkers)]
         self._request = request
         self._write = write
         self._originals: dict[str, bytes] = {}
@@ -159,7 +159,7 @@ class Editing:
                 if path not in excluded:
                     file = SourceFile(path, self._workspace.projects.files.read(path))
                     contents[path] = with_noqa(file, [(finding.line, finding.code) for finding in group])
-                    changes.append(Change(path, name, (Place(path, ""),)))
+                    changes.append(PlannedChange(path, name, (ChangedScope(path, ""),)))
             except SourceError as error:
                 notes.append(f"not changed: {name}: {error}")
         return Plan(contents, changes, notes)

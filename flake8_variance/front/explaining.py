@@ -10,7 +10,7 @@ from ..analysis import Analysis
 from ..bodies.words import is_declared
 from ..checkers.complaints import Complaint
 from ..checkers.output import NotCheckerOutput, read_output
-from ..checkers.running import Checker
+from ..checkers.running import TypeChecker
 from ..edit.fixes.search import ProjectSearch
 from ..edit.mending import Mend
 from ..errors import VarianceError, reason_for
@@ -18,7 +18,7 @@ from ..project.files import relative
 from ..why.claims import claim_of
 from ..why.explainer import explain
 from ..why.inquiry import Inquiry
-from ..why.sites import Stale
+from ..why.sites import StaleError
 from ..workspace import Workspace
 
 _MAX_NAMED = 5  # errors that a note names
@@ -73,7 +73,7 @@ def errors_in(text: str, source: str) -> Errors:
 
 def errors_of(name: str, paths: Sequence[str], python: str | None) -> Errors:
     """Raises `VarianceError` if the checker is missing or fails."""
-    checker = Checker(name, python, "--checker")
+    checker = TypeChecker(name, python, "--checker")
     for path in paths:
         if not os.path.exists(path):
             raise VarianceError(f"{path}: there is no such file or folder")
@@ -109,7 +109,7 @@ class Explainer:
         place = f"{_shown(path)}:{complaint.line}"
         try:
             is_listed = claim_of(complaint) is not None and self._explain(complaint, path)
-        except Stale:
+        except StaleError:
             self._skipped.setdefault("the line has changed since it was checked", []).append(place)
         except Exception as error:
             self._skipped.setdefault(reason_for(error), []).append(place)

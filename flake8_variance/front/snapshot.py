@@ -8,7 +8,7 @@ from .. import codes
 from ..errors import VarianceError
 from ..guard import lockfile
 from ..guard.accepted import acceptance
-from ..guard.changes import BREAKING, KINDS, Change, Comparison
+from ..guard.changes import BREAKING, KINDS, Comparison, VarianceChange
 from ..guard.facts import Acceptance, Lock, Verdicts, accepts, worst
 from ..guard.location import FILE_NAME, locate, up_to_repository
 from ..guard.pairing import Pairing
@@ -26,11 +26,11 @@ __all__ = [
     "BREAKING",
     "FILE_NAME",
     "KINDS",
-    "Change",
     "Earlier",
     "Guard",
     "Lock",
     "Recording",
+    "VarianceChange",
     "at_revision",
     "git",
     "locate",

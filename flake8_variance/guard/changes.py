@@ -18,7 +18,7 @@ BREAKING = ("tightened", "flipped", "arity")
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class VarianceChange:
     """Its fields are those of the JSON."""
 
     kind: str
@@ -59,14 +59,14 @@ class Comparison:
         found += [change for name in pairing.gone for change in self._of_gone(name)]
         # Classes that were merged may show the same change, and the one that stayed in place says it best.
         found.sort(key=lambda c: (KINDS.index(c.kind), c.name, c.position, c.formerly or ""))
-        distinct: dict[object, Change] = {}
+        distinct: dict[object, VarianceChange] = {}
         for change in found:
             distinct.setdefault((change.kind, change.name, change.position, change.before), change)
         self.changes = list(distinct.values())
         self.warnings += self._possible_moves()
 
-    def _of_pair(self, pair: Pair) -> Iterator[Change]:
-        changes: Iterable[Change | None]
+    def _of_pair(self, pair: Pair) -> Iterator[VarianceChange]:
+        changes: Iterable[VarianceChange | None]
         if len(pair.today) < len(pair.before.parameters) and pair.now.may_lack_parameters():
             changes = [self._hidden(pair, *entry) for entry in pair.before.parameters.items()]
         else:
@@ -74,7 +74,7 @@ class Comparison:
         for change in filter(None, changes):
             yield replace(change, formerly=pair.name if pair.through and pair.name != change.name else None)
 
-    def _of_parameters(self, pair: Pair) -> Iterator[Change | None]:
+    def _of_parameters(self, pair: Pair) -> Iterator[VarianceChange | None]:
         current, (positions, fits) = pair.now, pair.alignment
         for old, before in pair.before.parameters.items():
             if old not in positions:
@@ -96,7 +96,7 @@ class Comparison:
             else:
                 yield replace(added, cause=rearrangement(pair.before, current, index))
 
-    def _tighter_with_defaults(self, pair: Pair, index: int, before: LockedParameter) -> Change | None:
+    def _tighter_with_defaults(self, pair: Pair, index: int, before: LockedParameter) -> VarianceChange | None:
         """A break that shows only where later parameters are left to their defaults."""
         after = pair.today[index]
         if not pair.alignment.fits or kind_of(before.variance, after.variance) in BREAKING:
@@ -108,17 +108,19 @@ class Comparison:
                 return self._break(pair, change, self._causes.why_tighter_by_default(pair, index, given))
         return None
 
-    def _change(self, kind: str, current: Current, index: int, before: Bounds, after: Bounds) -> Change:
+    def _change(self, kind: str, current: Current, index: int, before: Bounds, after: Bounds) -> VarianceChange:
         shown = f"at least {after.lower}" if kind in ("tightened", "flipped") and not after.known else str(after)
-        change = Change(kind, current.name, index, current.parameters[index].name, str(before), shown)
+        change = VarianceChange(kind, current.name, index, current.parameters[index].name, str(before), shown)
         return self._located(current, change)
 
-    def _break(self, pair: Pair, change: Change, cause: Cause) -> Change:
+    def _break(self, pair: Pair, change: VarianceChange, cause: Cause) -> VarianceChange:
         return replace(
             change, cause=cause.text, root=cause.root, culprit=cause.culprit, fails=self._is_guarded(pair)
         )
 
-    def _changed(self, pair: Pair, index: int, before: LockedParameter, after: LockedParameter) -> Change | None:
+    def _changed(
+        self, pair: Pair, index: int, before: LockedParameter, after: LockedParameter
+    ) -> VarianceChange | None:
         current, kind = pair.now, kind_of(before.variance, after.variance)
         subject = f"{current.name}[{after.name}]"
         rearranged = rearrangement(pair.before, current, index)
@@ -138,26 +140,26 @@ class Comparison:
             self.warnings.append(f"{subject} was unknown and is now invariant, so it may have tightened")
         return replace(change, cause=rearranged or (f"'{after.name}' {UNUSED}" if after.unused else ""))
 
-    def _hidden(self, pair: Pair, index: int, before: LockedParameter) -> Change | None:
+    def _hidden(self, pair: Pair, index: int, before: LockedParameter) -> VarianceChange | None:
         if not before.variance.known:
             return None
         name = before.name or str(index)
         self.warnings.append(f"{pair.now.name}[{name}] was {before.variance} and is now unknown")
         cause = "a name in its bases cannot be resolved, so its parameters are not known; install what it imports"
-        change = Change("unknown", pair.now.name, index, name, str(before.variance), "unknown", cause=cause)
+        change = VarianceChange("unknown", pair.now.name, index, name, str(before.variance), "unknown", cause=cause)
         return self._located(pair.now, change)
 
-    def _added(self, current: Current, index: int, parameter: LockedParameter) -> Change:
-        change = Change("added", current.name, index, parameter.name, None, str(parameter.variance))
+    def _added(self, current: Current, index: int, parameter: LockedParameter) -> VarianceChange:
+        change = VarianceChange("added", current.name, index, parameter.name, None, str(parameter.variance))
         return self._located(current, change)
 
-    def _of_gone(self, name: str) -> Iterator[Change]:
+    def _of_gone(self, name: str) -> Iterator[VarianceChange]:
         problem = self._pairing.unresolved.get(name)
         cause = f"it is imported, but {problem}" if problem else ""
         for index, before in self._pairing.lock.classes[name].parameters.items():
             yield replace(_removed(name, index, before), cause=cause)
 
-    def _located(self, current: Current, change: Change) -> Change:
+    def _located(self, current: Current, change: VarianceChange) -> VarianceChange:
         return replace(change, path=self._now.path(current), line=current.line)
 
     def _is_guarded(self, pair: Pair) -> bool:
@@ -196,5 +198,5 @@ class Comparison:
                     yield f"if {old} has moved to {new.name}, it went from {before.variance} to {after.variance}"
 
 
-def _removed(name: str, index: int, before: LockedParameter) -> Change:
-    return Change("removed", name, index, before.name or str(index), str(before.variance), None)
+def _removed(name: str, index: int, before: LockedParameter) -> VarianceChange:
+    return VarianceChange("removed", name, index, before.name or str(index), str(before.variance), None)

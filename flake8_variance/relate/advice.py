@@ -19,7 +19,7 @@ _COPIES = {
 }
 
 
-class Advice:
+class RelationAdvice:
     def __init__(self, analysis: Analysis, reader: Reader, gaps: Gaps, source: Type, target: Type) -> None:
         self._types = analysis.types
         self._reader = reader

@@ -19,7 +19,7 @@ _HEADING = re.compile(r"(?:(?:async )?def |bound method )(?:[\w.]+(?:\[[^()]*\])
 _PARAMETER = re.compile(r"(\*{0,2})\s*(?:(\w+)\s*:)?(.*)", re.DOTALL)
 
 
-class Input(NamedTuple):
+class SpelledInput(NamedTuple):
     type: str
     kind: ArgumentKind | None  # None for `...`
     name: str = ""
@@ -30,7 +30,7 @@ class Arrow(NamedTuple):
     """A signature within a longer text."""
 
     before: str
-    inputs: list[Input]
+    inputs: list[SpelledInput]
     result: str
     after: str
 
@@ -79,8 +79,8 @@ def _outermost(masked: str, characters: str, start: int = 0) -> Iterator[int]:
         depth += (masked[index] in "([{") - (masked[index] in ")]}")
 
 
-def _inputs(parts: list[tuple[str, str]]) -> list[Input]:
-    found: list[Input] = []
+def _inputs(parts: list[tuple[str, str]]) -> list[SpelledInput]:
+    found: list[SpelledInput] = []
     by_name_only = False
     for text, masked in parts:
         default = next(_outermost(masked, "="), None)
@@ -91,14 +91,16 @@ def _inputs(parts: list[tuple[str, str]]) -> list[Input]:
         if text == "/":
             found = [each._replace(kind="positional") for each in found]
         elif text == "...":
-            found.append(Input("Any", None))
+            found.append(SpelledInput("Any", None))
         elif stars:
             by_name_only = True
             if text != "*":
-                found.append(Input(type_ if name else "Any", "*" if stars == "*" else "**", name or type_, True))
+                found.append(
+                    SpelledInput(type_ if name else "Any", "*" if stars == "*" else "**", name or type_, True)
+                )
         elif text in ("self", "cls"):
-            found.append(Input("Any", "either", text))
+            found.append(SpelledInput("Any", "either", text))
         elif text:
             kind: ArgumentKind = "keyword" if by_name_only else "either" if name else "positional"
-            found.append(Input(type_, kind, name, default is not None))
+            found.append(SpelledInput(type_, kind, name, default is not None))
     return found

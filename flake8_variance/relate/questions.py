@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..analysis import Analysis
 from ..link.names.definitions import full_name
 from ..workspace import Workspace
-from .advice import Advice
+from .advice import RelationAdvice
 from .blockers import Needs, needed_variances
 from .gaps import Gaps
 from .reading import Reader
@@ -67,7 +67,7 @@ def answer(workspace: Workspace, file: str, source: str, target: str) -> Answer:
     relation = Relation(source, target, subtype.holds, assignable.holds, equivalent.holds, reason)
     if assignable.holds is not False:
         return Answer(relation, analysis, {})
-    advice = Advice(analysis, reader, gaps, first, rigids.fixed(choice.open_target))
+    advice = RelationAdvice(analysis, reader, gaps, first, rigids.fixed(choice.open_target))
     needs = needed_variances(analysis, first, second)
     relation = replace(
         relation,

@@ -9,20 +9,20 @@ from .gaps import Gaps
 from .structural.solving import Open, choices, own_variables, twin
 
 
-class Choice(NamedTuple):
+class VariableChoice(NamedTuple):
     target: Type  # with the best choice made
     open_target: Type  # with variables that fit everything, for advice that keeps their names
     told: str  # such as "str for K"
 
 
-def choose(types: TypeSystem, gaps: Gaps, source: Type, target: Type) -> Choice:
+def choose(types: TypeSystem, gaps: Gaps, source: Type, target: Type) -> VariableChoice:
     """One with which the source fits, or else one that leaves only variance in the way."""
     taken = {symbol.name for symbol in source.symbols}
     free = [
         variable for variable in own_variables(target) if variable.kind == "TypeVar" and variable.name not in taken
     ]
     if not free:
-        return Choice(target, target, "")
+        return VariableChoice(target, target, "")
     opened = [twin(variable, Open) for variable in free]
     open_target = substitute(target, dict(zip(free, map(Variable, opened), strict=True)))
     gaps.between(source, open_target)  # so that each variable learns what it meets
@@ -34,8 +34,8 @@ def choose(types: TypeSystem, gaps: Gaps, source: Type, target: Type) -> Choice:
             found = gaps.between(source, substitute(target, values))
             ranked.append((found is None, bool(found), values))
     if not ranked:
-        return Choice(target, target, "")
+        return VariableChoice(target, target, "")
     is_hopeless, _, values = min(ranked, key=lambda entry: entry[:2])
     chosen = substitute(target, values)
     told = ", ".join(f"{show(type_)} for {variable.name}" for variable, type_ in values.items())
-    return Choice(chosen, chosen if is_hopeless else open_target, told)
+    return VariableChoice(chosen, chosen if is_hopeless else open_target, told)

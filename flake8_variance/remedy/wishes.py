@@ -16,7 +16,7 @@ from .wording import advice, listed, place_of
 _MAX_STEPS = 4
 
 
-class Loosening(NamedTuple):
+class WishedChange(NamedTuple):
     text: str
     edits: Edits | None = None  # if they are confirmed to give the variance
 
@@ -33,29 +33,31 @@ def cause(advisor: Advisor, parameter: Parameter, variance: Variance) -> str:
     return f"{name} is invariant in '{parameter.name}' because of {members}"
 
 
-def loosening(advisor: Advisor, parameter: Parameter, variance: Variance) -> Loosening:
+def loosening(advisor: Advisor, parameter: Parameter, variance: Variance) -> WishedChange:
     wished = wish(parameter, variance)
     proposal = next((found for found in proposals(advisor, parameter) if found.goal is variance), None)
     explain = f"'variance-report explain {parameter.owner.name}'"
     if proposal is None and not advisor.analysis.inferred(parameter).upper:
         text = f"'{parameter.name}' is not used; unless it is meant as a tag, {_redeclaring(parameter, variance)}"
-        return Loosening(text)
+        return WishedChange(text)
     if proposal is None or excess(proposal.solution.inferred(parameter).upper, variance):
-        return Loosening(f"it would work with {wished}, but no change is known that makes it so; see {explain}")
+        return WishedChange(f"it would work with {wished}, but no change is known that makes it so; see {explain}")
     lasting = [member for member, way in proposal.edits.members.items() if not way.remedy.is_change]
     members = listed([_located(member) for member in lasting]) if lasting else ""
     goal = Goal(parameter, variance, "wished")
     if lasting and all(_only_needs_declaring(advisor, goal, member) for member in proposal.edits.members):
-        return Loosening(f"{_redeclaring(parameter, variance)}: type checkers do not hold {members} against that")
+        return WishedChange(
+            f"{_redeclaring(parameter, variance)}: type checkers do not hold {members} against that"
+        )
     if lasting:
-        return Loosening(
+        return WishedChange(
             f"nothing safe makes {wished} while it has {members}; "
             "make the receiver generic, or have it take a Protocol with only the members that it uses"
         )
     steps = list(_steps(advisor, proposal))
     if len(steps) > _MAX_STEPS:
         steps[_MAX_STEPS - 1 :] = [f"{explain} has the other {len(steps) - _MAX_STEPS + 1} changes"]
-    return Loosening(f"to make {wished}: {'; '.join(steps)}", proposal.edits)
+    return WishedChange(f"to make {wished}: {'; '.join(steps)}", proposal.edits)
 
 
 def _only_needs_declaring(advisor: Advisor, goal: Goal, member: Member) -> bool:

@@ -41,7 +41,7 @@ def unproven(reason: str) -> Judgement:
     return Judgement("unproven", "", reason)
 
 
-class Handover(NamedTuple):
+class InstanceHandover(NamedTuple):
     """An existing instance reaches code that is not followed. That is harmless only if its class is."""
 
     view: View
@@ -63,7 +63,7 @@ class RunResult(NamedTuple):
     """What a member does itself. It is harmless only if the instances that it hands over can come to no harm."""
 
     faults: tuple[Fault, ...] = ()
-    handovers: tuple[Handover, ...] = ()
+    handovers: tuple[InstanceHandover, ...] = ()
     shared: Values = CONSTANT  # in the result of a function that ran with stand-ins
 
     @property
@@ -93,7 +93,7 @@ class Faults:
         self._heap = heap
         self._home = home
         self.place: tuple[Module, int]
-        self.handovers: set[Handover] = set()
+        self.handovers: set[InstanceHandover] = set()
         self.found: dict[Fault, None] = {}
         self.tested: set[int] = set()  # the inputs that were tested against a class that the instance stores
         self._steps = 0
@@ -174,7 +174,7 @@ class Faults:
         return is_changeable and self._heap.may_be_released(stored)
 
     def hand_over(self, view: View, is_direct: bool, to: Module | None, what: str) -> None:
-        self.handovers.add(Handover(view, is_direct, to, f"{self._where()} {what}"))
+        self.handovers.add(InstanceHandover(view, is_direct, to, f"{self._where()} {what}"))
 
     # The record
 

@@ -14,7 +14,7 @@ from ..link.names.definitions import ClassDef, Module, Parameter, is_private
 from ..link.types.model import Callable, Instance
 from ..link.uses.model import Member
 from .accesses import ANY_NAME, Accesses
-from .faults import HARMLESS, Handover, Judgement, RunResult, overall, unproven, unsafe, worst
+from .faults import HARMLESS, InstanceHandover, Judgement, RunResult, overall, unproven, unsafe, worst
 from .offenders import Offender, Offenders
 from .source import SourceIndex
 from .state import InstanceState
@@ -192,14 +192,14 @@ class Judge:
         found = self._source.find(cls, member.name) if member.function else None
         return bool(found and found.owner is not member.owner and any(body.node.returns for body in found.bodies))
 
-    def _objection(self, handover: Handover) -> str:
+    def _objection(self, handover: InstanceHandover) -> str:
         """Why an instance is not safe in other hands, or "". Handing it on in a circle does no harm."""
         key = handover.view, handover.is_direct, handover.to
         if key not in self._objections:
             self._objections[key] = next(filter(None, map(self._own_objection, self._handed_on(handover))), "")
         return self._objections[key]
 
-    def _handed_on(self, first: Handover) -> Iterator[Handover]:
+    def _handed_on(self, first: InstanceHandover) -> Iterator[InstanceHandover]:
         pending, seen = [first], {first[:3]}
         for handover in pending:
             yield handover
@@ -211,7 +211,7 @@ class Judge:
                         seen.add(further[:3])
                         pending.append(further)
 
-    def _own_objection(self, handover: Handover) -> str:
+    def _own_objection(self, handover: InstanceHandover) -> str:
         view = handover.view
         for member, outcome in self._outcomes_of(view):
             if outcome.verdict == "unsafe" or (outcome.verdict == "unproven" and handover.is_direct):

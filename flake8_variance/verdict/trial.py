@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from ..analysis import Analysis
 from ..lattice import CONTRAVARIANT
 from .arguments import MethodCall
-from .faults import Fault, Handover, Judgement, RunResult, overall, unproven, unsafe, worst
+from .faults import Fault, InstanceHandover, Judgement, RunResult, overall, unproven, unsafe, worst
 from .flow.interpreter import Runs
 from .flow.machine import Case
 from .offenders import Offender
@@ -121,6 +121,6 @@ def _patches(line: str) -> list[tuple[str, str]]:
     return re.findall(r"(\w+)\.(\w+)\s*=(?!=)", line) + re.findall(r"setattr\(\s*(\w+)\s*,\s*.(\w+)", line)
 
 
-def _in_order(handover: Handover) -> tuple[object, ...]:
+def _in_order(handover: InstanceHandover) -> tuple[object, ...]:
     view = handover.view
     return len(handover.what), handover.what, view.cls.full_name, view.parameter.name, view.allowed

@@ -12,7 +12,7 @@ from ..link.uses.model import COUNTERPARTS
 from ..summary import Annotation, Assignment, Function
 from ..syntax.document import Document, Span
 from ..syntax.paths import NodePath, walk_lines
-from .model import Rewrite
+from .model import Respelling
 
 _UNIONS = ("Optional", "Union")
 _WRAPPERS = ("Annotated", "Final", "ClassVar", "Required", "NotRequired", "ReadOnly")
@@ -129,7 +129,7 @@ def bindings_of(cls: ClassDef, name: str) -> list[Assignment | Function]:
     ]
 
 
-def as_rewritten(document: Document, span: Span, rewrites: list[Rewrite]) -> str:
+def as_rewritten(document: Document, span: Span, rewrites: list[Respelling]) -> str:
     """The text of an annotation after those of the rewrites that lie in it, on one line."""
     text = document.segment(span)
     inside = (each for each in rewrites if span.start <= each.span.start <= each.span.end <= span.end)

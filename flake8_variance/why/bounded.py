@@ -12,7 +12,7 @@ from ..syntax.document import Span, code_words
 from ..syntax.paths import NodePath, arguments_of
 from .annotations import as_rewritten, mentions
 from .inquiry import Inquiry, line_of, scope_name
-from .model import Advice, Edit, Line, NewVariable, Rewrite
+from .model import BoundedVariable, Edit, Line, Respelling, Suggestion
 from .read_only import ReadOnlyChain, Refused, refusal_of
 
 _FIRST_WITH_BRACKETS = (3, 12)
@@ -22,7 +22,7 @@ _CHANGES_ALLOWED = (Kind.REARRANGED, Kind.FILLED_BY_CALLER)
 
 def bounded_variable(
     inquiry: Inquiry, call: NodePath, at: Line, argument: ast.AST, layer: Layer, index: int
-) -> Advice:
+) -> Suggestion:
     """For the type argument at `index` of the class of `layer`. Raises `Refused`."""
     chain = _Chain(inquiry, (layer,), index)
     chain.hand_over(at, call, argument)
@@ -33,7 +33,7 @@ def bounded_variable(
     text = f"write {places[0]}" + (
         f", and the like in {more} more {'place' if more == 1 else 'places'}" if more else ""
     )
-    return Advice("variable", text, "unsafe", tuple(dict.fromkeys(chain.edits)))
+    return Suggestion("variable", text, "unsafe", tuple(dict.fromkeys(chain.edits)))
 
 
 class _Chain:
@@ -165,7 +165,7 @@ class _Chain:
             if types.annotation(ast.Constant(as_rewritten(document, spans[other], [])), function.path) != wide:
                 raise Refused(f"'{other.arg}' of '{function.name}' is not declared as {bound}", line)
         variable = self._variable(function, bound)
-        rewrites = [Rewrite(module, each, variable.name, scope_name(function.path)) for each in spans.values()]
+        rewrites = [Respelling(module, each, variable.name, scope_name(function.path)) for each in spans.values()]
         self.edits += [variable, *rewrites]
         shown = [
             f"{each.arg}: {as_rewritten(document, document.span(each.annotation), rewrites)}"
@@ -188,7 +188,7 @@ class _Chain:
             raise Refused(f"the annotation of '{parameter.arg}' does not spell out one generic type", line)
         return outer[0].arguments[index]
 
-    def _variable(self, function: Function, bound: str) -> NewVariable:
+    def _variable(self, function: Function, bound: str) -> BoundedVariable:
         """In brackets, unless the target version lacks them or the signature has a variable of the old kind."""
         types = self._inquiry.scope.types(function.module)
         written = filter(None, [function.node.returns, *(each.annotation for each in arguments_of(function.node))])
@@ -203,4 +203,4 @@ class _Chain:
         else:
             names, taken = [f"_{stem}T"], code_words(self._analysis.document(function.module).tree)
         names += [f"{names[-1]}{number}" for number in range(2, len(taken) + 2)]
-        return NewVariable(function, next(name for name in names if name not in taken), bound, in_brackets)
+        return BoundedVariable(function, next(name for name in names if name not in taken), bound, in_brackets)

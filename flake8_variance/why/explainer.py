@@ -12,20 +12,20 @@ from ..relate.gaps import NarrowInput, NarrowResult, SettableMember
 from ..relate.reading import Reader
 from .claims import Claim, claim_of
 from .inquiry import Inquiry
-from .members import Members
-from .model import VERDICTS, Advice, Answer, Site
+from .members import MemberErrors
+from .model import VERDICTS, Diagnosis, ErrorSite, Suggestion
 from .sites import Sites, Unreadable
-from .values import ValueGap, Widening
+from .values import ValueErrors, ValueGap
 
 _BLAMES_VARIANCE = re.compile(r"\bis invariant\b.*\n.*\b(?:Sequence|Mapping|covariant)\b")
 
 
-class Explanation(NamedTuple):
+class ExplainedError(NamedTuple):
     statement: str
-    answer: Answer
+    answer: Diagnosis
 
 
-def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[Explanation]:
+def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[ExplainedError]:
     """None if it is not about variance; several if it may be about several places on its line. Raises `Stale`."""
     claim = claim_of(complaint)
     if claim is None:
@@ -34,15 +34,17 @@ def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[Expl
         sites = Sites(inquiry, module).find(claim, complaint.line, complaint.column)
     except Unreadable as error:
         return [_taken_on_trust(claim, str(error))] if _BLAMES_VARIANCE.search(complaint.message) else []
-    return [Explanation(_statement(inquiry, site, claim), _answer(inquiry, site)) for site in sites]
+    return [ExplainedError(_statement(inquiry, site, claim), _answer(inquiry, site)) for site in sites]
 
 
-def _taken_on_trust(claim: Claim, reason: str) -> Explanation:
-    advice = Advice("container", "if it is only read, take a read-only container, such as a Sequence or a Mapping")
-    return Explanation(f"{claim.given} is used as {claim.wanted}", Answer("unproven", reason, None, advice))
+def _taken_on_trust(claim: Claim, reason: str) -> ExplainedError:
+    advice = Suggestion(
+        "container", "if it is only read, take a read-only container, such as a Sequence or a Mapping"
+    )
+    return ExplainedError(f"{claim.given} is used as {claim.wanted}", Diagnosis("unproven", reason, None, advice))
 
 
-def _statement(inquiry: Inquiry, site: Site, claim: Claim) -> str:
+def _statement(inquiry: Inquiry, site: ErrorSite, claim: Claim) -> str:
     reader = Reader(inquiry.analysis, site.module, "")
     given, wanted = (reader.spell(type_, qualified=False) for type_ in (site.given, site.wanted))
     if site.kind == claim.kind != "override":  # the checker may know a class that we do not, or a shorter spelling
@@ -64,11 +66,11 @@ def _better(ours: str, theirs: str) -> str:
     return theirs if theirs and (show(Unresolved("")) in ours or len(ours) > len(theirs) + 20) else ours
 
 
-def _answer(inquiry: Inquiry, site: Site) -> Answer:
-    answers, members = [], Members(inquiry, site)
+def _answer(inquiry: Inquiry, site: ErrorSite) -> Diagnosis:
+    answers, members = [], MemberErrors(inquiry, site)
     try:
         if values := [gap for gap in site.gaps if isinstance(gap, ValueGap)]:
-            answers.append(Widening(inquiry, site, values).answer())
+            answers.append(ValueErrors(inquiry, site, values).answer())
         for gap in site.gaps:
             if isinstance(gap, SettableMember):
                 answers.append(members.settable(gap))
@@ -77,14 +79,14 @@ def _answer(inquiry: Inquiry, site: Site) -> Answer:
             elif isinstance(gap, NarrowInput):
                 answers.append(members.input(gap))
     except SourceError as error:
-        return Answer("unproven", str(error), None, Advice("none", "mend that first, and ask again"))
+        return Diagnosis("unproven", str(error), None, Suggestion("none", "mend that first, and ask again"))
     worst = max(answers, key=lambda answer: VERDICTS.index(answer.verdict))
     if len(answers) == 1 or worst.verdict != "harmless":
         return worst
     parts = [answer.advice for answer in answers]
     fixes = {part.fix for part in parts}
-    advice = Advice(parts[0].kind, "; ".join(dict.fromkeys(part.text for part in parts)))
+    advice = Suggestion(parts[0].kind, "; ".join(dict.fromkeys(part.text for part in parts)))
     if "" not in fixes:
         edits = tuple(edit for part in parts for edit in part.edits)
-        advice = Advice(advice.kind, advice.text, "unsafe" if "unsafe" in fixes else "safe", edits)
+        advice = Suggestion(advice.kind, advice.text, "unsafe" if "unsafe" in fixes else "safe", edits)
     return worst._replace(reason=", and ".join(dict.fromkeys(answer.reason for answer in answers)), advice=advice)

@@ -10,7 +10,7 @@ from ..relate.reading import Reader
 from ..syntax.document import FunctionNode, Span
 from ..syntax.paths import NodePath
 from .inquiry import Inquiry, line_of, scope_name
-from .model import Advice, Answer, Rewrite, Site
+from .model import Diagnosis, ErrorSite, Respelling, Suggestion
 
 _DISPLAYS = (ast.List, ast.Set, ast.Dict, ast.ListComp, ast.SetComp, ast.DictComp)
 # Like a display, a call of one of these takes its item type from where its result goes.
@@ -26,7 +26,7 @@ _MAKERS = (
 )
 
 
-def annotated_where_made(inquiry: Inquiry, site: Site) -> Answer | None:
+def annotated_where_made(inquiry: Inquiry, site: ErrorSite) -> Diagnosis | None:
     types, name = inquiry.scope.types(site.module), site.path.node
     local = types.names.lookup(name.id, site.path) if isinstance(name, ast.Name) else None
     wide = _wider_type(inquiry, site)
@@ -57,14 +57,16 @@ def annotated_where_made(inquiry: Inquiry, site: Site) -> Answer | None:
     ):
         return None
     if isinstance(statement, ast.AnnAssign):
-        rewrite = Rewrite(site.module, document.span(statement.annotation), spelled, scope_name(first))
+        rewrite = Respelling(site.module, document.span(statement.annotation), spelled, scope_name(first))
     else:
-        rewrite = Rewrite(site.module, Span(end, end), f": {spelled}", scope_name(first))
-    advice = Advice("annotate", f"write {first.node.id}: {spelled} at {inquiry.place(line)}", "safe", (rewrite,))
-    return Answer("harmless", "it is made here, and nobody else holds it", line, advice)
+        rewrite = Respelling(site.module, Span(end, end), f": {spelled}", scope_name(first))
+    advice = Suggestion(
+        "annotate", f"write {first.node.id}: {spelled} at {inquiry.place(line)}", "safe", (rewrite,)
+    )
+    return Diagnosis("harmless", "it is made here, and nobody else holds it", line, advice)
 
 
-def copied_while_new(inquiry: Inquiry, site: Site) -> Answer | None:
+def copied_while_new(inquiry: Inquiry, site: ErrorSite) -> Diagnosis | None:
     """For a new list or set that nobody else holds, so that no change to a copy can be lost.
 
     A dict is left, since it may be of a class that does more, such as `defaultdict`.
@@ -81,17 +83,17 @@ def copied_while_new(inquiry: Inquiry, site: Site) -> Answer | None:
         return None
     start, end = inquiry.analysis.document(site.module).span(call)
     brackets = {Span(start, start): f"{copier}(", Span(end, end): ")"}
-    rewrites = tuple(Rewrite(site.module, span, text, scope_name(site.path)) for span, text in brackets.items())
-    advice = Advice(
+    rewrites = tuple(Respelling(site.module, span, text, scope_name(site.path)) for span, text in brackets.items())
+    advice = Suggestion(
         "copy",
         f"wrap {shown(call)} in {copier}() at {inquiry.place(line_of(site.module, site.path))}",
         "unsafe",
         rewrites,
     )
-    return Answer("harmless", "it is new, and nobody else holds it", line_of(site.module, site.path), advice)
+    return Diagnosis("harmless", "it is new, and nobody else holds it", line_of(site.module, site.path), advice)
 
 
-def _wider_type(inquiry: Inquiry, site: Site) -> Instance | None:
+def _wider_type(inquiry: Inquiry, site: ErrorSite) -> Instance | None:
     """The source's own class, with the arguments that are wanted."""
     if not isinstance(site.given, Instance):
         return None
@@ -114,7 +116,7 @@ def _given_to(binding: NodePath) -> NodePath | None:
     return None
 
 
-def _is_made(inquiry: Inquiry, site: Site, value: NodePath | None, wide: Instance, depth: int) -> bool:
+def _is_made(inquiry: Inquiry, site: ErrorSite, value: NodePath | None, wide: Instance, depth: int) -> bool:
     """Down to the depth, so that an annotation gives its type to each level."""
     match value and value.node:
         case ast.Call(callee, arguments, keywords) if value and not depth:
@@ -130,7 +132,7 @@ def _is_made(inquiry: Inquiry, site: Site, value: NodePath | None, wide: Instanc
     return value is not None and not depth and isinstance(value.node, _DISPLAYS)
 
 
-def _allows(inquiry: Inquiry, site: Site, read: NodePath, wide: Instance, depth: int) -> bool:
+def _allows(inquiry: Inquiry, site: ErrorSite, read: NodePath, wide: Instance, depth: int) -> bool:
     """Whether another use of the name stays right with the wider type. Its items are followed too."""
     containers = shape_of(inquiry.system, wide)[: depth + 1]
     items = [inquiry.items_of(type_, depth + 1) for type_ in (site.given, wide)]
@@ -155,7 +157,7 @@ def _use_fits(inquiry: Inquiry, use: Use, depth: int, narrow: Type, wide: Type) 
     return use.kind is Kind.READ or use.accepts == "anything"
 
 
-def _callee_takes(inquiry: Inquiry, site: Site, handover: Handover, wide: Type, levels: int) -> bool:
+def _callee_takes(inquiry: Inquiry, site: ErrorSite, handover: Handover, wide: Type, levels: int) -> bool:
     shape: Shape = handover.shape
     if any(layer.level is None for layer in shape):
         return False

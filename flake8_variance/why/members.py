@@ -18,22 +18,22 @@ from ..syntax.document import Span
 from ..syntax.paths import NodePath
 from .annotations import as_rewritten, bindings_of, declarations
 from .inquiry import Inquiry, a_value, line_of, scope_name
-from .model import Advice, Answer, Line, Rewrite, Site
+from .model import Diagnosis, ErrorSite, Line, Respelling, Suggestion
 from .read_only import ReadOnlyChain, Refused
 from .values import shape_for
 
 _FIRST_WITH_READ_ONLY = (3, 13)
 
 
-class Members:
-    def __init__(self, inquiry: Inquiry, site: Site) -> None:
+class MemberErrors:
+    def __init__(self, inquiry: Inquiry, site: ErrorSite) -> None:
         self._inquiry = inquiry
         self._site = site
         self._reader = Reader(inquiry.analysis, site.module, "")
 
     # Attributes and items
 
-    def settable(self, gap: SettableMember) -> Answer:
+    def settable(self, gap: SettableMember) -> Diagnosis:
         inquiry, owner = self._inquiry, gap.owner
         is_item, subject = inquiry.system.record(owner).typed_dict, f"'{owner.name}.{gap.name}'"
         writes = [
@@ -52,16 +52,18 @@ class Members:
         if writes:
             line = line_of(writes[0].module, writes[0].path)
             text = f"make {owner.name} generic in the type of '{gap.name}'"
-            return Answer("unproven", f"{subject} is set at {inquiry.place(line)}", line, Advice("generic", text))
+            return Diagnosis(
+                "unproven", f"{subject} is set at {inquiry.place(line)}", line, Suggestion("generic", text)
+            )
         line, reason = _declared_at(owner, gap.name), f"nothing in the project sets {subject}"
         if is_item and gap.inner:
-            return Answer(
+            return Diagnosis(
                 "unproven",
                 f"what is done with the value of {subject} is not followed",
                 line,
                 self._lock_in_words(gap).only_if("it is only read"),
             )
-        return Answer("harmless", reason, line, self._lock(gap, chain) or self._lock_in_words(gap))
+        return Diagnosis("harmless", reason, line, self._lock(gap, chain) or self._lock_in_words(gap))
 
     def _may_hit(self, write: Reference) -> bool:
         """A write through the narrow class itself, or through one beside it, is not through the wide type."""
@@ -109,7 +111,7 @@ class Members:
             raise chain.doubt
         return chain
 
-    def _lock(self, gap: SettableMember, chain: ReadOnlyChain | None) -> Advice | None:
+    def _lock(self, gap: SettableMember, chain: ReadOnlyChain | None) -> Suggestion | None:
         """`ReadOnly` for an item, and a property for the attribute of a protocol that no class inherits."""
         inquiry, owner = self._inquiry, gap.owner
         found = declarations(inquiry.analysis, owner, gap.name)
@@ -128,44 +130,50 @@ class Members:
         if inquiry.system.record(owner).typed_dict:
             text = f"write {gap.name}: ReadOnly[{spelled}] at {place}"
             if reader := annotation_reader(inquiry.analysis, inquiry.scope, owner):
-                return Advice("read-only", f"{text}; not by --fix, since {reader} may act on the annotation")
+                return Suggestion("read-only", f"{text}; not by --fix, since {reader} may act on the annotation")
             if inquiry.analysis.settings.target < _FIRST_WITH_READ_ONLY and not document.lines_with(
                 "typing_extensions"
             ):
-                return Advice("read-only", f"{text}, with ReadOnly from typing_extensions")
-            opening = Rewrite(owner.module, Span(start, start), "[", scope, "ReadOnly", is_evaluated=True)
-            return Advice("read-only", text, "unsafe", (opening, Rewrite(owner.module, Span(end, end), "]", scope)))
+                return Suggestion("read-only", f"{text}, with ReadOnly from typing_extensions")
+            opening = Respelling(owner.module, Span(start, start), "[", scope, "ReadOnly", is_evaluated=True)
+            return Suggestion(
+                "read-only", text, "unsafe", (opening, Respelling(owner.module, Span(end, end), "]", scope))
+            )
         indent = document.line(statement.lineno)[: document.column(statement)]
         is_plain = statement.value is None and not indent.strip() and "ClassVar" not in spelled
         if not is_plain or self._heir(owner) or "property" in owner.scope.namespace.symbols:
             return None
         heading = f"@property\n{indent}def {gap.name}(self) -> "
         rewrites = [
-            Rewrite(owner.module, Span(document.span(statement).start, start), heading, scope),
-            Rewrite(owner.module, Span(end, document.span(statement).end), ": ...", scope),
+            Respelling(owner.module, Span(document.span(statement).start, start), heading, scope),
+            Respelling(owner.module, Span(end, document.span(statement).end), ": ...", scope),
         ]
         text = f"make it a property: def {gap.name}(self) -> {spelled} at {place}"
-        return Advice("property", text, "unsafe", (*rewrites, *inner)) if not chain or chain.advice().fix else None
+        return (
+            Suggestion("property", text, "unsafe", (*rewrites, *inner)) if not chain or chain.advice().fix else None
+        )
 
     def _heir(self, protocol: ClassDef) -> ClassDef | None:
         """It would inherit the property, and so could no longer assign the attribute."""
         heirs = self._inquiry.scope.subclasses(protocol, protocol.name)
         return next((cls for cls in heirs if not self._inquiry.system.is_protocol(cls)), None)
 
-    def _lock_in_words(self, gap: SettableMember) -> Advice:
+    def _lock_in_words(self, gap: SettableMember) -> Suggestion:
         system, owner = self._inquiry.system, gap.owner
         typed = f", typed {self._read_only_type(gap)}" if gap.inner else ""
         generic = f"make {owner.name} generic in the type of '{gap.name}'"
         if system.record(owner).typed_dict:
-            return Advice("read-only", f"mark '{gap.name}' ReadOnly in {owner.name}{typed}")
+            return Suggestion("read-only", f"mark '{gap.name}' ReadOnly in {owner.name}{typed}")
         if system.is_protocol(owner) and not self._site.subclass and (heir := self._heir(owner)):
-            return Advice("generic", f"{generic}; a property would be inherited by {heir.name}")
+            return Suggestion("generic", f"{generic}; a property would be inherited by {heir.name}")
         if system.record(owner).generates:
-            return Advice(
+            return Suggestion(
                 "freeze",
                 f"freeze {owner.name} and its subclasses, with '{gap.name}'{typed or ' as it is'}, or {generic}",
             )
-        return Advice("property", f"make '{gap.name}' a read-only property in {owner.name}{typed}, or {generic}")
+        return Suggestion(
+            "property", f"make '{gap.name}' a read-only property in {owner.name}{typed}, or {generic}"
+        )
 
     def _read_only_type(self, gap: SettableMember | NarrowResult) -> str:
         nearest = Nearest(self._inquiry.analysis, self._inquiry.gaps.assignable).target(gap.given, gap.wanted)
@@ -175,14 +183,14 @@ class Members:
 
     # Results
 
-    def result(self, gap: NarrowResult) -> Answer:
+    def result(self, gap: NarrowResult) -> Diagnosis:
         subject = f"'{gap.owner.name}.{gap.name}'" if gap.owner else "the callback"
-        in_words = Advice("container", f"declare the result of {subject} as {self._read_only_type(gap)}")
+        in_words = Suggestion("container", f"declare the result of {subject} as {self._read_only_type(gap)}")
         try:
             chain = self._read_only(gap.owner, gap) if gap.owner else self._read_only_callback(gap)
         except Refused as refusal:
             return self._refused(refusal, gap, in_words)
-        return Answer("harmless", f"the result of {subject} is only read", chain.first_line(), chain.advice())
+        return Diagnosis("harmless", f"the result of {subject} is only read", chain.first_line(), chain.advice())
 
     def _read_only_callback(self, gap: NarrowResult) -> ReadOnlyChain:
         containers, callees = _containers(gap.inner), self._callees(transitively=False)
@@ -195,7 +203,7 @@ class Members:
             raise chain.doubt
         return chain
 
-    def _refused(self, refusal: Refused, gap: SettableMember | NarrowResult, advice: Advice) -> Answer:
+    def _refused(self, refusal: Refused, gap: SettableMember | NarrowResult, advice: Suggestion) -> Diagnosis:
         use, line = refusal.use, refusal.line
         if use and line and use.kind in CHANGES and use.origin and self._is_reached(use.at):
             stored = self._inquiry.type_at(line.module, *use.origin)
@@ -207,7 +215,7 @@ class Members:
             ):
                 return self._unsafe(f"puts {a_value(stored)} in it", line.module, use.at, gap)
         reason = f"{refusal.reason} at {self._inquiry.place(line)}" if line else refusal.reason
-        return Answer("unproven", reason, line, advice.only_if("it is only read"))
+        return Diagnosis("unproven", reason, line, advice.only_if("it is only read"))
 
     def _may_be_given(self, module: Module, at: NodePath) -> bool:
         """Not so in a method of a class beside the subclass."""
@@ -218,7 +226,7 @@ class Members:
 
     # Inputs
 
-    def input(self, gap: NarrowInput) -> Answer:
+    def input(self, gap: NarrowInput) -> Diagnosis:
         subject = f"'{gap.name}'" if gap.owner else "the callback"
         for module, call in self._calls(gap):
             assert isinstance(call.node, ast.Call)
@@ -236,7 +244,7 @@ class Members:
         reason = (
             f"{subject} takes only {article(narrow)}, and may be passed any {wide}, though no such call was found"
         )
-        return Answer("unproven", reason, line, Advice("generic", text))
+        return Diagnosis("unproven", reason, line, Suggestion("generic", text))
 
     def _calls(self, gap: NarrowInput) -> Iterator[tuple[Module, NodePath]]:
         """Those that the narrow function may get."""
@@ -261,13 +269,13 @@ class Members:
 
     def _unsafe(
         self, deed: str, module: Module, at: NodePath, gap: SettableMember | NarrowResult | NarrowInput
-    ) -> Answer:
+    ) -> Diagnosis:
         line, subject = line_of(module, at), f"'{gap.name}'" if gap.name else "the callback"
         wide = self._reader.spell(gap.wanted)
         wish = f"take any {wide}" if isinstance(gap, NarrowInput) else f"be declared as {wide}"
         wish = f"give {wide}" if isinstance(gap, NarrowResult) else wish
         reason = f"'{scope_name(at) or module.name}' {deed} at {self._inquiry.place(line)}"
-        return Answer("unsafe", reason, line, Advice("none", f"if that is meant, {subject} must {wish}"))
+        return Diagnosis("unsafe", reason, line, Suggestion("none", f"if that is meant, {subject} must {wish}"))
 
 
 def _containers(gaps: tuple[Gap, ...]) -> list[MutableContainer]:

@@ -16,7 +16,7 @@ VERDICTS: tuple[Verdict, ...] = ("harmless", "unproven", "unsafe")  # from best 
 SiteKind = Literal["argument", "result", "assignment", "item", "override"]
 
 
-class Site(NamedTuple):
+class ErrorSite(NamedTuple):
     """Where a value meets a type that refuses it, or a member meets the one that it overrides."""
 
     kind: SiteKind
@@ -35,7 +35,7 @@ class Line(NamedTuple):
     number: int
 
 
-class Rewrite(NamedTuple):
+class Respelling(NamedTuple):
     """The span becomes `text`, with the module's spelling of a name of `typing` before it."""
 
     module: Module
@@ -46,18 +46,18 @@ class Rewrite(NamedTuple):
     is_evaluated: bool = False  # even where the module puts off its annotations
 
 
-class NewVariable(NamedTuple):
+class BoundedVariable(NamedTuple):
     function: Function
     name: str
     bound: str
     in_brackets: bool
 
 
-Edit: TypeAlias = Rewrite | NewVariable | Remedy | Redeclaration
+Edit: TypeAlias = Respelling | BoundedVariable | Remedy | Redeclaration
 
 
 @dataclass(frozen=True, slots=True)
-class Advice:
+class Suggestion:
     """The text names the places that change, so two errors with the same text have one remedy."""
 
     kind: str
@@ -65,13 +65,13 @@ class Advice:
     fix: Fix = ""
     edits: tuple[Edit, ...] = field(default=(), compare=False)
 
-    def only_if(self, condition: str) -> "Advice":
+    def only_if(self, condition: str) -> "Suggestion":
         """It is then for a person to decide."""
-        return Advice(self.kind, f"if {condition}, {self.text}")
+        return Suggestion(self.kind, f"if {condition}, {self.text}")
 
 
-class Answer(NamedTuple):
+class Diagnosis(NamedTuple):
     verdict: Verdict
     reason: str
     cause: Line | None
-    advice: Advice
+    advice: Suggestion

@@ -23,7 +23,7 @@ from ..summary import Assignment
 from ..syntax.paths import NodePath, walk, walk_lines
 from .annotations import Mention, as_rewritten, bindings_of, declarations, mentions, value_of
 from .inquiry import Inquiry, line_of, scope_name
-from .model import Advice, Line, Rewrite
+from .model import Line, Respelling, Suggestion
 
 FAMILIES: dict[str, Family] = {"Sequence": "Sequence", "Mapping": "Mapping", "AbstractSet": "AbstractSet"}
 _INDIRECT = ("getattr", "vars", "__dict__", "attrgetter", "validator", "converter")
@@ -33,7 +33,7 @@ _MAX_LISTED = 3
 
 class Refused(Exception):
     def __init__(
-        self, reason: str, line: Line | None = None, use: Use | None = None, advice: Advice | None = None
+        self, reason: str, line: Line | None = None, use: Use | None = None, advice: Suggestion | None = None
     ) -> None:
         self.reason, self.line, self.use = reason, line, use
         self.advice = advice  # what would do, if the reason turned out not to matter
@@ -53,7 +53,7 @@ class ReadOnlyChain:
         self._analysis = inquiry.analysis
         self._pending: list[Callable[[], None]] = []
         self._seen: set[Hashable] = set()
-        self.rewrites: list[Rewrite] = []
+        self.rewrites: list[Respelling] = []
         self._retyped: list[_Retyped] = []
         self._changes_api = self._admits_text = False
         self._by_hand = ""  # why the edit is not sure enough to make
@@ -93,12 +93,12 @@ class ReadOnlyChain:
     def first_line(self) -> Line | None:
         return next((Line(module, annotation.lineno) for _, module, annotation in self._retyped), None)
 
-    def sure_advice(self) -> Advice:
+    def sure_advice(self) -> Suggestion:
         if self.doubt or not self.advice().fix:
             raise self.doubt or Refused(self._by_hand)
         return self.advice()
 
-    def advice(self) -> Advice:
+    def advice(self) -> Suggestion:
         places: dict[str, list[str]] = {}
         for label, module, annotation in dict.fromkeys(self._retyped):
             document, own = self._analysis.document(module), [r for r in self.rewrites if r.module is module]
@@ -112,9 +112,9 @@ class ReadOnlyChain:
         if self._admits_text:
             text += " (a bare str would then pass too)"
         if self._by_hand:
-            return Advice("container", f"{text}; not by --fix, since {self._by_hand}")
+            return Suggestion("container", f"{text}; not by --fix, since {self._by_hand}")
         fix: Fix = "unsafe" if self._changes_api or self._admits_text else "safe"
-        return Advice("container", text, fix, tuple(dict.fromkeys(self.rewrites)))
+        return Suggestion("container", text, fix, tuple(dict.fromkeys(self.rewrites)))
 
     # Following a value
 
@@ -406,7 +406,9 @@ class ReadOnlyChain:
         assert isinstance(at.node, ast.expr)
         self._retyped.append(_Retyped(label, mention.module, at.node))
         self.rewrites.append(
-            Rewrite(mention.module, mention.head, "", scope, mention.counterpart, is_evaluated or alias is not None)
+            Respelling(
+                mention.module, mention.head, "", scope, mention.counterpart, is_evaluated or alias is not None
+            )
         )
         document = self._analysis.document(mention.module)
         if mention.counterpart == "Sequence" and label != "-> " and not mention.level:

@@ -24,12 +24,12 @@ from ..syntax.document import FunctionNode
 from ..syntax.paths import NodePath, first_line, walk_lines
 from .claims import Claim
 from .inquiry import Inquiry
-from .model import Site
+from .model import ErrorSite
 
 _CONSTRUCTORS = ("__init__", "__new__", "__call__")
 
 
-class Stale(VarianceError):
+class StaleError(VarianceError):
     """The source is no longer what the checker saw."""
 
 
@@ -52,8 +52,8 @@ class Sites:
         self._document = inquiry.analysis.document(module)
         self._types = inquiry.scope.types(module)
 
-    def find(self, claim: Claim, line: int, column: int) -> list[Site]:
-        """Empty if no variance would mend the error. Raises `Stale` or `Unreadable`."""
+    def find(self, claim: Claim, line: int, column: int) -> list[ErrorSite]:
+        """Empty if no variance would mend the error. Raises `StaleError` or `Unreadable`."""
         paths = list(walk_lines(self._document.tree, [line]))
         if claim.kind == "override":
             return self._overrides(paths, line)
@@ -61,7 +61,7 @@ class Sites:
         if not candidates:
             if claim.callee.startswith("__") and claim.callee not in _CONSTRUCTORS:
                 raise Unreadable("an operator is not followed")
-            raise Stale
+            raise StaleError
         scores = [self._agreement(claim, candidate, line, column) for candidate in candidates]
         best = (candidate for candidate, score in zip(candidates, scores, strict=True) if score == max(scores))
         return [site for candidate in best for site in self._sites(claim, candidate)]
@@ -168,7 +168,7 @@ class Sites:
 
     # Types
 
-    def _sites(self, claim: Claim, candidate: _Candidate) -> Iterator[Site]:
+    def _sites(self, claim: Claim, candidate: _Candidate) -> Iterator[ErrorSite]:
         path, gaps = candidate.path, self._inquiry.gaps
         if isinstance(path.node, ast.Constant) and "[" in claim.given and not claim.given.startswith("Literal"):
             raise Unreadable("the argument is passed by another function")
@@ -189,11 +189,11 @@ class Sites:
         if self._has_changed(path, own, given) or (
             told and declared and self._was_mended(given, declared[0], told)
         ):
-            raise Stale
+            raise StaleError
         for wanted in (*declared, *([told] if told else [])):
             chosen = choose(self._inquiry.system, gaps, given, wanted).target
             if found := gaps.between(given, chosen):
-                site = Site(
+                site = ErrorSite(
                     claim.kind,
                     self._module,
                     path,
@@ -229,7 +229,7 @@ class Sites:
         fits = self._inquiry.gaps.fits
         return _is_known(declared) and fits(given, declared) and not fits(given, told) and fits(told, declared)
 
-    def _inside_display(self, site: Site) -> Iterator[Site]:
+    def _inside_display(self, site: ErrorSite) -> Iterator[ErrorSite]:
         """A display takes the type that is wanted of it, so the fault is with the items that cannot."""
         outer = site.gaps[0]
         items = getattr(site.path.node, "values" if isinstance(site.path.node, ast.Dict) else "elts", ())
@@ -238,7 +238,7 @@ class Sites:
                 path, wanted = NodePath(item, site.path), outer.wanted.args[-1]
                 given = self._inquiry.type_at(self._module, path)
                 if found := self._inquiry.gaps.between(given, wanted):
-                    inner = Site("item", self._module, path, given, wanted, tuple(found))
+                    inner = ErrorSite("item", self._module, path, given, wanted, tuple(found))
                     is_display = self._types.makes_container(path, by_itself=True)
                     yield from self._inside_display(inner) if is_display else [inner]
 
@@ -261,13 +261,13 @@ class Sites:
 
     # Overrides
 
-    def _overrides(self, paths: list[NodePath], line: int) -> list[Site]:
+    def _overrides(self, paths: list[NodePath], line: int) -> list[ErrorSite]:
         members = [(path, name) for path in paths if (name := _member_at(path, line))]
         cls = self._types.class_around(members[-1][0]) if members else None
         if cls is None:
             if any(isinstance(path.node, ast.ClassDef) and path.node.lineno == line for path in paths):
                 return []  # two bases disagree
-            raise Stale
+            raise StaleError
         path, name = members[-1]
         own = self._inquiry.analysis.probe.own_instance(cls)
         for base in self._inquiry.system.lineage(cls)[1:]:
@@ -277,9 +277,9 @@ class Sites:
         return []
 
 
-def _override(module: Module, path: NodePath, cls: ClassDef, name: str, gap: Gap) -> Site:
+def _override(module: Module, path: NodePath, cls: ClassDef, name: str, gap: Gap) -> ErrorSite:
     assert isinstance(gap, SettableMember | NarrowResult | NarrowInput)
-    return Site("override", module, path, gap.given, gap.wanted, (gap,), name, cls)
+    return ErrorSite("override", module, path, gap.given, gap.wanted, (gap,), name, cls)
 
 
 def _member_at(path: NodePath, line: int) -> str:

@@ -26,7 +26,7 @@ from ..syntax.paths import NodePath
 from .bounded import bounded_variable
 from .inquiry import Inquiry, a_value, is_guarded_by_class_test, line_of, scope_name
 from .made_here import annotated_where_made, copied_while_new
-from .model import Advice, Answer, Edit, Line, Site
+from .model import Diagnosis, Edit, ErrorSite, Line, Suggestion
 from .read_only import FAMILIES, ReadOnlyChain, Refused
 
 ValueGap = MutableContainer | MappingKeys | InvariantParameter
@@ -51,8 +51,8 @@ def shape_for(inquiry: Inquiry, given: Type, gaps: Sequence[ValueGap]) -> Shape:
     return tuple(layers)
 
 
-class Widening:
-    def __init__(self, inquiry: Inquiry, site: Site, gaps: Sequence[ValueGap]) -> None:
+class ValueErrors:
+    def __init__(self, inquiry: Inquiry, site: ErrorSite, gaps: Sequence[ValueGap]) -> None:
         self._inquiry = inquiry
         self._site = site
         self._gaps = gaps
@@ -64,7 +64,7 @@ class Widening:
         self._facts = inquiry.effects.of_shape(*self._start, self._shape).facts
         self._subject = f"'{site.name}'" if site.kind == "argument" else "the code after it"
 
-    def answer(self) -> Answer:
+    def answer(self) -> Diagnosis:
         inquiry, site = self._inquiry, self._site
         if made := annotated_where_made(inquiry, site):
             return made
@@ -159,7 +159,7 @@ class Widening:
 
     # Answers
 
-    def _unsafe(self, reason: str, line: Line) -> Answer:
+    def _unsafe(self, reason: str, line: Line) -> Diagnosis:
         name, wanted = (
             "" if self._site.receiver else dotted(self._site.path.node),
             self._reader.spell(self._site.wanted),
@@ -167,9 +167,9 @@ class Widening:
         text = f"if that is meant, declare {name or 'what it comes from'} as {wanted}"
         if copy := self._copy():
             text += f"; with a copy, {copy}, the change would be lost"
-        return Answer("unsafe", reason, line, Advice("none", text))
+        return Diagnosis("unsafe", reason, line, Suggestion("none", text))
 
-    def _unsafe_further_on(self, refusal: Refused) -> Answer | None:
+    def _unsafe_further_on(self, refusal: Refused) -> Diagnosis | None:
         """Effects end at a field, but the search for a read-only type has gone on to what uses that."""
         use, line, gap = refusal.use, refusal.line, self._gaps[0]
         if (
@@ -193,7 +193,7 @@ class Widening:
         name = gap.wanted.cls.name
         return f"{name}({shown(self._site.path.node)})" if gap.wanted.cls.module.name == "builtins" else ""
 
-    def _by_loosening(self) -> Answer | None:
+    def _by_loosening(self) -> Diagnosis | None:
         """The remedy of a class of the project, if that is all that is in the way."""
         wishes = [gap for gap in self._gaps if isinstance(gap, InvariantParameter)]
         if len(wishes) < len(self._gaps) or not all(
@@ -212,7 +212,7 @@ class Widening:
             fixes |= {way.remedy.fix for way in each.edits.members.values()}
             fixes |= {"unsafe"} if each.edits.redeclared else set()
         fix: Fix = "" if "" in fixes else "unsafe" if "unsafe" in fixes else "safe"
-        advice = Advice("loosen", "; ".join(each.text for each in found), fix, tuple(edits) if fix else ())
+        advice = Suggestion("loosen", "; ".join(each.text for each in found), fix, tuple(edits) if fix else ())
         parameter, first = wishes[0].parameter, next(iter(found[0].edits.members if found[0].edits else ()), None)
         assert isinstance(parameter.owner, ClassDef)
         line = (
@@ -220,9 +220,9 @@ class Widening:
             if first
             else Line(parameter.owner.module, parameter.owner.header.line)
         )
-        return Answer("harmless", cause(advisor, parameter, wishes[0].needs), line, advice)
+        return Diagnosis("harmless", cause(advisor, parameter, wishes[0].needs), line, advice)
 
-    def _by_read_only(self) -> Answer:
+    def _by_read_only(self) -> Diagnosis:
         site = self._site
         chain = ReadOnlyChain(self._inquiry)
         if site.receiver:
@@ -232,9 +232,9 @@ class Widening:
         if chain.doubt:
             raise Refused(chain.doubt.reason, chain.doubt.line, advice=chain.advice())
         reason = "nothing in the project changes it" if chain.has_fields else f"{self._subject} only reads it"
-        return Answer("harmless", reason, chain.first_line(), chain.advice())
+        return Diagnosis("harmless", reason, chain.first_line(), chain.advice())
 
-    def _by_variable(self, refusal: Refused | None) -> Answer:
+    def _by_variable(self, refusal: Refused | None) -> Diagnosis:
         """It is harmless, but a read-only container does not do."""
         site, gap = self._site, self._gaps[-1]
         demanding = [fact for fact in self._facts if not fact.allows_read_only]
@@ -249,7 +249,7 @@ class Widening:
         if isinstance(gap, MappingKeys):
             keys = self._reader.spell(gap.wanted)
             text = f"a mapping's keys are invariant, so give them a type variable bound to {keys}"
-            return Answer("harmless", reason, line, Advice("variable", text))
+            return Diagnosis("harmless", reason, line, Suggestion("variable", text))
         has_class = not isinstance(gap, MutableContainer) or gap.has_class
         if site.kind == "argument" and len(self._gaps) == 1 and gap.level == 0 and has_class:
             index = -1
@@ -258,28 +258,28 @@ class Widening:
             with suppress(Refused):
                 at = line_of(site.module, argument)
                 advice = bounded_variable(self._inquiry, argument.parent, at, argument.node, self._shape[0], index)
-                return Answer("harmless", reason, line, advice)
+                return Diagnosis("harmless", reason, line, advice)
         if new := copied_while_new(self._inquiry, site):
             return new
         if self._copy() and not any(fact.kind in CHANGES for fact in self._facts):
             obstacle = f", since {refusal.reason}" if refusal and not deciding else ""
-            return Answer("harmless", reason, line, Advice("copy", f"pass a copy, {self._copy()}{obstacle}"))
+            return Diagnosis("harmless", reason, line, Suggestion("copy", f"pass a copy, {self._copy()}{obstacle}"))
         if any(fact.kind is Kind.FILLED and _is_callees_own(fact) for fact in self._facts):
-            return Answer("harmless", reason, line, self._either_type())
-        return Answer("harmless", reason, line, self._variable_in_words())
+            return Diagnosis("harmless", reason, line, self._either_type())
+        return Diagnosis("harmless", reason, line, self._variable_in_words())
 
-    def _either_type(self) -> Advice:
+    def _either_type(self) -> Suggestion:
         """A type checker then allows only what both allow."""
-        return Advice(
+        return Suggestion(
             "union", f"take {self._reader.spell(self._site.given)} | {self._reader.spell(self._site.wanted)}"
         )
 
-    def _variable_in_words(self) -> Advice:
+    def _variable_in_words(self) -> Suggestion:
         gap = self._gaps[-1]
         bound = self._reader.spell(gap.wanted.args[-1] if isinstance(gap, MutableContainer) else gap.wanted)
-        return Advice("variable", f"take a type variable bound to {bound}, and fit the body to it")
+        return Suggestion("variable", f"take a type variable bound to {bound}, and fit the body to it")
 
-    def _unproven(self, doubt: Fact | None, refusal: Refused | None) -> Answer:
+    def _unproven(self, doubt: Fact | None, refusal: Refused | None) -> Diagnosis:
         site, line = self._site, line_of(self._site.module, self._site.path)
         if site.kind == "result":
             reason = f"{shown(site.path.node)} may have other holders, and a caller may change it"
@@ -290,22 +290,22 @@ class Widening:
         else:
             reason = "what becomes of the inner value is not followed"
         if refusal and refusal.advice:
-            return Answer(
+            return Diagnosis(
                 "unproven",
                 reason,
                 line,
                 refusal.advice.only_if("that only reads it"),
             )
         if (doubt and doubt.kind in CHANGES) or (refusal and refusal.use and refusal.use.kind in CHANGES):
-            return Answer("unproven", reason, line, self._either_type().only_if("it allows each change"))
+            return Diagnosis("unproven", reason, line, self._either_type().only_if("it allows each change"))
         nearest = Nearest(self._inquiry.analysis, self._inquiry.gaps.assignable).target(site.given, site.wanted)
         if nearest is None:
             advice = self._variable_in_words()
-            return Answer("unproven", reason, line, advice.only_if("nothing is put in"))
+            return Diagnosis("unproven", reason, line, advice.only_if("nothing is put in"))
         text = f"if it is only read, {'return' if site.kind == 'result' else 'take'} {self._reader.spell(nearest)}"
         if copy := self._copy():
             text += f"; with a copy, {copy}, any change would be lost"
-        return Answer("unproven", reason, line, Advice("container", text))
+        return Diagnosis("unproven", reason, line, Suggestion("container", text))
 
 
 def _line(step: Step) -> Line:

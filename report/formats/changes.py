@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from flake8_variance.front.checking import Skip
-from flake8_variance.front.snapshot import BREAKING, KINDS, Change
+from flake8_variance.front.snapshot import BREAKING, KINDS, VarianceChange
 
 from ..outcome import count
 from .escaping import markdown, terminal_lines, utf8
@@ -20,18 +20,18 @@ _FIT_FOR_A_CODE_SPAN = re.compile(r"[\w.,:/#\[\] -]+")
 
 
 class Report(NamedTuple):
-    changes: Sequence[Change]
+    changes: Sequence[VarianceChange]
     skipped: Sequence[Skip]
     warnings: Sequence[str]
     behind: bool = False  # the lock file lacks something
     next_step: str = ""
 
     @property
-    def breaks(self) -> list[Change]:
+    def breaks(self) -> list[VarianceChange]:
         return [change for change in self.changes if change.fails]
 
 
-def _tally(changes: Iterable[Change]) -> str:
+def _tally(changes: Iterable[VarianceChange]) -> str:
     tally = Counter(_kind(change) for change in changes)
     kinds = [spelling for kind in KINDS for spelling in (kind, f"{kind} but not public")]
     return ", ".join(
@@ -39,17 +39,17 @@ def _tally(changes: Iterable[Change]) -> str:
     )
 
 
-def _kind(change: Change) -> str:
+def _kind(change: VarianceChange) -> str:
     return f"{change.kind} but not public" if _is_excused(change) else change.kind
 
 
-def _is_excused(change: Change) -> bool:
+def _is_excused(change: VarianceChange) -> bool:
     return change.kind in BREAKING and not change.fails
 
 
 def _text(report: Report) -> str:
     """The changes that have one cause stand together, and it is said once."""
-    groups: dict[object, list[Change]] = {}
+    groups: dict[object, list[VarianceChange]] = {}
     for change in report.changes:
         groups.setdefault(change.root or change.cause or change, []).append(change)
     lines: list[str] = []
@@ -62,7 +62,7 @@ def _text(report: Report) -> str:
     return terminal_lines([*lines, _tally(report.changes) or "No variance changed."])
 
 
-def _line(change: Change) -> str:
+def _line(change: VarianceChange) -> str:
     remarks = [f"{change.path}:{change.line}"] if change.path else []
     if change.formerly:
         remarks.append(f"(was {change.formerly})")
@@ -71,7 +71,7 @@ def _line(change: Change) -> str:
     return f"{change.kind:<10} {change.name}[{change.parameter}]: {'  '.join([_variances(change, '->'), *remarks])}"
 
 
-def _variances(change: Change, arrow: str) -> str:
+def _variances(change: VarianceChange, arrow: str) -> str:
     if change.kind == "arity":
         return "dropped" if not change.after else "changed" if change.before else "new and required"
     return f" {arrow} ".join(filter(None, (change.before, change.after)))
@@ -79,7 +79,7 @@ def _variances(change: Change, arrow: str) -> str:
 
 def _markdown(report: Report) -> bytes:
     """Lists and no tables, which a narrow window would cut off."""
-    by_cause: dict[str, list[Change]] = {}
+    by_cause: dict[str, list[VarianceChange]] = {}
     for change in report.breaks:
         by_cause.setdefault(change.root, []).append(change)
     blocks = [f"### {_outcome(report)}"]
@@ -109,7 +109,7 @@ def _outcome(report: Report) -> str:
     return "Variance: no breaking change" if report.changes else "No variance changed."
 
 
-def _cause_block(root: str, changes: list[Change]) -> str:
+def _cause_block(root: str, changes: list[VarianceChange]) -> str:
     """The class that was edited comes first. If one class has many parameters, they stay together."""
     changes = sorted(changes, key=lambda change: (change.cause != root, change.name, change.position))
     items = [f"- {_subject(change)}" for change in changes]
@@ -121,12 +121,12 @@ def _cause_block(root: str, changes: list[Change]) -> str:
     return block
 
 
-def _subject(change: Change) -> str:
+def _subject(change: VarianceChange) -> str:
     text = f"{_code(f'{change.name}[{change.parameter}]')} {_variances(change, '→')}"
     return f"{text} (was {_code(change.formerly)})" if change.formerly else text
 
 
-def _other_item(change: Change) -> str:
+def _other_item(change: VarianceChange) -> str:
     item = f"- {_kind(change)}: {_subject(change)}"
     return f"{item}; {_prose(change.cause)}" if change.cause else item
 

@@ -8,7 +8,7 @@ import pytest
 
 from flake8_variance.edit import writing
 from flake8_variance.edit.applying import carry_out
-from flake8_variance.edit.plan import Change, Place, Plan
+from flake8_variance.edit.plan import ChangedScope, Plan, PlannedChange
 from flake8_variance.errors import VarianceError
 
 CHANGES = {"pair": ("a.py", "b.py"), "single": ("c.py",)}
@@ -20,7 +20,7 @@ def apply(box):
 
     def planner(excluded):
         changes = [
-            Change(key, key, tuple(Place(str(box.root / name), "") for name in names))
+            PlannedChange(key, key, tuple(ChangedScope(str(box.root / name), "") for name in names))
             for key, names in CHANGES.items()
             if key not in excluded
         ]

@@ -16,13 +16,13 @@ from ...remedy.wording import advice
 from ...rules.checker import Checker
 from ...rules.subject import Found
 from ...workspace import Unit, Workspace
-from ..plan import Change, Place
+from ..plan import ChangedScope, PlannedChange
 from ..source.checks import GENERATED, is_generated
 from .kinds import objection, parts
 from .search import ProjectSearch
 
 
-class Target(NamedTuple):
+class FixTarget(NamedTuple):
     """One thing that a remedy changes, by names that stay when lines move and variables are renamed."""
 
     path: str  # of the module, also for its stub
@@ -30,14 +30,14 @@ class Target(NamedTuple):
     what: str  # a member, an argument, or the position of a parameter
 
 
-Key = tuple[Target, ...]
+Key = tuple[FixTarget, ...]
 
 
 class Candidate(NamedTuple):
     advisor: Advisor
     search: ProjectSearch
     remedy: Remedy | Retype
-    change: Change
+    change: PlannedChange
 
 
 class Survey:
@@ -97,22 +97,28 @@ class Survey:
         step = replace(wider, redeclarations=()) if isinstance(wider, MakeReadOnly) else wider
         return Candidate(advisor, search, step, self.change(advisor, step))
 
-    def change(self, advisor: Advisor, remedy: Remedy | Retype) -> Change:
+    def change(self, advisor: Advisor, remedy: Remedy | Retype) -> PlannedChange:
         if isinstance(remedy, Retype):
             swaps = remedy.retyping.swaps
-            key = tuple(sorted({Target(f.module.path.removesuffix("i"), f.label, p.arg) for f, p, _, _ in swaps}))
-            functions = dict.fromkeys(Place(swap.function.module.path, swap.function.label) for swap in swaps)
-            return Change(key, f"{self.subject(remedy)}: {remedy.advice}", tuple(functions))
+            key = tuple(
+                sorted({FixTarget(f.module.path.removesuffix("i"), f.label, p.arg) for f, p, _, _ in swaps})
+            )
+            functions = dict.fromkeys(
+                ChangedScope(swap.function.module.path, swap.function.label) for swap in swaps
+            )
+            return PlannedChange(key, f"{self.subject(remedy)}: {remedy.advice}", tuple(functions))
         changed = parts(advisor, remedy)
-        targets = {Target(cls.module.path.removesuffix("i"), cls.full_name, what) for cls, what, _ in changed}
+        targets = {FixTarget(cls.module.path.removesuffix("i"), cls.full_name, what) for cls, what, _ in changed}
         key = tuple(sorted(targets))
         places = [
-            Place(twin.module.path, ".".join(filter(None, (cls.scope.namespace.name, method))))
+            ChangedScope(twin.module.path, ".".join(filter(None, (cls.scope.namespace.name, method))))
             for cls, _, method in changed
             for twin in filter(None, (cls, advisor.analysis.twin(cls)))
         ]
         done = replace(remedy, problem=remedy.problem._replace(kind="contradiction"))
-        return Change(key, f"{self.subject(remedy)}: {advice(advisor, done).text}", tuple(dict.fromkeys(places)))
+        return PlannedChange(
+            key, f"{self.subject(remedy)}: {advice(advisor, done).text}", tuple(dict.fromkeys(places))
+        )
 
     def subject(self, remedy: Remedy | Retype) -> str:
         if isinstance(remedy, Retype):

@@ -10,7 +10,7 @@ from ...link.names.definitions import Module
 from ...rules.subject import Found
 from ...workspace import Unit, Workspace
 from ..importers import Importers
-from ..plan import Change, Place
+from ..plan import ChangedScope, PlannedChange
 from ..source.checks import is_generated
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
@@ -106,7 +106,7 @@ def single_patches(survey: Survey, findings: Iterable[tuple[Unit, Found]]) -> It
 
 def patched(
     survey: Survey, candidates: list[Candidate], refusals: dict[Hashable, str]
-) -> tuple[dict[str, bytes], dict[Hashable, Change]]:
+) -> tuple[dict[str, bytes], dict[Hashable, PlannedChange]]:
     """If a file cannot take its edits, each of them is tried alone to find those at fault."""
     importers = Importers(survey.workspace)
     while True:
@@ -141,7 +141,9 @@ def _try_alone(survey: Survey, importers: Importers, candidate: Candidate, refus
     return not reason
 
 
-def _with_places(change: Change, paths: list[str]) -> Change:
+def _with_places(change: PlannedChange, paths: list[str]) -> PlannedChange:
     """A new variable may be declared in a module that has none of the classes."""
     named = {place.path for place in change.places}
-    return change._replace(places=(*change.places, *(Place(path, "") for path in paths if path not in named)))
+    return change._replace(
+        places=(*change.places, *(ChangedScope(path, "") for path in paths if path not in named))
+    )

@@ -11,11 +11,11 @@ from ...lattice import CONTRAVARIANT, COVARIANT
 from ...link.names.definitions import ClassDef, Parameter, is_private
 from ...remedy.model import BindReceiver, Goal, MakeReadOnly, Problem, Remedy
 from ...workspace import Unit
-from ..plan import Change, Place, Plan
+from ..plan import ChangedScope, Plan, PlannedChange
 from ..source.checks import is_generated
 from ..source.module import ParsedModule
 from ..source_file import Edit
-from .candidates import Candidate, Survey, Target
+from .candidates import Candidate, FixTarget, Survey
 from .ignores import IGNORE, complaints, stale_comments
 from .kinds import LAST_STAGE, stage
 from .patch import patched
@@ -26,7 +26,7 @@ _Identity = tuple[str, str, str]  # of a finding: code, class and member
 @dataclass(slots=True)
 class _Progress:
     contents: dict[str, bytes] = field(default_factory=dict)
-    changes: dict[Hashable, Change] = field(default_factory=dict)
+    changes: dict[Hashable, PlannedChange] = field(default_factory=dict)
     refusals: dict[Hashable, str] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)
     # Classes whose attributes were all that kept a plain variable invariant, with that parameter's position.
@@ -75,7 +75,7 @@ class FixPlanner:
             if is_certain and not is_generated(source.text):
                 removals.append(Edit(*span, ""))
                 for change in _nearest_changes(unit, cls, progress.changes):
-                    places = dict.fromkeys((*change.places, Place(path, cls.rpartition(".")[2])))
+                    places = dict.fromkeys((*change.places, ChangedScope(path, cls.rpartition(".")[2])))
                     progress.changes[change.key] = change._replace(places=tuple(places))
             else:
                 place = f"{last.workspace.display(path)}:{source.line_at(span.start)}"
@@ -143,7 +143,7 @@ def _is_worthwhile(survey: Survey, candidate: Candidate, progress: _Progress) ->
     return public is None
 
 
-def _targets(change: Change) -> tuple[Target, ...]:
+def _targets(change: PlannedChange) -> tuple[FixTarget, ...]:
     assert isinstance(change.key, tuple)
     return change.key
 
@@ -187,9 +187,9 @@ def _identities(survey: Survey) -> dict[_Identity, Unit]:
     return {(d.code, d.facts.cls, d.facts.member): unit for unit, (d, _) in survey.findings}
 
 
-def _nearest_changes(unit: Unit, name: str, changes: dict[Hashable, Change]) -> list[Change]:
+def _nearest_changes(unit: Unit, name: str, changes: dict[Hashable, PlannedChange]) -> list[PlannedChange]:
     """Those in the class, or else in the nearest classes that its variance depends on."""
-    by_class: dict[str, list[Change]] = {}
+    by_class: dict[str, list[PlannedChange]] = {}
     for change in changes.values():
         for target in _targets(change):
             by_class.setdefault(target.cls, []).append(change)

@@ -17,7 +17,7 @@ from ..source.editor import ModuleEditor
 from ..source.names import references
 from .naming import respell
 from .parameters import parameter_list
-from .project import Candidate, Project
+from .project import MigrationProject, TraditionalClass
 
 _NOT_IN_HEADERS = (
     ast.NamedExpr,
@@ -32,7 +32,7 @@ _NOT_IN_HEADERS = (
 )
 
 
-def convert(project: Project, candidate: Candidate, editor: ModuleEditor, may_rename: bool) -> None:
+def convert(project: MigrationProject, candidate: TraditionalClass, editor: ModuleEditor, may_rename: bool) -> None:
     """Raises `SourceError` with the reason if the class cannot be converted."""
     node = editor.module.classes.get(candidate.cls.header.line)
     if node is None or node.name != candidate.cls.name:
@@ -53,7 +53,7 @@ def convert(project: Project, candidate: Candidate, editor: ModuleEditor, may_re
 
 
 def _keep_pins(
-    candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, names: Mapping[Parameter, str]
+    candidate: TraditionalClass, editor: ModuleEditor, node: ast.ClassDef, names: Mapping[Parameter, str]
 ) -> None:
     """What the old declaration said goes into the header, unless the name says it."""
     module, header = editor.module, candidate.cls.header
@@ -83,7 +83,7 @@ def _is_mangled(text: str) -> bool:
     return any(not word.endswith("__") for word in re.findall(r"\b__\w+", text))
 
 
-def _check_scopes(candidate: Candidate, node: ast.ClassDef) -> None:
+def _check_scopes(candidate: TraditionalClass, node: ast.ClassDef) -> None:
     names = [parameter.name for parameter in candidate.parameters]
     if len(set(names)) < len(names):
         raise SourceError("two of its type variables have the same name")
@@ -111,7 +111,7 @@ def _check_scopes(candidate: Candidate, node: ast.ClassDef) -> None:
             raise SourceError(f"its inner class '{inner.name}' uses '{shared[0]}' too; give that its own variable")
 
 
-def _relatives(candidate: Candidate, node: ast.ClassDef) -> Iterator[ClassDef]:
+def _relatives(candidate: TraditionalClass, node: ast.ClassDef) -> Iterator[ClassDef]:
     """The classes around it and inside it."""
     analysis, cls = candidate
     scope: Scope | None = cls.outer
@@ -128,7 +128,7 @@ def _relatives(candidate: Candidate, node: ast.ClassDef) -> Iterator[ClassDef]:
 
 
 def _edit_bases(
-    candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, words: list[Token]
+    candidate: TraditionalClass, editor: ModuleEditor, node: ast.ClassDef, words: list[Token]
 ) -> list[ast.expr]:
     """Return the parts that are gone."""
     analysis, cls = candidate

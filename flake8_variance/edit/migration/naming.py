@@ -16,14 +16,14 @@ from ...syntax.paths import children, first_line
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule, is_docstring
 from ..source.names import references, type_parameters
-from .project import Candidate
+from .project import TraditionalClass
 
 _NAME = re.compile(r"(?<![\w.])[^\W\d](?:\w|\.(?!(?:kw)?args\b))*")
 _WORD = re.compile(r"\w+")
 
 
 def respell(
-    candidate: Candidate, editor: ModuleEditor, node: ast.ClassDef, gone: list[ast.expr], may_rename: bool
+    candidate: TraditionalClass, editor: ModuleEditor, node: ast.ClassDef, gone: list[ast.expr], may_rename: bool
 ) -> dict[Parameter, str]:
     """Inside the class, `_T`, `variables.T` or another name for `T` becomes the parameter. Return the new names."""
     analysis, cls = candidate

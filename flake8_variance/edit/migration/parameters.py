@@ -14,9 +14,9 @@ from ...link.names.definitions import Missing, Parameter, TypeVariable, full_nam
 from ...syntax.lexer import tokens
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
-from ..source.names import Import, imports_of, parse_annotation
+from ..source.names import ImportedName, imports_of, parse_annotation
 from ..source.spelling import TYPING, absolute, is_in_typing, is_standard, package_of
-from .project import Candidate, Project
+from .project import MigrationProject, TraditionalClass
 
 _FIRST_WITH_DEFAULTS = (3, 13)
 _STARS = {"TypeVar": "", "ParamSpec": "**", "TypeVarTuple": "*"}
@@ -28,7 +28,7 @@ class _Spelling(NamedTuple):
 
 
 def parameter_list(
-    project: Project, candidate: Candidate, editor: ModuleEditor, names: Mapping[Parameter, str]
+    project: MigrationProject, candidate: TraditionalClass, editor: ModuleEditor, names: Mapping[Parameter, str]
 ) -> str:
     """Without its brackets. Raises `SourceError` if it cannot be written."""
     defaults = [parameter.variable.default is not None for parameter in candidate.parameters]
@@ -42,8 +42,8 @@ def parameter_list(
 class _Writer:
     def __init__(
         self,
-        project: Project,
-        candidate: Candidate,
+        project: MigrationProject,
+        candidate: TraditionalClass,
         editor: ModuleEditor,
         parameter: Parameter,
         names: Mapping[Parameter, str],
@@ -186,7 +186,7 @@ class _Writer:
         theirs = {i.alias.name for i in imports_of(self._origin) if i.bound == name and not i.source}
         return not plain or theirs <= {entry.alias.name for entry in plain}
 
-    def _imported(self, entry: Import, qualified: str) -> tuple[str, str]:
+    def _imported(self, entry: ImportedName, qualified: str) -> tuple[str, str]:
         """The module that a name comes from, and how it goes on from there."""
         if entry.source:
             source = absolute(entry.source, package_of(self._home.path, self._home.name))
@@ -225,7 +225,7 @@ def _limits(call: ast.Call) -> list[str]:
     return sorted(map(ast.unparse, [*call.args[1:], *call.keywords]))
 
 
-def _leads_to(entry: Import, qualified: str) -> bool:
+def _leads_to(entry: ImportedName, qualified: str) -> bool:
     return bool(entry.source) or qualified.startswith(f"{entry.alias.asname or entry.alias.name}.")
 
 

@@ -13,26 +13,26 @@ from ...link.names.definitions import Module
 from ...project.settings.options import show_version
 from ...workspace import Workspace
 from ..importers import Importers
-from ..plan import Change, Place, Plan
+from ..plan import ChangedScope, Plan, PlannedChange
 from ..source.checks import GENERATED, check_edited, is_generated
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.unused import without_unused
 from .header import convert
-from .obstacles.bases import Bases
+from .obstacles.bases import BaseObstacles
 from .obstacles.cycles import cycle_holders, order_differences
 from .obstacles.pairing import Pairings
-from .obstacles.runtime import Mentions
+from .obstacles.runtime import RunTimeMentions
 from .obstacles.strings import StringAnnotations
-from .obstacles.variances import Obstacle, checker_difference, moved, own_change
-from .project import FIRST_VERSION, Candidate, Project, is_traditional
+from .obstacles.variances import MigrationObstacle, checker_difference, moved, own_change
+from .project import FIRST_VERSION, MigrationProject, TraditionalClass, is_traditional
 
-_EXCLUDED = Obstacle("excluded", "one of its files cannot be written")
+_EXCLUDED = MigrationObstacle("excluded", "one of its files cannot be written")
 
 
 class Choice(NamedTuple):
-    moving: list[Candidate]
-    left: dict[Candidate, Obstacle]
+    moving: list[TraditionalClass]
+    left: dict[TraditionalClass, MigrationObstacle]
     contents: dict[str, bytes]
 
 
@@ -51,24 +51,26 @@ class Migrator:
         self._is_preview = is_preview
         self._unsafe = unsafe
         self.workspace = workspace
-        self.project = Project(workspace)
-        self.candidates = [Candidate(*entry) for entry in workspace.classes() if is_traditional(*entry)]
+        self.project = MigrationProject(workspace)
+        self.candidates = [TraditionalClass(*entry) for entry in workspace.classes() if is_traditional(*entry)]
         self._open = open_workspace
-        self._bases = Bases(self.project)
+        self._bases = BaseObstacles(self.project)
         self._importers = Importers(workspace)
         self._twins = {candidate: self._twins_of(candidate) for candidate in self.candidates}
         twins = [twin for twins in self._twins.values() for twin in twins]
         running = [candidate for candidate in (*self.candidates, *twins) if not candidate.cls.module.is_stub]
         names = {name for c in running for p in c.parameters for name in (p.name, p.variable.name)}
-        self._mentions = Mentions(self.project, running)
+        self._mentions = RunTimeMentions(self.project, running)
         self._pairings = Pairings(self.project, names)
         self._doubt = cache(StringAnnotations(self.project).obstacle)
         self._chains = cache(Chains)
         self._differences = cache(Differences)
         self.all_moved = cache(partial(moved, classes={candidate.cls for candidate in self.candidates}))
         self._edited = cache(self._edit)
-        self._left: dict[frozenset[Hashable], dict[Candidate, Obstacle]] = {}  # by what each plan moves
-        self._obstacles: dict[Candidate, Obstacle] = {}
+        self._left: dict[
+            frozenset[Hashable], dict[TraditionalClass, MigrationObstacle]
+        ] = {}  # by what each plan moves
+        self._obstacles: dict[TraditionalClass, MigrationObstacle] = {}
         for candidate in self.candidates:
             if obstacle := self._obstacle(candidate):
                 self._obstacles[candidate] = obstacle
@@ -79,22 +81,28 @@ class Migrator:
         changes = []
         for candidate in moving:
             cls = candidate.cls
-            classes = [Place(entry.cls.module.path, entry.scope) for entry in (candidate, *self._twins[candidate])]
-            homes = [Place(parameter.variable.scope.module.path, "") for parameter in candidate.parameters]
+            classes = [
+                ChangedScope(entry.cls.module.path, entry.scope) for entry in (candidate, *self._twins[candidate])
+            ]
+            homes = [ChangedScope(parameter.variable.scope.module.path, "") for parameter in candidate.parameters]
             places = dict.fromkeys(place for place in (*classes, *homes) if place.path in contents)
             changes.append(
-                Change(candidate, f"{self.project.place(cls.module, cls.header.line)}: {cls.name}", tuple(places))
+                PlannedChange(
+                    candidate, f"{self.project.place(cls.module, cls.header.line)}: {cls.name}", tuple(places)
+                )
             )
         return Plan(contents, changes)
 
-    def left_by(self, changes: Sequence[Change], taken_back: Mapping[Change, str]) -> dict[Candidate, Obstacle]:
+    def left_by(
+        self, changes: Sequence[PlannedChange], taken_back: Mapping[PlannedChange, str]
+    ) -> dict[TraditionalClass, MigrationObstacle]:
         """What the plan with these changes did not convert."""
-        reasons = {change.key: Obstacle("taken back", reason) for change, reason in taken_back.items()}
+        reasons = {change.key: MigrationObstacle("taken back", reason) for change, reason in taken_back.items()}
         left = self._left[frozenset(change.key for change in changes)]
         return {candidate: reasons.get(candidate, obstacle) for candidate, obstacle in left.items()}
 
     def choose(self, excluded: Iterable[Hashable] = ()) -> Choice:
-        left = self._obstacles | {key: _EXCLUDED for key in excluded if isinstance(key, Candidate)}
+        left = self._obstacles | {key: _EXCLUDED for key in excluded if isinstance(key, TraditionalClass)}
         while True:
             free = [candidate for candidate in self.candidates if candidate not in left]
             held = cycle_holders(free)
@@ -111,10 +119,10 @@ class Migrator:
                 return Choice(moving, left | held, contents | self._without_variables(after, moving))
             left |= refused
 
-    def _obstacle(self, candidate: Candidate) -> Obstacle | None:
+    def _obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         target = candidate.analysis.settings.target
         if target < FIRST_VERSION and not self._is_preview:
-            return Obstacle(
+            return MigrationObstacle(
                 "syntax", f"its project is for Python {show_version(target)}, and the syntax needs 3.12"
             )
         try:
@@ -124,9 +132,9 @@ class Migrator:
                 or self._noticed(candidate)
             )
         except SourceError as error:
-            return Obstacle("unknown", f"a module that it depends on cannot be analysed: {error}")
+            return MigrationObstacle("unknown", f"a module that it depends on cannot be analysed: {error}")
 
-    def _noticed(self, candidate: Candidate) -> Obstacle | None:
+    def _noticed(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         """What the running program could notice."""
         if candidate.cls.module.is_stub:
             return None
@@ -137,42 +145,48 @@ class Migrator:
         )
         return sure or (None if self._unsafe else self._doubt(candidate))
 
-    def _own_change(self, candidate: Candidate) -> Obstacle | None:
+    def _own_change(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         return own_change(candidate, self._chains(candidate.analysis.solution), self.all_moved(candidate.analysis))
 
-    def _twins_of(self, candidate: Candidate) -> list[Candidate]:
+    def _twins_of(self, candidate: TraditionalClass) -> list[TraditionalClass]:
         """The class in the module that a stub speaks for. It follows the stub if it can, and has no say."""
         path = candidate.cls.module.path.removesuffix("i")
         if not candidate.cls.module.is_stub or path not in self.workspace.files:
             return []
         analysis, module = self.workspace.unit(path)
         try:
-            twins = [Candidate(analysis, cls) for cls in analysis.classes(module) if is_traditional(analysis, cls)]
+            twins = [
+                TraditionalClass(analysis, cls) for cls in analysis.classes(module) if is_traditional(analysis, cls)
+            ]
         except SourceError:
             return []
         return [twin for twin in twins if twin.scope == candidate.scope]
 
-    def _contents(self, moving: Sequence[Candidate]) -> tuple[dict[str, bytes], dict[Candidate, Obstacle]]:
+    def _contents(
+        self, moving: Sequence[TraditionalClass]
+    ) -> tuple[dict[str, bytes], dict[TraditionalClass, MigrationObstacle]]:
         twins = [twin for candidate in moving for twin in self._twins[candidate] if self._may_follow(twin)]
         clashing = self._bases.conflicts([*moving, *twins]) if twins else {}
-        by_module: dict[Module, list[Candidate]] = {}
+        by_module: dict[Module, list[TraditionalClass]] = {}
         for candidate in (*moving, *(twin for twin in twins if twin not in clashing)):
             by_module.setdefault(candidate.cls.module, []).append(candidate)
         contents: dict[str, bytes] = {}
-        refused: dict[Candidate, Obstacle] = {}
+        refused: dict[TraditionalClass, MigrationObstacle] = {}
         for module, group in by_module.items():
             data, reasons = self._edited(tuple(group))
             refused |= {
-                entry: Obstacle("syntax", reason) for entry, reason in reasons.items() if entry in self._twins
+                entry: MigrationObstacle("syntax", reason)
+                for entry, reason in reasons.items()
+                if entry in self._twins
             }
             if data is not None:
                 contents[module.path] = data
         return contents, refused
 
-    def _may_follow(self, twin: Candidate) -> bool:
+    def _may_follow(self, twin: TraditionalClass) -> bool:
         return not (self._own_change(twin) or self._noticed(twin))
 
-    def _edit(self, group: tuple[Candidate, ...]) -> tuple[bytes | None, dict[Candidate, str]]:
+    def _edit(self, group: tuple[TraditionalClass, ...]) -> tuple[bytes | None, dict[TraditionalClass, str]]:
         """The new contents of one module, if any, and the reason for each class that is not converted in them."""
         analysis, module = group[0].analysis, group[0].cls.module
         parsed, target = self.project.parsed(module), max(analysis.settings.target, FIRST_VERSION)
@@ -196,17 +210,21 @@ class Migrator:
                 reasons |= self._edited((candidate,))[1]
             return None, reasons or dict.fromkeys(group, str(error))
 
-    def _surprises(self, after: Workspace, moving: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
+    def _surprises(
+        self, after: Workspace, moving: Sequence[TraditionalClass]
+    ) -> dict[TraditionalClass, MigrationObstacle]:
         """Analyse the edited files, and hold them to the promise that no variance changes."""
         old, new = _variances(self.workspace), _variances(after)
         changed = {path for path in old if old[path] != new.get(path)}
-        obstacle = Obstacle("unknown", "a variance in its module would not stay as predicted; please report it")
+        obstacle = MigrationObstacle(
+            "unknown", "a variance in its module would not stay as predicted; please report it"
+        )
         blamed = {candidate: obstacle for candidate in moving if candidate.cls.module.path in changed}
         if changed and not blamed:
             raise VarianceError(f"{min(changed)}: a variance would not stay as predicted; please report it")
         return blamed
 
-    def _without_variables(self, after: Workspace, moving: Sequence[Candidate]) -> dict[str, bytes]:
+    def _without_variables(self, after: Workspace, moving: Sequence[TraditionalClass]) -> dict[str, bytes]:
         """A variable that other modules imported can go only now that they have stopped."""
         names: dict[str, set[str]] = {}
         for variable in (parameter.variable for candidate in moving for parameter in candidate.parameters):

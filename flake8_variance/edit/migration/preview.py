@@ -10,9 +10,9 @@ from ...project.files import relative
 from ...project.settings.options import show_version
 from ...project.settings.pyproject import Settings
 from ...remedy.advisor import Advisor
-from .obstacles.variances import Obstacle
+from .obstacles.variances import MigrationObstacle
 from .planner import Migrator
-from .project import FIRST_VERSION, Candidate, is_traditional
+from .project import FIRST_VERSION, TraditionalClass, is_traditional
 from .remedies import way_out
 
 
@@ -42,14 +42,14 @@ class Preview(NamedTuple):
     precondition: str  # what has to change before anything can be written, if anything
 
 
-def preview(migrator: Migrator, left: Mapping[Candidate, Obstacle], oldest: Settings) -> Preview:
+def preview(migrator: Migrator, left: Mapping[TraditionalClass, MigrationObstacle], oldest: Settings) -> Preview:
     entries = migrator.workspace.classes()
     advisors = cache(Advisor)
 
     def prospect(analysis: Analysis, cls: ClassDef) -> Prospect:
         before, after = analysis.solution.effective, migrator.all_moved(analysis).effective
         shifts = [Shift(p.name, str(before(p)), str(after(p))) for p in analysis.parameters(cls)]
-        kind, reason, remedy, stricter = left.get(Candidate(analysis, cls), Obstacle("", ""))
+        kind, reason, remedy, stricter = left.get(TraditionalClass(analysis, cls), MigrationObstacle("", ""))
         if stricter:
             remedy = way_out(advisors(analysis), stricter)
         path = migrator.workspace.display(cls.module.path)

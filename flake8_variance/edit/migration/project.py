@@ -20,7 +20,7 @@ from ..source.spelling import absolute, package_of
 FIRST_VERSION = (3, 12)
 
 
-class Candidate(NamedTuple):
+class TraditionalClass(NamedTuple):
     """A class whose parameters are traditional type variables."""
 
     analysis: Analysis
@@ -45,7 +45,7 @@ def is_traditional(analysis: Analysis, cls: ClassDef) -> bool:
     return bool(analysis.parameters(cls)) and not cls.scope.namespace.type_parameters
 
 
-class Project:
+class MigrationProject:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self._parsed: dict[str, ParsedModule] = {}

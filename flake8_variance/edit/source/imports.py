@@ -10,7 +10,7 @@ from ...extract.source import DEFINITIONS
 from ..source_file import Edit
 from .layout import deletions, gap_around, lines_after, lines_before
 from .module import ParsedModule, is_docstring, is_guard
-from .names import Import, references, source_of
+from .names import ImportedName, references, source_of
 from .spelling import NewImport, is_standard
 
 _DIRECTIVE = re.compile(r"#\s*(noqa|type:|pylint:|pyright:|ty:|isort:)")  # about its line, and of no use without it
@@ -146,7 +146,7 @@ def _first_import(module: ParsedModule, text: str) -> Edit:
     return lines_before(module, first, text, gap_around(module, first))
 
 
-def removals(module: ParsedModule, entries: Iterable[Import], others: Iterable[ast.stmt] = ()) -> list[Edit]:
+def removals(module: ParsedModule, entries: Iterable[ImportedName], others: Iterable[ast.stmt] = ()) -> list[Edit]:
     """Takes out those names and the other statements, and an `if TYPE_CHECKING` that has nothing else."""
     by_statement: dict[_Statement, list[ast.alias]] = {}
     for statement, alias in entries:

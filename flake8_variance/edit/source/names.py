@@ -17,7 +17,7 @@ _TWO_WORDS = re.compile(r"\w\s+\w")
 _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
 
-class Import(NamedTuple):
+class ImportedName(NamedTuple):
     """One name of an import statement in the module's own scope."""
 
     statement: ast.Import | ast.ImportFrom
@@ -38,9 +38,9 @@ def source_of(node: ast.ImportFrom) -> str:
 
 
 @lru_cache(maxsize=16)
-def imports_of(module: ParsedModule) -> list[Import]:
+def imports_of(module: ParsedModule) -> list[ImportedName]:
     nodes = (node for node in module.globals if isinstance(node, ast.Import | ast.ImportFrom))
-    return [Import(node, alias) for node in nodes for alias in node.names]
+    return [ImportedName(node, alias) for node in nodes for alias in node.names]
 
 
 def declared_variable(node: ast.stmt) -> str | None:

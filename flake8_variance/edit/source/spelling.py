@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...errors import SourceError
 from ...project.settings.options import Version, show_version
 from .module import ParsedModule
-from .names import Import, bindings, imports_of, references
+from .names import ImportedName, bindings, imports_of, references
 
 _EXTENSIONS = "typing_extensions"
 TYPING = ("typing", _EXTENSIONS)
@@ -35,7 +35,7 @@ _SINCE = {
 }
 
 
-class Origin(NamedTuple):
+class ImportSource(NamedTuple):
     module: str  # absolute
     name: str
 
@@ -105,20 +105,20 @@ class Speller:
         return not any(name in names for names in (self._bindings, self.used, self.wanted))
 
     def typing_name(self, name: str, runtime: bool, line: int) -> str:
-        origins = [Origin(module, name) for module in TYPING]
+        origins = [ImportSource(module, name) for module in TYPING]
         if self._target < _SINCE.get(name, (3, 0)):
             if not (self._module.is_stub or any(self._module_of(i) == _EXTENSIONS for i in self._imports)):
                 version = show_version(_SINCE[name])
                 raise SourceError(f"'{name}' needs Python {version}, or typing_extensions")
             origins.reverse()
         if name in _ABSTRACT and (self._target >= (3, 9) or self._module.is_stub):
-            origins.insert(1 if self._prefers_typing() else 0, Origin("collections.abc", _ABSTRACT[name]))
+            origins.insert(1 if self._prefers_typing() else 0, ImportSource("collections.abc", _ABSTRACT[name]))
         return self._spell(origins, name, runtime, line)
 
     def import_name(self, module: str, name: str, runtime: bool, line: int) -> str:
-        return self._spell([Origin(module, name)], name, runtime, line)
+        return self._spell([ImportSource(module, name)], name, runtime, line)
 
-    def _spell(self, origins: Sequence[Origin], wished: str, runtime: bool, line: int) -> str:
+    def _spell(self, origins: Sequence[ImportSource], wished: str, runtime: bool, line: int) -> str:
         runtime = runtime and not self._module.is_stub
         for entry, spelling in self._present(origins):
             if not runtime or self._runs_before(entry, line):
@@ -152,7 +152,7 @@ class Speller:
         if new.runtime or new.bound not in self.wanted:
             self.wanted[new.bound] = new
 
-    def _present(self, origins: Sequence[Origin]) -> list[tuple[Import, str]]:
+    def _present(self, origins: Sequence[ImportSource]) -> list[tuple[ImportedName, str]]:
         """The imports that already give the name, each with the spelling. The name itself beats `module.name`."""
         direct = [i for i in self._imports if (absolute(i.source, self._package), i.alias.name) in origins]
         found = [(entry, entry.bound) for entry in direct if self._binds_only(entry.bound, direct)]
@@ -173,19 +173,19 @@ class Speller:
                     ]
         return found
 
-    def _dotted(self, entry: Import) -> str:
+    def _dotted(self, entry: ImportedName) -> str:
         return ".".join(filter(None, [absolute(entry.source, self._package), entry.alias.name]))
 
-    def _module_of(self, entry: Import) -> str:
+    def _module_of(self, entry: ImportedName) -> str:
         return entry.source or entry.alias.name
 
-    def _binds_only(self, name: str, entries: Sequence[Import]) -> bool:
+    def _binds_only(self, name: str, entries: Sequence[ImportedName]) -> bool:
         return {entry.alias for entry in entries}.issuperset(self._bindings[name])
 
-    def _is_alone(self, entry: Import) -> bool:
+    def _is_alone(self, entry: ImportedName) -> bool:
         return self._binds_only(entry.bound, [entry])
 
-    def _runs_before(self, entry: Import, line: int) -> bool:
+    def _runs_before(self, entry: ImportedName, line: int) -> bool:
         if entry.statement.lineno > line or self._module.is_guarded(entry.statement):
             return False
         # An import under `if` or `try` counts when another branch has one too.

@@ -8,7 +8,7 @@ from ...syntax.document import FunctionNode
 from .imports import removals
 from .layout import top_line
 from .module import ParsedModule, is_docstring, is_guard
-from .names import Import, declared_variable, imports_of, references, type_parameters
+from .names import ImportedName, declared_variable, imports_of, references, type_parameters
 from .spelling import TYPING
 
 
@@ -56,9 +56,9 @@ def _only_imports(module: ParsedModule, node: ast.stmt, idle: set[str]) -> bool:
     ) and any(isinstance(inner, ast.ImportFrom) for inner in statements([node]))
 
 
-def _idle_in_functions(module: ParsedModule, used_before: set[str]) -> tuple[list[Import], list[ast.stmt]]:
+def _idle_in_functions(module: ParsedModule, used_before: set[str]) -> tuple[list[ImportedName], list[ast.stmt]]:
     """What a function declared or imported only for classes that now have type parameters."""
-    imports: list[Import] = []
+    imports: list[ImportedName] = []
     variables: list[ast.stmt] = []
     converted = (node for node in module.classes.values() if type_parameters(node))
     for function in dict.fromkeys(outer for node in converted for outer in module.ancestors(node)):
@@ -72,18 +72,18 @@ def _idle_in_functions(module: ParsedModule, used_before: set[str]) -> tuple[lis
             if name in used_before and name not in used and not is_docstring(module.following(node)):
                 variables.append(node)
             elif isinstance(node, ast.ImportFrom) and node.module in TYPING:
-                entries = (Import(node, alias) for alias in node.names)
+                entries = (ImportedName(node, alias) for alias in node.names)
                 imports += [entry for entry in entries if entry.bound in used_before and entry.bound not in used]
     return imports, variables
 
 
-def _may_drop(module: ParsedModule, entry: Import, idle: set[str]) -> bool:
+def _may_drop(module: ParsedModule, entry: ImportedName, idle: set[str]) -> bool:
     is_export = entry.alias.asname == entry.alias.name
     is_wanted = "noqa" in module.line(entry.alias.lineno).lower()
     has_effects = not entry.source and "." in entry.alias.name
     # Under `try`, the name may be the one that decides which branch is taken.
     is_under_if = all(isinstance(outer, ast.If) for outer in list(module.ancestors(entry.statement))[1:])
-    leaves_others = any(Import(entry.statement, alias).bound not in idle for alias in entry.statement.names)
+    leaves_others = any(ImportedName(entry.statement, alias).bound not in idle for alias in entry.statement.names)
     is_free = _is_unconditional(module, entry.statement) or (is_under_if and leaves_others)
     return is_free and not (is_export or is_wanted or has_effects)
 

@@ -7,13 +7,13 @@ Key = Hashable  # of a change
 Error = Hashable
 
 
-class Outcome(NamedTuple):
+class TrialResult(NamedTuple):
     made: Sequence[Key]  # leaving one change out may cost others
     errors: Mapping[Error, Sequence[Key]]  # each new error, with the changes that its place or its words point to
 
 
 # It tries all changes but the given ones. If errors are given, only those are looked for.
-Trial = Callable[[frozenset[Key], Sequence[Error]], Outcome]
+Trial = Callable[[frozenset[Key], Sequence[Error]], TrialResult]
 
 
 def culprits(trial: Trial, excluded: frozenset[Key] = frozenset()) -> dict[Key, Error]:
@@ -37,7 +37,7 @@ def culprits(trial: Trial, excluded: frozenset[Key] = frozenset()) -> dict[Key, 
 
 
 def _bisect_together(
-    trial: Trial, out: frozenset[Key], start: Outcome, errors: Sequence[Error]
+    trial: Trial, out: frozenset[Key], start: TrialResult, errors: Sequence[Error]
 ) -> dict[Error, Key]:
     """Each run halves the candidates of every error at once. It is exact where an error has a single cause."""
     candidates = {error: list(start.made) for error in errors}
@@ -60,7 +60,7 @@ def _halves(candidates: Mapping[Error, Sequence[Key]]) -> set[Key]:
     return {key for keys in candidates.values() for key in keys[: len(keys) // 2]}
 
 
-def _bisect_alone(trial: Trial, out: frozenset[Key], start: Outcome, error: Error) -> Key:
+def _bisect_alone(trial: Trial, out: frozenset[Key], start: TrialResult, error: Error) -> Key:
     """For an error that several changes can each cause: the last of the fewest that must go for it to go."""
     order = list(dict.fromkeys([*start.errors[error], *start.made]))
     too_few, enough = 0, len(order)

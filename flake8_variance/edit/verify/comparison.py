@@ -53,7 +53,7 @@ def _scopes(module: ParsedModule) -> dict[int, str]:
     return found
 
 
-class Comparison:
+class ErrorComparison:
     def __init__(self, originals: Mapping[str, bytes], contents: Mapping[str, bytes]) -> None:
         self._originals = originals
         self._contents = contents

@@ -6,12 +6,12 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...checkers.complaints import Complaint
-from ...checkers.running import Checker
+from ...checkers.running import TypeChecker
 from ...project.files import Files
-from ..plan import Change, Place, Plan, Planner
+from ..plan import ChangedScope, Plan, PlannedChange, Planner
 from ..writing import Transaction
-from .blame import Outcome, culprits
-from .comparison import Comparison, Identity, Novelty
+from .blame import TrialResult, culprits
+from .comparison import ErrorComparison, Identity, Novelty
 
 # A further test of a plan whose files are on disk. It gives the changes that fail it, each with the reason.
 Examiner = Callable[[Plan, Transaction], Mapping[Hashable, str]]
@@ -19,12 +19,12 @@ Examiner = Callable[[Plan, Transaction], Mapping[Hashable, str]]
 
 class Verified(NamedTuple):
     plan: Plan
-    taken_back: dict[Change, str]  # each with the reason
+    taken_back: dict[PlannedChange, str]  # each with the reason
     notes: list[str]
 
 
 class _Error(NamedTuple):
-    checker: Checker
+    checker: TypeChecker
     identity: Identity
 
 
@@ -39,7 +39,7 @@ class _Result(NamedTuple):
 class Verifier:
     def __init__(
         self,
-        checkers: Sequence[Checker],
+        checkers: Sequence[TypeChecker],
         named: Sequence[str],
         display: Callable[[str], str],
         progress: Callable[[str], None],
@@ -48,22 +48,22 @@ class Verifier:
         self.progress = progress
         self._named = named
         self._display = display
-        self._before: dict[Checker, dict[str, list[Complaint]]] = {checker: {} for checker in checkers}
-        self._results: dict[tuple[frozenset[Hashable], Checker], _Result] = {}
-        self._changes: dict[Hashable, Change] = {}
+        self._before: dict[TypeChecker, dict[str, list[Complaint]]] = {checker: {} for checker in checkers}
+        self._results: dict[tuple[frozenset[Hashable], TypeChecker], _Result] = {}
+        self._changes: dict[Hashable, PlannedChange] = {}
         self._reports: dict[Hashable, str] = {}
 
     def verify(self, planner: Planner, transaction: Transaction, examiner: Examiner | None = None) -> Verified:
         """It leaves the plan that passed on disk."""
 
-        def trial(excluded: frozenset[Hashable], wanted: Sequence[Hashable]) -> Outcome:
+        def trial(excluded: frozenset[Hashable], wanted: Sequence[Hashable]) -> TrialResult:
             asked = {error.checker for error in wanted if isinstance(error, _Error)}
             results = []
             for checker in (checker for checker in self.checkers if checker in asked or not asked):
                 if (excluded, checker) not in self._results:
                     self._results[excluded, checker] = self._try(checker, planner(excluded), transaction)
                 results.append(self._results[excluded, checker])
-            return Outcome(
+            return TrialResult(
                 results[0].made, {error: keys for result in results for error, keys in result.errors.items()}
             )
 
@@ -84,7 +84,7 @@ class Verifier:
             notes += [*dict.fromkeys(checker.notes), *self._blind_spots(checker, plan)]
         return Verified(plan, taken_back, notes)
 
-    def _blind_spots(self, checker: Checker, plan: Plan) -> list[str]:
+    def _blind_spots(self, checker: TypeChecker, plan: Plan) -> list[str]:
         """A checker takes what it cannot import as `Any`, so it accepts every use of that."""
         packages = set(map(_top_package, plan.contents))
         notes: dict[str, str] = {}
@@ -103,13 +103,13 @@ class Verifier:
                 self.progress(f"running {checker.name} before the changes")
                 self._before[checker][folder] = checker.check_project(folder, self._named)
 
-    def _try(self, checker: Checker, plan: Plan, transaction: Transaction) -> _Result:
+    def _try(self, checker: TypeChecker, plan: Plan, transaction: Transaction) -> _Result:
         self._changes.update((change.key, change) for change in plan.changes)
         result = _Result([change.key for change in plan.changes], {}, [])
         if not plan.contents:
             return result
         transaction.put(plan.contents)
-        comparison = Comparison(transaction.originals, plan.contents)
+        comparison = ErrorComparison(transaction.originals, plan.contents)
         self.progress(f"running {checker.name} with {len(plan.changes):,} of {len(self._changes):,} changes")
         for folder, before in self._before[checker].items():
             for novelty in comparison.novelties(before, checker.check_project(folder, self._named)):
@@ -128,13 +128,13 @@ class Verifier:
         return result
 
 
-def _suspects(novelty: Novelty, changes: Sequence[Change]) -> list[Hashable]:
+def _suspects(novelty: Novelty, changes: Sequence[PlannedChange]) -> list[Hashable]:
     """The changes to the code around an error, and to what its message or its line names."""
     identity, complaint, _ = novelty
     line = "".join(Files().text(complaint.path).split("\n")[complaint.line - 1 : complaint.line])
     words = set(re.findall(r"\w+", f"{complaint.headline} {line}"))
 
-    def is_near(place: Place) -> bool:
+    def is_near(place: ChangedScope) -> bool:
         is_around = (
             f"{identity.scope}.".startswith(f"{place.scope}.") and os.path.realpath(place.path) == identity.path
         )

@@ -12,7 +12,7 @@ from ..names.resolver import Resolver
 from . import libraries
 from .hierarchy import Hierarchy, problem_with
 from .libraries import Library, Maker
-from .settings import MAX_HOPS, Entries, Freezing, Settings, freezing, options
+from .settings import MAX_HOPS, Entries, Freezing, RecordSettings, freezing, options
 
 
 class Record(NamedTuple):
@@ -56,7 +56,7 @@ class Records:
     def __init__(self, resolver: Resolver, hierarchy: Hierarchy) -> None:
         self._resolver = resolver
         self._hierarchy = hierarchy
-        self._settings = Settings(resolver, hierarchy)
+        self._settings = RecordSettings(resolver, hierarchy)
         self._known: dict[ClassDef, Record] = {}
 
     def of(self, cls: ClassDef) -> Record:

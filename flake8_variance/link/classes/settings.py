@@ -20,7 +20,7 @@ class Freezing(NamedTuple):
     doubt: str = ""  # why it may be frozen after all
 
 
-class Settings:
+class RecordSettings:
     def __init__(self, resolver: Resolver, hierarchy: Hierarchy) -> None:
         self._resolver = resolver
         self._hierarchy = hierarchy

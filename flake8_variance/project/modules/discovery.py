@@ -13,12 +13,12 @@ _NEVER_SOURCE = frozenset({*SITE_FOLDERS, "node_modules", "__pypackages__"})
 _BUILD_OUTPUT = frozenset({"build", "dist", "_build", "venv"})  # unless it is a package, or inside one
 
 
-class Found(NamedTuple):
+class Discovered(NamedTuple):
     files: list[str]
     unlistable: dict[str, str]  # folder to cause
 
 
-def discover(projects: Projects, paths: Iterable[str], *, use_exclude: bool = True) -> Found:
+def discover(projects: Projects, paths: Iterable[str], *, use_exclude: bool = True) -> Discovered:
     """A path that is named is always taken. Links to folders are not followed below it.
 
     Without `use_exclude`, the files that `exclude` or git would leave out are found too.
@@ -47,7 +47,7 @@ def discover(projects: Projects, paths: Iterable[str], *, use_exclude: bool = Tr
                 below = [inner for inner in below if not is_left_out(inner, True)]
             found.update(sources)
             pending += [inner for inner in below if not _is_not_source(projects, inner)]
-    return Found(sorted(found), unlistable)
+    return Discovered(sorted(found), unlistable)
 
 
 def is_excluded(projects: Projects, path: str, named: Iterable[str]) -> bool:

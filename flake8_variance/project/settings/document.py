@@ -12,7 +12,7 @@ class BrokenProjectError(PathError):
     """A `pyproject.toml` that is wrong outside `[tool.variance]`, such as a template's."""
 
 
-class Document(NamedTuple):
+class TomlDocument(NamedTuple):
     data: dict[str, Any]
 
     def get(self, *keys: str) -> object:
@@ -30,12 +30,12 @@ class Document(NamedTuple):
         return value if isinstance(value, list) else []
 
 
-def load(files: Files, path: str) -> Document:
+def load(files: Files, path: str) -> TomlDocument:
     import tomli  # unlike `tomllib` before Python 3.15, it reads TOML 1.1
 
     try:
         text = files.read(path).decode("utf-8-sig")
-        return Document(tomli.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
+        return TomlDocument(tomli.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
     except UnicodeDecodeError:
         raise BrokenProjectError(path, "it is not UTF-8; save it as UTF-8") from None
     except (SourceError, ValueError, RecursionError) as error:
@@ -57,9 +57,9 @@ def setup_option(files: Files, folder: str, section: str, key: str) -> str:
     return next((value if isinstance(value, str) else "\n".join(value) for value in values if value), "")
 
 
-def load_hint(files: Files, path: str) -> Document:
+def load_hint(files: Files, path: str) -> TomlDocument:
     """Another project's file, which is taken to be empty if it is absent or broken."""
     try:
         return load(files, path)
     except BrokenProjectError:
-        return Document({})
+        return TomlDocument({})

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fnmatch import fnmatch
 
 from ..files import Files, is_package
-from .document import Document, setup_option
+from .document import TomlDocument, setup_option
 
 SOURCE_FOLDERS = ("src", "lib", "python")
 _PDM_PATH = re.compile(r"file:///\$\{PROJECT_ROOT\}/([^#;\s]+)")
@@ -17,7 +17,7 @@ def conventional_roots(files: Files, project: str) -> list[str]:
     return [*(folder for folder in folders if not is_package(files, folder)), project]
 
 
-def source_folders(files: Files, document: Document, folder: str) -> list[str]:
+def source_folders(files: Files, document: TomlDocument, folder: str) -> list[str]:
     """Where the build backend is told that packages live."""
     declared = [
         *(place for name, place in _places(files, document, folder) if not name),
@@ -32,13 +32,13 @@ def source_folders(files: Files, document: Document, folder: str) -> list[str]:
     return _paths(folder, declared)
 
 
-def renamed_packages(files: Files, document: Document, folder: str) -> dict[str, str]:
+def renamed_packages(files: Files, document: TomlDocument, folder: str) -> dict[str, str]:
     """The folder of each package that the build backend is told the place of."""
     places = _places(files, document, folder)
     return {name: path for name, place in places if name for path in _paths(folder, [place or "."])}
 
 
-def _places(files: Files, document: Document, folder: str) -> Iterator[tuple[str, object]]:
+def _places(files: Files, document: TomlDocument, folder: str) -> Iterator[tuple[str, object]]:
     """Packages by dotted name, with their folders. The empty name is for a folder that holds top-level ones."""
     for entry in re.split("[\n,]", setup_option(files, folder, "options", "package_dir")):
         name, has_place, place = entry.partition("=")
@@ -52,13 +52,13 @@ def _places(files: Files, document: Document, folder: str) -> Iterator[tuple[str
             yield installed.replace("/", ".").strip("."), place
 
 
-def _hatch_key(document: Document, name: str) -> tuple[str, ...]:
+def _hatch_key(document: TomlDocument, name: str) -> tuple[str, ...]:
     """The wheel's own setting replaces the one for all targets."""
     own = "tool", "hatch", "build", "targets", "wheel", name
     return own if document.get(*own) is not None else ("tool", "hatch", "build", name)
 
 
-def local_projects(files: Files, document: Document, folder: str) -> list[str]:
+def local_projects(files: Files, document: TomlDocument, folder: str) -> list[str]:
     """The folders of a workspace's members, and of the dependencies that are given by path."""
     members = _expand(files, folder, document.entries("tool", "uv", "workspace", "members"))
     left_out = _expand(files, folder, document.entries("tool", "uv", "workspace", "exclude"))
@@ -68,7 +68,7 @@ def local_projects(files: Files, document: Document, folder: str) -> list[str]:
     return [*sorted(members - left_out), *(path for path in by_path if files.kind(path) == "folder")]
 
 
-def _dependency_paths(document: Document) -> Iterator[object]:
+def _dependency_paths(document: TomlDocument) -> Iterator[object]:
     tables = [document.table("tool", "uv", "sources"), document.table("tool", "poetry", "dependencies")]
     for group in document.table("tool", "poetry", "group"):
         tables.append(document.table("tool", "poetry", "group", group, "dependencies"))

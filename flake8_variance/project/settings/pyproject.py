@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import VarianceError
 from ..files import Files, enclosing_folders
-from .document import BrokenProjectError, Document, load, load_hint
+from .document import BrokenProjectError, TomlDocument, load, load_hint
 from .options import Options, Version, read_options
 from .target import declared_version, environment_version
 
@@ -23,7 +23,7 @@ class Settings:
         """`fallback` is the target version if nothing sets or declares one."""
         self.folder = folder
         self.pyproject = pyproject
-        self.document = load(files, pyproject) if pyproject else Document({})
+        self.document = load(files, pyproject) if pyproject else TomlDocument({})
         self._files = files
         self._fallback = fallback
         self.origin, table = self._find_table()  # the folder at which the paths in the table start

@@ -5,14 +5,14 @@ import re
 from contextlib import suppress
 
 from ..files import Files
-from .document import BrokenProjectError, Document, setup_option
+from .document import BrokenProjectError, TomlDocument, setup_option
 from .options import Version
 
 _OLDEST, _NEWEST = 5, 99  # minor versions of Python 3
 _CONSTRAINT = r"([<>=!~^]*)\s*([0-9][\w.*]*)"
 
 
-def declared_version(files: Files, folder: str, document: Document) -> Version | None:
+def declared_version(files: Files, folder: str, document: TomlDocument) -> Version | None:
     """Raises `BrokenProjectError` if `requires-python` is wrong. Its forerunners are only hints."""
     required = document.get("project", "requires-python")
     if required is not None:

@@ -22,7 +22,7 @@ NAMES_DISPUTED = "mypy ignores the names of positional parameters here"
 _LEADING_DISPUTED = "pyrefly lets the parameters before '...' be passed by name"
 
 
-class Defined(Callable):
+class DefinedCallable(Callable):
     """A method or a constructor, which a reason should not call a `Callable`."""
 
     __slots__ = ()
@@ -30,14 +30,14 @@ class Defined(Callable):
 
 def as_defined(function: Type) -> Type:
     return overloaded(
-        [Defined(f.signature, f.returns) if isinstance(f, Callable) else f for f in overloads_of(function)]
+        [DefinedCallable(f.signature, f.returns) if isinstance(f, Callable) else f for f in overloads_of(function)]
     )
 
 
 def is_plain(function: Callable) -> bool:
     """Whether it was written as `Callable[[...], R]`, or could have been."""
     slots = function.signature.slots
-    return not isinstance(function, Defined) and all(slot.kind is None or not slot.name for slot in slots)
+    return not isinstance(function, DefinedCallable) and all(slot.kind is None or not slot.name for slot in slots)
 
 
 class _Parameters:

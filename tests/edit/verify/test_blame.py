@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from flake8_variance.edit.verify.blame import Outcome, culprits
+from flake8_variance.edit.verify.blame import TrialResult, culprits
 
 
 def search(count, causes, suspects=None):
@@ -15,7 +15,7 @@ def search(count, causes, suspects=None):
         runs.add(excluded)
         made = [key for key in range(count) if key not in excluded]
         errors = [error for error, sets in causes.items() if any(keys <= set(made) for keys in sets)]
-        return Outcome(made, {error: (suspects or {}).get(error, []) for error in errors})
+        return TrialResult(made, {error: (suspects or {}).get(error, []) for error in errors})
 
     return set(culprits(trial)), len(runs)
 

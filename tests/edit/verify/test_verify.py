@@ -11,8 +11,8 @@ import pytest
 from support import BIN
 
 from flake8_variance.checkers.complaints import Complaint
-from flake8_variance.checkers.running import Checker
-from flake8_variance.edit.verify.comparison import Comparison
+from flake8_variance.checkers.running import TypeChecker
+from flake8_variance.edit.verify.comparison import ErrorComparison
 
 HEAD = "from typing import Generic, TypeVar\nT = TypeVar('T')\n"
 MODULE = HEAD + "".join(f"class {name}(Generic[T]):\n    x: T\n" for name in "ABC")
@@ -134,7 +134,7 @@ def test_nothing_is_run_when_there_is_nothing_to_change(box, install):
 def test_mypy_checks_what_its_settings_name_or_else_all_that_it_can(box, install, settings, script, last_argument):
     install(f"error('m.py:1', os.path.basename(sys.argv[-1]))\n{script}")
     box.write({"m.py": "", "src/a.py": "", **settings})
-    assert [found.message for found in Checker("mypy").check_project(str(box.root), ["src"])] == [last_argument]
+    assert [found.message for found in TypeChecker("mypy").check_project(str(box.root), ["src"])] == [last_argument]
 
 
 def test_errors_that_only_move_or_name_another_variable_are_not_new():
@@ -146,7 +146,7 @@ def test_errors_that_only_move_or_name_another_variable_are_not_new():
 
     before = [complaint(1, 'Bad "T"'), complaint(2, 'Wrong "T"')]
     after = [complaint(3, 'Bad "S"'), complaint(5, 'Wrong "S"'), complaint(6, 'Wrong "S"'), complaint(2, "Other")]
-    found = Comparison({"/m.py": old}, {"/m.py": new}).novelties(before, after)
+    found = ErrorComparison({"/m.py": old}, {"/m.py": new}).novelties(before, after)
     assert [(novelty.complaint.line, novelty.original_line) for novelty in found] == [(6, 3), (2, 1)]
 
 

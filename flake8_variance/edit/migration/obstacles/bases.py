@@ -15,8 +15,8 @@ from ....summary import Function, Subscript, spell
 from ....syntax.paths import arguments_of, nodes_in
 from ...source.names import imports_of
 from ...source.spelling import TYPING
-from ..project import Candidate, Project
-from .variances import Obstacle
+from ..project import MigrationProject, TraditionalClass
+from .variances import MigrationObstacle
 
 _GENERIC, _PROTOCOL = Special("Generic"), Special("Protocol")
 _SEVERAL_BASES = re.compile(r"class\s[^:#]*[,#]|class\s+\w+\s*\[")  # in a header, as far as the text tells
@@ -30,15 +30,15 @@ class _Written(NamedTuple):
     is_typing_alias: bool  # `typing` makes the subscripted form, as for `Box[T]` and `List[T]`, but not `list[T]`
 
 
-class Bases:
-    def __init__(self, project: Project) -> None:
+class BaseObstacles:
+    def __init__(self, project: MigrationProject) -> None:
         self._project = project
         self._models: dict[_Base, type | None] = {}  # as things are
         self._watchers: dict[ClassDef, tuple[str, str]] = {}
         self._as_builtin: dict[ClassDef, bool] = {}
         self._written: dict[ClassDef, list[_Written]] = {}
 
-    def obstacle(self, candidate: Candidate) -> Obstacle | None:
+    def obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         """A base that `Generic` would move behind may have a hook that hides the one of `Generic`."""
         analysis, cls = candidate
         now = self._at_run_time(analysis, cls, False)
@@ -46,7 +46,7 @@ class Bases:
             return None
         written = [entry.base for entry in self._bases(analysis, cls)]
         if written[-1:] != [_GENERIC] and (watcher := self._watcher(analysis, cls, now)):
-            return Obstacle("runtime", f"Generic would become its last base, and {watcher}")
+            return MigrationObstacle("runtime", f"Generic would become its last base, and {watcher}")
         if _GENERIC not in now:
             return None
         subscripted = {written.base for written in self._bases(analysis, cls) if written.is_subscripted}
@@ -56,7 +56,7 @@ class Bases:
                 name = (
                     base if isinstance(base, str) else base.name if isinstance(base, ClassDef) else full_name(base)
                 )
-                return Obstacle(
+                return MigrationObstacle(
                     "runtime",
                     f"Generic would move behind '{name}', which may replace its {hook}",
                     "make Generic the last base, and test that",
@@ -101,11 +101,11 @@ class Bases:
                     return True
         return False
 
-    def conflicts(self, moving: Collection[Candidate]) -> dict[Candidate, Obstacle]:
+    def conflicts(self, moving: Collection[TraditionalClass]) -> dict[TraditionalClass, MigrationObstacle]:
         """Classes that must stay, or some class would have another method resolution order, or none."""
         shifted = {c.cls: c for c in moving if self._at_run_time(*c, False) != self._at_run_time(*c, True)}
         heirs = {heir: set(heir.analysis.types.lineage(heir.cls)) for heir in (self._heirs if shifted else ())}
-        blamed: dict[ClassDef, Candidate] = {}
+        blamed: dict[ClassDef, TraditionalClass] = {}
         while upset := self._upset(heirs, shifted.keys() - blamed.keys()):
             blamed = {cls: heir for heir in reversed(upset) for cls in shifted if cls in heirs[heir]} | blamed
         while True:
@@ -119,14 +119,14 @@ class Bases:
             if len(blamed) == size:
                 return {shifted[cls]: self._disorder(heir.cls) for cls, heir in blamed.items()}
 
-    def _disorder(self, heir: ClassDef) -> Obstacle:
+    def _disorder(self, heir: ClassDef) -> MigrationObstacle:
         place = self._project.place(heir.module, heir.header.line)
-        return Obstacle(
+        return MigrationObstacle(
             "runtime",
             f"with Generic as its last base, '{heir.name}' at {place} would lose its method resolution order",
         )
 
-    def _upset(self, heirs: Iterable[Candidate], moving: Collection[ClassDef]) -> list[Candidate]:
+    def _upset(self, heirs: Iterable[TraditionalClass], moving: Collection[ClassDef]) -> list[TraditionalClass]:
         models: dict[_Base, type | None] = {}
         return [
             heir
@@ -135,14 +135,16 @@ class Bases:
         ]
 
     @cached_property
-    def _heirs(self) -> list[Candidate]:
+    def _heirs(self) -> list[TraditionalClass]:
         """The classes with several bases, generic or not."""
         found = []
         words = self._project.words
         paths = (path for path in words.paths if _SEVERAL_BASES.search(words.text(path)))
         for analysis, module in self._project.running(paths):
             with suppress(SourceError):
-                found += [Candidate(analysis, cls) for cls in analysis.classes(module) if len(cls.header.bases) > 1]
+                found += [
+                    TraditionalClass(analysis, cls) for cls in analysis.classes(module) if len(cls.header.bases) > 1
+                ]
         return found
 
     def _model(

@@ -7,20 +7,20 @@ from itertools import groupby
 from ....analysis import Analysis
 from ....lattice import COVARIANT, EXACTLY
 from ....link.names.definitions import AliasDef, ClassDef, Parameter
-from ..project import Candidate
-from .variances import Obstacle, moved
+from ..project import TraditionalClass
+from .variances import MigrationObstacle, moved
 
 _Owner = ClassDef | AliasDef
 
 
-def cycle_holders(candidates: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
+def cycle_holders(candidates: Sequence[TraditionalClass]) -> dict[TraditionalClass, MigrationObstacle]:
     """Classes that each could move alone may owe their variance only to each other. These few must keep theirs."""
     found = {}
     by_analysis = sorted(candidates, key=lambda candidate: candidate.analysis.home.root)
     for analysis, group in groupby(by_analysis, lambda candidate: candidate.analysis):
         for tangle in _tangles(analysis, _loosened(analysis, [candidate.cls for candidate in group])):
             for cls in _holders(analysis, tangle):
-                found[Candidate(analysis, cls)] = _held(analysis, cls, tangle)
+                found[TraditionalClass(analysis, cls)] = _held(analysis, cls, tangle)
     return found
 
 
@@ -80,16 +80,16 @@ def _holders(analysis: Analysis, tangle: Sequence[ClassDef]) -> list[ClassDef]:
     return held
 
 
-def _held(analysis: Analysis, cls: ClassDef, tangle: Sequence[ClassDef]) -> Obstacle:
+def _held(analysis: Analysis, cls: ClassDef, tangle: Sequence[ClassDef]) -> MigrationObstacle:
     partner = next((other.name for other in _neighbours(analysis, cls) if other in tangle), "another class")
-    return Obstacle(
+    return MigrationObstacle(
         "cycle",
         f"it and '{partner}' owe their variance only to each other, so it would loosen unless one of them stays",
         "if they may be looser, change their declarations first",
     )
 
 
-def order_differences(moving: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
+def order_differences(moving: Sequence[TraditionalClass]) -> dict[TraditionalClass, MigrationObstacle]:
     """mypy takes a class as covariant until it has inferred it, and keeps what it concludes of others meanwhile."""
     classes = {candidate.cls for candidate in moving}
     looping = _toward_cycles(moving, classes)
@@ -107,19 +107,25 @@ def order_differences(moving: Sequence[Candidate]) -> dict[Candidate, Obstacle]:
             result = demand(uses, dict.fromkeys(late, EXACTLY[COVARIANT]))
             if late and result != parameter.binding:
                 cause = f"it gets to this class before it has finished with '{late[0].owner.name}'"
-                found[candidate] = Obstacle("checkers", f"mypy would infer '{parameter.name}' as {result}: {cause}")
+                found[candidate] = MigrationObstacle(
+                    "checkers", f"mypy would infer '{parameter.name}' as {result}: {cause}"
+                )
                 if analysis.types.is_protocol(cls):
                     found |= _needed_early(candidate, late, classes)
     return found
 
 
 def _needed_early(
-    protocol: Candidate, late: Sequence[Parameter], moving: Collection[ClassDef]
-) -> dict[Candidate, Obstacle]:
+    protocol: TraditionalClass, late: Sequence[Parameter], moving: Collection[ClassDef]
+) -> dict[TraditionalClass, MigrationObstacle]:
     """mypy holds a protocol that stays to its declaration, so the classes in it must keep theirs."""
     reason = f"mypy would check the protocol '{protocol.cls.name}' before it has inferred this class, and reject it"
     owners = (other.owner for other in late if isinstance(other.owner, ClassDef))
-    return {Candidate(protocol.analysis, cls): Obstacle("checkers", reason) for cls in owners if cls in moving}
+    return {
+        TraditionalClass(protocol.analysis, cls): MigrationObstacle("checkers", reason)
+        for cls in owners
+        if cls in moving
+    }
 
 
 def _inferred_steps(analysis: Analysis, parameter: Parameter, moving: Collection[ClassDef]) -> Iterator[Parameter]:
@@ -129,7 +135,7 @@ def _inferred_steps(analysis: Analysis, parameter: Parameter, moving: Collection
             yield step
 
 
-def _toward_cycles(moving: Sequence[Candidate], classes: Collection[ClassDef]) -> dict[_Owner, set[_Owner]]:
+def _toward_cycles(moving: Sequence[TraditionalClass], classes: Collection[ClassDef]) -> dict[_Owner, set[_Owner]]:
     """What each inferred class needs inferred, without those that lead to no cycle."""
     needs: dict[_Owner, set[_Owner]] = {}
     users: dict[_Owner, list[_Owner]] = {}

@@ -12,17 +12,17 @@ from ....analysis import Analysis
 from ....errors import SourceError
 from ....link.names.definitions import AliasDef, ClassDef, Definition, Scope, TypeVariable
 from ....summary import Assignment, Function, Subscript, Term, annotations_of, parts, unquoted
-from ..project import Candidate, Project, is_traditional
-from .variances import Obstacle
+from ..project import MigrationProject, TraditionalClass, is_traditional
+from .variances import MigrationObstacle
 
 _REMEDY = "convert them by hand, and test whatever reads their fields"
 _Holders = dict[TypeVariable, list[ClassDef]]
 
 
 class Pairings:
-    def __init__(self, project: Project, variable_names: set[str]) -> None:
+    def __init__(self, project: MigrationProject, variable_names: set[str]) -> None:
         self._project = project
-        self._obstacles: dict[tuple[str, int], Obstacle] = {}
+        self._obstacles: dict[tuple[str, int], MigrationObstacle] = {}
         self._holders: dict[ClassDef, _Holders] = {}
         self._constructors: dict[ClassDef, ClassDef | None] = {}  # whose `__init__` each class has
         for analysis, module in project.running_with(variable_names):
@@ -31,7 +31,7 @@ class Pairings:
                     if is_traditional(analysis, cls):
                         self._pair(analysis, cls)
 
-    def obstacle(self, candidate: Candidate) -> Obstacle | None:
+    def obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         return self._obstacles.get((candidate.cls.module.path, candidate.cls.header.line))
 
     def _pair(self, analysis: Analysis, cls: ClassDef) -> None:
@@ -52,9 +52,11 @@ class Pairings:
     def _tie(self, cls: ClassDef, other: ClassDef | AliasDef, relation: str) -> None:
         place = self._project.place(cls.module, cls.header.line)
         tie = f"{relation} '{other.name}', which works only while both have the same variable"
-        self._obstacles.setdefault((cls.module.path, cls.header.line), Obstacle("runtime", f"it {tie}", _REMEDY))
+        self._obstacles.setdefault(
+            (cls.module.path, cls.header.line), MigrationObstacle("runtime", f"it {tie}", _REMEDY)
+        )
         if isinstance(other, ClassDef):
-            obstacle = Obstacle("runtime", f"'{cls.name}' at {place} {tie}", _REMEDY)
+            obstacle = MigrationObstacle("runtime", f"'{cls.name}' at {place} {tie}", _REMEDY)
             self._obstacles.setdefault((other.module.path, other.header.line), obstacle)
 
     def _inherited(self, analysis: Analysis, cls: ClassDef) -> _Holders:

@@ -18,8 +18,8 @@ from ....link.names.definitions import AliasDef, ClassDef, Definition, Missing, 
 from ....syntax.paths import NodePath, walk, walk_lines
 from ....workspace import Unit
 from ...source.names import VARIABLE_KINDS, parse_annotation
-from ..project import Candidate, Project
-from .variances import Obstacle
+from ..project import MigrationProject, TraditionalClass
+from .variances import MigrationObstacle
 
 _TAKE_TYPES = frozenset({*VARIABLE_KINDS, "TypeAliasType", "NewType", "NamedTuple", "TypedDict", "assert_type"})
 _PARTS_OF_TYPES = (ast.Tuple, ast.List, ast.Starred, ast.BinOp, ast.keyword, ast.Dict)
@@ -32,8 +32,8 @@ def _declaration(variable: TypeVariable) -> _Declaration:
     return variable.scope.module.path, variable.line, variable.name
 
 
-class Mentions:
-    def __init__(self, project: Project, candidates: Collection[Candidate]) -> None:
+class RunTimeMentions:
+    def __init__(self, project: MigrationProject, candidates: Collection[TraditionalClass]) -> None:
         self._project = project
         self._found: dict[tuple[_Declaration, _Statement | None], tuple[str, str]] = {}  # None: for every class
         parameters = [parameter for candidate in candidates for parameter in candidate.parameters]
@@ -49,12 +49,12 @@ class Mentions:
                 names |= {new for old, new in renamings if old in fresh}
                 self._read(unit, fresh)
 
-    def obstacle(self, candidate: Candidate) -> Obstacle | None:
+    def obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         cls = candidate.cls
         for parameter in candidate.parameters:
             for key in (None, (cls.module.path, cls.header.line)):
                 if found := self._found.get((_declaration(parameter.variable), key)):
-                    return Obstacle("runtime", f"'{parameter.name}' {found[0]}", found[1])
+                    return MigrationObstacle("runtime", f"'{parameter.name}' {found[0]}", found[1])
         return None
 
     def _read(self, unit: Unit, names: set[str]) -> None:

@@ -15,8 +15,8 @@ from ....syntax.paths import NodePath, arguments_of, nodes_in, walk_lines
 from ....workspace import Unit
 from ...source.names import imports_of, references
 from ...source.spelling import TYPING, is_standard
-from ..project import Candidate, Project
-from .variances import Obstacle
+from ..project import MigrationProject, TraditionalClass
+from .variances import MigrationObstacle
 
 _EVALUATORS = ("get_type_hints", "eval_str")
 _BY_HAND = ("eval", "ForwardRef", "_eval_type", "evaluate_forward_ref", "resolve_types")
@@ -25,20 +25,20 @@ _CALLED_WITH_THE_CLASS = ("__init__", "__new__", "__call__")
 
 
 class StringAnnotations:
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: MigrationProject) -> None:
         self._project = project
         self._scopes = cache(self._search_scope)
 
-    def obstacle(self, candidate: Candidate) -> Obstacle | None:
+    def obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         if reader := self._reader(candidate):
-            return Obstacle(
+            return MigrationObstacle(
                 "annotations",
                 f"its annotations are strings, and {reader} may look up their type variables in the module",
                 "check that it does not, and add --unsafe-fixes",
             )
         return None
 
-    def _reader(self, candidate: Candidate) -> str:
+    def _reader(self, candidate: TraditionalClass) -> str:
         analysis, cls = candidate
         holders = list(self._with_strings(candidate))
         if not holders:
@@ -62,7 +62,7 @@ class StringAnnotations:
             return next(self._readers_given(candidate), "")
         return ""
 
-    def _with_strings(self, candidate: Candidate) -> Iterator[ast.stmt]:
+    def _with_strings(self, candidate: TraditionalClass) -> Iterator[ast.stmt]:
         """The fields and methods whose annotations have one of the class's variables in a string."""
         module, node = self._project.parsed(candidate.cls.module), self._project.node(candidate.cls)
         names = {parameter.name for parameter in candidate.parameters}
@@ -95,7 +95,7 @@ class StringAnnotations:
         units = self._project.running_with(_BY_HAND)
         return any(self._project.parsed(module).binds_or_uses(word) for _, module in units for word in _BY_HAND)
 
-    def _readers_given(self, candidate: Candidate) -> Iterator[str]:
+    def _readers_given(self, candidate: TraditionalClass) -> Iterator[str]:
         """What may read them and is given the class: as an argument, or in a signature that it decorates."""
         name = candidate.cls.name
         for unit in self._project.running_with([name]):
