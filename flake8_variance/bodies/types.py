@@ -325,11 +325,12 @@ def _may_fit(signature: Signature, call: ast.Call) -> bool:
 def _may_be_narrowed(value: ast.expr, at: NodePath) -> bool:
     """Whether its function tests it by a call, such as `isinstance` or a guard, or by `match`."""
     spelled, scope = ast.dump(value), at.function()
-    for node in ast.walk(scope.node) if scope else ():
-        calls = (inner for inner in ast.walk(getattr(node, "test", ast.Pass())) if isinstance(inner, ast.Call))
-        tested = [node.subject] if isinstance(node, ast.Match) else [a for call in calls for a in call.args]
-        if spelled in map(ast.dump, tested):
-            return True
+    if scope:
+        for node in ast.walk(scope.node):
+            calls = (inner for inner in ast.walk(getattr(node, "test", ast.Pass())) if isinstance(inner, ast.Call))
+            tested = [node.subject] if isinstance(node, ast.Match) else [a for call in calls for a in call.args]
+            if spelled in map(ast.dump, tested):
+                return True
     return False
 
 

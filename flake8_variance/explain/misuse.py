@@ -193,8 +193,9 @@ class Misuses:
         found = self._coming_out(read, value) if site.position & COVARIANT else []
         if site.position & CONTRAVARIANT and (member.kind != "attribute" or self._has_room(instance, member.name)):
             written = value if member.kind == "attribute" else self._written_type(instance, site)
-            for wrong in self._wrong_inputs(written) if written else ():
-                found.append(Misuse((write._replace(given=(Given("value", wrong, is_wrong=True),)),), None))
+            if written:
+                for wrong in self._wrong_inputs(written):
+                    found.append(Misuse((write._replace(given=(Given("value", wrong, is_wrong=True),)),), None))
         return found
 
     def _has_room(self, instance: Instance, name: str) -> bool:
@@ -227,10 +228,12 @@ class Misuses:
         slots, found = function.signature.slots, []
         action = action._replace(returns=function.returns)
         blamed = [slot for slot in slots if site and slot.written is not None and slot.written == site.written]
-        for slot in (blamed or slots) if site is None or site.position is CONTRAVARIANT else ():
-            for wrong in self._wrong_inputs(slot.type) if slot.kind else ():
-                if (given := self._arguments.for_call(slots, earlier, slot, wrong)) is not None:
-                    found.append(Misuse((action._replace(given=given),), None))
+        if site is None or site.position is CONTRAVARIANT:
+            for slot in blamed or slots:
+                if slot.kind:
+                    for wrong in self._wrong_inputs(slot.type):
+                        if (given := self._arguments.for_call(slots, earlier, slot, wrong)) is not None:
+                            found.append(Misuse((action._replace(given=given),), None))
         if (site is None or site.position is COVARIANT) and (
             given := self._arguments.for_call(slots, earlier)
         ) is not None:

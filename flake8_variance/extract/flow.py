@@ -254,10 +254,12 @@ class Flow:
 
     def _join(self, branches: _Branches) -> bool:
         """Branches that only narrowed a value in different ways give that value back."""
-        for path, term in branches.untested.items() if branches.all_end else ():
-            for outcome in branches.outcomes if path not in branches.changed else ():
-                outcome.pop(path, None)
-                outcome.update({path: term} if term else {})
+        if branches.all_end:
+            for path, term in branches.untested.items():
+                if path not in branches.changed:
+                    for outcome in branches.outcomes:
+                        outcome.pop(path, None)
+                        outcome.update({path: term} if term else {})
         self._merge(branches.outcomes)
         return bool(branches.outcomes)
 
@@ -268,9 +270,10 @@ class Flow:
         for name in dict.fromkeys(name for outcome in outcomes[1:] for name in outcome):
             terms = list({id(outcome[name]): outcome[name] for outcome in outcomes if name in outcome}.values())
             self._variables[name] = terms[0] if len(terms) == 1 else self._share(Operation("either", tuple(terms)))
-        for path in [path for path in self._variables if "." in path] if self._paths else ():
-            if not all(path in outcome for outcome in outcomes):
-                del self._variables[path]
+        if self._paths:
+            for path in [path for path in self._variables if "." in path]:
+                if not all(path in outcome for outcome in outcomes):
+                    del self._variables[path]
 
     def _narrow(self, test: ast.expr, holds: bool) -> dict[str, Term | None]:
         """Return the earlier term of all that it narrows."""

@@ -100,9 +100,10 @@ class InstanceCollector:
             if self._methods and name[0] == "_" and any(map(_may_be_container, bindings[name]))
         }
         changed: set[str] = set()
-        for node in self._methods if watched else ():
-            if not watched.isdisjoint(_PRIVATE_ATTRIBUTE.findall(self.source.whole_lines(node))):
-                changed |= changed_in_place(node) & watched
+        if watched:
+            for node in self._methods:
+                if not watched.isdisjoint(_PRIVATE_ATTRIBUTE.findall(self.source.whole_lines(node))):
+                    changed |= changed_in_place(node) & watched
         return Instances(
             {name: tuple(assignments) for name, assignments in self.attributes.items()},
             tuple(self.locals),

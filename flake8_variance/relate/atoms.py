@@ -133,11 +133,12 @@ class Atoms:
 
     def _unless_open(self, source: Type, target: Type, verdict: Verdict) -> Verdict:
         """A base that is not known may be the target itself."""
-        for supertype in () if verdict.holds else self._types.supertypes(source):
-            if isinstance(supertype, Unresolved):
-                return Verdict(None, f"a base of {show(source)} is not known: {supertype.name}")
-            if isinstance(supertype, Dynamic):
-                return self._compare(supertype, target).because(f"{show(source)} derives from Any")
+        if not verdict.holds:
+            for supertype in self._types.supertypes(source):
+                if isinstance(supertype, Unresolved):
+                    return Verdict(None, f"a base of {show(source)} is not known: {supertype.name}")
+                if isinstance(supertype, Dynamic):
+                    return self._compare(supertype, target).because(f"{show(source)} derives from Any")
         return verdict
 
     def _unrelated(self, source: Type, target: Type) -> Verdict:

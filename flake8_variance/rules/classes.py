@@ -83,12 +83,13 @@ def hidden_finding(subject: Subject) -> str:
         relaxed = subject.analysis.relaxed
         return unknown_because(Chains(relaxed), parameter) if relaxed.inferred(parameter).upper is INVARIANT else ""
     assumed, failing = promises.assumed(goal), promises.failing(goal)
-    for use in solution.uses(parameter) if excess(subject.inferred.upper, goal.allowed) else ():
-        unwanted = excess(solution.demand(use, assumed).upper, goal.allowed)
-        if unwanted and use.site.member not in failing and not solution.demand(use, assumed).known:
-            return unresolved_because(
-                promises.chains, promises.chains.link(use, first_bit(unwanted), UPPER, assumed)
-            )
+    if excess(subject.inferred.upper, goal.allowed):
+        for use in solution.uses(parameter):
+            unwanted = excess(solution.demand(use, assumed).upper, goal.allowed)
+            if unwanted and use.site.member not in failing and not solution.demand(use, assumed).known:
+                return unresolved_because(
+                    promises.chains, promises.chains.link(use, first_bit(unwanted), UPPER, assumed)
+                )
     return ""
 
 

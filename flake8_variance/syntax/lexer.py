@@ -61,11 +61,12 @@ def _string_end(
 def _field_end(text: str, start: int, nesting: int) -> tuple[int, int]:
     """Where a field's expression ends, and the position after the `}` or `:` that follows it."""
     depth, end = 0, None
-    for token in tokens(text, start, nesting) if nesting < _MAX_NESTING else ():
-        spelled = text[token.start : token.end]
-        if depth == 0 and spelled in ("=", "!", ":", "}"):
-            end = token.start if end is None else end
-            if spelled in (":", "}"):
-                return end, token.end
-        depth += (token.kind == "open") - (token.kind == "close")
+    if nesting < _MAX_NESTING:
+        for token in tokens(text, start, nesting):
+            spelled = text[token.start : token.end]
+            if depth == 0 and spelled in ("=", "!", ":", "}"):
+                end = token.start if end is None else end
+                if spelled in (":", "}"):
+                    return end, token.end
+            depth += (token.kind == "open") - (token.kind == "close")
     raise Unterminated

@@ -94,9 +94,12 @@ class _Chain:
         local = types.names.lookup(parameter.arg, start)
         if local and len(local.bindings) > 1:
             raise Refused(f"'{function.name}' assigns to '{parameter.arg}'", line_of(module, local.bindings[1]))
-        for read in local.reads if local else ():
-            if self._narrows_something(function, read):
-                raise Refused(f"'{function.name}' needs its items to be of the wide type", line_of(module, read))
+        if local:
+            for read in local.reads:
+                if self._narrows_something(function, read):
+                    raise Refused(
+                        f"'{function.name}' needs its items to be of the wide type", line_of(module, read)
+                    )
         uses = Uses(types, start, self._shape)
         for use in uses.found:
             if use.accepts == "concrete" and use.kind not in _CHANGES_ALLOWED and not self._is_spent(function, use):

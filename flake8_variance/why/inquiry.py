@@ -136,8 +136,9 @@ def is_guarded_by_class_test(path: NodePath) -> bool:
     """Whether a value may be narrower here than it is declared."""
     function = path.function()
     line = getattr(path.node, "lineno", 0)
-    for node in ast.walk(function.node) if function else ():
-        is_test = isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("isinstance", "issubclass")
-        if (is_test or isinstance(node, ast.MatchClass)) and getattr(node, "lineno", 0) <= line:
-            return True
+    if function:
+        for node in ast.walk(function.node):
+            is_test = isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("isinstance", "issubclass")
+            if (is_test or isinstance(node, ast.MatchClass)) and getattr(node, "lineno", 0) <= line:
+                return True
     return False

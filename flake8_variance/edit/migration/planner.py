@@ -206,8 +206,9 @@ class Migrator:
         try:
             return editor.result(self._importers.of(editor.module)), reasons
         except SourceError as error:
-            for candidate in group if len(group) > 1 else ():
-                reasons |= self._edited((candidate,))[1]
+            if len(group) > 1:
+                for candidate in group:
+                    reasons |= self._edited((candidate,))[1]
             return None, reasons or dict.fromkeys(group, str(error))
 
     def _surprises(

@@ -172,9 +172,10 @@ class Records:
             found = self._resolver.head(cls.outer, value.term, cls.header.line) if name == "metaclass" else None
             if isinstance(found, Missing):
                 return None, found.problem
-            for ancestor in self._hierarchy.lineage(found) if isinstance(found, ClassDef) else ():
-                if maker := self._transform(ancestor.outer, ancestor.header.decorators):
-                    return maker, ""
+            if isinstance(found, ClassDef):
+                for ancestor in self._hierarchy.lineage(found):
+                    if maker := self._transform(ancestor.outer, ancestor.header.decorators):
+                        return maker, ""
         return None, ""
 
     def _transform(self, scope: Scope, decorators: Iterable[Term]) -> Maker | None:

@@ -92,8 +92,9 @@ class AttributeUses:
                 continue
             member = Member(self._cls, name, "descriptor", assignment.line, assignment.column)
             for types, position in zip(described, (COVARIANT, CONTRAVARIANT), strict=True):
-                for type_ in types if position is COVARIANT or not read_only else ():
-                    yield from self._finder.uses(type_, Site(member, position, at.line, at.column, written))
+                if position is COVARIANT or not read_only:
+                    for type_ in types:
+                        yield from self._finder.uses(type_, Site(member, position, at.line, at.column, written))
         yield from self._stored(name, attribute, plain, read_only, record.doubt or field.doubt)
         if self._replaces(record) and frozen and field.init:
             member = Member(self._cls, "__replace__", "replace", assignment.line, assignment.column)

@@ -93,12 +93,15 @@ class MethodUses:
                 *((t, COVARIANT, function.returns) for t in reads),
                 *((t, CONTRAVARIANT, None) for t in writes),
             ]
-        for signature in overloads_of(defined.type) if defined.role != "object" else ():
-            if isinstance(signature, Callable):
-                typed += [(slot, CONTRAVARIANT, slot.written) for slot in signature.signature.slots if slot.symbols]
-                typed.append((signature.returns, COVARIANT, function.returns))
-            else:
-                typed.append((signature, COVARIANT, function.returns))
+        if defined.role != "object":
+            for signature in overloads_of(defined.type):
+                if isinstance(signature, Callable):
+                    typed += [
+                        (slot, CONTRAVARIANT, slot.written) for slot in signature.signature.slots if slot.symbols
+                    ]
+                    typed.append((signature.returns, COVARIANT, function.returns))
+                else:
+                    typed.append((signature, COVARIANT, function.returns))
         place = assignment or function
         member = Member(self._cls, name, kind, place.line, place.column, function)
         for type_, position, written in typed:

@@ -15,6 +15,7 @@ def descriptor_types(access: Access, cls: ClassDef, type_: Type) -> tuple[list[T
     # Its stub has a `__set__`, but a subclass of `cached_property` is as read-only as the original.
     if setter is not None and setter.full_name != "functools.cached_property":
         method = access.member(type_, "__set__")
-        for signature in overloads_of(method) if method else ():
-            written += signature.signature.slots[-1:] if isinstance(signature, Callable) else [signature]
+        if method:
+            for signature in overloads_of(method):
+                written += signature.signature.slots[-1:] if isinstance(signature, Callable) else [signature]
     return [read or type_], written

@@ -209,5 +209,6 @@ class Finder:
 
 def _mapped(places: Mapping[str, Sequence[str]], parts: list[str]) -> Iterator[str]:
     """Where a table of package names puts a name, by its longest start first."""
-    for count in range(len(parts), 0, -1) if places else ():
-        yield from (os.path.join(place, *parts[count:]) for place in places.get(".".join(parts[:count]), ()))
+    if places:
+        for count in range(len(parts), 0, -1):
+            yield from (os.path.join(place, *parts[count:]) for place in places.get(".".join(parts[:count]), ()))

@@ -60,13 +60,14 @@ class Installs:
                 self._map(name, path)
             if not entries and "editable" in finder[1]:  # such as meson-python's, which builds on import
                 self._add_editable_projects(site)
-        for function, arguments in _calls(_parse(line)) if "path" in line or "addsitedir" in line else ():
-            path = _literal(arguments[-1])
-            if isinstance(path, str) and os.path.isabs(path) and "\0" not in path:
-                if function == "addsitedir":  # as in the environment that `uv run --with` lays over another
-                    self.add_site(os.path.normpath(path))
-                elif function in ("insert", "append"):
-                    self.roots.append(os.path.normpath(path))
+        if "path" in line or "addsitedir" in line:
+            for function, arguments in _calls(_parse(line)):
+                path = _literal(arguments[-1])
+                if isinstance(path, str) and os.path.isabs(path) and "\0" not in path:
+                    if function == "addsitedir":  # as in the environment that `uv run --with` lays over another
+                        self.add_site(os.path.normpath(path))
+                    elif function in ("insert", "append"):
+                        self.roots.append(os.path.normpath(path))
 
     def _add_editable_projects(self, site: str) -> None:
         """Whatever the build backend, the installer records which folder it was given."""
@@ -109,8 +110,9 @@ def _finder_entries(source: str) -> Iterator[tuple[object, object]]:
         elif function == "install":
             tables.append(_literal(arguments[0]))
     for table in tables:
-        for name, paths in table.items() if isinstance(table, dict) else ():
-            yield from ((name, path) for path in (paths if isinstance(paths, list) else [paths]))
+        if isinstance(table, dict):
+            for name, paths in table.items():
+                yield from ((name, path) for path in (paths if isinstance(paths, list) else [paths]))
 
 
 def _calls(tree: ast.Module) -> Iterator[tuple[str, list[ast.expr]]]:

@@ -82,8 +82,9 @@ def _dependency_paths(document: TomlDocument) -> Iterator[object]:
         *document.table("tool", "pdm", "dev-dependencies").values(),
     ]
     for requirements in requirement_lists:
-        for requirement in requirements if isinstance(requirements, list) else ():
-            yield from _PDM_PATH.findall(str(requirement))
+        if isinstance(requirements, list):
+            for requirement in requirements:
+                yield from _PDM_PATH.findall(str(requirement))
 
 
 def _expand(files: Files, folder: str, globs: list[object]) -> set[str]:

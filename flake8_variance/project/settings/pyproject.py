@@ -74,15 +74,16 @@ class Settings:
         own = self.document.get("tool", "variance")
         if own is not None:
             return self.folder, own
-        for folder in self.outer_projects if self.pyproject else ():
-            path = os.path.join(folder, "pyproject.toml")
-            text = self._files.text(path).replace("\0", "")
-            if "variance" in text:
-                # A broken file matters only if it was meant to hold our settings.
-                is_ours = re.search(r"\btool\W+variance\b", text)
-                table = (load if is_ours else load_hint)(self._files, path).get("tool", "variance")
-                if table is not None:
-                    return folder, table
+        if self.pyproject:
+            for folder in self.outer_projects:
+                path = os.path.join(folder, "pyproject.toml")
+                text = self._files.text(path).replace("\0", "")
+                if "variance" in text:
+                    # A broken file matters only if it was meant to hold our settings.
+                    is_ours = re.search(r"\btool\W+variance\b", text)
+                    table = (load if is_ours else load_hint)(self._files, path).get("tool", "variance")
+                    if table is not None:
+                        return folder, table
         return self.folder, {}
 
     def _version_of_workspace(self) -> Version | None:

@@ -77,12 +77,13 @@ class Cache:
                     status = entry.stat(follow_symlinks=False)
                     entries.append((status.st_mtime_ns, status.st_size + _BLOCK, entry.path))
         used = sum(size for _, size, _ in entries)
-        for _, size, path in sorted(entries) if used + needed > self._max_bytes else ():
-            if used + needed <= self._max_bytes * 3 // 4:
-                break
-            with suppress(OSError):
-                os.unlink(path)
-            used -= size
+        if used + needed > self._max_bytes:
+            for _, size, path in sorted(entries):
+                if used + needed <= self._max_bytes * 3 // 4:
+                    break
+                with suppress(OSError):
+                    os.unlink(path)
+                used -= size
         return self._max_bytes - used
 
 

@@ -83,13 +83,14 @@ def _unknown(problem: str) -> Offer:
 
 def why_unhashable(types: TypeSystem, source: Type) -> str:
     """Python takes `__hash__` from a class that compares by value and does not define it. No stub shows that."""
-    for cls in types.lineage(source.cls) if isinstance(source, Instance) else ():
-        symbols, record = cls.scope.namespace.symbols, types.record(cls)
-        if "__hash__" in symbols or cls.module.is_stub:
-            break
-        if record.library and record.generates and not record.options.isdisjoint(("eq", "unsafe_hash")):
-            is_hashable = types.member(source, "__hash__") is not NONE
-            return "" if is_hashable else f"'{cls.name}' is {article(record.library.name)} that is not frozen"
-        if "__eq__" in symbols:
-            return f"'{cls.name}' defines '__eq__' without '__hash__'"
+    if isinstance(source, Instance):
+        for cls in types.lineage(source.cls):
+            symbols, record = cls.scope.namespace.symbols, types.record(cls)
+            if "__hash__" in symbols or cls.module.is_stub:
+                break
+            if record.library and record.generates and not record.options.isdisjoint(("eq", "unsafe_hash")):
+                is_hashable = types.member(source, "__hash__") is not NONE
+                return "" if is_hashable else f"'{cls.name}' is {article(record.library.name)} that is not frozen"
+            if "__eq__" in symbols:
+                return f"'{cls.name}' defines '__eq__' without '__hash__'"
     return ""
