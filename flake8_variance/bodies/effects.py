@@ -18,17 +18,17 @@ from typing import NamedTuple
 from ..link.names.definitions import Module
 from ..link.types.model import Type
 from ..syntax.paths import NodePath, walk
-from .functions import Function, Functions, Target
+from .functions import FunctionBody, Functions, Target
 from .index import SearchScope
 from .origins import Origin, origins
 from .scopes import default_nodes, own_scope, receiving
 from .shapes import Accepts, Layer, Shape, accepts, shape_of
-from .uses import CHANGES, Handover, Kind, Use, Uses, shown, use_of
+from .uses import CHANGES, Handover, Kind, Uses, ValueUse, shown, use_of
 
-__all__ = ["CHANGES", "Effect", "Effects", "Fact", "Kind", "Pass", "Place", "Step"]
+__all__ = ["CHANGES", "BodyPlace", "Effect", "EffectStep", "Effects", "Fact", "Kind", "Pass"]
 
 
-class Place(NamedTuple):
+class BodyPlace(NamedTuple):
     module: Module
     path: NodePath
 
@@ -37,7 +37,7 @@ class Place(NamedTuple):
         return getattr(self.path.node, "lineno", 1)
 
 
-class Step(NamedTuple):
+class EffectStep(NamedTuple):
     module: Module
     path: NodePath
     function: str
@@ -53,15 +53,15 @@ class Fact:
     kind: Kind
     level: int  # 0 for the container, 1 for its items or a mapping's values
     accepts: Accepts
-    step: Step
+    step: EffectStep
     rest: Fact | None = None  # the callee's fact, if the step is a call
     length: int = 1
-    value: Place | None = None  # what a function puts in
+    value: BodyPlace | None = None  # what a function puts in
     value_depth: int = 0  # 1 if it puts in the items of that
     source: tuple[str, int] | None = None  # the parameter that the caller fills it through, and the depth in that
 
-    def steps(self) -> list[Step]:
-        found: list[Step] = []
+    def steps(self) -> list[EffectStep]:
+        found: list[EffectStep] = []
         fact: Fact | None = self
         while fact:
             found.append(fact.step)
@@ -69,7 +69,7 @@ class Fact:
         return found
 
     @property
-    def root(self) -> Step:
+    def root(self) -> EffectStep:
         return self.steps()[-1]
 
     @property
@@ -84,8 +84,8 @@ class Fact:
 class Pass(NamedTuple):
     """One layer of the value, as it is handed to a function whose body was read."""
 
-    at: Place  # the argument
-    callee: Function
+    at: BodyPlace  # the argument
+    callee: FunctionBody
     parameter: str
     level: int
     depth: int  # of that layer in the argument
@@ -111,7 +111,7 @@ class _Flow:
     module: Module
     start: NodePath
     shape: Shape
-    function: Function | None  # if it starts at a parameter
+    function: FunctionBody | None  # if it starts at a parameter
     facts: dict[Hashable, Fact] = field(default_factory=dict)
     passes: list[Pass] = field(default_factory=list)
     is_solved: bool = False
@@ -132,16 +132,16 @@ class Effects:
         self.functions = Functions(scope)
         self._system = scope.analysis.types
         self._flows: dict[tuple[ast.AST, Shape], _Flow] = {}
-        self._new_results: dict[Function, bool] = {}
+        self._new_results: dict[FunctionBody, bool] = {}
 
-    def of_parameter(self, function: Function, name: str, type_: Type | None = None) -> Effect:
+    def of_parameter(self, function: FunctionBody, name: str, type_: Type | None = None) -> Effect:
         """Of this one body. `type_` is what is passed, if the annotation is not to say."""
         start = function.parameter(name)
         assert start is not None, f"{function.name} has no parameter {name}"
         shape = shape_of(self._system, type_ or self.declared(function, name))
         return self._solved(self._flow(function.module, start, shape, function))
 
-    def is_only_read_here(self, function: Function, name: str) -> bool:
+    def is_only_read_here(self, function: FunctionBody, name: str) -> bool:
         """As far as its own body tells. That opens no callee, and searches for no override."""
         start, shape = function.parameter(name), shape_of(self._system, self.declared(function, name))
         assert start is not None
@@ -149,7 +149,7 @@ class Effects:
             use.accepts == "read-only" for use in Uses(self.scope.types(function.module), start, shape).found
         )
 
-    def declared(self, function: Function, name: str) -> Type:
+    def declared(self, function: FunctionBody, name: str) -> Type:
         """The type of a parameter, as the body sees it."""
         start, types = function.parameter(name), self.scope.types(function.module)
         assert start is not None and isinstance(start.node, ast.arg)
@@ -168,7 +168,7 @@ class Effects:
         """Of an expression or a parameter, at the levels that the shape has."""
         return self._solved(self._flow(module, start, shape, None))
 
-    def _flow(self, module: Module, start: NodePath, shape: Shape, function: Function | None) -> _Flow:
+    def _flow(self, module: Module, start: NodePath, shape: Shape, function: FunctionBody | None) -> _Flow:
         return self._flows.setdefault((start.node, shape), _Flow(module, start, shape, function))
 
     def _solved(self, flow: _Flow) -> Effect:
@@ -244,7 +244,7 @@ class Effects:
             accepted[depth] = accepts(self._system, declared, handover.shape, depth) if declared else "anything"
             if accepted[depth] != "concrete" and self.functions.is_declared_elsewhere(callee):
                 accepted[depth] = uses.declared_for(handover, depth)
-            place = Place(flow.module, argument)
+            place = BodyPlace(flow.module, argument)
             flow.passes.append(
                 Pass(place, callee, parameter.arg, layer.level, depth, accepted[depth], handover.shape)
             )
@@ -269,7 +269,7 @@ class Effects:
 
     # Whether a container is new
 
-    def returns_new(self, function: Function) -> bool:
+    def returns_new(self, function: FunctionBody) -> bool:
         """Whether each result is a container that nobody else holds, or a constant."""
         if function not in self._new_results:
             self._settle_new(function)
@@ -280,9 +280,9 @@ class Effects:
         callees = self._makers(module, path, None)
         return callees is not None and all(map(self.returns_new, callees))
 
-    def _settle_new(self, start: Function) -> None:
+    def _settle_new(self, start: FunctionBody) -> None:
         """The greatest fixpoint: a result is new unless a chain of calls leads to one that is not."""
-        callers: dict[Function, list[Function]] = {start: []}
+        callers: dict[FunctionBody, list[FunctionBody]] = {start: []}
         pending, shared = [start], []
         for function in pending:
             callees = [] if function in self._new_results else self._makers_of_result(function)
@@ -298,10 +298,10 @@ class Effects:
                 self._new_results[function] = False
                 shared += callers[function]
 
-    def _makers_of_result(self, function: Function) -> list[Function] | None:
+    def _makers_of_result(self, function: FunctionBody) -> list[FunctionBody] | None:
         if function.obstacle or "cached" in function.roles or own_scope(function.node).is_generator:
             return None
-        found: list[Function] = []
+        found: list[FunctionBody] = []
         for path in walk(function.path):
             if isinstance(path.node, ast.Return) and path.node.value and _function_node(path) is function.node:
                 makers = self._makers(function.module, NodePath(path.node.value, path), function)
@@ -310,7 +310,7 @@ class Effects:
                 found += makers
         return found
 
-    def _makers(self, module: Module, value: NodePath, returning: Function | None) -> list[Function] | None:
+    def _makers(self, module: Module, value: NodePath, returning: FunctionBody | None) -> list[FunctionBody] | None:
         """The functions whose results it may be, if it is otherwise new."""
         types, found = self.scope.types(module), []
         for path, depth in origins(types, Origin(value, 0)):
@@ -330,7 +330,7 @@ class Effects:
                 return None
         return found
 
-    def _is_shared(self, module: Module, made: NodePath, value: NodePath, returning: Function | None) -> bool:
+    def _is_shared(self, module: Module, made: NodePath, value: NodePath, returning: FunctionBody | None) -> bool:
         if isinstance(made.node, ast.Constant):
             return False
         assert isinstance(made.node, ast.expr)
@@ -361,15 +361,15 @@ def _followed(shape: Shape) -> list[tuple[int, Layer]]:
     return [(depth, layer) for depth, layer in enumerate(shape) if layer.level is not None]
 
 
-def _fact(flow: _Flow, use: Use, rest: Fact | None = None) -> Fact:
+def _fact(flow: _Flow, use: ValueUse, rest: Fact | None = None) -> Fact:
     name = flow.function.name if flow.function else getattr(_function_node(flow.start), "name", "")
-    step, length = Step(flow.module, use.at, name, use.text), rest.length + 1 if rest else 1
+    step, length = EffectStep(flow.module, use.at, name, use.text), rest.length + 1 if rest else 1
     value, depth, source = None, 0, None
     if use.origin and use.kind is Kind.FILLED_BY_CALLER:
         assert isinstance(use.origin.path.node, ast.arg)
         source = use.origin.path.node.arg, use.origin.depth
     elif use.origin:
-        value, depth = Place(flow.module, use.origin.path), use.origin.depth
+        value, depth = BodyPlace(flow.module, use.origin.path), use.origin.depth
     elif rest and use.kind is Kind.FILLED:
         value, depth = rest.value, rest.value_depth
     return Fact(use.kind, use.level, use.accepts, step, rest, length, value, depth, source)

@@ -18,7 +18,7 @@ _ACCESSORS = {"getter": "property", "setter": "setter", "deleter": "deleter"}
 
 
 @dataclass(eq=False, slots=True)
-class Function:
+class FunctionBody:
     """One `def`. It exists once, and is compared by identity."""
 
     module: Module
@@ -62,7 +62,7 @@ class Function:
 
 
 class Target(NamedTuple):
-    function: Function
+    function: FunctionBody
     is_bound: bool  # the call does not spell its first argument
 
 
@@ -78,9 +78,9 @@ class Functions:
     def __init__(self, scope: SearchScope) -> None:
         self._scope = scope
         self._analysis = scope.analysis
-        self._functions: dict[tuple[Module, int], Function | None] = {}
+        self._functions: dict[tuple[Module, int], FunctionBody | None] = {}
 
-    def at(self, module: Module, line: int) -> Function | None:
+    def at(self, module: Module, line: int) -> FunctionBody | None:
         """The one whose `def` is on a line. Raises `SourceError` if the module is broken."""
         if (module, line) not in self._functions:
             paths = walk_lines(self._analysis.document(module).tree, [line])
@@ -92,7 +92,7 @@ class Functions:
             self._functions[module, line] = next(found, None)
         return self._functions[module, line]
 
-    def _read(self, module: Module, node: FunctionNode, path: NodePath) -> Function:
+    def _read(self, module: Module, node: FunctionNode, path: NodePath) -> FunctionBody:
         types, roles, unknown = self._scope.types(module), set(), ""
         for decorator in node.decorator_list:
             head = decorator.func if isinstance(decorator, ast.Call) else decorator
@@ -107,7 +107,7 @@ class Functions:
             p.node for p in path.ancestors() if isinstance(p.node, FunctionNode | ast.ClassDef | ast.Module)
         )
         cls = types.class_around(path) if isinstance(around, ast.ClassDef) else None
-        return Function(module, node, path, cls, frozenset(roles), unknown)
+        return FunctionBody(module, node, path, cls, frozenset(roles), unknown)
 
     def _only_marks(self, decorator: Definition | None) -> bool:
         """Whether it hands its function back, and does no more than set attributes on it."""
@@ -121,7 +121,7 @@ class Functions:
         is_returned = isinstance(last, ast.Return) and last.value is not None and dotted(last.value) == name
         return is_returned and all(map(_sets_a_constant, marks))
 
-    def definitions(self, owner: ClassDef | Module, name: str) -> list[Function]:
+    def definitions(self, owner: ClassDef | Module, name: str) -> list[FunctionBody]:
         """Each `def` of a name in a class or a module, with its overloads and those in its stub or beside it."""
         twin = self._analysis.twin(owner) if isinstance(owner, ClassDef) else self._analysis.twin_module(owner)
         found = []
@@ -131,7 +131,7 @@ class Functions:
             found += [self.at(scope.module, binding.line) for binding in bindings if isinstance(binding, Signature)]
         return list(filter(None, found))
 
-    def is_declared_elsewhere(self, function: Function) -> bool:
+    def is_declared_elsewhere(self, function: FunctionBody) -> bool:
         """Whether its callers go by overloads, a stub or a type comment, and not by its own annotations."""
         if any(node.type_comment for node in (function.node, *arguments_of(function.node))):
             return True
@@ -193,7 +193,7 @@ class Functions:
         return _running(self.definitions(owner, name), on_instance)
 
 
-def _running(functions: list[Function], on_instance: bool) -> Callees:
+def _running(functions: list[FunctionBody], on_instance: bool) -> Callees:
     bodies = [f for f in functions if "overload" not in f.roles and not f.module.is_stub]
     if not bodies or any(f.roles & {"property", "cached_property"} for f in bodies):
         return _UNREADABLE

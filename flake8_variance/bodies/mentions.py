@@ -8,7 +8,7 @@ from ..analysis import Analysis
 from ..link.names.definitions import ClassDef, FunctionDef, Module
 from ..syntax.document import FunctionNode
 from ..syntax.paths import NodePath, walk_lines
-from .functions import Function
+from .functions import FunctionBody
 from .library import names_in
 from .types import ExpressionTypes
 from .words import Test
@@ -33,7 +33,7 @@ class Mentions:
         self._search = search
         self._idle: set[tuple[Module, str, Test]] = set()  # where a word is no value, whatever it stands for
 
-    def is_used_as_value(self, subject: Function | ClassDef) -> bool:
+    def is_used_as_value(self, subject: FunctionBody | ClassDef) -> bool:
         test: Test
         if isinstance(subject, ClassDef):
             names, test, is_local = [subject.name], _may_be_class_value, subject.is_local
@@ -52,7 +52,7 @@ class Mentions:
         return False
 
     def _is_value_in(
-        self, module: Module, subject: Function | ClassDef, name: str, test: Test, names: list[str]
+        self, module: Module, subject: FunctionBody | ClassDef, name: str, test: Test, names: list[str]
     ) -> bool:
         """It adds to `names` those under which the module imports the word."""
         document, types = self._analysis.document(module), ExpressionTypes(self._analysis, module)
@@ -93,7 +93,7 @@ def _may_be_class_value(word: re.Match[str]) -> bool:
     return not is_type and _may_be_value(word)
 
 
-def _is_value(subject: Function | ClassDef, types: ExpressionTypes, path: NodePath) -> bool:
+def _is_value(subject: FunctionBody | ClassDef, types: ExpressionTypes, path: NodePath) -> bool:
     if not isinstance(subject, ClassDef):
         return not _is_called(path)
     while isinstance(path.parent.node, ast.Tuple | ast.List | ast.keyword) or (
@@ -118,7 +118,7 @@ def _is_called(path: NodePath) -> bool:
     return isinstance(path.parent.node, ast.Call) and path.parent.node.func is path.node
 
 
-def _may_be(subject: Function | ClassDef, module: Module, types: ExpressionTypes, path: NodePath) -> bool:
+def _may_be(subject: FunctionBody | ClassDef, module: Module, types: ExpressionTypes, path: NodePath) -> bool:
     """By full names, so that a stub's definition and its module's are one."""
     node = path.node
     assert isinstance(node, ast.Name | ast.Attribute)

@@ -38,7 +38,7 @@ class Kind(Enum):
 CHANGES = (Kind.REARRANGED, Kind.FILLED_BY_CALLER, Kind.FILLED)
 
 
-class Use(NamedTuple):
+class ValueUse(NamedTuple):
     kind: Kind
     level: int
     accepts: Accepts
@@ -61,19 +61,19 @@ def shown(node: ast.AST) -> str:
 
 def use_of(
     layer: Layer, kind: Kind, accepted: Accepts, at: NodePath, text: str, origin: Origin | None = None
-) -> Use:
+) -> ValueUse:
     """What happens to a copy leaves the original alone, but may need its class."""
     assert layer.level is not None
     if layer.is_copy and kind is not Kind.READ:
         kind, origin = Kind.READ if accepted == "read-only" else Kind.NEEDS_CLASS, None
         text = text.replace(" it", " a copy of it", 1)
-    return Use(kind, layer.level, accepted, at, text, origin)
+    return ValueUse(kind, layer.level, accepted, at, text, origin)
 
 
 class Uses:
     def __init__(self, types: ExpressionTypes, start: NodePath, shape: Shape) -> None:
         """`start` is a parameter, a name that is assigned, or an expression that is read."""
-        self.found: list[Use] = []
+        self.found: list[ValueUse] = []
         self.handovers: list[Handover] = []
         self.assigned: dict[ast.AST, Shape] = {}  # each name, attribute or item that is given the value
         self._types = types
@@ -97,7 +97,7 @@ class Uses:
             return "anything"
         return accepts(self._types.system, expected, handover.shape, depth)
 
-    def fills(self, layer: Layer, at: NodePath, given: Origin | None) -> list[Use]:
+    def fills(self, layer: Layer, at: NodePath, given: Origin | None) -> list[ValueUse]:
         """To put its own items back only rearranges it."""
         if layer.level is None:
             return []

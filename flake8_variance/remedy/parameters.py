@@ -12,7 +12,7 @@ from functools import cache, partial
 
 from ..analysis import Analysis
 from ..bodies.effects import Effects
-from ..bodies.functions import Function
+from ..bodies.functions import FunctionBody
 from ..bodies.index import SearchScope
 from ..bodies.library import standard_name
 from ..bodies.mentions import Mentions
@@ -48,7 +48,7 @@ _RARELY_EXTENDED = frozenset({"builtins.bool", "builtins.bytes", "builtins.int",
 class Retype:
     """The remedy for one parameter."""
 
-    function: Function
+    function: FunctionBody
     parameter: ast.arg
     retyping: Retyping
     fix: Fix
@@ -101,7 +101,7 @@ class _Parameters:
         self._analysis = analysis
         self._types = analysis.types
         self._module = module
-        self._verdicts: dict[Function | ClassDef, bool] = {}
+        self._verdicts: dict[FunctionBody | ClassDef, bool] = {}
         search = partial(_search, analysis, words, module)
         self._effects = Effects(SearchScope(analysis, cache(partial(search, _may_extend))))
         self._retyper = Retyper(self._effects)
@@ -121,7 +121,7 @@ class _Parameters:
                     if remedy:
                         yield remedy
 
-    def _remedy(self, function: Function, parameter: ast.arg) -> Retype | None:
+    def _remedy(self, function: FunctionBody, parameter: ast.arg) -> Retype | None:
         if function.obstacle or not function.roles <= _PLAIN_ROLES or "overload" in function.roles:
             return None
         layers = self._layers_of(function, parameter)
@@ -143,7 +143,7 @@ class _Parameters:
 
     # Whether variance can bite
 
-    def _layers_of(self, function: Function, parameter: ast.arg) -> int:
+    def _layers_of(self, function: FunctionBody, parameter: ast.arg) -> int:
         if parameter not in self._layers:
             self._layers[parameter] = self._layers_to_change(self._effects.declared(function, parameter.arg))
         return self._layers[parameter]
@@ -201,12 +201,12 @@ class _Parameters:
 
     # Whether anything else rests on the signature
 
-    def _has_dependants(self, function: Function) -> bool:
+    def _has_dependants(self, function: FunctionBody) -> bool:
         if function not in self._verdicts:
             self._verdicts[function] = self._is_special(function) or self._is_value(function)
         return self._verdicts[function] or (function.cls is not None and self._is_inspected(function.cls))
 
-    def _is_special(self, function: Function) -> bool:
+    def _is_special(self, function: FunctionBody) -> bool:
         name, cls = function.node.name, function.cls
         has_no_body = function.module.is_stub or "overload" in function.roles
         if (
@@ -237,7 +237,7 @@ class _Parameters:
             )
         return self._verdicts[cls]
 
-    def _may_be_overridden(self, function: Function) -> bool:
+    def _may_be_overridden(self, function: FunctionBody) -> bool:
         """By the project's users. A constructor counts, since an injector may go by its types."""
         cls, types = function.cls, self._effects.scope.types(function.module)
         if cls is None or is_private(function.node.name):

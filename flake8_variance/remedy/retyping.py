@@ -10,7 +10,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ..bodies.effects import Effects
-from ..bodies.functions import Function
+from ..bodies.functions import FunctionBody
 from ..bodies.shapes import accepts, shape_of
 from ..errors import SourceError
 from ..link.names.definitions import Special, full_name
@@ -25,7 +25,7 @@ _UNIONS = (Special("Optional"), Special("Union"))
 
 
 class Swap(NamedTuple):
-    function: Function
+    function: FunctionBody
     parameter: ast.arg
     span: Span  # of the `list` in `list[X]`
     name: str  # as `typing` calls what takes its place
@@ -33,14 +33,14 @@ class Swap(NamedTuple):
 
 class Retyping(NamedTuple):
     swaps: tuple[Swap, ...]
-    family: tuple[Function, ...]  # all that were held to the new type, changed or not
+    family: tuple[FunctionBody, ...]  # all that were held to the new type, changed or not
     texts: dict[ast.arg, str]  # each annotation as it will read
 
     def text(self, parameter: ast.arg) -> str:
         return self.texts[parameter]
 
 
-_Wish = tuple[Function, str, int]  # a parameter, and how many of its layers are to change
+_Wish = tuple[FunctionBody, str, int]  # a parameter, and how many of its layers are to change
 
 
 class _Link(NamedTuple):
@@ -61,7 +61,7 @@ class Retyper:
         self._analysis = effects.scope.analysis
         self._links: dict[_Wish, _Link | Obstacle] = {}
 
-    def read_only(self, function: Function, name: str, layers: int = 1) -> Retyping | Obstacle:
+    def read_only(self, function: FunctionBody, name: str, layers: int = 1) -> Retyping | Obstacle:
         """The outermost `layers` containers of the parameter change."""
         pending = [(function, name, layers)]
         parts: dict[int, Retyping] = {}
@@ -82,7 +82,7 @@ class Retyper:
     def _read_link(self, wish: _Wish) -> None:
         """The answer holds for each relative that declares the same type."""
         function, name, layers = wish
-        relatives: list[tuple[Function, ast.arg]] = []
+        relatives: list[tuple[FunctionBody, ast.arg]] = []
         further: list[_Wish] = []
         link: _Link | Obstacle
         try:
@@ -97,7 +97,7 @@ class Retyper:
             if self._effects.declared(relative, parameter.arg) == declared:
                 self._links.setdefault((relative, parameter.arg, layers), link)
 
-    def family(self, function: Function) -> list[Function]:
+    def family(self, function: FunctionBody) -> list[FunctionBody]:
         """What must agree with it: its overloads and its stub, and the project's methods above and below it."""
         name, functions = function.node.name, self._effects.functions
         if function.cls is None:
@@ -114,7 +114,7 @@ class Retyper:
             raise SourceError(f"a related class binds '{name}' to something else")
         return list(dict.fromkeys([function, *(each for definitions in found for each in definitions)]))
 
-    def relatives(self, function: Function, name: str) -> Iterator[tuple[Function, ast.arg]]:
+    def relatives(self, function: FunctionBody, name: str) -> Iterator[tuple[FunctionBody, ast.arg]]:
         """Each with the parameter of that name, or else at that place."""
         if not self._analysis.owns(function.module):
             raise _Refused(f"'{function.name}' is not in this project")
@@ -130,10 +130,10 @@ class Retyper:
 
     def _retype(
         self,
-        model: Function,
+        model: FunctionBody,
         name: str,
         layers: int,
-        function: Function,
+        function: FunctionBody,
         parameter: ast.arg,
         pending: list[_Wish],
     ) -> list[Swap]:
@@ -159,7 +159,7 @@ class Retyper:
         return [Swap(function, parameter, span, name) for span, name in heads]
 
     def _heads(
-        self, function: Function, document: Document, offset: int, node: ast.expr, layers: int
+        self, function: FunctionBody, document: Document, offset: int, node: ast.expr, layers: int
     ) -> Iterator[tuple[Span, str]]:
         """Each mutable container in an annotation. A quoted one is a document of its own, at an offset."""
         head = node.value if isinstance(node, ast.Subscript) else node

@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..bodies import library
-from ..bodies.functions import Function, Functions
+from ..bodies.functions import FunctionBody, Functions
 from ..bodies.index import SearchScope
 from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, VariableDef
 from ..summary import Assignment, Call, Constant, Import, Namespace, Operation, spell
@@ -25,7 +25,7 @@ class ClassMember(NamedTuple):
     """What a class body binds to a name. It has no bodies if that is not a function, or is only a stub."""
 
     owner: ClassDef
-    bodies: tuple[Function, ...]
+    bodies: tuple[FunctionBody, ...]
     is_function: bool
 
 
@@ -171,7 +171,7 @@ class SourceIndex:
         owner = metaclass and self._types.owner(metaclass.cls, "__call__")
         return not owner or not owner.module.is_standard
 
-    def setters(self, cls: ClassDef, name: str) -> list[Function]:
+    def setters(self, cls: ClassDef, name: str) -> list[FunctionBody]:
         found = self.find(cls, name)
         if found is None or not found.bodies:
             return []
@@ -191,7 +191,7 @@ class SourceIndex:
     def is_kin(self, other: ClassDef, cls: ClassDef) -> bool:
         return not other.module.is_standard and (other in self.lineage(cls) or cls in self.lineage(other))
 
-    def _functions_of(self, definition: FunctionDef) -> list[Function]:
+    def _functions_of(self, definition: FunctionDef) -> list[FunctionBody]:
         """The bodies of a function, which for a stub are in the module beside it."""
         if any(
             isinstance(each, Assignment) for each in definition.scope.namespace.symbols.get(definition.name, ())
@@ -200,7 +200,7 @@ class SourceIndex:
         functions = self._functions.definitions(definition.scope.module, definition.name)
         return [each for each in functions if "overload" not in each.roles and not each.module.is_stub]
 
-    def _bodies(self, module: Module, statements: list[ast.stmt]) -> list[Function]:
+    def _bodies(self, module: Module, statements: list[ast.stmt]) -> list[FunctionBody]:
         found = (self._functions.at(module, each.lineno) for each in statements if isinstance(each, FunctionNode))
         return list(filter(None, found))
 

@@ -3,10 +3,10 @@
 import ast
 from collections.abc import Iterator
 
-from ..bodies.functions import Function
+from ..bodies.functions import FunctionBody
 from ..bodies.scopes import default_nodes, receiving
 from ..bodies.shapes import Layer, Shape
-from ..bodies.uses import Kind, Use, Uses
+from ..bodies.uses import Kind, Uses, ValueUse
 from ..link.types.model import Instance, free_variables
 from ..syntax.document import Span, code_words
 from ..syntax.paths import NodePath, arguments_of
@@ -42,8 +42,8 @@ class _Chain:
         self._analysis = inquiry.analysis
         self._shape = shape
         self._index = index
-        self._done: dict[Function, str] = {}
-        self.pending: list[tuple[Function, str]] = []
+        self._done: dict[FunctionBody, str] = {}
+        self.pending: list[tuple[FunctionBody, str]] = []
         self.edits: list[Edit] = []
         self.headings: list[tuple[str, Line]] = []
 
@@ -58,7 +58,7 @@ class _Chain:
         if callees.problem:
             raise Refused(f"its callee {callees.problem}", at)
 
-    def add(self, function: Function, name: str) -> None:
+    def add(self, function: FunctionBody, name: str) -> None:
         line = Line(function.module, function.node.lineno)
         if not self._inquiry.may_edit(function.module):
             raise Refused(f"'{function.name}' is not in this project", line)
@@ -73,7 +73,7 @@ class _Chain:
             elif self._done[relative] != parameter.arg:
                 raise Refused(f"'{relative.name}' would need two variables", line)
 
-    def _stored_in(self, function: Function, name: str) -> Iterator[tuple[int, int]]:
+    def _stored_in(self, function: FunctionBody, name: str) -> Iterator[tuple[int, int]]:
         """The position of each parameter that it is filled from, and the depth in that."""
         start, names = function.parameter(name), [argument.arg for argument in arguments_of(function.node)]
         assert start is not None
@@ -83,7 +83,7 @@ class _Chain:
             if fact.source:
                 yield names.index(fact.source[0]), fact.source[1]
 
-    def _follow(self, function: Function, parameter: ast.arg) -> None:
+    def _follow(self, function: FunctionBody, parameter: ast.arg) -> None:
         module, start = function.module, function.parameter(parameter.arg)
         assert start is not None
         if function.unknown_decorator:
@@ -119,7 +119,7 @@ class _Chain:
             except Refused:
                 self.hand_over(line_of(module, argument), argument.parent, argument.node)
 
-    def _narrows_something(self, function: Function, read: NodePath) -> bool:
+    def _narrows_something(self, function: FunctionBody, read: NodePath) -> bool:
         """Whether it is searched for an item, or gives its type to a local that is a container or is rebound."""
         if getattr(read.parent.node, "attr", "") in _SEARCHES:
             return True
@@ -140,7 +140,7 @@ class _Chain:
                 return True
         return False
 
-    def _is_spent(self, function: Function, use: Use) -> bool:
+    def _is_spent(self, function: FunctionBody, use: ValueUse) -> bool:
         """Whether it makes a copy, as `x + y` does, with which nothing is done that needs the wide items."""
         is_called = isinstance(use.at.node, ast.Attribute) and use.at.node.attr == "copy"
         if use.kind is not Kind.NEEDS_CLASS or not (is_called or isinstance(use.at.node, ast.BinOp)):
@@ -149,7 +149,7 @@ class _Chain:
         is_plain = all(each.accepts != "concrete" or each.kind is Kind.REARRANGED for each in uses.found)
         return is_plain and all(uses.declared_for(handover, 0) != "concrete" for handover in uses.handovers)
 
-    def _rewrite(self, function: Function, parameter: ast.arg, stored: set[tuple[int, int]]) -> None:
+    def _rewrite(self, function: FunctionBody, parameter: ast.arg, stored: set[tuple[int, int]]) -> None:
         module, line = function.module, Line(function.module, function.node.lineno)
         document, types = self._analysis.document(module), self._inquiry.scope.types(module)
         span = self._item_span(function, parameter, self._index)
@@ -182,7 +182,7 @@ class _Chain:
             declaration = f'{variable.name} = TypeVar("{variable.name}", bound="{bound}")'
             self.headings.append((f"{declaration} and def {function.node.name}({listed})", line))
 
-    def _item_span(self, function: Function, parameter: ast.arg, index: int) -> Span:
+    def _item_span(self, function: FunctionBody, parameter: ast.arg, index: int) -> Span:
         scope = function.cls.scope if function.cls else self._analysis.scope(function.module)
         found = mentions(self._analysis, scope, parameter.annotation) if parameter.annotation else []
         outer = [mention for mention in found if mention.level == 0 and mention.arguments]
@@ -191,7 +191,7 @@ class _Chain:
             raise Refused(f"the annotation of '{parameter.arg}' does not spell out one generic type", line)
         return outer[0].arguments[index]
 
-    def _variable(self, function: Function, bound: str) -> BoundedVariable:
+    def _variable(self, function: FunctionBody, bound: str) -> BoundedVariable:
         """In brackets, unless the target version lacks them or the signature has a variable of the old kind."""
         types = self._inquiry.scope.types(function.module)
         written = filter(None, [function.node.returns, *(each.annotation for each in arguments_of(function.node))])

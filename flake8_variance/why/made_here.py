@@ -3,7 +3,7 @@
 import ast
 
 from ..bodies.shapes import Layer, Shape, shape_of
-from ..bodies.uses import CHANGES, Handover, Kind, Use, Uses, shown
+from ..bodies.uses import CHANGES, Handover, Kind, Uses, ValueUse, shown
 from ..link.types.model import Instance, Type
 from ..relate.gaps import InvariantParameter, MappingKeys, MutableContainer
 from ..relate.reading import Reader
@@ -148,7 +148,7 @@ def _allows(inquiry: Inquiry, site: ErrorSite, read: NodePath, wide: Instance, d
     return fit and all(_callee_takes(inquiry, site, each, wide, len(containers)) for each in uses.handovers)
 
 
-def _use_fits(inquiry: Inquiry, use: Use, depth: int, narrow: Type, wide: Type) -> bool:
+def _use_fits(inquiry: Inquiry, use: ValueUse, depth: int, narrow: Type, wide: Type) -> bool:
     if use.level <= depth:
         return use.kind is Kind.READ or use.accepts != "concrete" or (use.kind in CHANGES and use.level == depth)
     member = getattr(use.at.node, "func", use.at.node)

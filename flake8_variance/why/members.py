@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterator
 
-from ..bodies.functions import Function
+from ..bodies.functions import FunctionBody
 from ..bodies.origins import given_to
 from ..bodies.uses import CHANGES
 from ..link.names.definitions import ClassDef, Module
@@ -83,7 +83,7 @@ class MemberErrors:
         around = {outer.node for outer in path.ancestors()}
         return any(function.node in around for function, _ in self._callees(transitively=True))
 
-    def _callees(self, transitively: bool) -> list[tuple[Function, str]]:
+    def _callees(self, transitively: bool) -> list[tuple[FunctionBody, str]]:
         site, effects = self._site, self._inquiry.effects
         if site.kind != "argument":
             return []

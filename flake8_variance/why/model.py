@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from ..bodies.functions import Function
+from ..bodies.functions import FunctionBody
 from ..link.names.definitions import ClassDef, Module
 from ..link.types.model import Type
 from ..relate.gaps import Gap
@@ -27,7 +27,7 @@ class ErrorSite(NamedTuple):
     gaps: tuple[Gap, ...]
     name: str = ""  # of the callee, the variable or the member
     subclass: ClassDef | None = None  # that overrides
-    receiver: tuple[Function, str] | None = None  # the parameter, if the value is in `**` and has no expression
+    receiver: tuple[FunctionBody, str] | None = None  # the parameter, if the value is in `**` and has no expression
 
 
 class Line(NamedTuple):
@@ -47,7 +47,7 @@ class Respelling(NamedTuple):
 
 
 class BoundedVariable(NamedTuple):
-    function: Function
+    function: FunctionBody
     name: str
     bound: str
     in_brackets: bool

@@ -9,10 +9,10 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import NamedTuple
 
-from ..bodies.functions import Function
+from ..bodies.functions import FunctionBody
 from ..bodies.scopes import dotted, receiving
 from ..bodies.shapes import SEQUENCE, Family, Layer, Shape, accepts, shape_of
-from ..bodies.uses import CHANGES, Handover, Kind, Use, Uses, shown
+from ..bodies.uses import CHANGES, Handover, Kind, Uses, ValueUse, shown
 from ..link.names.definitions import AliasDef, ClassDef, Module, is_private
 from ..link.types.model import Callable as CallableType
 from ..link.uses.model import COUNTERPARTS
@@ -33,7 +33,7 @@ _MAX_LISTED = 3
 
 class Refused(Exception):
     def __init__(
-        self, reason: str, line: Line | None = None, use: Use | None = None, advice: Suggestion | None = None
+        self, reason: str, line: Line | None = None, use: ValueUse | None = None, advice: Suggestion | None = None
     ) -> None:
         self.reason, self.line, self.use = reason, line, use
         self.advice = advice  # what would do, if the reason turned out not to matter
@@ -63,7 +63,7 @@ class ReadOnlyChain:
     def of_value(self, module: Module, path: NodePath, shape: Shape) -> "ReadOnlyChain":
         return self._run(partial(self._value, module, path, shape))
 
-    def of_parameter(self, function: Function, name: str, shape: Shape) -> "ReadOnlyChain":
+    def of_parameter(self, function: FunctionBody, name: str, shape: Shape) -> "ReadOnlyChain":
         return self._run(partial(self._parameter, function, name, shape))
 
     def of_member(self, cls: ClassDef, name: str, shape: Shape) -> "ReadOnlyChain":
@@ -71,7 +71,7 @@ class ReadOnlyChain:
         is_attribute = all(isinstance(binding, Assignment) for binding in bindings_of(cls, name))
         return self._run(partial(self._field if is_attribute else self._result, cls, name, shape))
 
-    def of_callback(self, function: Function, name: str, shape: Shape) -> "ReadOnlyChain":
+    def of_callback(self, function: FunctionBody, name: str, shape: Shape) -> "ReadOnlyChain":
         """The result of a parameter that is a `Callable`."""
         return self._run(partial(self._callback, function, name, shape))
 
@@ -131,7 +131,7 @@ class ReadOnlyChain:
             if taken != {"read-only"}:
                 self._hand_over(module, handover, must_change="concrete" in taken)
 
-    def _note_doubt(self, module: Module, use: Use) -> None:
+    def _note_doubt(self, module: Module, use: ValueUse) -> None:
         """Neither printing a value nor telling it from an unrelated class rests on which container it is."""
         match use.at.node:
             case ast.Call(ast.Name("isinstance"), [_, tested]):
@@ -144,7 +144,7 @@ class ReadOnlyChain:
         if use.text != "formats it" and self.doubt is None:
             self.doubt = refusal_of(module, use)
 
-    def _goes_to_declaration(self, module: Module, use: Use, uses: Uses) -> bool:
+    def _goes_to_declaration(self, module: Module, use: ValueUse, uses: Uses) -> bool:
         """Whether it is assigned to a local or a field, which is then retyped too."""
         target, statement, types = use.at.node, use.at.parent.node, self._inquiry.scope.types(module)
         shape = uses.assigned.get(target)
@@ -231,7 +231,7 @@ class ReadOnlyChain:
 
     # Places
 
-    def _parameter(self, function: Function, name: str, shape: Shape) -> None:
+    def _parameter(self, function: FunctionBody, name: str, shape: Shape) -> None:
         if not self._inquiry.may_edit(function.module):
             raise Refused(f"'{function.name}' is not in this project", Line(function.module, function.node.lineno))
         for relative, parameter in self._inquiry.retyper.relatives(function, name):
@@ -323,7 +323,7 @@ class ReadOnlyChain:
                 follow = self._value if read.classes else self._possible_value
                 self._later(follow, read.module, result.parent if is_awaited else result, shape)
 
-    def _callback(self, function: Function, name: str, shape: Shape) -> None:
+    def _callback(self, function: FunctionBody, name: str, shape: Shape) -> None:
         module, start, types = function.module, function.parameter(name), self._inquiry.scope.types(function.module)
         assert start is not None
         local, line = types.names.lookup(name, start), line_of(module, start)
@@ -427,7 +427,7 @@ def _from_the_top(shape: Shape) -> Shape:
     )
 
 
-def refusal_of(module: Module, use: Use) -> Refused:
+def refusal_of(module: Module, use: ValueUse) -> Refused:
     subject = scope_name(use.at).rpartition(".")[2]
     subject = scope_name(use.at).removesuffix(".__init__") if subject == "__init__" else subject
     return Refused(f"'{subject or module.name}' {use.text}", line_of(module, use.at), use)

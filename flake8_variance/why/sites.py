@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..bodies.functions import Function
+from ..bodies.functions import FunctionBody
 from ..bodies.scopes import default_nodes, dotted
 from ..bodies.uses import shown
 from ..errors import VarianceError
@@ -42,7 +42,7 @@ class _Candidate(NamedTuple):
     name: str
     declared: list[Type]  # one for each overload
     is_unpacked: bool = False  # the value is one of those in `*` or `**`
-    receiver: tuple[Function, str] | None = None
+    receiver: tuple[FunctionBody, str] | None = None
 
 
 class Sites:

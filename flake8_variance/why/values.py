@@ -8,7 +8,7 @@ import ast
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..bodies.effects import Fact, Place, Step
+from ..bodies.effects import BodyPlace, EffectStep, Fact
 from ..bodies.scopes import dotted
 from ..bodies.shapes import Layer, Shape, shape_of
 from ..bodies.uses import CHANGES, Kind, shown
@@ -58,9 +58,11 @@ class ValueErrors:
         self._gaps = gaps
         self._shape = shape_for(inquiry, site.given, gaps)
         self._reader = Reader(inquiry.analysis, site.module, "")
-        self._start = Place(site.module, site.path)
+        self._start = BodyPlace(site.module, site.path)
         if site.receiver:
-            self._start = Place(site.receiver[0].module, site.receiver[0].parameter(site.receiver[1]) or site.path)
+            self._start = BodyPlace(
+                site.receiver[0].module, site.receiver[0].parameter(site.receiver[1]) or site.path
+            )
         self._facts = inquiry.effects.of_shape(*self._start, self._shape).facts
         self._subject = f"'{site.name}'" if site.kind == "argument" else "the code after it"
 
@@ -308,7 +310,7 @@ class ValueErrors:
         return Diagnosis("unproven", reason, line, Suggestion("container", text))
 
 
-def _line(step: Step) -> Line:
+def _line(step: EffectStep) -> Line:
     return Line(step.module, step.line)
 
 

@@ -11,7 +11,7 @@ does. It gets stand-ins too, and the closures that it builds are not run: they a
 import ast
 from collections.abc import Callable
 
-from ...bodies.functions import Function
+from ...bodies.functions import FunctionBody
 from ...bodies.scopes import dotted, own_scope
 from ...lattice import COVARIANT
 from ...link.names.definitions import FunctionDef
@@ -58,7 +58,7 @@ class FunctionCalls:
         results = [self._run(node, callee, body, arguments) for body in self._source.functions(function)]
         return merged(results) if results else machine.unknown_call(node, callee, arguments)
 
-    def _run(self, node: ast.AST, callee: Symbol, function: Function, arguments: CallArguments) -> Values:
+    def _run(self, node: ast.AST, callee: Symbol, function: FunctionBody, arguments: CallArguments) -> Values:
         machine, plain = self._machine, only(Closure(function.node, function.module))
         if function.unknown_decorator and (wrapper := self._decorated(function, plain)):
             return machine.call(node, wrapper, arguments)
@@ -68,7 +68,7 @@ class FunctionCalls:
             result |= only(Shared(f"the cache of {callee.name}()"))
         return result | machine.unknown_call(node, callee, arguments) if function.unknown_decorator else result
 
-    def _decorated(self, function: Function, values: Values) -> Values:
+    def _decorated(self, function: FunctionBody, values: Values) -> Values:
         """What its decorators make of it. Nothing if that may have a state, which would last from call to call."""
         decorators = function.node.decorator_list
         if function.roles - {""} or not all(map(dotted, decorators)):

@@ -4,7 +4,7 @@ import ast
 from dataclasses import replace
 
 from ...bodies import library
-from ...bodies.functions import Function
+from ...bodies.functions import FunctionBody
 from ...link.names.definitions import END, ClassDef, is_private
 from ..heap import ANY_FIELD
 from ..source import ClassMember
@@ -100,7 +100,7 @@ class Members:
             return True
         return found is not None and found.owner is not cls and self._types.open_base(cls) is not None
 
-    def _bound(self, receiver: Existing | Fresh | Stored, found: ClassMember, body: Function) -> Values:
+    def _bound(self, receiver: Existing | Fresh | Stored, found: ClassMember, body: FunctionBody) -> Values:
         code = Closure(body.node, found.owner.module, found.owner, receiver)
         if "staticmethod" in body.roles:
             return only(replace(code, receiver=None))
