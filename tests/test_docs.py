@@ -55,6 +55,7 @@ def test_every_code_has_an_example_and_every_setting_a_row():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    for file, anchor in re.findall(r"\]\(([\w/.]*)(?:#([\w-]+))?\)", BLOCK.sub("", page.read_text())):
+    prose = re.sub(r"`[^`\n]*`", "code", BLOCK.sub("", page.read_text()))
+    for file, anchor in re.findall(r"\]\(([\w/.]*)(?:#([\w-]+))?\)", prose):
         headings = re.findall(r"^#+ (.*)", (page.parent / file if file else page).read_text(), re.MULTILINE)
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings], (file, anchor)

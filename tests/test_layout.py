@@ -2,6 +2,7 @@
 
 import ast
 import tomllib
+from collections import Counter
 
 from support import ROOT
 
@@ -27,3 +28,9 @@ def test_every_folder_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     folders = [".".join(folder.relative_to(ROOT).parts) for folder in FOLDERS]
     assert sorted(name.replace("variance_report", "report") for name in listed) == sorted(folders)
+
+
+def test_no_two_public_classes_share_a_name():
+    modules = (ast.parse(path.read_text()) for folder in FOLDERS for path in folder.glob("*.py"))
+    names = Counter(node.name for module in modules for node in module.body if isinstance(node, ast.ClassDef))
+    assert [name for name, times in names.items() if times > 1 and not name.startswith("_")] == []

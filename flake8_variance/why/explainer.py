@@ -20,12 +20,12 @@ from .values import ValueErrors, ValueGap
 _BLAMES_VARIANCE = re.compile(r"\bis invariant\b.*\n.*\b(?:Sequence|Mapping|covariant)\b")
 
 
-class ExplainedError(NamedTuple):
+class DiagnosedError(NamedTuple):
     statement: str
     answer: Diagnosis
 
 
-def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[ExplainedError]:
+def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[DiagnosedError]:
     """None if it is not about variance; several if it may be about several places on its line. Raises `Stale`."""
     claim = claim_of(complaint)
     if claim is None:
@@ -34,14 +34,14 @@ def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[Expl
         sites = Sites(inquiry, module).find(claim, complaint.line, complaint.column)
     except Unreadable as error:
         return [_taken_on_trust(claim, str(error))] if _BLAMES_VARIANCE.search(complaint.message) else []
-    return [ExplainedError(_statement(inquiry, site, claim), _answer(inquiry, site)) for site in sites]
+    return [DiagnosedError(_statement(inquiry, site, claim), _answer(inquiry, site)) for site in sites]
 
 
-def _taken_on_trust(claim: Claim, reason: str) -> ExplainedError:
+def _taken_on_trust(claim: Claim, reason: str) -> DiagnosedError:
     advice = Suggestion(
         "container", "if it is only read, take a read-only container, such as a Sequence or a Mapping"
     )
-    return ExplainedError(f"{claim.given} is used as {claim.wanted}", Diagnosis("unproven", reason, None, advice))
+    return DiagnosedError(f"{claim.given} is used as {claim.wanted}", Diagnosis("unproven", reason, None, advice))
 
 
 def _statement(inquiry: Inquiry, site: ErrorSite, claim: Claim) -> str:
