@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from flake8_variance.front.checking import Skip
 from flake8_variance.front.editing import Explained, ExplainedError
 
-from .escaping import json_document, terminal_lines, workflow_command
+from .escaping import json_document, terminal_lines, utf8, workflow_command
 from .findings import from_repository_root
 
 
-def render(format_: str, explained: Explained, skipped: Sequence[Skip]) -> str:
+def render(format_: str, explained: Explained, skipped: Sequence[Skip]) -> str | bytes:
     if format_ == "json":
         return json_document(skipped, errors=list(map(_entry, explained.errors)), others=explained.others)
     if format_ == "github":
-        return "".join(map(_annotation, explained.errors))
+        return utf8("".join(map(_annotation, explained.errors)))
     by_answer: dict[str, list[str]] = {}
     for error in explained.errors:
         by_answer.setdefault(_answer(error), []).append(f"{error.path}:{error.line}: {_headline(error)}")
