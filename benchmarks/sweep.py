@@ -64,8 +64,8 @@ def output_of(*command: str | Path, cwd: Path = WORK) -> str:
 
 
 def faults(folder: Path, environment: Path) -> Iterator[str]:
-    settings = {"python": environment, "target-version": "3.13", "enable": "VAR1"}
-    flags = ["--no-cache", *(f"--{name}={value}" for name, value in settings.items())]
+    settings = {"python": environment, "target-version": "3.13", "enable": "VAR1,VAR2"}
+    flags = ["--no-cache", "--all", *(f"--{name}={value}" for name, value in settings.items())]
     table, check = (
         json.loads(output_of(OUR_TOOLS / "variance-report", command, folder, "--format=json", *flags))
         for command in ("table", "check")
@@ -117,7 +117,7 @@ def editing_faults(package: Path, environment: Path) -> Iterator[str]:
         if not _explain_some(copy, environment):
             return
         output_of(OUR_TOOLS / "variance-report", "migrate", *flags, cwd=copy)
-        for command in (["migrate", "--diff"], ["check", "--diff", "--unsafe-fixes"]):
+        for command in (["migrate", "--diff"], ["check", "--diff", "--unsafe-fixes", "--enable=VAR201"]):
             output_of(OUR_TOOLS / "variance-report", *command, *flags, "--output=change.patch", cwd=copy)
             patch = copy / "change.patch"
             if patch.stat().st_size and subprocess.run(["git", "apply", "--check", patch], cwd=copy).returncode:
