@@ -3,6 +3,7 @@
 import argparse
 import sys
 
+from flake8_variance.codes import READ_ONLY_PARAMETER
 from flake8_variance.errors import VarianceError, printable
 from flake8_variance.front.checking import Results
 from flake8_variance.front.editing import Editing
@@ -41,7 +42,9 @@ def edit(arguments: argparse.Namespace, select: list[str]) -> Outcome:
         notes[-1] += f"; took back {count(len(edited.taken_back), 'change')}"
     if not arguments.unsafe_fixes and not arguments.add_noqa:
         notes[-1] += _offer(after)
-    elif arguments.unsafe_fixes and edited.changes and not arguments.verify_with:
+    # A wider parameter breaks no call, but can leave a caller's `# type: ignore` unused.
+    is_retyped = any(f.code == READ_ONLY_PARAMETER and f.facts.fix == "safe" for f in before.findings)
+    if (arguments.unsafe_fixes or is_retyped) and edited.changes and not arguments.verify_with:
         notes[-1] += "; callers were not checked: run your type checker, or use --verify-with"
     outcome = findings_outcome(arguments, after, notes)
     if not arguments.diff:
