@@ -23,7 +23,7 @@ from .index import SearchScope
 from .origins import Origin, origins
 from .scopes import default_nodes, own_scope, receiving
 from .shapes import Accepts, Layer, Shape, accepts, shape_of
-from .uses import CHANGES, Handover, Kind, Uses, ValueUse, shown, use_of
+from .uses import CHANGES, Exit, Handover, Kind, Uses, ValueUse, shown, use_of
 
 __all__ = ["CHANGES", "BodyPlace", "Effect", "EffectStep", "Effects", "Fact", "Kind", "Pass"]
 
@@ -59,6 +59,7 @@ class Fact:
     value: BodyPlace | None = None  # what a function puts in
     value_depth: int = 0  # 1 if it puts in the items of that
     source: tuple[str, int] | None = None  # the parameter that the caller fills it through, and the depth in that
+    exit: Exit = ""
 
     def steps(self) -> list[EffectStep]:
         found: list[EffectStep] = []
@@ -78,7 +79,7 @@ class Fact:
 
     @property
     def key(self) -> Hashable:
-        return self.kind, self.level, self.accepts, self.value and self.value.path.node, self.source
+        return self.kind, self.level, self.accepts, self.value and self.value.path.node, self.source, self.exit
 
 
 class Pass(NamedTuple):
@@ -372,7 +373,8 @@ def _fact(flow: _Flow, use: ValueUse, rest: Fact | None = None) -> Fact:
         value, depth = BodyPlace(flow.module, use.origin.path), use.origin.depth
     elif rest and use.kind is Kind.FILLED:
         value, depth = rest.value, rest.value_depth
-    return Fact(use.kind, use.level, use.accepts, step, rest, length, value, depth, source)
+    exit: Exit = "lost" if rest and rest.exit else use.exit  # the result of a call is not followed
+    return Fact(use.kind, use.level, use.accepts, step, rest, length, value, depth, source, exit)
 
 
 def _rank(fact: Fact) -> tuple[object, ...]:

@@ -7,7 +7,7 @@ standard library is only noted: `effects` goes on from there.
 
 import ast
 from enum import Enum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..extract.mutation import CHANGING_METHODS
 from ..link.types.model import Callable, Type, Variable, holds_parameter, overloads_of
@@ -36,6 +36,8 @@ class Kind(Enum):
 
 
 CHANGES = (Kind.REARRANGED, Kind.FILLED_BY_CALLER, Kind.FILLED)
+# Where a value goes on being used without being followed: in the function's caller, or anywhere else.
+Exit = Literal["", "result", "lost"]
 
 
 class ValueUse(NamedTuple):
@@ -45,6 +47,7 @@ class ValueUse(NamedTuple):
     at: NodePath
     text: str  # with the function for its subject, as in "sorts it"
     origin: Origin | None = None  # of what is put in
+    exit: Exit = ""
 
 
 class Handover(NamedTuple):
@@ -128,8 +131,9 @@ class Uses:
             self._seen.add((path.node, shape))
             self._pending.append((path, shape))
 
-    def _note(self, kind: Kind, accepted: Accepts, at: NodePath, layers: Shape, text: str) -> None:
-        self.found += [use_of(layer, kind, accepted, at, text) for layer in layers if layer.level is not None]
+    def _note(self, kind: Kind, accepted: Accepts, at: NodePath, layers: Shape, text: str, exit: Exit = "") -> None:
+        uses = (use_of(layer, kind, accepted, at, text) for layer in layers if layer.level is not None)
+        self.found += [use._replace(exit=exit) for use in uses] if exit else uses
 
     def _read(self, at: NodePath, shape: Shape) -> None:
         self._note(Kind.READ, "read-only", at, shape[:1], "reads it")
@@ -137,11 +141,13 @@ class Uses:
     def _lose(self, at: NodePath, layers: Shape, text: str = "") -> None:
         self._note(Kind.UNKNOWN, "concrete", at, layers, text or f"uses it in {shown(at.node).partition(':')[0]}")
 
-    def _declare(self, kind: Kind, at: NodePath, shape: Shape, declared: list[Type], text: str) -> None:
+    def _declare(
+        self, kind: Kind, at: NodePath, shape: Shape, declared: list[Type], text: str, exit: Exit = ""
+    ) -> None:
         for depth, layer in enumerate(shape):
             accepted = accepts(self._types.system, declared, shape, depth)
             if kind is not Kind.NEEDS_CLASS or accepted == "concrete":
-                self._note(kind, accepted, at, (layer,), text)
+                self._note(kind, accepted, at, (layer,), text, exit)
 
     def _items(self, at: NodePath, shape: Shape) -> Shape:
         """What iterating gives."""
@@ -418,7 +424,7 @@ class Uses:
                 continue
             accepted = self.declared_for(handover, depth)
             if keeps:
-                self._note(Kind.ESCAPES, accepted, call, (layer,), text)
+                self._note(Kind.ESCAPES, accepted, call, (layer,), text, "lost")
             else:
                 self._note(Kind.READ if accepted == "read-only" else Kind.UNKNOWN, accepted, call, (layer,), text)
 
@@ -433,7 +439,9 @@ class Uses:
         if function and isinstance(function.node, FunctionNode) and own_scope(function.node).is_generator:
             declared = [] if isinstance(at.node, ast.Return) else list(map(self._types.as_iterable, declared))
         verb = "yields" if isinstance(at.node, ast.Yield | ast.YieldFrom) else "returns"
-        self._declare(Kind.ESCAPES, at, shape, declared, f"{verb} it")
+        owner = self._start.function()
+        is_own = function and owner and function.node is owner.node
+        self._declare(Kind.ESCAPES, at, shape, declared, f"{verb} it", "result" if is_own else "lost")
 
     def _matched(self, at: NodePath, shape: Shape) -> None:
         match at.node:
@@ -479,7 +487,8 @@ class Uses:
         if local is None or not any(binding.node is node for binding in local.bindings) or not local.scope.up:
             annotation = getattr(target.parent.node, "annotation", None)
             declared = types.annotation(annotation, target) if annotation else types.declared_for(node, target)
-            self._declare(Kind.ESCAPES, target, shape, [declared], f"keeps it in {shown(node)}")
+            exit: Exit = "lost" if isinstance(node, ast.Subscript) else ""
+            self._declare(Kind.ESCAPES, target, shape, [declared], f"keeps it in {shown(node)}", exit)
             return
         # Without an annotation, mypy takes the type of a name from its first binding.
         annotations = (
