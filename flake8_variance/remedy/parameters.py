@@ -17,7 +17,8 @@ from ..bodies.index import SearchScope
 from ..bodies.library import standard_name
 from ..bodies.mentions import Mentions
 from ..bodies.shapes import MAX_LAYERS, is_instance
-from ..bodies.words import ProjectWords, Test
+from ..bodies.words import ProjectWords, Test, last_part
+from ..codes import READ_ONLY_PARAMETER
 from ..errors import SourceError
 from ..link.names.definitions import ClassDef, Module, is_private
 from ..link.types.model import (
@@ -34,13 +35,15 @@ from ..link.types.model import (
     is_variadic,
 )
 from ..link.uses.model import COUNTERPARTS
+from ..syntax.noqa import Noqa
 from ..syntax.prefilter import may_be_container, may_take_containers
 from .model import Fix, Obstacle
-from .reflection import class_makers
+from .reflection import READERS, annotation_reader
 from .retyping import CONSTRUCTORS, READ_ONLY, Retyper, Retyping
 
 _LONGEST_TYPE = 70  # characters in a message
 _PLAIN_ROLES = frozenset({"", "classmethod", "overload", "staticmethod"})
+_STRING_ARGUMENT = re.compile(r"""\w\((?:[\w.]+, *)?(["'])[\w.]*\Z""")
 _RARELY_EXTENDED = frozenset({"builtins.bool", "builtins.bytes", "builtins.int", "builtins.str"})
 
 
@@ -94,6 +97,17 @@ def _may_extend(word: re.Match[str]) -> bool:
     return is_alias or before.endswith("def ") or text.startswith(" as ", word.end())
 
 
+def _is_used(word: re.Match[str]) -> bool:
+    return word[0].startswith("__") or word.string.startswith("(", word.end())
+
+
+def _is_string_argument(word: re.Match[str]) -> bool:
+    """As in `getattr(module, "word")` and `import_module("package.word")`."""
+    text, start = word.string, word.start()
+    opening = _STRING_ARGUMENT.search(text, text.rfind("\n", 0, start) + 1, start)
+    return opening is not None and text.startswith(opening[1], word.end())
+
+
 class _Parameters:
     """One is made for each module, so that all that its result rests on is searched for, and noted, anew."""
 
@@ -106,7 +120,10 @@ class _Parameters:
         self._effects = Effects(SearchScope(analysis, cache(partial(search, _may_extend))))
         self._retyper = Retyper(self._effects)
         self._layers: dict[ast.arg, int] = {}
-        self._is_value = Mentions(analysis, cache(search)).is_used_as_value
+        self._search = cache(search)
+        self._mentions = Mentions(analysis, self._search)
+        self._is_value = cache(self._mentions.is_used_as_value)
+        self._noqa = cache(lambda module: Noqa(analysis.document(module).text))
 
     def found(self) -> Iterator[Retype]:
         document = self._analysis.document(self._module)
@@ -135,6 +152,16 @@ class _Parameters:
             return None
         changed = {swap.parameter: swap.function for swap in retyping.swaps}
         if not all(self._layers_of(f, p) for p, f in changed.items()):
+            return None
+        if any(
+            self._noqa(f.module).silences(p.lineno, READ_ONLY_PARAMETER)
+            for p, f in changed.items()
+            if p is not parameter
+        ):
+            return None
+        if any(
+            fact.exit == "lost" for p, f in changed.items() for fact in self._effects.of_parameter(f, p.arg).facts
+        ):
             return None
         if any(map(self._has_dependants, retyping.family)):
             return None
@@ -203,8 +230,23 @@ class _Parameters:
 
     def _has_dependants(self, function: FunctionBody) -> bool:
         if function not in self._verdicts:
-            self._verdicts[function] = self._is_special(function) or self._is_value(function)
+            self._verdicts[function] = (
+                self._is_special(function) or self._is_value(function) or self._is_looked_up(function)
+            )
         return self._verdicts[function] or (function.cls is not None and self._is_inspected(function.cls))
+
+    def _is_looked_up(self, function: FunctionBody) -> bool:
+        """Whether it may be fetched from its module, or by a string where annotations are read."""
+        is_constructor = function.cls is not None and function.node.name in CONSTRUCTORS
+        if function.path.function():
+            return False
+        words = [function.name]
+        if function.cls is None or is_constructor:
+            words.append(last_part(function.module.path))
+            if any(map(self._is_value, self._mentions.holders(function.module, function.name))):
+                return True
+        readers = {module for word in (*READERS, "signature") for module in self._search(_is_used, word)}
+        return any(module in readers for word in words for module in self._search(_is_string_argument, word))
 
     def _is_special(self, function: FunctionBody) -> bool:
         name, cls = function.node.name, function.cls
@@ -227,12 +269,11 @@ class _Parameters:
     def _is_inspected(self, cls: ClassDef) -> bool:
         """Whether it is a protocol, or other code may read the signatures of its methods."""
         if cls not in self._verdicts:
-            ancestors = [each for each in self._types.lineage(cls) if not each.module.is_standard]
             heirs = [cls, *self._effects.scope.subclasses(cls, cls.name)]
             self._verdicts[cls] = (
                 self._types.is_protocol(cls)
                 or self._types.open_base(cls) is not None
-                or any(class_makers(self._analysis, each) for each in (*ancestors, *heirs))
+                or bool(annotation_reader(self._analysis, self._effects.scope, cls, raw=False))
                 or any(map(self._is_value, heirs))
             )
         return self._verdicts[cls]

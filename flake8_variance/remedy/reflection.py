@@ -12,7 +12,7 @@ from ..summary import Assignment, spell
 _INERT_MAKERS = frozenset(
     {"ABCMeta", "deprecated", "final", "runtime_checkable", "total_ordering", "type", "type_check_only"}
 )
-_READERS = ("get_type_hints", "get_annotations", "__annotations__")
+READERS = ("get_type_hints", "get_annotations", "__annotations__")
 
 
 def is_annotated_in_body(analysis: Analysis, cls: ClassDef, name: str) -> bool:
@@ -32,11 +32,11 @@ def annotation_reader(analysis: Analysis, search_scope: SearchScope, cls: ClassD
         return f"a {library.name}"
     ancestors = [ancestor for ancestor in analysis.types.lineage(cls) if not ancestor.module.is_standard]
     for relative in (*ancestors, *search_scope.subclasses(cls, cls.name)):
-        for maker in class_makers(analysis, relative):
+        for maker in _class_makers(analysis, relative):
             return f"'{maker}'"
         if relative in ancestors[1:] and "__init_subclass__" in relative.scope.namespace.symbols:
             return f"'{relative.name}.__init_subclass__'"
-    words = [word for word in _READERS if raw or word != "__annotations__"]
+    words = [word for word in READERS if raw or word != "__annotations__"]
     if library and library.resolver:
         words.append(library.resolver)
     modules = (*(ancestor.module for ancestor in ancestors), *search_scope.modules(cls, cls.name))
@@ -46,7 +46,7 @@ def annotation_reader(analysis: Analysis, search_scope: SearchScope, cls: ClassD
     return ""
 
 
-def class_makers(analysis: Analysis, cls: ClassDef) -> list[str]:
+def _class_makers(analysis: Analysis, cls: ClassDef) -> list[str]:
     """The decorators and the metaclass that may go by the types. `dataclass` reads only the names."""
     header, record = cls.header, analysis.types.record(cls)
     terms = (*(value.term for name, value in header.keywords if name == "metaclass"), *header.decorators)

@@ -134,3 +134,78 @@ def test_a_cached_finding_goes_and_comes_with_another_module(box, name, text):
     assert ("m.py", 8) in found(box.write(files))
     assert ("m.py", 8) not in found(box.write({name: text}))
     assert ("m.py", 8) in found(box.write(files))
+
+
+HINTS = "from typing import get_type_hints\n"
+BUILT = PEN.replace("count", "__init__").replace("-> int", "-> None").replace("return", "self.size =")
+FALLBACK = "try:\n    from m import feed\nexcept ImportError:\n    "
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"m.py": FEED, "n.py": "import m\nrun(getattr(m, 'feed'))\n"},
+        {"m.py": FEED, "n.py": "import m\nrun(m.__dict__)\n"},
+        {"m.py": BUILT, "n.py": "import inspect, m\ninspect.getmembers(m)\n"},
+        {"m.py": FEED + "run(globals())\n"},
+        {"p/__init__.py": "", "p/m.py": FEED, "n.py": "import p.m as commands\nrun(commands)\n"},
+        {"p/__init__.py": "", "p/m.py": FEED, "n.py": "import p.m\nrun(p.m)\n"},
+        {"p/__init__.py": "from .m import feed\n", "p/m.py": FEED, "n.py": "import p\nrun(p)\n"},
+        {"m.py": FEED, "n.py": HINTS + "def hints(module): return get_type_hints(getattr(module, 'feed'))\n"},
+        {
+            "m.py": "from n import Service\n" + BUILT.replace("Pen", "Pen(Service)"),
+            "n.py": "class Service:\n    def __init_subclass__(cls): wire(cls.__init__)\n",
+        },
+    ],
+)
+def test_it_is_silent_where_annotations_may_be_read_without_the_name(box, files):
+    assert box.write(files).json("check", *RULE)["diagnostics"] == []
+
+
+def test_to_call_it_through_its_module_is_no_doubt(box):
+    assert found(box.write({"m.py": FEED, "n.py": "import m\nm.feed([])\ndef f(m): run(m)\n"})) == [("m.py", 4)]
+
+
+@pytest.mark.parametrize(
+    "other", ["def feed(x: list[A]) -> int: return len(x)", "from o import feed", "feed = print"]
+)
+def test_neither_an_import_nor_its_fallback_changes(box, other):
+    files = {"m.py": FEED, "n.py": f"from m import A\n{FALLBACK}{other}\n", "o.py": "def feed(x): x.pop()\n"}
+    assert box.write(files).json("check", *RULE)["diagnostics"] == []
+
+
+def test_a_callee_under_noqa_is_left_with_its_callers(box):
+    caller = "from m import A, feed\ndef twice(x: list[A]) -> int:\n    return 2 * feed(x)\n"
+    assert found(box.write({"m.py": FEED, "n.py": caller})) == [("m.py", 4), ("n.py", 2)]
+    callee = FEED.replace("int:", "int:  # noqa: VAR201")
+    assert found(box.write({"m.py": callee})) == []
+    box.report("check", *RULE, "--fix")
+    assert (box.read("m.py"), box.read("n.py")) == (callee, caller)
+
+
+@pytest.mark.parametrize(
+    "body, fires",
+    [
+        ("return view(x) == []", False),
+        ("return tail(x) == []", False),
+        ("v = view(x)\n    if isinstance(v, list): v.append(A())", False),
+        ("def get() -> Sequence[A]: return x\n    return get() == []", False),
+        ("held: dict[str, Sequence[A]] = {}\n    held['x'] = x\n    return json.dumps(held)", False),
+        ("held: list[Sequence[A]] = []\n    held.append(x)\n    return json.dumps(held)", False),
+        ("return x", True),
+        ("Pen().kept = x", True),
+    ],
+)
+def test_a_read_only_annotation_does_not_end_the_doubt(box, body, fires):
+    source = (
+        f"import json\n{HEAD}def f(x: list[A]) -> Sequence[A]:\n    {body}\nclass Pen:\n    kept: Sequence[A]\n"
+    )
+    source += "def view(x: Sequence[A]) -> Sequence[A]: return x\n"
+    source += "def tail(x: Sequence[A]) -> Sequence[A]: return x[1:]\n"
+    assert found(box.write({"m.py": source})) == [("m.py", 5)] * fires
+
+
+def test_the_summary_says_that_callers_were_not_checked(box):
+    box.write({"m.py": FEED + "feed(())  # type: ignore[arg-type]\n"})
+    assert "or use --verify-with" in box.report("check", *RULE, "--fix").stderr
+    assert "--verify-with" not in box.report("check", *RULE, "--fix").stderr
