@@ -40,7 +40,7 @@ _EXAMPLES = {
 }
 _EXIT_STATUS = """exit status:
   0  done; for check, why and diff, nothing was found
-  1  check found a diagnostic, why a variance error, diff a tightened or flipped variance,
+  1  check found a diagnostic, why a variance error, diff a break,
      or lock --check a change
   2  wrong usage, or a file under PATHS could not be analysed"""
 _WRITING_FLAGS = {"check": "--fix", "why": "--fix", "migrate": "--write"}

@@ -95,7 +95,8 @@ def _acceptance(problem: Problem) -> Advice:
     if parameter.declared in ("covariant", "contravariant"):
         # The lock comes first, since the pin also silences every later hole.
         accept, pin = "if meant, run 'variance-report lock --accept FILE:LINE'", add_pin(parameter, UNCHECKED)
-        return Advice(f"{accept}, or {pin}", (f"if meant, use 'lock --accept FILE:LINE', or {pin}", accept))
+        briefly = "if meant, use 'lock --accept FILE:LINE'"
+        return Advice(f"{accept}, or {pin}", (f"{briefly}, or {pin}", accept, briefly))
     for comment in owner_of(parameter).header.pins:
         if parameter.name in dict(comment.pins):
             return Advice(f"if meant, change the pin on line {comment.line} to '{parameter.name}=invariant'")
