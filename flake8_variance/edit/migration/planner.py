@@ -22,6 +22,7 @@ from .header import convert
 from .obstacles.bases import BaseObstacles
 from .obstacles.cycles import cycle_holders, order_differences
 from .obstacles.pairing import Pairings
+from .obstacles.reflection import Reflection
 from .obstacles.runtime import RunTimeMentions
 from .obstacles.strings import StringAnnotations
 from .obstacles.variances import MigrationObstacle, checker_difference, moved, own_change
@@ -54,14 +55,15 @@ class Migrator:
         self.project = MigrationProject(workspace)
         self.candidates = [TraditionalClass(*entry) for entry in workspace.classes() if is_traditional(*entry)]
         self._open = open_workspace
-        self._bases = BaseObstacles(self.project)
+        self._reflection = Reflection(self.project)
+        self._bases = BaseObstacles(self.project, self._reflection)
         self._importers = Importers(workspace)
         self._twins = {candidate: self._twins_of(candidate) for candidate in self.candidates}
         twins = [twin for twins in self._twins.values() for twin in twins]
         running = [candidate for candidate in (*self.candidates, *twins) if not candidate.cls.module.is_stub]
         names = {name for c in running for p in c.parameters for name in (p.name, p.variable.name)}
         self._mentions = RunTimeMentions(self.project, running)
-        self._pairings = Pairings(self.project, names)
+        self._pairings = Pairings(self.project, self._reflection, names)
         self._doubt = cache(StringAnnotations(self.project).obstacle)
         self._chains = cache(Chains)
         self._differences = cache(Differences)
@@ -142,6 +144,7 @@ class Migrator:
             self._mentions.obstacle(candidate)
             or self._pairings.obstacle(candidate)
             or self._bases.obstacle(candidate)
+            or self._reflection.pickled(candidate)
         )
         return sure or (None if self._unsafe else self._doubt(candidate))
 

@@ -22,7 +22,18 @@ RECORD = "@dataclasses.dataclass\nclass Item(Generic[T]):\n    value: T\n"
 PAGE = "class Page(BaseModel, Generic[T]):\n    total: T\n    first: {}\n"
 NESTED = "print(accepts(Page[int], {'total': 1, 'first': %s}))"
 INHERITED = "print(accepts(Page[int], {'total': 1, 'value': 'zz'}))"
+HEIR = "class Item(Generic[T]):\n    value: T\n{}class Page(Item[T]):\n    total: T\n"
+HOOK = "    def __init_subclass__(cls):\n        super().__init_subclass__()\n        {}\n"
 NOTICING = {
+    "a hook that unpacks the bases": HEIR.format(HOOK.format("(parent,) = cls.__bases__; print(parent)")),
+    "a hook that walks the bases": HEIR.format(HOOK.format("for base in cls.__bases__: print(base)")),
+    "a function that takes the last base": HEIR.format("") + "def f(c): return c.__bases__[-1]\nprint(f(Page))",
+    "parameters that are paired": HEIR.format("")
+    + "def f(c, base): return [c.__parameters__.index(p) for p in base.__parameters__]\nprint(f(Page, Item))",
+    "a model's pickled fields": ITEM + "print(len(pickle.dumps(Item.model_fields)) > 0)",
+    "a pickled type of a field": RECORD + "print(len(pickle.dumps(dataclasses.fields(Item)[0].type)) > 0)",
+    "a method's pickled annotations": "class Item(Generic[T]):\n    def f(self, x: T) -> T: ...\n"
+    + "print(len(pickle.dumps(Item.f.__annotations__)) > 0)",
     "a bare model in a model": ITEM + PAGE.format("Item") + NESTED % "{'value': 'zz'}",
     "a bare alias in a model": "Rows = list[T]\n" + PAGE.format("Rows") + NESTED % "['zz']",
     "a model's name in a schema": ITEM
@@ -44,6 +55,7 @@ NOTICING = {
     ),
 }
 UNNOTICED = {
+    "a hook that looks for one base": HEIR.format(HOOK.format("print(Item in cls.__bases__, cls.__bases__[0])")),
     "a builtin as a factory": RECORD
     + "    rest: list[T] = dataclasses.field(default_factory=list[T])\nprint(pickle.dumps(Item(1)))",
     "a model alone": ITEM + "print(accepts(Item[int], {'value': 'zz'}), Item[int].model_json_schema())",
@@ -73,7 +85,13 @@ def test_a_class_stays_if_the_program_would_notice(box, monkeypatch, case):
 def test_a_class_moves_if_the_program_would_not(box, case):
     before = output(box.write({"m.py": START + UNNOTICED[case]}))
     box.report("migrate", "--write", "--python", sys.executable)
-    assert "Generic[" not in box.read("m.py") and output(box) == before != ""
+    assert "Generic[" not in box.read("m.py") and "class Page(" not in box.read("m.py")
+    assert output(box) == before != ""
+
+
+def test_a_look_at_the_parameters_does_not_hold_a_class_that_shares_none(box):
+    source = "from typing import *\nT = TypeVar('T')\nclass A(Generic[T]):\n    x: T\nprint(A.__parameters__)\n"
+    assert box.write({"m.py": source}).json("migrate")["classes"][0]["convertible"]
 
 
 DEFERRED = "from __future__ import annotations\nfrom typing import Generic, TypeVar\n_T = TypeVar('_T')\n"

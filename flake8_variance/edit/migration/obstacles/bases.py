@@ -16,6 +16,7 @@ from ....syntax.paths import arguments_of, nodes_in
 from ...source.names import imports_of
 from ...source.spelling import TYPING
 from ..project import MigrationProject, TraditionalClass
+from .reflection import Reflection
 from .variances import MigrationObstacle
 
 _GENERIC, _PROTOCOL = Special("Generic"), Special("Protocol")
@@ -31,7 +32,8 @@ class _Written(NamedTuple):
 
 
 class BaseObstacles:
-    def __init__(self, project: MigrationProject) -> None:
+    def __init__(self, project: MigrationProject, reflection: Reflection) -> None:
+        self._reflection = reflection
         self._project = project
         self._models: dict[_Base, type | None] = {}  # as things are
         self._watchers: dict[ClassDef, tuple[str, str]] = {}
@@ -47,6 +49,9 @@ class BaseObstacles:
         written = [entry.base for entry in self._bases(analysis, cls)]
         if written[-1:] != [_GENERIC] and (watcher := self._watcher(analysis, cls, now)):
             return MigrationObstacle("runtime", f"Generic would become its last base, and {watcher}")
+        after = self._at_run_time(analysis, cls, True)
+        if now != after and (place := self._reflection.reader_of_bases(candidate, now[:1] == after[:1])):
+            return MigrationObstacle("runtime", f"Generic would become its last base, and {place} reads __bases__")
         if _GENERIC not in now:
             return None
         subscripted = {written.base for written in self._bases(analysis, cls) if written.is_subscripted}

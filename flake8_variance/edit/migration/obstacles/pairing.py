@@ -13,6 +13,7 @@ from ....errors import SourceError
 from ....link.names.definitions import AliasDef, ClassDef, Definition, Scope, TypeVariable
 from ....summary import Assignment, Function, Subscript, Term, annotations_of, parts, unquoted
 from ..project import MigrationProject, TraditionalClass, is_traditional
+from .reflection import Reflection
 from .variances import MigrationObstacle
 
 _REMEDY = "convert them by hand, and test whatever reads their fields"
@@ -20,7 +21,8 @@ _Holders = dict[TypeVariable, list[ClassDef]]
 
 
 class Pairings:
-    def __init__(self, project: MigrationProject, variable_names: set[str]) -> None:
+    def __init__(self, project: MigrationProject, reflection: Reflection, variable_names: set[str]) -> None:
+        self._reflection = reflection
         self._project = project
         self._obstacles: dict[tuple[str, int], MigrationObstacle] = {}
         self._holders: dict[ClassDef, _Holders] = {}
@@ -44,6 +46,11 @@ class Pairings:
                 bases = [constructor] if constructor and _injected(constructor) and constructor in bases else []
             for base in bases:
                 self._tie(cls, base, f"inherits annotations with '{variable.name}' from")
+        if place := self._reflection.reader_of_parameters(analysis, cls):
+            for base in analysis.types.lineage(cls):
+                shares = any(parameter.variable in own for parameter in analysis.parameters(base))
+                if shares and base is not cls and not base.module.is_standard:
+                    self._tie(cls, base, f"may be paired, through __parameters__ at {place}, with")
         if _is_record(analysis, cls):
             for holder, variable in _reached(analysis, cls):
                 if variable in own:
