@@ -12,7 +12,20 @@ from ..analysis import FIRST_WITH_REPLACE, Analysis
 from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance
 from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import CALLABLE_PARAMETER, Member, Site, Use
-from ..summary import Assignment, Attribute, Call, Local, Operation, Subscript, Term, parts, spell, unquoted
+from ..summary import (
+    Assignment,
+    Attribute,
+    Call,
+    Function,
+    Local,
+    Operation,
+    Subscript,
+    Term,
+    parts,
+    spell,
+    unquoted,
+)
+from .results import items_called, names_used, returned_containers
 from .self_types import names_in, polarity
 
 CHECKERS = MYPY, PYRIGHT, TY, PYREFLY = "mypy", "pyright", "ty", "pyrefly"
@@ -52,6 +65,64 @@ def _assigned_methods(analysis: Analysis, cls: ClassDef, parameter: Parameter) -
             checkers = (MYPY, PYRIGHT) if _when_read(analysis, use, use.site.position) is COVARIANT else (PYRIGHT,)
             cause = f"'{member.name}' is made by an assignment, so it counts as writable"
             yield Quirk(checkers, cause, as_if(use, INVARIANT))
+
+
+def _wrapped_methods(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> Iterator[Quirk]:
+    """A method in a value where we see no use, such as `partialmethod(get, 1)`."""
+    uses = [use for use in analysis.uses(parameter) if use.site.member.function]
+    seen = {use.site.member.name for use in analysis.uses(parameter)}
+    for name, bindings in cls.scope.namespace.symbols.items():
+        last = bindings[-1]
+        if not isinstance(last, Assignment) or last.annotation or last.value is None:
+            continue
+        is_partial = isinstance(last.value, Call) and spell(last.value.callee).endswith("partialmethod")
+        held = set(names_in(last.value))
+        for use in (use for use in uses if use.site.member.name in held):
+            cause = f"'{name}' is made from '{use.site.member.name}' by an assignment"
+            if is_partial and use.site.position is COVARIANT:
+                checkers = (PYRIGHT, PYREFLY) if is_private(name) else CHECKERS
+                yield Quirk(checkers, f"{cause}, as an invariant partialmethod", as_if(use, INVARIANT))
+            elif not (is_partial or is_private(name) or name in seen):
+                yield Quirk((SOME,), f"{cause}, so it may count as writable", as_if(use, INVARIANT))
+
+
+def _settable_properties(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> Iterator[Quirk]:
+    """mypy takes a property with any setter or deleter as writable with the type of its getter."""
+    for use in analysis.uses(parameter):
+        member = use.site.member
+        if member.kind != "property" or _when_read(analysis, use, use.site.position) is not COVARIANT:
+            continue
+        functions = (b for b in cls.scope.namespace.symbols.get(member.name, ()) if isinstance(b, Function))
+        roles = {spell(decorator).rpartition(".")[2] for function in functions for decorator in function.decorators}
+        if found := roles & {"setter", "deleter"}:
+            cause = f"'{member.name}' has a {max(found)}, so it counts as writable with the type that it returns"
+            yield Quirk((MYPY,), cause, as_if(use, INVARIANT))
+
+
+def _inferred_results(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> Iterator[Quirk]:
+    """We take a result with no annotation for `Any`."""
+    uses = analysis.uses(parameter)
+    if cls.module.is_stub or analysis.inferred(parameter).lower is INVARIANT:
+        return
+    holders = {f"self.{use.site.member.name}" for use in uses}
+    getters = {
+        f"self.{site.member.name}"
+        for site in (use.site for use in uses)
+        if site.member.kind == "method" and site.position is COVARIANT
+    }
+    for name, bindings in cls.scope.namespace.symbols.items():
+        function = bindings[0]
+        if not isinstance(function, Function) or function.returns or name in ("__init__", "__new__"):
+            continue
+        node = analysis.document(cls.module).functions.get(function.line)
+        given = {
+            a.name for a in function.arguments if a.annotation and parameter.name in names_in(a.annotation.term)
+        }
+        for container in returned_containers(node) if node else ():
+            if names_used(container) & (holders | given):
+                is_sure = items_called(container) & getters and not function.decorators
+                cause = f"'{name}' has no return annotation, and returns a mutable container"
+                yield Quirk((PYREFLY if is_sure else SOME,), cause, made_up(cls, parameter, name, INVARIANT))
 
 
 def _decorated_methods(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> Iterator[Quirk]:
@@ -224,6 +295,21 @@ def _unseen_writes(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> I
             yield Quirk(checkers, f"'{name}' does not count as writable", as_if(use, COVARIANT), use)
 
 
+def _type_guards(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> Iterator[Quirk]:
+    """With no other use, that leaves the parameter unused, and so invariant for pyrefly."""
+    for use in analysis.uses(parameter):
+        written = use.site.written
+        if written and parameter.name in names_in(written.term) and not _is_unguarded(parameter.name, written.term):
+            cause = f"the TypeGuard in '{use.site.member.name}' does not count"
+            yield Quirk((PYREFLY,), cause, as_if(use, BIVARIANT), use)
+
+
+def _is_unguarded(name: str, term: Term) -> bool:
+    if isinstance(term, Subscript) and spell(term.base).rpartition(".")[2] == "TypeGuard":
+        return False
+    return term == name or any(_is_unguarded(name, part) for part in parts(term))
+
+
 def _special_overloads(analysis: Analysis, cls: ClassDef, parameter: Parameter) -> Iterator[Quirk]:
     for use in analysis.uses(parameter):
         name, function = use.site.member.name, use.site.member.function
@@ -239,6 +325,9 @@ def _special_overloads(analysis: Analysis, cls: ClassDef, parameter: Parameter) 
 
 ROWS: tuple[Row, ...] = (
     _assigned_methods,
+    _wrapped_methods,
+    _settable_properties,
+    _inferred_results,
     _decorated_methods,
     _descriptors,
     _pseudo_fields,
@@ -249,6 +338,7 @@ ROWS: tuple[Row, ...] = (
     _covered_unions,
     _inferred_attributes,
     _unseen_writes,
+    _type_guards,
     _special_overloads,
 )
 

@@ -13,7 +13,7 @@ from typing import *
 import attrs, msgspec, pydantic
 from contextlib import contextmanager
 from dataclasses import InitVar, dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partialmethod
 from typing_extensions import ReadOnly, TypedDict
 U = TypeVar("U")
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,11 +34,24 @@ class Frozen(pydantic.BaseModel, frozen=True): ...
 """
 GET, PUT = "    def get(self) -> T: ...\n", "    def put(self, x: T) -> None: ...\n"
 SOURCE, SINK = f"class A[T]:\n{GET}", f"class A[T]:\n{PUT}"
+PROPERTY = "class A[T]:\n    @property\n    def f(self) -> T: ...\n"
 # Each with the checkers that infer another variance than we do.
 SHAPES = [
     ("mypy pyright", SOURCE + "    fetch = get"),
     ("pyright", SINK + "    send = put"),
     ("", SOURCE + "    _fetch = get\n    shown = property(get)"),
+    ("mypy pyright ty pyrefly", SOURCE + "    def _f(self, n: int) -> T: ...\n    f = partialmethod(_f, 1)"),
+    ("pyright pyrefly", SOURCE + "    _f = partialmethod(get)"),
+    ("", SINK + "    def _f(self, n: int, x: T) -> None: ...\n    f = partialmethod(_f, 1)"),
+    ("mypy", PROPERTY + "    @f.deleter\n    def f(self) -> None: ..."),
+    ("mypy", PROPERTY + "    @f.setter\n    def f(self, x: object) -> None: ..."),
+    ("pyrefly", "class A[T]:\n    def f(self, x: object) -> TypeGuard[T]: ..."),
+    ("pyrefly", "class A[T]:\n    def f(self, test: Callable[[object], TypeGuard[T]]) -> None: ..."),
+    ("pyrefly", SINK + "    def f(self, x: object) -> TypeGuard[T]: ..."),
+    ("", SOURCE + "    def f(self, x: object) -> TypeGuard[T]: ..."),
+    ("pyrefly", SOURCE + "    def f(self): return [self.get()]"),
+    ("pyrefly", SOURCE + "    def _f(self):\n        found = [self.get()]\n        yield found"),
+    ("", SOURCE + "    def f(self): return self.get(), [1]"),
     ("ty pyrefly", SOURCE + "    @cache\n    def f(self) -> T: ..."),
     ("ty", SOURCE + "    @contextmanager\n    def f(self) -> Iterator[T]: ..."),
     ("ty", SINK + "    @contextmanager\n    def f(self, x: T) -> Iterator[None]: ..."),
@@ -157,3 +170,9 @@ def test_a_variance_that_rests_on_a_disputed_value_is_in_doubt_until_that_is_ann
     assert "some type checkers may infer" in box.write({"m.py": source}).report("explain", "A").stdout
     box.write({"m.py": source.replace("_kept =", "_kept: list[T] =")})
     assert box.json("explain", "A")["parameters"][0]["differences"] == []
+
+
+@pytest.mark.parametrize("member", ["def f(self): return list((self.get(),))", "table = {'a': get}"])
+def test_a_container_with_no_annotation_puts_the_variance_in_doubt(box, member):
+    said = box.write({"m.py": f"{SOURCE}    {member}\n"}).report("explain", "A").stdout
+    assert "some type checkers may infer" in said
