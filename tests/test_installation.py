@@ -49,7 +49,13 @@ def test_every_command_runs_when_installed(box, repository, tmp_path, source):
     box.write(
         {"b.py": HEADER + "class Old(Generic[T_co]):\n    def __init__(self, x: T_co):\n        self.x = x\n"}
     )
+    refusal = (
+        'c.py:4: error: Argument 1 to "size" has incompatible type "list[bool]"; expected "list[int]"  [arg-type]'
+    )
+    call = "def size(xs: list[int]) -> int:\n    return len(xs)\ndef ask(flags: list[bool]) -> None:\n    size(flags)\n"
+    box.write({"c.py": call, "errors.txt": f"{refusal}\nFound 1 error in 1 file (checked 1 source file)\n"})
     for arguments, expected in (
+        (["why", "errors.txt"], "'size' only reads it"),
         (["--format=html"], "a.Box"),
         (["check", "--format=sarif"], '"ruleId": "VAR001"'),
         (["explain", "Box"], "declared covariant, inferred contravariant"),
