@@ -16,7 +16,7 @@ from tabulate import tabulate
 from .copies import PACKAGES, Copy
 from .environments import checkers, corpus
 
-_COLUMNS = ("diagnostics", "left", "new errors", "tightened", "imports broken", "changed again")
+_COLUMNS = ("diagnostics", "shown", "left", "new errors", "tightened", "imports broken", "changed again")
 _CHECKERS = {
     "ty": (["check", "--output-format=concise", "--python"], r"^(\S+?):\d+:\d+: error\[([\w-]+)\]"),
     "mypy": (["--python-executable"], r"^(\S+?):\d+: error: .*\[([\w-]+)\]$"),
@@ -47,7 +47,16 @@ def measure(package: str, packages: Path, tools: Path) -> Counter[str]:
         )
         copy.report("check", "--fix", "--unsafe-fixes")
         changed_again = sum(data != fixed[path] for path, data in copy.sources().items())
-        figures = len(before), len(left), new_errors.total(), tightened, copy.broken_imports(sources), changed_again
+        shown = sum(diagnostic["shown"] for diagnostic in before)
+        figures = (
+            len(before),
+            shown,
+            len(left),
+            new_errors.total(),
+            tightened,
+            copy.broken_imports(sources),
+            changed_again,
+        )
         return Counter(dict(zip(_COLUMNS, figures, strict=True)))
 
 
