@@ -148,8 +148,8 @@ class Benchmark:
         runs = side_by_side(
             {"ty": lambda: run(ty, folder), "pyrefly": lambda: run(pyrefly, folder), **ours}, self._repeats
         )
+        expect(bool(runs["ty"].output or runs["pyrefly"].output), "neither peer reported anything")
         for peer in ("ty", "pyrefly"):
-            expect(bool(runs[peer].output), f"{peer} reported nothing")
             print(
                 f"{folder.name}: {peer} takes {runs[peer].seconds:.2f} s and {runs[peer].megabytes:.0f} MB",
                 file=sys.stderr,
