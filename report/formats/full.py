@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import textwrap
 import unicodedata
 from collections import Counter
@@ -15,7 +14,7 @@ from flake8_variance.front.shortlist import ShortList, fix_counts, grouped
 
 from ..outcome import count
 from .table import width
-from .verdicts import FIX_FLAGS, MEANINGS
+from .verdicts import FIX_FLAGS, MEANINGS, with_place
 
 _MANY_CLASSES = 3
 _MOST_IN_FULL, _MOST_NOTES, _MOST_WRAPPED, _MOST_NAMED = 5, 4, 4, 6
@@ -142,7 +141,7 @@ class _Screen(NamedTuple):
             verdict = f" ({facts.verdict})" if facts.verdict and facts.member else ""
             statement = f"{finding.code} {facts.statement + verdict if facts.statement else finding.message}"
             advice = "" if is_advised and facts.remedy == "accept" else facts.advice
-            advice = advice.replace("FILE:LINE", shlex.quote(f"{finding.path}:{finding.line}"))
+            advice = with_place(advice, finding.path, finding.line)
             label = f"remedy ({FIX_FLAGS[facts.fix]})" if facts.fix else "remedy"
             if index >= in_full:
                 text = f"{finding.path}:{finding.line}: {statement}{advice and '; '}{advice}"

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
@@ -15,7 +14,7 @@ from flake8_variance.front.request import Request
 from flake8_variance.front.shortlist import ShortList, shorten
 
 from .escaping import short_path
-from .verdicts import FIX_FLAGS, MEANINGS
+from .verdicts import FIX_FLAGS, MEANINGS, with_place
 
 _MOST_PACKAGES, _LONGEST_SOURCE = 3, 300
 
@@ -91,7 +90,7 @@ def _finding(finding: Finding, short: ShortList, numbers: Mapping[str, int]) -> 
     """The line that stands for several is shown as the finding that it is, since the others are a click away."""
     facts = finding.facts
     statement, advice = (facts.statement, facts.advice) if facts.statement else (finding.message, "")
-    advice = advice.replace("FILE:LINE", shlex.quote(f"{short_path(finding.path)}:{finding.line}"))
+    advice = with_place(advice, short_path(finding.path), finding.line)
     source = finding.source.strip()[:_LONGEST_SOURCE].expandtabs(1)
     return [
         finding.code,
