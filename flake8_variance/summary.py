@@ -5,7 +5,7 @@ Lines count from 1. Columns count characters from 0.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar, dataclass_transform
 
@@ -259,6 +259,13 @@ def parts(term: Term) -> tuple[Term, ...]:
         case Function():
             return tuple(annotation.term for annotation in annotations_of(term))
     return ()
+
+
+def terms_in(term: Term) -> Iterator[Term]:
+    """The term and its `parts` at any depth."""
+    yield term
+    for part in parts(term):
+        yield from terms_in(part)
 
 
 def annotations_of(function: Function) -> list[Annotation]:

@@ -22,7 +22,7 @@ from .functions import FunctionBody, Functions, Target
 from .index import SearchScope
 from .origins import Origin, origins
 from .scopes import default_nodes, own_scope, receiving
-from .shapes import Accepts, Layer, Shape, accepts, shape_of
+from .shapes import Accepts, Layer, Shape, accepts, followed, from_the_top, shape_of
 from .uses import CHANGES, Exit, Handover, Kind, Uses, ValueUse, shown, use_of
 
 __all__ = ["CHANGES", "BodyPlace", "Effect", "EffectStep", "Effects", "Fact", "Kind", "Pass"]
@@ -34,7 +34,7 @@ class BodyPlace(NamedTuple):
 
     @property
     def line(self) -> int:
-        return getattr(self.path.node, "lineno", 1)
+        return self.path.line
 
 
 class EffectStep(NamedTuple):
@@ -45,7 +45,7 @@ class EffectStep(NamedTuple):
 
     @property
     def line(self) -> int:
-        return getattr(self.path.node, "lineno", 1)
+        return self.path.line
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -227,20 +227,19 @@ class Effects:
             if problem:
                 kind = Kind.ESCAPES if problem.startswith("keeps") else Kind.UNKNOWN
                 text = f"passes it to '{shown(call.node.func)}', which {problem}"
-                for depth, layer in _followed(handover.shape):
+                for depth, layer in followed(handover.shape):
                     own.append(use_of(layer, kind, uses.declared_for(handover, depth), call, text))
         return [_fact(flow, use) for use in own], edges
 
     def _edge(self, flow: _Flow, uses: Uses, handover: Handover, target: Target) -> _Edge | None:
         callee, argument = target.function, handover.argument
-        assert isinstance(argument.parent.node, ast.Call)
-        parameter = receiving(callee.node, argument.parent.node, argument.node, target.is_bound)
+        parameter = target.parameter_for(argument)
         start = parameter and callee.parameter(parameter.arg)
-        if not parameter or not start or parameter in (callee.node.args.vararg, callee.node.args.kwarg):
+        if not parameter or not start:
             return None
         types, accepted = self.scope.types(callee.module), {}
         declared = [types.annotation(parameter.annotation, start)] if parameter.annotation else []
-        for depth, layer in _followed(handover.shape):
+        for depth, layer in followed(handover.shape):
             assert layer.level is not None
             accepted[depth] = accepts(self._system, declared, handover.shape, depth) if declared else "anything"
             if accepted[depth] != "concrete" and self.functions.is_declared_elsewhere(callee):
@@ -249,10 +248,7 @@ class Effects:
             flow.passes.append(
                 Pass(place, callee, parameter.arg, layer.level, depth, accepted[depth], handover.shape)
             )
-        shape = tuple(
-            layer if layer.level is None else layer._replace(level=depth, is_copy=False)
-            for depth, layer in enumerate(handover.shape)
-        )
+        shape = from_the_top(handover.shape)
         return _Edge(flow, uses, handover, target, self._flow(callee.module, start, shape, callee), accepted)
 
     def _lift(self, edge: _Edge, fact: Fact) -> Iterator[Fact]:
@@ -348,18 +344,14 @@ class Effects:
         return any(self._keeps(module, h) for h in uses.handovers if value.node not in ast.walk(h.argument.node))
 
     def _keeps(self, module: Module, handover: Handover) -> bool:
-        argument = handover.argument
-        value = NodePath(argument.node.value, argument) if isinstance(argument.node, ast.keyword) else argument
-        return bool(self._solved(self._flow(module, value, handover.shape, None)).first(Kind.ESCAPES, Kind.UNKNOWN))
+        return bool(
+            self.of_shape(module, handover.argument.given, handover.shape).first(Kind.ESCAPES, Kind.UNKNOWN)
+        )
 
 
 def _function_node(path: NodePath) -> ast.AST | None:
     function = path.function()
     return function.node if function else None
-
-
-def _followed(shape: Shape) -> list[tuple[int, Layer]]:
-    return [(depth, layer) for depth, layer in enumerate(shape) if layer.level is not None]
 
 
 def _fact(flow: _Flow, use: ValueUse, rest: Fact | None = None) -> Fact:
@@ -393,8 +385,7 @@ def _arguments_for(edge: _Edge, name: str, depth: int) -> Iterator[Origin | None
         parameter, path = receiving(callee.node, call.node, argument, is_bound), NodePath(argument, call)
         if parameter is None or parameter.arg == name:
             is_given = True
-            value = NodePath(argument.value, path) if isinstance(argument, ast.keyword) else path
-            yield Origin(value, depth - is_packed) if parameter and depth >= is_packed else None
+            yield Origin(path.given, depth - is_packed) if parameter and depth >= is_packed else None
     default = default_nodes(callee.node).get(name)
     if not is_given and not is_packed and not (isinstance(default, ast.Constant) and default.value is None):
         yield None

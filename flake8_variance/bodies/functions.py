@@ -12,7 +12,7 @@ from ..syntax.document import FunctionNode
 from ..syntax.paths import NodePath, arguments_of, walk_lines
 from .index import SearchScope
 from .library import ROLES
-from .scopes import dotted
+from .scopes import dotted, receiving
 
 _ACCESSORS = {"getter": "property", "setter": "setter", "deleter": "deleter"}
 
@@ -41,8 +41,7 @@ class FunctionBody:
     @property
     def label(self) -> str:
         """With the classes and functions around it."""
-        around = (outer.node for outer in (self.path, *self.path.ancestors()))
-        return ".".join(reversed([node.name for node in around if isinstance(node, FunctionNode | ast.ClassDef)]))
+        return self.path.scope_name
 
     @property
     def obstacle(self) -> str:
@@ -64,6 +63,13 @@ class FunctionBody:
 class Target(NamedTuple):
     function: FunctionBody
     is_bound: bool  # the call does not spell its first argument
+
+    def parameter_for(self, argument: NodePath) -> ast.arg | None:
+        """None if it is not known which gets the argument or keyword, or `*` or `**` takes it among others."""
+        call, node = argument.parent.node, self.function.node
+        assert isinstance(call, ast.Call)
+        parameter = receiving(node, call, argument.node, self.is_bound)
+        return None if parameter in (node.args.vararg, node.args.kwarg) else parameter
 
 
 class Callees(NamedTuple):

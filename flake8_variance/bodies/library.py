@@ -55,7 +55,11 @@ COPYING = frozenset({"copy.copy", "copy.replace", "dataclasses.replace"})
 MAPPINGS = names_in("builtins", "dict") | names_in("collections", "OrderedDict")
 CASTS = frozenset({"typing.cast", "typing_extensions.cast"})
 # Each call makes a container that nobody else holds.
-MAKING = MAPPINGS | names_in("builtins", "list set sorted dict.fromkeys str.split str.splitlines")
+MAKING = MAPPINGS | names_in("builtins", "list set sorted dict.fromkeys") | {"glob.glob", "os.listdir"}
+MAKING |= names_in("builtins.str", "rsplit split splitlines") | names_in(
+    "builtins.bytes", "rsplit split splitlines"
+)
+MAKING |= names_in("re", "findall split")
 MAKING |= names_in("collections", "Counter defaultdict deque") | {"copy.deepcopy"}
 # They change their first argument. Those that insert put the second in it.
 INSERTING = names_in("_heapq", "heappush heappushpop heapreplace") | names_in("_bisect", "insort_left insort_right")

@@ -151,7 +151,7 @@ def _is_value(subject: _Subject, types: ExpressionTypes, path: NodePath) -> bool
     if isinstance(subject, Module):
         return not isinstance(path.parent.node, ast.Attribute) or path.parent.node.attr == "__dict__"
     if not isinstance(subject, ClassDef):
-        return not _is_called(path)
+        return not path.is_called
     while isinstance(path.parent.node, ast.Tuple | ast.List | ast.keyword) or (
         isinstance(path.parent.node, ast.Subscript) and path.parent.node.value is path.node
     ):
@@ -161,17 +161,13 @@ def _is_value(subject: _Subject, types: ExpressionTypes, path: NodePath) -> bool
             name = "" if callee is path.node else types.standard_name(callee, path)
             return call.func is not path.node and name not in _TAKING_CLASSES
         case ast.Attribute(attr=name):
-            return name in _ANNOTATED_PARTS and not _is_called(path.parent)
+            return name in _ANNOTATED_PARTS and not path.parent.is_called
         case ast.AnnAssign(annotation=annotation):
             return annotation is not path.node and "TypeAlias" not in ast.dump(annotation)
         case ast.Assign():
             return not isinstance(path.node, ast.Subscript)
     as_type = (ast.arg, FunctionNode, ast.ClassDef, ast.Subscript, ast.BinOp, ast.Compare)
     return not isinstance(path.parent.node, (*as_type, ast.ExceptHandler, ast.Raise, ast.MatchClass))
-
-
-def _is_called(path: NodePath) -> bool:
-    return isinstance(path.parent.node, ast.Call) and path.parent.node.func is path.node
 
 
 def _may_be(subject: _Subject, module: Module, types: ExpressionTypes, path: NodePath) -> bool:

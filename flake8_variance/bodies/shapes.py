@@ -48,6 +48,19 @@ def shape_of(types: TypeSystem, type_: Type) -> Shape:
     return tuple(layers)
 
 
+def followed(shape: Shape) -> list[tuple[int, Layer]]:
+    """The layers that have a level, each with its depth."""
+    return [(depth, layer) for depth, layer in enumerate(shape) if layer.level is not None]
+
+
+def from_the_top(shape: Shape) -> Shape:
+    """As the place that takes the value counts its levels."""
+    return tuple(
+        layer if layer.level is None else layer._replace(level=depth, is_copy=False)
+        for depth, layer in enumerate(shape)
+    )
+
+
 def _as_container(types: TypeSystem, type_: Type) -> tuple[Family, ClassDef, Type] | None:
     """With the type of its items, or of a mapping's values."""
     bound = types.bound_of(type_) if isinstance(type_, Variable) else None

@@ -360,12 +360,7 @@ class Uses:
                 result = overload.returns
                 for argument, slot in types.matched(overload, at):
                     if isinstance(slot.type, Variable) and holds_parameter(slot.type):
-                        value = (
-                            NodePath(argument.node.value, argument)
-                            if isinstance(argument.node, ast.keyword)
-                            else argument
-                        )
-                        self.found += self.fills(layer, at, Origin(value, 0))
+                        self.found += self.fills(layer, at, Origin(argument.given, 0))
                     elif not types.is_covariant(slot.type, flipped=True):
                         self._lose(at, shape, f"gives its .{name} what may be put in it")
             elif isinstance(overload, Callable) and given is not None:

@@ -11,7 +11,6 @@ from ..project.modules.layout import Projects
 from ..syntax.parsing import normalized, source_text
 
 Test = Callable[[re.Match[str]], bool]
-_LONGEST_HEADING = 600  # characters from `class` to a base
 _WORD = re.compile(r"\w+")
 _STAR_IMPORT = re.compile(r"\bfrom[ \t.]+(?:\w+\.)*(\w*)[\s\\]+import[\s\\]*\*")
 _ONLY_WORDS = bytes(byte if _WORD.match(chr(byte)) else ord(" ") for byte in range(256))
@@ -78,13 +77,15 @@ class ProjectWords:
 
 
 def is_declared(word: re.Match[str]) -> bool:
-    """A `Test`: whether the word may name a member that is defined there, or a class or its base."""
+    """A `Test`: whether it may define a member there, name a class or its base, or give a class another name."""
     text, start = word.string, word.start()
-    before = text[text.rfind("\n", 0, start) + 1 : start]
-    if not before.strip() and text.startswith((" = ", ": "), word.end()):
-        return bool(before)
-    heading = text.rfind("class ", max(start - _LONGEST_HEADING, 0), start)
-    return before.endswith("def ") or (heading >= 0 and ":\n" not in text[heading:start])
+    before, header = text[text.rfind("\n", 0, start) + 1 : start], text.rfind("class ", 0, start)
+    if header >= 0 and text.find(":\n", header, start) < 0:
+        return True
+    if text.startswith((" =", ":"), word.end()) and not before.strip():
+        return True
+    is_alias = before.endswith("= ") and not before[0].isspace()
+    return is_alias or before.endswith("def ") or text.startswith(" as ", word.end())
 
 
 def _is_starred(keyword: re.Match[str]) -> bool:

@@ -7,7 +7,18 @@ from ..analysis import Analysis
 from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, compose, excess, flip, join
 from ..link.names.definitions import ClassDef, Parameter, Scope, Special, TypeVariable, is_private
 from ..link.uses.model import Use
-from ..summary import Assignment, Function, Operation, Subscript, Term, annotations_of, parts, spell, unquoted
+from ..summary import (
+    Assignment,
+    Function,
+    Operation,
+    Subscript,
+    Term,
+    annotations_of,
+    parts,
+    spell,
+    terms_in,
+    unquoted,
+)
 
 _UNSEEN = frozenset({"__init__", "__new__"})
 _COMPARISON = "__lt__"
@@ -42,7 +53,7 @@ class SelfTypes:
             found = {
                 n: owner for members in inherited for n, owner in members.items() if n not in namespace.symbols
             }
-            for name in (*namespace.symbols, *(namespace.instances.attributes if namespace.instances else ())):
+            for name in types.member_names(ancestor):
                 if name not in _UNSEEN and _may_have_self(ancestor, name):
                     found[name] = ancestor
             record = types.record(ancestor)
@@ -68,9 +79,7 @@ def _is_self(name: str) -> bool:
 
 def _assignments(cls: ClassDef, name: str) -> list[Assignment]:
     """The one that gives an attribute its type, if any."""
-    namespace = cls.scope.namespace
-    in_methods = namespace.instances.attributes.get(name, ()) if namespace.instances else ()
-    found = [b for b in (*namespace.symbols.get(name, ()), *in_methods) if isinstance(b, Assignment)]
+    found = [binding for binding in cls.bindings(name) if isinstance(binding, Assignment)]
     return [assignment for assignment in found if assignment.annotation][:1] or found[:1]
 
 
@@ -174,10 +183,7 @@ class _Receivers:
 
 
 def names_in(term: Term) -> Iterator[str]:
-    if isinstance(term, str):
-        yield term
-    for part in parts(term):
-        yield from names_in(part)
+    return (part for part in terms_in(term) if isinstance(part, str))
 
 
 def polarity(analysis: Analysis, scope: Scope, term: Term, is_wanted: Callable[[str], bool]) -> Variance:

@@ -7,7 +7,7 @@ from ..bodies.index import SearchScope
 from ..lattice import COVARIANT
 from ..link.names.definitions import ClassDef, Module, Parameter, Scope, TypeVariable
 from ..link.types.model import Callable, Instance, Type, Variable
-from ..summary import Assignment, Function, Subscript, Term, parts, spell, unquoted
+from ..summary import Assignment, Function, Subscript, Term, spell, terms_in, unquoted
 from .attributes.changes import Attributes
 from .offences import owner_of
 
@@ -73,7 +73,7 @@ class Hazards:
         if any(owner in self._type(owner, term).symbols for term in others if term):
             return True
         if isinstance(receiver, str) and not isinstance(self._type(owner, receiver), Instance):
-            return any(receiver in _within(term) for term in others if term)  # `self: S`, the older spelling
+            return any(receiver in terms_in(term) for term in others if term)  # `self: S`, the older spelling
         return function.returns is not None and not self._hands_out(owner, self._type(owner, function.returns.term))
 
     def _hands_out(self, owner: ClassDef, type_: Type) -> bool:
@@ -133,15 +133,9 @@ class Hazards:
             return _last_name(term) in free or (isinstance(variable, TypeVariable) and variable.bound is None)
 
         terms = (
-            term for given in function.arguments if given.annotation for term in _within(given.annotation.term)
+            term for given in function.arguments if given.annotation for term in terms_in(given.annotation.term)
         )
         return [term for term in terms if isinstance(term, Subscript) and not all(map(is_free, term.arguments))]
-
-
-def _within(term: Term) -> Iterator[Term]:
-    yield term
-    for part in parts(term):
-        yield from _within(part)
 
 
 def _last_name(term: Term) -> str:

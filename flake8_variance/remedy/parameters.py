@@ -17,7 +17,7 @@ from ..bodies.index import SearchScope
 from ..bodies.library import standard_name
 from ..bodies.mentions import Mentions
 from ..bodies.shapes import MAX_LAYERS, is_instance
-from ..bodies.words import ProjectWords, Test, last_part
+from ..bodies.words import ProjectWords, Test, is_declared, last_part
 from ..codes import READ_ONLY_PARAMETER
 from ..errors import SourceError
 from ..link.names.definitions import ClassDef, Module, is_private
@@ -85,18 +85,6 @@ def _search(analysis: Analysis, words: ProjectWords, asker: Module, test: Test, 
     return list(map(analysis.module, paths))
 
 
-def _may_extend(word: re.Match[str]) -> bool:
-    """Whether it may define a member there, name a base, or give a class another name."""
-    text, start = word.string, word.start()
-    before, header = text[text.rfind("\n", 0, start) + 1 : start], text.rfind("class ", 0, start)
-    if header >= 0 and text.find("):", header, start) < 0 and text.find(":\n", header, start) < 0:
-        return True
-    if text.startswith((" =", ":"), word.end()) and not before.strip():
-        return True
-    is_alias = before.endswith("= ") and not before[0].isspace()
-    return is_alias or before.endswith("def ") or text.startswith(" as ", word.end())
-
-
 def _is_used(word: re.Match[str]) -> bool:
     return word[0].startswith("__") or word.string.startswith("(", word.end())
 
@@ -117,7 +105,7 @@ class _Parameters:
         self._module = module
         self._verdicts: dict[FunctionBody | ClassDef, bool] = {}
         search = partial(_search, analysis, words, module)
-        self._effects = Effects(SearchScope(analysis, cache(partial(search, _may_extend))))
+        self._effects = Effects(SearchScope(analysis, cache(partial(search, is_declared))))
         self._retyper = Retyper(self._effects)
         self._layers: dict[ast.arg, int] = {}
         self._search = cache(search)

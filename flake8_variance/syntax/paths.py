@@ -21,6 +21,25 @@ class NodePath(NamedTuple):
         assert self.up is not None
         return self.up
 
+    @property
+    def line(self) -> int:
+        return getattr(self.node, "lineno", 1)
+
+    @property
+    def is_called(self) -> bool:
+        return isinstance(self.parent.node, ast.Call) and self.parent.node.func is self.node
+
+    @property
+    def given(self) -> NodePath:
+        """The value of an argument, with or without a keyword."""
+        return NodePath(self.node.value, self) if isinstance(self.node, ast.keyword) else self
+
+    @property
+    def scope_name(self) -> str:
+        """The classes and functions around it, such as `Zoo.feed`."""
+        around = (path.node for path in (self, *self.ancestors()))
+        return ".".join(reversed([node.name for node in around if isinstance(node, FunctionNode | ast.ClassDef)]))
+
     def ancestors(self) -> Iterator[NodePath]:
         """Nearest first."""
         path = self.up

@@ -263,10 +263,7 @@ def fields(cls: ClassDef) -> Iterator[tuple[str, Assignment, Annotation]]:
 
 
 def assignments(cls: ClassDef, name: str) -> list[Assignment]:
-    """Where the body assigns a name, and then where methods assign it to `self`."""
-    namespace = cls.scope.namespace
-    found = [binding for binding in namespace.symbols.get(name, ()) if isinstance(binding, Assignment)]
-    return found + list(namespace.instances.attributes.get(name, ()) if namespace.instances else ())
+    return [binding for binding in cls.bindings(name) if isinstance(binding, Assignment)]
 
 
 def member_names(cls: ClassDef) -> list[str]:

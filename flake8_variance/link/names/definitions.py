@@ -9,6 +9,7 @@ from ...lattice import ANYTHING, BY_NAME, EXACTLY, Bounds
 from ...summary import (
     Annotation,
     Assignment,
+    Binding,
     ClassHeader,
     Function,
     ModuleSummary,
@@ -122,6 +123,12 @@ class ClassDef:
     @property
     def is_public(self) -> bool:
         return not self.is_local and not any(map(is_private, self.scope.namespace.name.split(".")))
+
+    def bindings(self, name: str) -> tuple[Binding, ...]:
+        """Where the body binds a name, and then where methods assign it to `self`."""
+        namespace = self.scope.namespace
+        on_self = namespace.instances.attributes.get(name, ()) if namespace.instances else ()
+        return *namespace.symbols.get(name, ()), *on_self
 
 
 @dataclass(eq=False, slots=True)
