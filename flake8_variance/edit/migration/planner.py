@@ -144,9 +144,11 @@ class Migrator:
             self._mentions.obstacle(candidate)
             or self._pairings.obstacle(candidate)
             or self._bases.obstacle(candidate)
-            or self._reflection.pickled(candidate)
+            or self._reflection.pickled(candidate, is_sure=True)
         )
-        return sure or (None if self._unsafe else self._doubt(candidate))
+        if sure or self._unsafe:
+            return sure
+        return self._doubt(candidate) or self._reflection.pickled(candidate, is_sure=False)
 
     def _own_change(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         return own_change(candidate, self._chains(candidate.analysis.solution), self.all_moved(candidate.analysis))

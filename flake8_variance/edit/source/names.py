@@ -43,6 +43,10 @@ def imports_of(module: ParsedModule) -> list[ImportedName]:
     return [ImportedName(node, alias) for node in nodes for alias in node.names]
 
 
+def defers_annotations(module: ParsedModule) -> bool:
+    return any((entry.source, entry.alias.name) == ("__future__", "annotations") for entry in imports_of(module))
+
+
 def declared_variable(node: ast.stmt) -> str | None:
     """The name of the type variable that the statement declares."""
     match node:

@@ -14,7 +14,7 @@ from ...project.files import Files, ancestors
 from ...project.settings.options import Version
 from ...syntax.lexer import tokens
 from .module import ParsedModule
-from .names import imports_of, parse_annotation
+from .names import defers_annotations, parse_annotation
 
 DEFAULT_LINE_LENGTH = 88
 
@@ -26,8 +26,7 @@ class Style(NamedTuple):
 
 
 def style_of(module: ParsedModule, target: Version) -> Style:
-    futures = {entry.alias.name for entry in imports_of(module) if entry.source == "__future__"}
-    evaluates = not (module.is_stub or "annotations" in futures or target >= (3, 14))
+    evaluates = not (module.is_stub or defers_annotations(module) or target >= (3, 14))
     bars, unions = _count_unions(module.tree)
     return Style(_quote(module.text), evaluates, (target >= (3, 10) or not evaluates) and bars >= unions)
 

@@ -89,6 +89,41 @@ def test_a_class_moves_if_the_program_would_not(box, case):
     assert output(box) == before != ""
 
 
+SAVE = "import pickle\ndef save(value): print(len(pickle.dumps(value)) > 0)\n"
+METHOD = "class Item(Generic[T]):\n    def f(self, x: T) -> T: ...\n"
+PICKLED_ELSEWHERE = {
+    "a model's fields": (ITEM, "save(Item.model_fields)"),
+    "fields that the home module holds": (ITEM + "FIELDS = Item.model_fields\n", "save(FIELDS)"),
+    "a subclass's fields": (RECORD + "class Sub(Item): ...\n", "save(dataclasses.fields(Sub)[0].type)"),
+    "an instance's fields": (RECORD, "item = Item(1); save(dataclasses.fields(item)[0].type)"),
+    "the fields of each in a list": (ITEM + "ALL = [Item]\n", "for c in ALL: save(c.model_fields)"),
+    "a helper's result": (
+        METHOD + "def a(f): return f.__annotations__\ndef b(f): return a(f)\n",
+        "save(b(Item.f))",
+    ),
+    "the original bases": (METHOD, "save(Item.__orig_bases__)"),
+    "a look beside the pickling": (METHOD, "import pickle\nfor c in [Item]: save(c.__parameters__)"),
+}
+
+
+@needs_pep_695
+@pytest.mark.parametrize("case", PICKLED_ELSEWHERE)
+def test_a_class_stays_if_another_module_pickles_its_variables(box, monkeypatch, case):
+    home, user = PICKLED_ELSEWHERE[case]
+    files = {"home.py": START.replace(", pickle", "") + home, "store.py": SAVE}
+    before = output(box.write({**files, "m.py": f"from home import *\nfrom store import save\n{user}\n"}))
+    assert "would not find the new ones" in box.report("migrate", "--write", "--python", sys.executable).stdout
+    assert output(box) == before == "True\n"
+    monkeypatch.setattr("flake8_variance.edit.migration.planner.Migrator._noticed", lambda *_: None)
+    box.report("migrate", "--write", "--python", sys.executable)
+    assert output(box) != before
+
+
+def test_a_look_at_the_fields_holds_no_class_in_a_project_that_does_not_pickle(box):
+    box.write({"m.py": START.replace(", pickle", "") + RECORD + "print(dataclasses.fields(Item))\n"})
+    assert box.json("migrate", "--python", sys.executable)["classes"][0]["convertible"]
+
+
 def test_a_look_at_the_parameters_does_not_hold_a_class_that_shares_none(box):
     source = "from typing import *\nT = TypeVar('T')\nclass A(Generic[T]):\n    x: T\nprint(A.__parameters__)\n"
     assert box.write({"m.py": source}).json("migrate")["classes"][0]["convertible"]
@@ -143,6 +178,71 @@ def test_string_annotations_that_may_be_read_move_only_on_request(box, files, re
     assert f"{reader} may look up" in said and "add --unsafe-fixes" in said and "Generic[_T]" in box.read("m.py")
     box.report("migrate", "--write", "--unsafe-fixes", "--python", sys.executable)
     assert "class Shelf[_T]" in box.read("m.py")
+
+
+SHOWN = """\
+import inspect
+from functools import partial
+class Refused(Exception): ...
+def names(cls): return list(inspect.signature(cls.__init__).parameters)
+def shown(cls=None, *, short=False):
+    if cls is None:
+        return partial(shown, short=short)
+    if not names(cls):
+        raise Refused(cls.__name__)
+    cls.__repr__ = lambda self: str(names(cls))
+    {}
+    return cls
+"""
+
+
+def decorated(box, step, decorator="@shown"):
+    user = f"{DEFERRED}from deco import shown\n{decorator}\n{SHELF.format('x: _T')}print(Shelf(1))\n"
+    return box.write({"deco.py": SHOWN.format(step), "m.py": user})
+
+
+@needs_pep_695
+@pytest.mark.parametrize("decorator", ["@shown", "@shown(short=True)"])
+def test_a_decorator_whose_source_leaves_annotations_alone_holds_no_class(box, decorator):
+    before = output(decorated(box, "", decorator))
+    box.report("migrate", "--write")
+    assert "class Shelf[T]" in box.read("m.py") and output(box) == before != ""
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        "cls.kinds = cls.__annotations__",
+        "cls.kinds = [p.annotation for p in inspect.signature(cls).parameters.values()]",
+        "import web; web.check(cls)",
+        "cls.known.append(cls)",
+        "shown.last = cls",
+        "setattr(Refused, 'last', cls)",
+        "global last; last = 1",
+        "KNOWN(cls)",
+        "__import__('web')",
+    ],
+)
+def test_a_decorator_that_may_read_the_class_or_pass_it_on_holds_it(box, step):
+    (entry,) = decorated(box, step).json("migrate")["classes"]
+    assert "'shown' may look up" in entry["reason"]
+
+
+def test_a_decorator_that_has_a_rival_holds_the_class(box):
+    source = decorated(box, "").read("m.py")
+    rivals = "try:\n    from deco import shown\nexcept ImportError:\n    from web import shown"
+    box.write({"m.py": source.replace("from deco import shown", rivals)})
+    assert not box.json("migrate")["classes"][0]["convertible"]
+
+
+@needs_pep_695
+@pytest.mark.parametrize(("use", "moves"), [("", True), ("KINDS = get_annotations(Shelf)", False)])
+def test_a_module_that_only_exports_a_reader_holds_no_class(box, use, moves):
+    exports = f"from inspect import get_annotations as get_annotations\nfrom home import Shelf as Shelf\n{use}\n"
+    home = DEFERRED + SHELF.format("x: _T")
+    before = output(box.write({"home.py": home, "u.py": exports, "m.py": "import u\nprint(u.Shelf(1).swap(2))"}))
+    box.report("migrate", "--write")
+    assert ("class Shelf[T]" in box.read("home.py")) is moves and output(box) == before != ""
 
 
 def test_string_annotations_that_nothing_reads_move(box):

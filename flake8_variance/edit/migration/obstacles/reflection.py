@@ -1,8 +1,7 @@
 """Code that gets at a class's bases or variables by reflection, and so has no mention of a variable."""
 
 import ast
-from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from ....analysis import Analysis
@@ -11,30 +10,52 @@ from ....extract.conditions import last_name
 from ....link.names.definitions import ClassDef, FunctionDef
 from ....syntax.paths import NodePath, walk_lines
 from ....workspace import Unit
+from ...source.names import defers_annotations
 from ..project import MigrationProject, TraditionalClass
 from .variances import MigrationObstacle
 
-_PICKLERS = ("pickle", "cloudpickle", "dill")
+# The modules that pickle what they are given.
+_PICKLERS = (
+    *("pickle", "_pickle", "cloudpickle", "dill", "jsonpickle", "shelve", "joblib"),
+    *("multiprocessing", "ProcessPoolExecutor", "InterpreterPoolExecutor"),
+)
 # The attributes and functions whose values hold a class's variables.
-_ATTRIBUTES = ("__parameters__", "__annotations__", "__dataclass_fields__", "__pydantic_fields__", "model_fields")
-_FUNCTIONS = ("fields", "get_annotations", "get_type_hints", "signature")
+_OF_CLASSES = (
+    *("__parameters__", "__orig_bases__", "__pydantic_generic_metadata__"),
+    *("get_original_bases()", "get_type_hints()"),
+)
+_OF_ANNOTATIONS = ("__annotations__", "__signature__", "get_annotations()", "signature()", "getfullargspec()")
+_OF_RECORDS = (
+    *("fields()", "fields_dict()", "__dataclass_fields__", "__attrs_attrs__"),
+    *("model_fields", "model_computed_fields", "__pydantic_fields__", "__fields__"),
+)
 _OWN_CLASS = ("cls", "self", "type(self)", "self.__class__")
 
 
 class Look(NamedTuple):
     path: NodePath
     place: str
-    subject: tuple[str, int] | None  # the path and line of the class, if that is known
+    lineage: list[str]  # the keys of the class and its ancestors, if the class is known
+    is_beside_pickler: bool  # its module pickles
+
+    @property
+    def subject(self) -> str:
+        return self.lineage[0] if self.lineage else ""
 
     def is_at(self, analysis: Analysis, cls: ClassDef) -> bool:
         """Whether it names the class or an ancestor, or is in one of them and looks at its own class."""
-        return any(self.subject == (c.module.path, c.header.line) for c in analysis.types.lineage(cls))
+        return bool(self.subject) and any(self.subject == c.key for c in analysis.types.lineage(cls))
+
+    def is_at_kin(self, analysis: Analysis, cls: ClassDef) -> bool:
+        """Or at a subclass, which has the fields and methods of the class."""
+        return cls.key in self.lineage or self.is_at(analysis, cls)
 
 
 class Reflection:
     def __init__(self, project: MigrationProject) -> None:
         self._project = project
         self._looks = cache(self._find)
+        self._handed_on = cache(self._with_calls)
 
     def reader_of_bases(self, candidate: TraditionalClass, first_stays: bool) -> str:
         """The place of a look at `__bases__` that could tell if `Generic` came last in them."""
@@ -55,50 +76,86 @@ class Reflection:
         looks = self._looks("__parameters__")
         return next((look.place for look in looks if not look.subject or look.is_at(analysis, heir)), "")
 
-    def pickled(self, candidate: TraditionalClass) -> MigrationObstacle | None:
-        for word in (*_ATTRIBUTES, *_FUNCTIONS):
-            for look in self._looks(word, _PICKLERS):
-                if look.is_at(*candidate):
+    def pickled(self, candidate: TraditionalClass, is_sure: bool) -> MigrationObstacle | None:
+        """A look that hands out the variables, in a project that pickles anywhere.
+
+        It is sure if it is at the class or a relative. One at a class that we cannot tell is a doubt if it is
+        beside the pickling, or at the fields of a record.
+        """
+        analysis, cls = candidate
+        # Pickle finds a variable by its name in the module, so it cannot find another one today either.
+        if not self._pickler or all(parameter.variable.scope.parent for parameter in candidate.parameters):
+            return None
+        words = list(_OF_CLASSES)
+        if candidate.has_read_annotations or not defers_annotations(self._project.parsed(cls.module)):
+            words += [*_OF_ANNOTATIONS, *(_OF_RECORDS if analysis.types.record(cls).library else ())]
+        for word in words:
+            for look in self._handed_on(word):
+                is_doubt = not look.subject and (look.is_beside_pickler or word in _OF_RECORDS)
+                if look.is_at_kin(analysis, cls) if is_sure else is_doubt:
                     return MigrationObstacle(
                         "runtime",
-                        f"{word} at {look.place} holds its variables, and pickle would not find the new ones",
-                        "if that is never pickled, convert it by hand",
+                        f"{word} at {look.place} {'holds' if is_sure else 'may hold'} its variables, "
+                        f"and {self._pickler} would not find the new ones",
+                        f"if that is never pickled, {'convert it by hand' if is_sure else 'add --unsafe-fixes'}",
                     )
         return None
 
-    def _find(self, word: str, beside: tuple[str, ...] = ()) -> list[Look]:
-        """With `beside`, only in the modules that have one of those names too."""
-        units = self._project.running_with(beside or [word])
-        return [
-            look
-            for unit in units
-            if not beside or any(map(self._project.parsed(unit.module).binds_or_uses, beside))
-            for look in self._looks_in(unit, word)
-        ]
+    def _with_calls(self, word: str) -> list[Look]:
+        """A call of a function that returns a look at its argument is a look too."""
+        words, looks = [word], []
+        for current in words:
+            for look in self._looks(current):
+                looks.append(look)
+                name = "" if look.subject else _returning_function(look.path)
+                if name and f"{name}()" not in words:
+                    words.append(f"{name}()")
+        return looks
 
-    def _looks_in(self, unit: Unit, word: str) -> Iterator[Look]:
-        module = self._project.parsed(unit.module)
-        for path in walk_lines(module.tree, module.lines_with(word)):
-            if owner := _looked_at(path.node, word):
-                cls = _class_meant(unit, owner, path)
-                subject = (cls.module.path, cls.header.line) if cls else None
-                yield Look(path, self._project.place(unit.module, owner.lineno), subject)
+    @cached_property
+    def _pickler(self) -> str:
+        for word in _PICKLERS:
+            if place := self._project.first_use(word):
+                return f"{word} at {place}"
+        return ""
+
+    def _find(self, word: str) -> list[Look]:
+        """`word` is an attribute, or with `()` a function."""
+        name, found = word.removesuffix("()"), []
+        for unit in self._project.running_with([name]):
+            module = self._project.parsed(unit.module)
+            is_beside_pickler = any(map(module.binds_or_uses, _PICKLERS))
+            for path in walk_lines(module.tree, module.lines_with(name)):
+                for owner in _looked_at(path.node, word):
+                    cls = _class_meant(unit, owner, path)
+                    lineage = [ancestor.key for ancestor in unit.analysis.types.lineage(cls)] if cls else []
+                    place = self._project.place(unit.module, owner.lineno)
+                    found.append(Look(path, place, lineage, is_beside_pickler))
+        return found
 
 
-def _looked_at(node: ast.AST, word: str) -> ast.expr | None:
+def _looked_at(node: ast.AST, word: str) -> list[ast.expr]:
     match node:
-        case ast.Call(func=function, args=[owner, *_]) if word in _FUNCTIONS:
-            return owner if last_name(function) == word else None
+        case ast.Call(func=function) if f"{last_name(function)}()" == word:
+            return [*node.args, *(keyword.value for keyword in node.keywords)]
         case ast.Call(func=ast.Name(id="getattr"), args=[owner, ast.Constant(value=name), *_]) if name == word:
-            return owner
-        case ast.Attribute(value=owner, attr=name, ctx=ast.Load()) if name == word and word not in _FUNCTIONS:
-            return owner
-    return None
+            return [owner]
+        case ast.Attribute(value=owner, attr=name, ctx=ast.Load()) if name == word:
+            return [owner]
+    return []
+
+
+def _returning_function(look: NodePath) -> str:
+    statement = next(outer.node for outer in look.ancestors() if isinstance(outer.node, ast.stmt))
+    function = look.function()
+    return getattr(function.node, "name", "") if function and isinstance(statement, ast.Return) else ""
 
 
 def _class_meant(unit: Unit, owner: ast.expr, at: NodePath) -> ClassDef | None:
-    """A method stands for its class."""
+    """A method stands for its class, and so do `C[int]` and `C()`."""
     analysis, module = unit
+    if isinstance(owner, ast.Subscript | ast.Call) and ast.unparse(owner) not in _OWN_CLASS:
+        return _class_meant(unit, owner.func if isinstance(owner, ast.Call) else owner.value, at)
     if ast.unparse(owner) in _OWN_CLASS:
         around = next((p.node for p in at.ancestors() if isinstance(p.node, ast.ClassDef)), None)
         cls = analysis.class_at(module, around.lineno) if around else None

@@ -2,20 +2,21 @@
 
 import ast
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from ....analysis import Analysis
 from ....bodies.index import SearchScope
 from ....bodies.scopes import dotted
 from ....extract.source import DEFINITIONS, statements
 from ....link.names.definitions import FunctionDef, Missing, Module, Special, VariableDef, full_name
-from ....remedy.reflection import annotation_reader
+from ....remedy.reflection import AnnotationReaders
 from ....syntax.document import FunctionNode, code_words
 from ....syntax.paths import NodePath, arguments_of, nodes_in, walk_lines
 from ....workspace import Unit
-from ...source.names import imports_of, references
+from ...source.names import defers_annotations, references
 from ...source.spelling import TYPING, is_standard
 from ..project import MigrationProject, TraditionalClass
+from .decorators import Decorators
 from .variances import MigrationObstacle
 
 _EVALUATORS = ("get_type_hints", "eval_str")
@@ -27,7 +28,8 @@ _CALLED_WITH_THE_CLASS = ("__init__", "__new__", "__call__")
 class StringAnnotations:
     def __init__(self, project: MigrationProject) -> None:
         self._project = project
-        self._scopes = cache(self._search_scope)
+        self._decorators = Decorators(project)
+        self._readers = cache(self._annotation_readers)
 
     def obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
         if reader := self._reader(candidate):
@@ -45,9 +47,7 @@ class StringAnnotations:
             return ""
         methods = [node for node in holders if isinstance(node, FunctionNode)]
         has_fields = len(methods) < len(holders)
-        if reader := self._evaluator or (
-            has_fields and annotation_reader(analysis, self._scopes(analysis), cls, self._evaluates_text)
-        ):
+        if reader := self._evaluator or (has_fields and self._readers(analysis).of(cls)):
             return f"the library that makes it {reader}" if reader.startswith("a ") else reader
         node, unit = self._project.node(cls), Unit(analysis, cls.module)
         assert node is not None
@@ -56,6 +56,8 @@ class StringAnnotations:
             decorators if analysis.types.record(cls).generates else (*node.decorator_list, *decorators)
         ):
             callee = decorator.func if isinstance(decorator, ast.Call) else decorator
+            if decorator in node.decorator_list and self._decorators.is_inert(analysis, cls, dotted(callee)):
+                continue
             if self._may_read(unit, callee) or dotted(callee).endswith((".register", "singledispatchmethod")):
                 return f"@{dotted(callee)}"
         if has_fields or any(method.name in _CALLED_WITH_THE_CLASS for method in methods):
@@ -66,7 +68,7 @@ class StringAnnotations:
         """The fields and methods whose annotations have one of the class's variables in a string."""
         module, node = self._project.parsed(candidate.cls.module), self._project.node(candidate.cls)
         names = {parameter.name for parameter in candidate.parameters}
-        is_deferred = any((i.source, i.alias.name) == ("__future__", "annotations") for i in imports_of(module))
+        is_deferred = defers_annotations(module)
         for member in statements(node.body if node else ()):
             holders = (member, *arguments_of(member)) if isinstance(member, FunctionNode) else (member,)
             written = (
@@ -82,11 +84,8 @@ class StringAnnotations:
     def _evaluator(self) -> str:
         """A project that evaluates annotations anywhere may do so with those of any of its classes."""
         for word in _EVALUATORS:
-            for _, module in self._project.running_with([word]):
-                parsed = self._project.parsed(module)
-                for node, _ in walk_lines(parsed.tree, parsed.lines_with(word)):
-                    if word in (getattr(node, field, None) for field in ("id", "attr", "arg", "name")):
-                        return f"{word} at {self._project.place(module, getattr(node, 'lineno', 1))}"
+            if place := self._project.first_use(word):
+                return f"{word} at {place}"
         return ""
 
     @cached_property
@@ -144,10 +143,12 @@ class StringAnnotations:
         module = found if isinstance(found, Module) else found.scope.module
         return not module.is_folder and not self._project.owns(module)
 
-    def _search_scope(self, analysis: Analysis) -> SearchScope:
-        return SearchScope(
-            analysis, lambda word: [analysis.module(u.module.path) for u in self._project.running_with([word])]
-        )
+    def _annotation_readers(self, analysis: Analysis) -> AnnotationReaders:
+        def search(word: str) -> list[Module]:
+            return [analysis.module(unit.module.path) for unit in self._project.running_with([word])]
+
+        is_inert = partial(self._decorators.is_inert, analysis)
+        return AnnotationReaders(analysis, SearchScope(analysis, search), self._evaluates_text, is_inert)
 
 
 def _takers(path: NodePath) -> list[ast.expr]:
