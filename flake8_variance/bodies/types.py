@@ -207,16 +207,13 @@ class ExpressionTypes:
         return self._analysis.probe.value_type(self.class_around(at) or self._module, term)
 
     def expected_of(self, argument: NodePath) -> list[Type]:
-        return [slot.type for slot in self.slots_for(argument)]
-
-    def slots_for(self, argument: NodePath) -> list[Slot]:
-        """The parameter that an argument or a keyword of a call goes to, in each overload."""
+        """The type of the parameter that an argument or a keyword of a call goes to, in each overload."""
         call = argument.parent.node
         assert isinstance(call, ast.Call)
         overloads = self._signatures(self.type_of(call.func, argument))
         fitting = [each for each in overloads if _may_fit(each, call)]
         slots = (_receiving(each, call, argument.node) for each in fitting or overloads)
-        return list(filter(None, slots))
+        return [slot.type for slot in slots if slot]
 
     def _signatures(self, callee: Type) -> list[Signature]:
         """One for each overload. None if they are not known."""

@@ -3,7 +3,6 @@
 Declarations of variance change in a second round, on a fresh analysis, since the other edits make room for them.
 """
 
-import ast
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -13,18 +12,18 @@ from ..errors import SourceError, reason_for
 from ..extract.source import DEFINITIONS
 from ..link.names.definitions import Parameter
 from ..remedy.advisor import Advisor
+from ..remedy.annotations import Respelling
 from ..remedy.model import Goal, Problem, Redeclaration
 from ..remedy.offences import owner_of
 from ..syntax.document import Span
-from ..syntax.paths import walk_lines
 from ..why.inquiry import Inquiry
-from ..why.model import BoundedVariable, Respelling, Suggestion
+from ..why.model import BoundedVariable, Suggestion
 from ..workspace import Workspace
 from .fixes.kinds import apply
 from .fixes.methods import UP_TO_NAME
 from .fixes.patch import Patch
 from .fixes.search import ProjectSearch
-from .fixes.variables import Editors
+from .fixes.variables import Editors, respell
 from .importers import Importers
 from .plan import ChangedScope, Plan, PlannedChange
 
@@ -94,7 +93,7 @@ class Mender:
         def make(editors: Editors) -> None:
             for edit in mend.advice.edits:
                 if isinstance(edit, Respelling):
-                    _rewrite(editors, edit)
+                    respell(editors, edit)
                 elif isinstance(edit, BoundedVariable):
                     self._declare(editors, edit)
                 elif not isinstance(edit, Redeclaration):
@@ -120,19 +119,6 @@ class Mender:
         callee = editor.typing_name("TypeVar", at=list(editor.module.ancestors(first))[-1])
         quote = '"' if "'" in bound else editor.style.quote
         editor.add_variable(f"{name} = {callee}({quote}{name}{quote}, bound={quote}{bound}{quote})", first)
-
-
-def _rewrite(editors: Editors, rewrite: Respelling) -> None:
-    editor, name = editors(rewrite.module), ""
-    if rewrite.typing_name:
-        around = walk_lines(editor.tree, [editor.module.line_at(rewrite.span.start)])
-        at = [
-            node
-            for node, _ in around
-            if isinstance(node, ast.stmt) and editor.span(node).start <= rewrite.span.start
-        ][-1]
-        name = editor.typing_name(rewrite.typing_name, rewrite.is_evaluated or None, at)
-    editor.replace(rewrite.span, name + rewrite.text)
 
 
 def _redeclarations(advice: Suggestion) -> list[Redeclaration]:

@@ -35,7 +35,7 @@ from .signatures.methods import Methods
 class Advisor:
     def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
         """Without `search` it looks at a class's own module and what that imports, as a diagnostic must."""
-        search_scope = SearchScope(analysis, search)
+        self.search_scope = search_scope = SearchScope(analysis, search)
         self.analysis = analysis
         self.words = ProjectWords(analysis.projects, [analysis.home.root])
         self.promises = Promises(analysis)

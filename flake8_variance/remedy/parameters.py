@@ -37,7 +37,8 @@ from ..link.types.model import (
 from ..link.uses.model import COUNTERPARTS
 from ..syntax.noqa import Noqa
 from ..syntax.prefilter import may_be_container, may_take_containers
-from .model import Fix, Obstacle
+from .annotations import as_rewritten
+from .model import Fix
 from .reflection import READERS, annotation_reader
 from .retyping import CONSTRUCTORS, READ_ONLY, Retyper, Retyping
 
@@ -54,19 +55,12 @@ class Retype:
     function: FunctionBody
     parameter: ast.arg
     retyping: Retyping
+    advice: str
     fix: Fix
 
     kind = "container"
     by_hand = ""
     cautions = ()
-
-    @property
-    def advice(self) -> str:
-        text = self.retyping.text(self.parameter)
-        if len(text) > _LONGEST_TYPE:
-            names = [swap.name for swap in self.retyping.swaps if swap.parameter is self.parameter]
-            text = f"{'['.join(names)}[...{']' * len(names)}"
-        return f"write {text}"
 
 
 def read_only_parameters(analysis: Analysis, words: ProjectWords, module: Module) -> list[Retype]:
@@ -136,25 +130,27 @@ class _Parameters:
         if not effect.facts or not effect.allows_read_only:  # one that is not used is there for another's sake
             return None
         retyping = self._retyper.read_only(function, parameter.arg, layers)
-        if isinstance(retyping, Obstacle) or parameter not in retyping.texts:
+        changed = {swap.parameter: swap.function for swap in retyping.swaps} if retyping else {}
+        if not retyping or parameter not in changed or not all(self._layers_of(f, p) for p, f in changed.items()):
             return None
-        changed = {swap.parameter: swap.function for swap in retyping.swaps}
-        if not all(self._layers_of(f, p) for p, f in changed.items()):
-            return None
-        if any(
-            self._noqa(f.module).silences(p.lineno, READ_ONLY_PARAMETER)
-            for p, f in changed.items()
-            if p is not parameter
-        ):
-            return None
-        if any(
-            fact.exit == "lost" for p, f in changed.items() for fact in self._effects.of_parameter(f, p.arg).facts
-        ):
-            return None
+        for each, owner in changed.items():
+            if each is not parameter and self._noqa(owner.module).silences(each.lineno, READ_ONLY_PARAMETER):
+                return None
+            if any(fact.exit == "lost" for fact in self._effects.of_parameter(owner, each.arg).facts):
+                return None
         if any(map(self._has_dependants, retyping.family)):
             return None
-        is_safe = not any(map(self._may_be_overridden, changed.values()))
-        return Retype(function, parameter, retyping, "safe" if is_safe else "unsafe")
+        fix: Fix = "unsafe" if any(map(self._may_be_overridden, changed.values())) else "safe"
+        return Retype(function, parameter, retyping, f"write {self._new_type(parameter, retyping)}", fix)
+
+    def _new_type(self, parameter: ast.arg, retyping: Retyping) -> str:
+        assert parameter.annotation is not None
+        own = [swap.respelling for swap in retyping.swaps if swap.parameter is parameter]
+        document = self._analysis.document(self._module)
+        text = as_rewritten(document, document.span(parameter.annotation), own)
+        if len(text) > _LONGEST_TYPE:
+            return f"{'['.join(each.typing_name for each in own)}[...{']' * len(own)}"
+        return text
 
     # Whether variance can bite
 

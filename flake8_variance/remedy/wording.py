@@ -10,6 +10,7 @@ from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member
 from ..syntax.paths import arguments_of
 from .advisor import Advisor
+from .annotations import on_one_line
 from .model import (
     Accept,
     AttributeChange,
@@ -173,17 +174,10 @@ def _signature(rewrite: Rewrite) -> str:
         if index == 0 and not is_static and not stars:
             shown += [f"{argument.arg}: {rewrite.receiver}"] if rewrite.receiver else []
         elif text is not None:
-            shown.append(f"{stars}{argument.arg}: {_on_one_line(text)}")
+            shown.append(f"{stars}{argument.arg}: {on_one_line(text)}")
         elif shown[-1:] != ["..."]:
             shown.append("...")
     result = rewrite.annotations.get(node.returns) if node.returns else None
     in_brackets = ", ".join(variable.in_brackets for _, variable in rewrite.variables if variable.home is None)
     brackets = f"[{in_brackets}]" if in_brackets else ""
-    return f"{brackets}({', '.join(shown)})" + (f" -> {_on_one_line(result)}" if result else "")
-
-
-def _on_one_line(annotation: str) -> str:
-    node = ast.parse(f"({annotation}\n)", mode="eval").body if not annotation.startswith("*") else None
-    if isinstance(node, ast.Constant) and isinstance(node.value, str):
-        return " ".join(node.value.split())
-    return ast.unparse(node) if node else annotation
+    return f"{brackets}({', '.join(shown)})" + (f" -> {on_one_line(result)}" if result else "")

@@ -2,5 +2,5 @@
 
 Read `model` and `inquiry`; `claims` (what the message says) and `sites` (where, and with which types); then
 `explainer`, which hands each gap of `relate` to `values` or `members`. The remedies for a value are `made_here`,
-`read_only` and `bounded`, which find their places with `annotations`.
+`read_only` and `bounded`.
 """

@@ -4,35 +4,33 @@ import ast
 from collections.abc import Iterator
 
 from ..bodies.functions import FunctionBody
-from ..bodies.scopes import default_nodes, receiving
+from ..bodies.scopes import default_nodes
 from ..bodies.shapes import Layer, Shape
 from ..bodies.uses import Kind, Uses, ValueUse
+from ..link.names.definitions import Module
 from ..link.types.model import Instance, free_variables
+from ..remedy.annotations import Respelling, as_rewritten, mentions, on_one_line
 from ..syntax.document import Span, code_words
 from ..syntax.paths import NodePath, arguments_of
-from .annotations import as_rewritten, mentions
-from .inquiry import Inquiry, line_of, scope_name
-from .model import BoundedVariable, Edit, Line, Respelling, Suggestion
-from .read_only import ReadOnlyChain, Refused, refusal_of
+from .inquiry import Inquiry, line_of, refusal_of
+from .model import BoundedVariable, Edit, Refused, Suggestion
+from .read_only import ReadOnlyChain
 
 _FIRST_WITH_BRACKETS = (3, 12)
 _SEARCHES = ("remove", "discard", "index", "count")
 _CHANGES_ALLOWED = (Kind.REARRANGED, Kind.FILLED_BY_CALLER)
 
 
-def bounded_variable(
-    inquiry: Inquiry, call: NodePath, at: Line, argument: ast.AST, layer: Layer, index: int
-) -> Suggestion:
+def bounded_variable(inquiry: Inquiry, module: Module, argument: NodePath, layer: Layer, index: int) -> Suggestion:
     """For the type argument at `index` of the class of `layer`. Raises `Refused`."""
     chain = _Chain(inquiry, (layer,), index)
-    chain.hand_over(at, call, argument)
+    chain.hand_over(module, argument)
     for function, name in chain.pending:
         chain.add(function, name)
-    places = [f"{text} at {inquiry.place(line)}" for text, line in chain.headings]
-    more = len(places) - 1
-    text = f"write {places[0]}" + (
-        f", and the like in {more} more {'place' if more == 1 else 'places'}" if more else ""
-    )
+    first, *others = chain.headings
+    text = f"write {first}"
+    if others:
+        text += f", and the like in {len(others)} more {'place' if len(others) == 1 else 'places'}"
     return Suggestion("variable", text, "unsafe", tuple(dict.fromkeys(chain.edits)))
 
 
@@ -45,61 +43,46 @@ class _Chain:
         self._done: dict[FunctionBody, str] = {}
         self.pending: list[tuple[FunctionBody, str]] = []
         self.edits: list[Edit] = []
-        self.headings: list[tuple[str, Line]] = []
+        self.headings: list[str] = []
 
-    def hand_over(self, at: Line, call: NodePath, argument: ast.AST) -> None:
-        assert isinstance(call.node, ast.Call)
-        callees = self._inquiry.effects.functions.callees(at.module, call)
-        for function, is_bound in callees.targets:
-            parameter = receiving(function.node, call.node, argument, is_bound)
-            if parameter is None or parameter in (function.node.args.vararg, function.node.args.kwarg):
-                raise Refused(f"'{function.name}' takes it among other arguments", at)
-            self.pending.append((function, parameter.arg))
+    def hand_over(self, module: Module, argument: NodePath) -> None:
+        callees = self._inquiry.effects.functions.callees(module, argument.parent)
         if callees.problem:
-            raise Refused(f"its callee {callees.problem}", at)
+            raise Refused(f"its callee {callees.problem}")
+        for target in callees.targets:
+            parameter = target.parameter_for(argument)
+            if parameter is None:
+                raise Refused(f"'{target.function.name}' takes it among other arguments")
+            self.pending.append((target.function, parameter.arg))
 
     def add(self, function: FunctionBody, name: str) -> None:
-        line = Line(function.module, function.node.lineno)
-        if not self._inquiry.may_edit(function.module):
-            raise Refused(f"'{function.name}' is not in this project", line)
-        family = dict(self._inquiry.retyper.relatives(function, name))
+        family = self._inquiry.relatives(function, name)
         # What one of them stores is to be of the variable in all, or they would not agree.
-        stored = {place for each, own in family.items() for place in self._stored_in(each, own.arg)}
-        for relative, parameter in family.items():
+        stored = {place for each, _, start in family for place in self._stored_in(each, start)}
+        for relative, parameter, start in family:
             if relative not in self._done:
                 self._done[relative] = parameter.arg
-                self._follow(relative, parameter)
+                self._follow(relative, parameter.arg, start)
                 self._rewrite(relative, parameter, stored)
             elif self._done[relative] != parameter.arg:
-                raise Refused(f"'{relative.name}' would need two variables", line)
+                raise Refused(f"'{relative.name}' would need two variables")
 
-    def _stored_in(self, function: FunctionBody, name: str) -> Iterator[tuple[int, int]]:
+    def _stored_in(self, function: FunctionBody, start: NodePath) -> Iterator[tuple[int, int]]:
         """The position of each parameter that it is filled from, and the depth in that."""
-        start, names = function.parameter(name), [argument.arg for argument in arguments_of(function.node)]
-        assert start is not None
+        names = [argument.arg for argument in arguments_of(function.node)]
         for fact in self._inquiry.effects.of_shape(function.module, start, self._shape).facts:
             if fact.kind is Kind.FILLED:
-                raise Refused(f"'{fact.root.function}' {fact.root.text}", Line(fact.root.module, fact.root.line))
+                raise Refused(f"'{fact.root.function}' {fact.root.text}")
             if fact.source:
                 yield names.index(fact.source[0]), fact.source[1]
 
-    def _follow(self, function: FunctionBody, parameter: ast.arg) -> None:
-        module, start = function.module, function.parameter(parameter.arg)
-        assert start is not None
-        if function.unknown_decorator:
-            raise Refused(
-                f"'{function.name}' is wrapped by @{function.unknown_decorator}", line_of(module, function.path)
-            )
-        types = self._inquiry.scope.types(module)
-        local = types.names.lookup(parameter.arg, start)
+    def _follow(self, function: FunctionBody, name: str, start: NodePath) -> None:
+        module, types = function.module, self._inquiry.types(function.module)
+        local = types.names.lookup(name, start)
         if local and len(local.bindings) > 1:
-            raise Refused(f"'{function.name}' assigns to '{parameter.arg}'", line_of(module, local.bindings[1]))
-        if local:
-            for read in local.reads:
-                if self._narrows_something(function, read):
-                    raise Refused(
-                        f"'{function.name}' needs its items to be of the wide type", line_of(module, read)
-                    )
+            raise Refused(f"'{function.name}' assigns to '{name}'")
+        if local and any(self._narrows_something(function, read) for read in local.reads):
+            raise Refused(f"'{function.name}' needs its items to be of the wide type")
         uses = Uses(types, start, self._shape)
         for use in uses.found:
             if use.accepts == "concrete" and use.kind not in _CHANGES_ALLOWED and not self._is_spent(function, use):
@@ -107,23 +90,26 @@ class _Chain:
         for handover in uses.handovers:
             if all(uses.declared_for(handover, depth) != "concrete" for depth in range(len(handover.shape))):
                 continue
-            argument = handover.argument
             if handover.shape != self._shape:
-                raise Refused(f"'{function.name}' passes on a part of it", line_of(module, argument))
+                raise Refused(f"'{function.name}' passes on a part of it")
             try:
-                value = (
-                    NodePath(argument.node.value, argument) if isinstance(argument.node, ast.keyword) else argument
+                edits = (
+                    ReadOnlyChain(self._inquiry)
+                    .of_value(module, handover.argument.given, self._shape)
+                    .advice()
+                    .edits
                 )
-                advice = ReadOnlyChain(self._inquiry).of_value(module, value, self._shape).sure_advice()
-                self.edits += advice.edits
             except Refused:
-                self.hand_over(line_of(module, argument), argument.parent, argument.node)
+                edits = ()
+            self.edits += edits
+            if not edits:
+                self.hand_over(module, handover.argument)
 
     def _narrows_something(self, function: FunctionBody, read: NodePath) -> bool:
         """Whether it is searched for an item, or gives its type to a local that is a container or is rebound."""
         if getattr(read.parent.node, "attr", "") in _SEARCHES:
             return True
-        types = self._inquiry.scope.types(function.module)
+        types = self._inquiry.types(function.module)
         statement = next(outer for outer in read.ancestors() if isinstance(outer.node, ast.stmt))
         if not isinstance(statement.node, ast.Assign | ast.For):
             return False
@@ -145,30 +131,30 @@ class _Chain:
         is_called = isinstance(use.at.node, ast.Attribute) and use.at.node.attr == "copy"
         if use.kind is not Kind.NEEDS_CLASS or not (is_called or isinstance(use.at.node, ast.BinOp)):
             return False
-        uses = Uses(self._inquiry.scope.types(function.module), use.at.parent if is_called else use.at, self._shape)
+        uses = Uses(self._inquiry.types(function.module), use.at.parent if is_called else use.at, self._shape)
         is_plain = all(each.accepts != "concrete" or each.kind is Kind.REARRANGED for each in uses.found)
         return is_plain and all(uses.declared_for(handover, 0) != "concrete" for handover in uses.handovers)
 
     def _rewrite(self, function: FunctionBody, parameter: ast.arg, stored: set[tuple[int, int]]) -> None:
-        module, line = function.module, Line(function.module, function.node.lineno)
-        document, types = self._analysis.document(module), self._inquiry.scope.types(module)
+        module = function.module
+        document, types = self._analysis.document(module), self._inquiry.types(module)
         span = self._item_span(function, parameter, self._index)
-        bound = as_rewritten(document, span, [])
+        bound = on_one_line(document.segment(span))
         wide = types.annotation(ast.Constant(bound), function.path)
         if wide.symbols:
-            raise Refused(f"a variable cannot be bound to {bound}", line)
+            raise Refused(f"a variable cannot be bound to {bound}")
         spans, arguments = {parameter: span}, arguments_of(function.node)
         for position, depth in sorted(stored):
             other = arguments[position] if position < len(arguments) else None
             if other is None or other.annotation is None or depth > 1 or other.arg in default_nodes(function.node):
-                raise Refused(f"'{function.name}' stores what cannot be given the variable", line)
+                raise Refused(f"'{function.name}' stores what cannot be given the variable")
             is_packed = other in (function.node.args.vararg, function.node.args.kwarg)
             is_whole = depth == is_packed
             spans[other] = document.span(other.annotation) if is_whole else self._item_span(function, other, -1)
-            if types.annotation(ast.Constant(as_rewritten(document, spans[other], [])), function.path) != wide:
-                raise Refused(f"'{other.arg}' of '{function.name}' is not declared as {bound}", line)
+            if types.annotation(ast.Constant(on_one_line(document.segment(spans[other]))), function.path) != wide:
+                raise Refused(f"'{other.arg}' of '{function.name}' is not declared as {bound}")
         variable = self._variable(function, bound)
-        rewrites = [Respelling(module, each, variable.name, scope_name(function.path)) for each in spans.values()]
+        rewrites = [Respelling(module, each, variable.name, function.label) for each in spans.values()]
         self.edits += [variable, *rewrites]
         shown = [
             f"{each.arg}: {as_rewritten(document, document.span(each.annotation), rewrites)}"
@@ -176,24 +162,24 @@ class _Chain:
             if each in spans and each.annotation
         ]
         listed = ", ".join(shown if len(shown) == len(arguments) else [*shown, "..."])
+        place = self._inquiry.place(line_of(module, function.path))
         if variable.in_brackets:
-            self.headings.append((f"def {function.node.name}[{variable.name}: {bound}]({listed})", line))
+            self.headings.append(f"def {function.node.name}[{variable.name}: {bound}]({listed}) at {place}")
         else:
             declaration = f'{variable.name} = TypeVar("{variable.name}", bound="{bound}")'
-            self.headings.append((f"{declaration} and def {function.node.name}({listed})", line))
+            self.headings.append(f"{declaration} and def {function.node.name}({listed}) at {place}")
 
     def _item_span(self, function: FunctionBody, parameter: ast.arg, index: int) -> Span:
-        scope = function.cls.scope if function.cls else self._analysis.scope(function.module)
-        found = mentions(self._analysis, scope, parameter.annotation) if parameter.annotation else []
+        annotation = parameter.annotation and NodePath(parameter.annotation, function.parameter(parameter.arg))
+        found = mentions(self._inquiry.scope, function.module, annotation) if annotation else []
         outer = [mention for mention in found if mention.level == 0 and mention.arguments]
         if len(outer) != 1 or outer[0].alias or index >= len(outer[0].arguments):
-            line = Line(function.module, parameter.lineno)
-            raise Refused(f"the annotation of '{parameter.arg}' does not spell out one generic type", line)
+            raise Refused(f"the annotation of '{parameter.arg}' does not spell out one generic type")
         return outer[0].arguments[index]
 
     def _variable(self, function: FunctionBody, bound: str) -> BoundedVariable:
         """In brackets, unless the target version lacks them or the signature has a variable of the old kind."""
-        types = self._inquiry.scope.types(function.module)
+        types = self._inquiry.types(function.module)
         written = filter(None, [function.node.returns, *(each.annotation for each in arguments_of(function.node))])
         declared = (types.annotation(annotation, function.path) for annotation in written)
         has_old = any(not variable.new_style for type_ in declared for variable in free_variables(type_))

@@ -1,7 +1,6 @@
 """From one complaint to its explanations. Each gap between the two types has an answer, and the worst decides."""
 
 import re
-from typing import NamedTuple
 
 from ..checkers.complaints import Complaint
 from ..errors import SourceError
@@ -13,35 +12,28 @@ from ..relate.reading import Reader
 from .claims import Claim, claim_of
 from .inquiry import Inquiry
 from .members import MemberErrors
-from .model import VERDICTS, Diagnosis, ErrorSite, Suggestion
+from .model import VERDICTS, Diagnosis, ErrorSite, Suggestion, together
 from .sites import Sites, Unreadable
 from .values import ValueErrors, ValueGap
 
 _BLAMES_VARIANCE = re.compile(r"\bis invariant\b.*\n.*\b(?:Sequence|Mapping|covariant)\b")
+_ON_TRUST = Suggestion(
+    "container", "if it is only read, take a read-only container, such as a Sequence or a Mapping"
+)
 
 
-class DiagnosedError(NamedTuple):
-    statement: str
-    answer: Diagnosis
-
-
-def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[DiagnosedError]:
-    """None if it is not about variance; several if it may be about several places on its line. Raises `Stale`."""
+def explain(inquiry: Inquiry, module: Module, complaint: Complaint) -> list[tuple[str, Diagnosis]]:
+    """A statement and a diagnosis for each place on its line that it may be about. Raises `StaleError`."""
     claim = claim_of(complaint)
     if claim is None:
         return []
     try:
         sites = Sites(inquiry, module).find(claim, complaint.line, complaint.column)
     except Unreadable as error:
-        return [_taken_on_trust(claim, str(error))] if _BLAMES_VARIANCE.search(complaint.message) else []
-    return [DiagnosedError(_statement(inquiry, site, claim), _answer(inquiry, site)) for site in sites]
-
-
-def _taken_on_trust(claim: Claim, reason: str) -> DiagnosedError:
-    advice = Suggestion(
-        "container", "if it is only read, take a read-only container, such as a Sequence or a Mapping"
-    )
-    return DiagnosedError(f"{claim.given} is used as {claim.wanted}", Diagnosis("unproven", reason, None, advice))
+        if not _BLAMES_VARIANCE.search(complaint.message):
+            return []
+        return [(f"{claim.given} is used as {claim.wanted}", Diagnosis("unproven", str(error), None, _ON_TRUST))]
+    return [(_statement(inquiry, site, claim), _answer(inquiry, site)) for site in sites]
 
 
 def _statement(inquiry: Inquiry, site: ErrorSite, claim: Claim) -> str:
@@ -83,10 +75,5 @@ def _answer(inquiry: Inquiry, site: ErrorSite) -> Diagnosis:
     worst = max(answers, key=lambda answer: VERDICTS.index(answer.verdict))
     if len(answers) == 1 or worst.verdict != "harmless":
         return worst
-    parts = [answer.advice for answer in answers]
-    fixes = {part.fix for part in parts}
-    advice = Suggestion(parts[0].kind, "; ".join(dict.fromkeys(part.text for part in parts)))
-    if "" not in fixes:
-        edits = tuple(edit for part in parts for edit in part.edits)
-        advice = Suggestion(advice.kind, advice.text, "unsafe" if "unsafe" in fixes else "safe", edits)
+    advice = together([answer.advice for answer in answers])
     return worst._replace(reason=", and ".join(dict.fromkeys(answer.reason for answer in answers)), advice=advice)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from ..analysis import Analysis
 from ..bodies.effects import Effects
+from ..bodies.functions import FunctionBody
 from ..bodies.index import Search, SearchScope
 from ..bodies.scopes import is_updated
+from ..bodies.uses import ValueUse
 from ..link.names.definitions import ClassDef, Module
 from ..link.types.model import ANY, NONE, Dynamic, Instance, Type, Unresolved
 from ..link.types.showing import show
@@ -16,9 +18,9 @@ from ..relate.gaps import Gaps
 from ..relate.verdict import article
 from ..remedy.advisor import Advisor
 from ..remedy.attributes.references import References
-from ..remedy.retyping import Retyper
+from ..remedy.retyping import Mismatch, Retyper
 from ..syntax.paths import NodePath, walk_lines
-from .model import Line
+from .model import Line, Refused
 
 
 class Read(NamedTuple):
@@ -50,7 +52,8 @@ class Inquiry:
         self.scope: SearchScope = _Scope(analysis, search, declaring)
         self.effects = Effects(self.scope)
         self.gaps = Gaps(analysis)
-        self.retyper = Retyper(self.effects)
+        self.types = self.scope.types
+        self._retyper = Retyper(self.effects)
         self.references = References(analysis, self.scope)
         self._display = display
         self._reads: dict[tuple[Module, str], list[Read]] = {}
@@ -69,6 +72,21 @@ class Inquiry:
     def descends(self, cls: ClassDef, ancestor: ClassDef) -> bool:
         return any(each.full_name == ancestor.full_name for each in self.system.lineage(cls))
 
+    def relatives(self, function: FunctionBody, name: str) -> list[tuple[FunctionBody, ast.arg, NodePath]]:
+        """The parameter in each function that must agree with this one. Raises `Refused` unless all may change."""
+        try:
+            found = list(self._retyper.relatives(function, name))
+        except Mismatch as mismatch:
+            raise Refused(str(mismatch), line_of(function.module, function.path)) from None
+        for each, _ in found:
+            if each.unknown_decorator:
+                raise Refused(
+                    f"'{each.name}' is wrapped by @{each.unknown_decorator}", line_of(each.module, each.path)
+                )
+        return [
+            (each, parameter, NodePath(parameter, NodePath(each.node.args, each.path))) for each, parameter in found
+        ]
+
     def reads(self, cls: ClassDef, name: str) -> Iterator[Read]:
         """Of a member, in the whole project, wherever the receiver is or may be an instance of the class."""
         for module in self.scope.modules(cls, name):
@@ -81,22 +99,16 @@ class Inquiry:
     def _reads_in(self, module: Module, name: str) -> Iterator[Read]:
         document = self.analysis.document(module)
         for path in walk_lines(document.tree, document.lines_with(name)):
-            node = path.node
-            if (
-                isinstance(node, ast.Attribute)
-                and node.attr == name
-                and (isinstance(node.ctx, ast.Load) or is_updated(path))
-            ):
-                yield Read(module, path, self.scope.types(module).of_attribute(node.value, name, path).classes)
+            match path.node:
+                case ast.Attribute(value, attr, ctx) if attr == name and (
+                    isinstance(ctx, ast.Load) or is_updated(path)
+                ):
+                    yield Read(module, path, self.types(module).of_attribute(value, name, path).classes)
 
     def type_at(self, module: Module, path: NodePath, depth: int = 0) -> Type:
         """Of an expression or a parameter, or of its items at a depth."""
         node = ast.Name(path.node.arg) if isinstance(path.node, ast.arg) else path.node
-        return (
-            self.items_of(self.scope.types(module).type_of(node, path), depth)
-            if isinstance(node, ast.expr)
-            else ANY
-        )
+        return self.items_of(self.types(module).type_of(node, path), depth) if isinstance(node, ast.expr) else ANY
 
     def items_of(self, type_: Type, depth: int) -> Type:
         for _ in range(depth):
@@ -115,6 +127,17 @@ class Inquiry:
     def is_too_wide(self, value: Type, narrow: Type, at: NodePath) -> bool:
         return self.takes(narrow, value, is_new=True) is False and not is_guarded_by_class_test(at)
 
+    def put_in(self, refusal: Refused, item: Type) -> str:
+        """Such as "puts a Cat in it", if the use that was refused stores what is no such item."""
+        use, line = refusal.use, refusal.line
+        if not (use and use.origin and line):
+            return ""
+        stored = self.type_at(line.module, *use.origin)
+        return f"puts {a_value(stored)} in it" if self.is_too_wide(stored, item, use.at) else ""
+
+    def told(self, refusal: Refused) -> str:
+        return f"{refusal.reason} at {self.place(refusal.line)}" if refusal.line else refusal.reason
+
 
 def a_value(type_: Type) -> str:
     is_literal = show(type_).startswith("Literal[") and type_.args
@@ -122,23 +145,25 @@ def a_value(type_: Type) -> str:
 
 
 def line_of(module: Module, path: NodePath) -> Line:
-    return Line(module, getattr(path.node, "lineno", 1))
+    return Line(module, path.line)
 
 
-def scope_name(path: NodePath) -> str:
-    """Such as `Zoo.feed`."""
-    named = (each.node for each in (path, *path.ancestors()))
-    names = [node.name for node in named if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef)]
-    return ".".join(reversed(names))
+def declared_at(cls: ClassDef, name: str) -> Line:
+    return Line(cls.module, next((binding.line for binding in cls.bindings(name)), cls.header.line))
+
+
+def refusal_of(module: Module, use: ValueUse) -> Refused:
+    scope = use.at.scope_name
+    subject = scope.removesuffix(".__init__") if scope.endswith(".__init__") else scope.rpartition(".")[2]
+    return Refused(f"'{subject or module.name}' {use.text}", line_of(module, use.at), use)
 
 
 def is_guarded_by_class_test(path: NodePath) -> bool:
     """Whether a value may be narrower here than it is declared."""
     function = path.function()
-    line = getattr(path.node, "lineno", 0)
     if function:
         for node in ast.walk(function.node):
             is_test = isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("isinstance", "issubclass")
-            if (is_test or isinstance(node, ast.MatchClass)) and getattr(node, "lineno", 0) <= line:
+            if (is_test or isinstance(node, ast.MatchClass)) and getattr(node, "lineno", 0) <= path.line:
                 return True
     return False

@@ -2,40 +2,27 @@
 
 import ast
 
-from ..bodies.shapes import Layer, Shape, shape_of
+from ..bodies.shapes import Layer, shape_of
 from ..bodies.uses import CHANGES, Handover, Kind, Uses, ValueUse, shown
 from ..link.types.model import Instance, Type
 from ..relate.gaps import InvariantParameter, MappingKeys, MutableContainer
 from ..relate.reading import Reader
+from ..remedy.annotations import Respelling
 from ..syntax.document import FunctionNode, Span
 from ..syntax.paths import NodePath
-from .inquiry import Inquiry, line_of, scope_name
-from .model import Diagnosis, ErrorSite, Respelling, Suggestion
+from .inquiry import Inquiry, line_of
+from .model import Diagnosis, ErrorSite, Suggestion
 
 _DISPLAYS = (ast.List, ast.Set, ast.Dict, ast.ListComp, ast.SetComp, ast.DictComp)
 # Like a display, a call of one of these takes its item type from where its result goes.
 _CONSTRUCTORS = ("builtins.list", "builtins.set", "builtins.dict", "collections.deque")
-_MAKERS = (
-    "builtins.str.",
-    "builtins.bytes.",
-    "builtins.sorted",
-    "os.listdir",
-    "glob.glob",
-    "re.findall",
-    "re.split",
-)
 
 
 def annotated_where_made(inquiry: Inquiry, site: ErrorSite) -> Diagnosis | None:
-    types, name = inquiry.scope.types(site.module), site.path.node
+    types, name = inquiry.types(site.module), site.path.node
     local = types.names.lookup(name.id, site.path) if isinstance(name, ast.Name) else None
     wide = _wider_type(inquiry, site)
-    if (
-        local is None
-        or wide is None
-        or not isinstance(local.scope.node, FunctionNode)
-        or types.prying_call(local.scope)
-    ):
+    if not (local and wide and isinstance(local.scope.node, FunctionNode)) or types.prying_call(local.scope):
         return None
     depth = max(gap.level or 0 for gap in site.gaps)
     if not all(_is_made(inquiry, site, _given_to(binding), wide, depth) for binding in local.bindings):
@@ -50,16 +37,13 @@ def annotated_where_made(inquiry: Inquiry, site: ErrorSite) -> Diagnosis | None:
     reader = Reader(inquiry.analysis, site.module, "", cls.scope if cls and wide.symbols else None)
     spelled, line = reader.spell_here(wide), line_of(site.module, first)
     statement, end = first.parent.node, document.span(first.node).end
-    if (
-        not spelled
-        or ("|" in spelled and inquiry.analysis.settings.target < (3, 10))
-        or getattr(statement, "type_comment", None)
-    ):
+    is_too_new = "|" in spelled and inquiry.analysis.settings.target < (3, 10)
+    if not spelled or is_too_new or getattr(statement, "type_comment", None):
         return None
     if isinstance(statement, ast.AnnAssign):
-        rewrite = Respelling(site.module, document.span(statement.annotation), spelled, scope_name(first))
+        rewrite = Respelling(site.module, document.span(statement.annotation), spelled, first.scope_name)
     else:
-        rewrite = Respelling(site.module, Span(end, end), f": {spelled}", scope_name(first))
+        rewrite = Respelling(site.module, Span(end, end), f": {spelled}", first.scope_name)
     advice = Suggestion(
         "annotate", f"write {first.node.id}: {spelled} at {inquiry.place(line)}", "safe", (rewrite,)
     )
@@ -71,26 +55,23 @@ def copied_while_new(inquiry: Inquiry, site: ErrorSite) -> Diagnosis | None:
 
     A dict is left, since it may be of a class that does more, such as `defaultdict`.
     """
-    types, call, wide = inquiry.scope.types(site.module), site.path.node, _wider_type(inquiry, site)
+    types, call, wide = inquiry.types(site.module), site.path.node, _wider_type(inquiry, site)
     if wide is None or len(site.gaps) > 1 or wide.cls.full_name not in ("builtins.list", "builtins.set"):
         return None
     copier = wide.cls.name
     if not isinstance(call, ast.Call | ast.Subscript | ast.BinOp) or site.receiver:
         return None
-    is_new = isinstance(call, ast.Call) and types.standard_name(call.func, site.path).startswith(_MAKERS)
-    is_new = is_new or inquiry.effects.is_new(site.module, site.path)
-    if not is_new or types.definition(ast.Name(copier), site.path) is not wide.cls:
+    if (
+        not inquiry.effects.is_new(site.module, site.path)
+        or types.definition(ast.Name(copier), site.path) is not wide.cls
+    ):
         return None
     start, end = inquiry.analysis.document(site.module).span(call)
     brackets = {Span(start, start): f"{copier}(", Span(end, end): ")"}
-    rewrites = tuple(Respelling(site.module, span, text, scope_name(site.path)) for span, text in brackets.items())
-    advice = Suggestion(
-        "copy",
-        f"wrap {shown(call)} in {copier}() at {inquiry.place(line_of(site.module, site.path))}",
-        "unsafe",
-        rewrites,
-    )
-    return Diagnosis("harmless", "it is new, and nobody else holds it", line_of(site.module, site.path), advice)
+    rewrites = tuple(Respelling(site.module, span, text, site.path.scope_name) for span, text in brackets.items())
+    line = line_of(site.module, site.path)
+    advice = Suggestion("copy", f"wrap {shown(call)} in {copier}() at {inquiry.place(line)}", "unsafe", rewrites)
+    return Diagnosis("harmless", "it is new, and nobody else holds it", line, advice)
 
 
 def _wider_type(inquiry: Inquiry, site: ErrorSite) -> Instance | None:
@@ -120,7 +101,7 @@ def _is_made(inquiry: Inquiry, site: ErrorSite, value: NodePath | None, wide: In
     """Down to the depth, so that an annotation gives its type to each level."""
     match value and value.node:
         case ast.Call(callee, arguments, keywords) if value and not depth:
-            if inquiry.scope.types(site.module).definition(callee, value) is not wide.cls:
+            if inquiry.types(site.module).definition(callee, value) is not wide.cls:
                 return False
             given = (NodePath(each, value) for each in (*arguments, *(keyword.value for keyword in keywords)))
             is_plain = not any(inquiry.type_at(site.module, each).args for each in given)  # it may keep a container
@@ -137,13 +118,11 @@ def _allows(inquiry: Inquiry, site: ErrorSite, read: NodePath, wide: Instance, d
     containers = shape_of(inquiry.system, wide)[: depth + 1]
     items = [inquiry.items_of(type_, depth + 1) for type_ in (site.given, wide)]
     item = Layer("object", depth + 1, items[1].cls if isinstance(items[1], Instance) else None)
-    uses = Uses(inquiry.scope.types(site.module), read, (*containers, item))
-    if containers[-1].family == "object" or any(isinstance(gap, MappingKeys) for gap in site.gaps):
-        return (
-            all(use.kind in CHANGES for use in uses.found)
-            and not uses.handovers
-            and containers[-1].family != "object"
-        )
+    uses = Uses(inquiry.types(site.module), read, (*containers, item))
+    if containers[-1].family == "object":
+        return False
+    if any(isinstance(gap, MappingKeys) for gap in site.gaps):
+        return not uses.handovers and all(use.kind in CHANGES for use in uses.found)
     fit = all(_use_fits(inquiry, use, depth, *items) for use in uses.found)
     return fit and all(_callee_takes(inquiry, site, each, wide, len(containers)) for each in uses.handovers)
 
@@ -158,9 +137,8 @@ def _use_fits(inquiry: Inquiry, use: ValueUse, depth: int, narrow: Type, wide: T
 
 
 def _callee_takes(inquiry: Inquiry, site: ErrorSite, handover: Handover, wide: Type, levels: int) -> bool:
-    shape: Shape = handover.shape
-    if any(layer.level is None for layer in shape):
+    if any(layer.level is None for layer in handover.shape):
         return False
-    passed = inquiry.items_of(wide, levels + 1 - len(shape))
-    expected = inquiry.scope.types(site.module).expected_of(handover.argument)
+    passed = inquiry.items_of(wide, levels + 1 - len(handover.shape))
+    expected = inquiry.types(site.module).expected_of(handover.argument)
     return bool(expected) and all(inquiry.gaps.fits(passed, each) for each in expected)

@@ -5,21 +5,20 @@ from collections.abc import Iterator
 
 from ..bodies.functions import FunctionBody
 from ..bodies.origins import given_to
-from ..bodies.uses import CHANGES
 from ..link.names.definitions import ClassDef, Module
 from ..link.types.model import ANY, Type
 from ..relate.gaps import Gap, MutableContainer, NarrowInput, NarrowResult, SettableMember
 from ..relate.nearest import Nearest
 from ..relate.reading import Reader
 from ..relate.verdict import article
+from ..remedy.annotations import Respelling, as_rewritten, declarations
 from ..remedy.attributes.references import Question, Reference
 from ..remedy.reflection import annotation_reader
 from ..syntax.document import Span
 from ..syntax.paths import NodePath
-from .annotations import as_rewritten, bindings_of, declarations
-from .inquiry import Inquiry, a_value, line_of, scope_name
-from .model import Diagnosis, ErrorSite, Line, Respelling, Suggestion
-from .read_only import ReadOnlyChain, Refused
+from .inquiry import Inquiry, a_value, declared_at, line_of
+from .model import Diagnosis, ErrorSite, Refused, Suggestion
+from .read_only import ReadOnlyChain
 from .values import shape_for
 
 _FIRST_WITH_READ_ONLY = (3, 13)
@@ -36,33 +35,22 @@ class MemberErrors:
     def settable(self, gap: SettableMember) -> Diagnosis:
         inquiry, owner = self._inquiry, gap.owner
         is_item, subject = inquiry.system.record(owner).typed_dict, f"'{owner.name}.{gap.name}'"
-        writes = [
-            write
-            for write in inquiry.references.certain(owner, Question(gap.name, is_item))
-            if self._may_hit(write)
-        ]
+        writes = list(filter(self._may_hit, inquiry.references.certain(owner, Question(gap.name, is_item))))
         for write in writes:
             stored = self._stored_by(write)
             if self._is_reached(write.path) and self._inquiry.is_too_wide(stored, gap.given, write.path):
                 return self._unsafe(f"sets {subject} to {a_value(stored)}", write.module, write.path, gap)
         try:
-            chain = self._read_only(owner, gap) if gap.inner and not is_item else None
+            chain = self._read_only(gap) if gap.inner and not is_item else None
         except Refused as refusal:
             return self._refused(refusal, gap, self._lock_in_words(gap))
         if writes:
             line = line_of(writes[0].module, writes[0].path)
-            text = f"make {owner.name} generic in the type of '{gap.name}'"
-            return Diagnosis(
-                "unproven", f"{subject} is set at {inquiry.place(line)}", line, Suggestion("generic", text)
-            )
-        line, reason = _declared_at(owner, gap.name), f"nothing in the project sets {subject}"
+            return Diagnosis("unproven", f"{subject} is set at {inquiry.place(line)}", line, _generic(gap))
+        line, reason = declared_at(owner, gap.name), f"nothing in the project sets {subject}"
         if is_item and gap.inner:
-            return Diagnosis(
-                "unproven",
-                f"what is done with the value of {subject} is not followed",
-                line,
-                self._lock_in_words(gap).only_if("it is only read"),
-            )
+            reason = f"what is done with the value of {subject} is not followed"
+            return Diagnosis("unproven", reason, line, self._lock_in_words(gap).only_if("it is only read"))
         return Diagnosis("harmless", reason, line, self._lock(gap, chain) or self._lock_in_words(gap))
 
     def _may_hit(self, write: Reference) -> bool:
@@ -73,7 +61,7 @@ class MemberErrors:
         return any(cls is not subclass and self._inquiry.descends(subclass, cls) for cls in write.classes or ())
 
     def _stored_by(self, write: Reference) -> Type:
-        origin = given_to(self._inquiry.scope.types(write.module), write.path)
+        origin = given_to(self._inquiry.types(write.module), write.path)
         return self._inquiry.type_at(write.module, *origin) if origin else ANY
 
     def _is_reached(self, path: NodePath) -> bool:
@@ -85,63 +73,57 @@ class MemberErrors:
 
     def _callees(self, transitively: bool) -> list[tuple[FunctionBody, str]]:
         site, effects = self._site, self._inquiry.effects
-        if site.kind != "argument":
+        if site.kind != "argument" or not isinstance(
+            site.path.parent.node, ast.Call | ast.keyword
+        ):  # or a decorator
             return []
-        if not isinstance(site.path.parent.node, ast.Call | ast.keyword):  # a decorator
-            return []
-        found = [
-            (each.callee, each.parameter) for each in effects.of_value(site.module, site.path, site.wanted).passes
-        ]
+        passes = effects.of_value(site.module, site.path, site.wanted).passes
+        found = [(each.callee, each.parameter) for each in passes]
         if transitively:
             for function, name in found:
                 passes = effects.of_parameter(function, name).passes
                 found += [pair for pair in ((each.callee, each.parameter) for each in passes) if pair not in found]
         return found
 
-    def _read_only(self, owner: ClassDef, gap: SettableMember | NarrowResult) -> ReadOnlyChain:
-        containers = _containers(gap.inner)
-        if len(containers) < len(gap.inner):
-            raise Refused(
-                f"what is done with the value of '{gap.name}' is not followed", _declared_at(owner, gap.name)
-            )
-        chain = ReadOnlyChain(self._inquiry).of_member(
-            owner, gap.name, shape_for(self._inquiry, gap.given, containers)
-        )
-        if chain.doubt:
-            raise chain.doubt
-        return chain
+    def _read_only(self, gap: SettableMember | NarrowResult) -> ReadOnlyChain:
+        chain, containers = ReadOnlyChain(self._inquiry), _containers(gap.inner)
+        shape = shape_for(self._inquiry, gap.given, containers) if len(containers) == len(gap.inner) else None
+        if gap.owner and shape:
+            return chain.of_member(gap.owner, gap.name, shape)
+        if gap.owner:
+            line = declared_at(gap.owner, gap.name)
+            raise Refused(f"what is done with the value of '{gap.name}' is not followed", line)
+        callees = self._callees(transitively=False)
+        if not shape or len(callees) != 1 or gap.level != 0:
+            raise Refused("what is done with the callback's result is not followed")
+        return chain.of_callback(*callees[0], shape)
 
     def _lock(self, gap: SettableMember, chain: ReadOnlyChain | None) -> Suggestion | None:
         """`ReadOnly` for an item, and a property for the attribute of a protocol that no class inherits."""
         inquiry, owner = self._inquiry, gap.owner
         found = declarations(inquiry.analysis, owner, gap.name)
-        if (
-            self._site.subclass
-            or len(found) != 1
-            or not inquiry.may_edit(owner.module)
-            or inquiry.analysis.twin(owner)
-        ):
+        may_change = inquiry.may_edit(owner.module) and not inquiry.analysis.twin(owner)
+        if self._site.subclass or len(found) != 1 or not may_change:
             return None
         statement, document = found[0].parent.node, inquiry.analysis.document(owner.module)
         assert isinstance(statement, ast.AnnAssign)
         (start, end), place = document.span(statement.annotation), inquiry.place(line_of(owner.module, found[0]))
         inner = list(chain.rewrites) if chain else []
-        spelled, scope = as_rewritten(document, Span(start, end), inner), scope_name(found[0])
+        spelled, scope = as_rewritten(document, Span(start, end), inner), found[0].scope_name
         if inquiry.system.record(owner).typed_dict:
             text = f"write {gap.name}: ReadOnly[{spelled}] at {place}"
             if reader := annotation_reader(inquiry.analysis, inquiry.scope, owner):
                 return Suggestion("read-only", f"{text}; not by --fix, since {reader} may act on the annotation")
-            if inquiry.analysis.settings.target < _FIRST_WITH_READ_ONLY and not document.lines_with(
-                "typing_extensions"
-            ):
+            is_too_old = inquiry.analysis.settings.target < _FIRST_WITH_READ_ONLY
+            if is_too_old and not document.lines_with("typing_extensions"):
                 return Suggestion("read-only", f"{text}, with ReadOnly from typing_extensions")
             opening = Respelling(owner.module, Span(start, start), "[", scope, "ReadOnly", is_evaluated=True)
-            return Suggestion(
-                "read-only", text, "unsafe", (opening, Respelling(owner.module, Span(end, end), "]", scope))
-            )
+            closing = Respelling(owner.module, Span(end, end), "]", scope)
+            return Suggestion("read-only", text, "unsafe", (opening, closing))
         indent = document.line(statement.lineno)[: document.column(statement)]
         is_plain = statement.value is None and not indent.strip() and "ClassVar" not in spelled
-        if not is_plain or self._heir(owner) or "property" in owner.scope.namespace.symbols:
+        is_by_hand = chain is not None and not chain.advice().fix
+        if not is_plain or is_by_hand or self._heir(owner) or "property" in owner.scope.namespace.symbols:
             return None
         heading = f"@property\n{indent}def {gap.name}(self) -> "
         rewrites = [
@@ -149,9 +131,7 @@ class MemberErrors:
             Respelling(owner.module, Span(end, document.span(statement).end), ": ...", scope),
         ]
         text = f"make it a property: def {gap.name}(self) -> {spelled} at {place}"
-        return (
-            Suggestion("property", text, "unsafe", (*rewrites, *inner)) if not chain or chain.advice().fix else None
-        )
+        return Suggestion("property", text, "unsafe", (*rewrites, *inner))
 
     def _heir(self, protocol: ClassDef) -> ClassDef | None:
         """It would inherit the property, and so could no longer assign the attribute."""
@@ -161,16 +141,14 @@ class MemberErrors:
     def _lock_in_words(self, gap: SettableMember) -> Suggestion:
         system, owner = self._inquiry.system, gap.owner
         typed = f", typed {self._read_only_type(gap)}" if gap.inner else ""
-        generic = f"make {owner.name} generic in the type of '{gap.name}'"
+        generic = _generic(gap).text
         if system.record(owner).typed_dict:
             return Suggestion("read-only", f"mark '{gap.name}' ReadOnly in {owner.name}{typed}")
         if system.is_protocol(owner) and not self._site.subclass and (heir := self._heir(owner)):
             return Suggestion("generic", f"{generic}; a property would be inherited by {heir.name}")
         if system.record(owner).generates:
-            return Suggestion(
-                "freeze",
-                f"freeze {owner.name} and its subclasses, with '{gap.name}'{typed or ' as it is'}, or {generic}",
-            )
+            text = f"freeze {owner.name} and its subclasses, with '{gap.name}'{typed or ' as it is'}"
+            return Suggestion("freeze", f"{text}, or {generic}")
         return Suggestion(
             "property", f"make '{gap.name}' a read-only property in {owner.name}{typed}, or {generic}"
         )
@@ -187,39 +165,22 @@ class MemberErrors:
         subject = f"'{gap.owner.name}.{gap.name}'" if gap.owner else "the callback"
         in_words = Suggestion("container", f"declare the result of {subject} as {self._read_only_type(gap)}")
         try:
-            chain = self._read_only(gap.owner, gap) if gap.owner else self._read_only_callback(gap)
+            chain = self._read_only(gap)
         except Refused as refusal:
             return self._refused(refusal, gap, in_words)
         return Diagnosis("harmless", f"the result of {subject} is only read", chain.first_line(), chain.advice())
 
-    def _read_only_callback(self, gap: NarrowResult) -> ReadOnlyChain:
-        containers, callees = _containers(gap.inner), self._callees(transitively=False)
-        if len(containers) < len(gap.inner) or len(callees) != 1 or gap.level != 0:
-            raise Refused("what is done with the callback's result is not followed")
-        chain = ReadOnlyChain(self._inquiry).of_callback(
-            *callees[0], shape_for(self._inquiry, gap.given, containers)
-        )
-        if chain.doubt:
-            raise chain.doubt
-        return chain
-
     def _refused(self, refusal: Refused, gap: SettableMember | NarrowResult, advice: Suggestion) -> Diagnosis:
         use, line = refusal.use, refusal.line
-        if use and line and use.kind in CHANGES and use.origin and self._is_reached(use.at):
-            stored = self._inquiry.type_at(line.module, *use.origin)
+        if use and line and self._is_reached(use.at) and self._may_be_given(line.module, use.at):
             items = [inner.item for inner in _containers(gap.inner) if inner.level == use.level]
-            if (
-                items
-                and self._inquiry.is_too_wide(stored, items[0], use.at)
-                and self._may_be_given(line.module, use.at)
-            ):
-                return self._unsafe(f"puts {a_value(stored)} in it", line.module, use.at, gap)
-        reason = f"{refusal.reason} at {self._inquiry.place(line)}" if line else refusal.reason
-        return Diagnosis("unproven", reason, line, advice.only_if("it is only read"))
+            if items and (deed := self._inquiry.put_in(refusal, items[0])):
+                return self._unsafe(deed, line.module, use.at, gap)
+        return Diagnosis("unproven", self._inquiry.told(refusal), line, advice.only_if("it is only read"))
 
     def _may_be_given(self, module: Module, at: NodePath) -> bool:
         """Not so in a method of a class beside the subclass."""
-        cls, subclass = self._inquiry.scope.types(module).class_around(at), self._site.subclass
+        cls, subclass = self._inquiry.types(module).class_around(at), self._site.subclass
         if cls is None or subclass is None or self._inquiry.descends(subclass, cls):
             return True
         return not any(self._inquiry.descends(cls, base) for base in self._inquiry.system.lineage(subclass))
@@ -240,7 +201,7 @@ class MemberErrors:
             gap.owner.name if gap.owner else f"'{self._site.name}'" if self._site.kind == "argument" else "its type"
         )
         text = f"have {subject} take any {wide}, or make {holder} generic, with a variable bound to {wide}"
-        line = _declared_at(gap.owner, gap.name) if gap.owner else line_of(self._site.module, self._site.path)
+        line = declared_at(gap.owner, gap.name) if gap.owner else line_of(self._site.module, self._site.path)
         reason = (
             f"{subject} takes only {article(narrow)}, and may be passed any {wide}, though no such call was found"
         )
@@ -258,14 +219,14 @@ class MemberErrors:
                 )
                 receiver = getattr(path.node, "value", None)
                 is_exact = isinstance(receiver, ast.Call)  # `super()`, or an instance that is made on the spot
-                if is_wide and not is_exact and _is_called(path) and self._is_reached(path):
+                if is_wide and not is_exact and path.is_called and self._is_reached(path):
                     yield module, path.parent
         elif gap.level == 0:
             for function, name in self._callees(transitively=True):
                 start = function.parameter(name)
-                local = start and self._inquiry.scope.types(function.module).names.lookup(name, start)
+                local = start and self._inquiry.types(function.module).names.lookup(name, start)
                 if local and len(local.bindings) == 1:
-                    yield from ((function.module, read.parent) for read in local.reads if _is_called(read))
+                    yield from ((function.module, read.parent) for read in local.reads if read.is_called)
 
     def _unsafe(
         self, deed: str, module: Module, at: NodePath, gap: SettableMember | NarrowResult | NarrowInput
@@ -274,17 +235,13 @@ class MemberErrors:
         wide = self._reader.spell(gap.wanted)
         wish = f"take any {wide}" if isinstance(gap, NarrowInput) else f"be declared as {wide}"
         wish = f"give {wide}" if isinstance(gap, NarrowResult) else wish
-        reason = f"'{scope_name(at) or module.name}' {deed} at {self._inquiry.place(line)}"
+        reason = f"'{at.scope_name or module.name}' {deed} at {self._inquiry.place(line)}"
         return Diagnosis("unsafe", reason, line, Suggestion("none", f"if that is meant, {subject} must {wish}"))
+
+
+def _generic(gap: SettableMember) -> Suggestion:
+    return Suggestion("generic", f"make {gap.owner.name} generic in the type of '{gap.name}'")
 
 
 def _containers(gaps: tuple[Gap, ...]) -> list[MutableContainer]:
     return [gap for gap in gaps if isinstance(gap, MutableContainer) and gap.level is not None]
-
-
-def _is_called(path: NodePath) -> bool:
-    return isinstance(path.parent.node, ast.Call) and path.parent.node.func is path.node
-
-
-def _declared_at(cls: ClassDef, name: str) -> Line:
-    return Line(cls.module, next((binding.line for binding in bindings_of(cls, name)), cls.header.line))

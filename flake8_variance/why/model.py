@@ -1,14 +1,16 @@
 """What is found out about one error, and the edits that a remedy is made of."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..bodies.functions import FunctionBody
+from ..bodies.uses import ValueUse
 from ..link.names.definitions import ClassDef, Module
 from ..link.types.model import Type
 from ..relate.gaps import Gap
+from ..remedy.annotations import Respelling
 from ..remedy.model import Fix, Redeclaration, Remedy
-from ..syntax.document import Span
 from ..syntax.paths import NodePath
 
 Verdict = Literal["harmless", "unproven", "unsafe"]
@@ -35,17 +37,6 @@ class Line(NamedTuple):
     number: int
 
 
-class Respelling(NamedTuple):
-    """The span becomes `text`, with the module's spelling of a name of `typing` before it."""
-
-    module: Module
-    span: Span
-    text: str
-    scope: str  # the function or class that it is in
-    typing_name: str = ""
-    is_evaluated: bool = False  # even where the module puts off its annotations
-
-
 class BoundedVariable(NamedTuple):
     function: FunctionBody
     name: str
@@ -68,6 +59,23 @@ class Suggestion:
     def only_if(self, condition: str) -> "Suggestion":
         """It is then for a person to decide."""
         return Suggestion(self.kind, f"if {condition}, {self.text}")
+
+
+def together(parts: Sequence[Suggestion]) -> Suggestion:
+    """It has a fix only if each part has one."""
+    text, fixes = "; ".join(dict.fromkeys(part.text for part in parts)), {part.fix for part in parts}
+    if "" in fixes:
+        return Suggestion(parts[0].kind, text)
+    edits = tuple(edit for part in parts for edit in part.edits)
+    return Suggestion(parts[0].kind, text, "unsafe" if "unsafe" in fixes else "safe", edits)
+
+
+class Refused(Exception):
+    """Why a remedy does not apply."""
+
+    def __init__(self, reason: str, line: Line | None = None, use: ValueUse | None = None) -> None:
+        self.reason, self.line, self.use = reason, line, use
+        self.advice: Suggestion | None = None  # what would do, if the reason turned out not to matter
 
 
 class Diagnosis(NamedTuple):

@@ -10,33 +10,26 @@ from functools import partial
 from typing import NamedTuple
 
 from ..bodies.functions import FunctionBody
-from ..bodies.scopes import dotted, receiving
-from ..bodies.shapes import SEQUENCE, Family, Layer, Shape, accepts, shape_of
+from ..bodies.scopes import dotted
+from ..bodies.shapes import SEQUENCE, Family, Layer, Shape, accepts, followed, from_the_top, shape_of
 from ..bodies.uses import CHANGES, Handover, Kind, Uses, ValueUse, shown
+from ..extract.conditions import last_name
 from ..link.names.definitions import AliasDef, ClassDef, Module, is_private
 from ..link.types.model import Callable as CallableType
 from ..link.uses.model import COUNTERPARTS
+from ..remedy.annotations import Mention, Respelling, as_rewritten, declarations, mentions, value_of
 from ..remedy.model import Fix
 from ..remedy.reflection import annotation_reader, is_annotated_in_body
 from ..remedy.wording import listed
 from ..summary import Assignment
 from ..syntax.paths import NodePath, walk, walk_lines
-from .annotations import Mention, as_rewritten, bindings_of, declarations, mentions, value_of
-from .inquiry import Inquiry, line_of, scope_name
-from .model import Line, Respelling, Suggestion
+from .inquiry import Inquiry, declared_at, line_of, refusal_of
+from .model import Line, Refused, Suggestion
 
 FAMILIES: dict[str, Family] = {"Sequence": "Sequence", "Mapping": "Mapping", "AbstractSet": "AbstractSet"}
 _INDIRECT = ("getattr", "vars", "__dict__", "attrgetter", "validator", "converter")
 _MAX_PLACES = 300
 _MAX_LISTED = 3
-
-
-class Refused(Exception):
-    def __init__(
-        self, reason: str, line: Line | None = None, use: ValueUse | None = None, advice: Suggestion | None = None
-    ) -> None:
-        self.reason, self.line, self.use = reason, line, use
-        self.advice = advice  # what would do, if the reason turned out not to matter
 
 
 class _Retyped(NamedTuple):
@@ -46,7 +39,7 @@ class _Retyped(NamedTuple):
 
 
 class ReadOnlyChain:
-    """Each public method adds a start, and raises `Refused`."""
+    """Each `of_` method follows all that one start reaches, and raises `Refused`."""
 
     def __init__(self, inquiry: Inquiry) -> None:
         self._inquiry = inquiry
@@ -57,7 +50,7 @@ class ReadOnlyChain:
         self._retyped: list[_Retyped] = []
         self._changes_api = self._admits_text = False
         self._by_hand = ""  # why the edit is not sure enough to make
-        self.doubt: Refused | None = None  # a use that type checkers would allow, but that may need the class
+        self._doubt: Refused | None = None  # a use that type checkers would allow, but that may need the class
         self.has_fields = False
 
     def of_value(self, module: Module, path: NodePath, shape: Shape) -> "ReadOnlyChain":
@@ -68,7 +61,7 @@ class ReadOnlyChain:
 
     def of_member(self, cls: ClassDef, name: str, shape: Shape) -> "ReadOnlyChain":
         """An attribute, or the result of a method or a property."""
-        is_attribute = all(isinstance(binding, Assignment) for binding in bindings_of(cls, name))
+        is_attribute = all(isinstance(binding, Assignment) for binding in cls.bindings(name))
         return self._run(partial(self._field if is_attribute else self._result, cls, name, shape))
 
     def of_callback(self, function: FunctionBody, name: str, shape: Shape) -> "ReadOnlyChain":
@@ -83,6 +76,9 @@ class ReadOnlyChain:
                 raise Refused(f"it reaches more than {_MAX_PLACES} places")
         if not self._retyped:
             raise Refused("no annotation was found to change")
+        if self._doubt:
+            self._doubt.advice = self.advice()
+            raise self._doubt
         return self
 
     def _later(self, step: Callable[..., None], *arguments: Hashable) -> None:
@@ -92,11 +88,6 @@ class ReadOnlyChain:
 
     def first_line(self) -> Line | None:
         return next((Line(module, annotation.lineno) for _, module, annotation in self._retyped), None)
-
-    def sure_advice(self) -> Suggestion:
-        if self.doubt or not self.advice().fix:
-            raise self.doubt or Refused(self._by_hand)
-        return self.advice()
 
     def advice(self) -> Suggestion:
         places: dict[str, list[str]] = {}
@@ -119,15 +110,14 @@ class ReadOnlyChain:
     # Following a value
 
     def _value(self, module: Module, start: NodePath, shape: Shape) -> None:
-        uses = Uses(self._inquiry.scope.types(module), start, shape)
+        uses = Uses(self._inquiry.types(module), start, shape)
         for use in uses.found:
             if use.accepts == "anything":
                 self._note_doubt(module, use)
             elif use.accepts == "concrete" and not self._goes_to_declaration(module, use, uses):
                 raise refusal_of(module, use)
         for handover in uses.handovers:
-            followed = (depth for depth, layer in enumerate(handover.shape) if layer.level is not None)
-            taken = {uses.declared_for(handover, depth) for depth in followed}
+            taken = {uses.declared_for(handover, depth) for depth, _ in followed(handover.shape)}
             if taken != {"read-only"}:
                 self._hand_over(module, handover, must_change="concrete" in taken)
 
@@ -135,18 +125,18 @@ class ReadOnlyChain:
         """Neither printing a value nor telling it from an unrelated class rests on which container it is."""
         match use.at.node:
             case ast.Call(ast.Name("isinstance"), [_, tested]):
-                types = self._inquiry.scope.types(module)
+                types = self._inquiry.types(module)
                 names = [node for node in ast.walk(tested) if isinstance(node, ast.Name | ast.Attribute)]
                 classes = [types.definition(name, use.at) for name in names]
                 if any(isinstance(cls, ClassDef) and cls.full_name in COUNTERPARTS for cls in classes):
                     raise refusal_of(module, use)
                 return
-        if use.text != "formats it" and self.doubt is None:
-            self.doubt = refusal_of(module, use)
+        if use.text != "formats it":
+            self._doubt = self._doubt or refusal_of(module, use)
 
     def _goes_to_declaration(self, module: Module, use: ValueUse, uses: Uses) -> bool:
         """Whether it is assigned to a local or a field, which is then retyped too."""
-        target, statement, types = use.at.node, use.at.parent.node, self._inquiry.scope.types(module)
+        target, types = use.at.node, self._inquiry.types(module)
         shape = uses.assigned.get(target)
         if shape is None:
             return False
@@ -154,7 +144,7 @@ class ReadOnlyChain:
             classes = types.of(target.value, use.at).classes or ()
             owners = [self._inquiry.system.owner(cls, target.attr) for cls in classes]
             for owner in filter(None, owners):
-                self._check_inferred(owner, target.attr, getattr(statement, "lineno", 0))
+                self._check_inferred(owner, target.attr, use.at.parent.line)
                 self._later(self._field, owner, target.attr, shape)
             return bool(owners) and all(owners)
         local = types.names.lookup(target.id, use.at) if isinstance(target, ast.Name) else None
@@ -164,7 +154,7 @@ class ReadOnlyChain:
             holder = binding if isinstance(binding.node, ast.arg) else binding.parent
             if annotation := getattr(holder.node, "annotation", None):
                 if isinstance(holder.node, ast.arg):
-                    function = self._inquiry.effects.functions.at(module, getattr(local.scope.node, "lineno", 0))
+                    function = self._inquiry.effects.functions.at(module, local.scope.line)
                     if function:
                         self._later(self._parameter, function, holder.node.arg, shape)
                     return function is not None
@@ -176,7 +166,7 @@ class ReadOnlyChain:
 
     def _check_inferred(self, cls: ClassDef, name: str, line: int) -> None:
         """mypy takes the type of an attribute without an annotation from its first assignment."""
-        bindings = bindings_of(cls, name)
+        bindings = cls.bindings(name)
         if not declarations(self._analysis, cls, name) and bindings and bindings[0].line != line:
             raise Refused(f"'{cls.name}.{name}' has no annotation to change", Line(cls.module, bindings[0].line))
 
@@ -190,9 +180,9 @@ class ReadOnlyChain:
         problem = callees.problem or next((t.function.obstacle for t in callees.targets[:1]), "")
         if problem in ("is abstract", "has no body", "only raises") and len(callees.targets) > 1:
             problem = ""  # its overrides say what a call does
-        for function, is_bound in callees.targets:
-            parameter = receiving(function.node, call.node, handover.argument.node, is_bound)
-            if parameter is None or parameter in (function.node.args.vararg, function.node.args.kwarg):
+        for target in callees.targets:
+            function, parameter = target.function, target.parameter_for(handover.argument)
+            if parameter is None:
                 problem = problem or "takes it among other arguments"
             elif must_change and not problem:
                 self._later(self._parameter, function, parameter.arg, handover.shape)
@@ -202,20 +192,18 @@ class ReadOnlyChain:
             refusal = Refused(f"it is passed to '{shown(call.node.func)}', which {problem}", line)
             if must_change:
                 raise refusal
-            self.doubt = self.doubt or refusal
+            self._doubt = self._doubt or refusal
 
     def _value_taken_as_it_is(self, module: Module, parameter: NodePath, shape: Shape) -> None:
         """The parameter takes anything, so nothing beyond it needs another type."""
-        effect = self._inquiry.effects.of_shape(module, parameter, shape)
-        for fact in effect.facts:
-            if not fact.allows_read_only and fact.root.text != "formats it" and self.doubt is None:
-                self.doubt = Refused(
-                    f"'{fact.root.function}' {fact.root.text}", Line(fact.root.module, fact.root.line)
-                )
+        for fact in self._inquiry.effects.of_shape(module, parameter, shape).facts:
+            root = fact.root
+            if not fact.allows_read_only and root.text != "formats it":
+                self._doubt = self._doubt or Refused(f"'{root.function}' {root.text}", Line(root.module, root.line))
 
     def _field_for(self, module: Module, handover: Handover) -> tuple[ClassDef, str] | None:
         """That which a generated constructor puts the argument in."""
-        call, types, system = handover.argument.parent, self._inquiry.scope.types(module), self._inquiry.system
+        call, types, system = handover.argument.parent, self._inquiry.types(module), self._inquiry.system
         assert isinstance(call.node, ast.Call)
         cls = types.definition(call.node.func, call)
         if not isinstance(cls, ClassDef) or system.owner(cls, "__init__") is cls:
@@ -232,18 +220,10 @@ class ReadOnlyChain:
     # Places
 
     def _parameter(self, function: FunctionBody, name: str, shape: Shape) -> None:
-        if not self._inquiry.may_edit(function.module):
-            raise Refused(f"'{function.name}' is not in this project", Line(function.module, function.node.lineno))
-        for relative, parameter in self._inquiry.retyper.relatives(function, name):
-            start = relative.parameter(parameter.arg)
-            assert start is not None
-            if relative.unknown_decorator:
-                line = Line(relative.module, relative.node.lineno)
-                raise Refused(f"'{relative.name}' is wrapped by @{relative.unknown_decorator}", line)
-            self._changes_api |= bool(relative.cls and not is_private(relative.node.name)) or bool(
-                "overload" in relative.roles
-            )
-            own = _from_the_top(shape)
+        for relative, parameter, start in self._inquiry.relatives(function, name):
+            is_public_method = relative.cls is not None and not is_private(relative.node.name)
+            self._changes_api |= is_public_method or "overload" in relative.roles
+            own = from_the_top(shape)
             if parameter.annotation:
                 own = self._retype(
                     f"{parameter.arg}: ", relative.module, NodePath(parameter.annotation, start), own
@@ -251,11 +231,10 @@ class ReadOnlyChain:
             self._later(self._value, relative.module, start, own)
 
     def _field(self, cls: ClassDef, name: str, shape: Shape) -> None:
-        bindings = bindings_of(cls, name)
-        line = Line(cls.module, bindings[0].line if bindings else cls.header.line)
+        line = declared_at(cls, name)
         if not self._inquiry.may_edit(cls.module):
             raise Refused(f"it is kept in '{cls.name}.{name}', which is not in this project", line)
-        if not all(isinstance(binding, Assignment) for binding in bindings):
+        if not all(isinstance(binding, Assignment) for binding in cls.bindings(name)):
             raise Refused(f"it is assigned to the property '{cls.name}.{name}'", line)
         system, scope = self._inquiry.system, self._inquiry.scope
         is_protocol = system.is_protocol(cls)
@@ -263,7 +242,7 @@ class ReadOnlyChain:
             if not is_protocol and other.full_name != cls.full_name and declarations(self._analysis, other, name):
                 raise Refused(f"'{other.name}' declares '{name}' too", Line(other.module, other.header.line))
         if way := self._other_way_to(cls, name):
-            self.doubt = self.doubt or Refused(f"it is kept in '{cls.name}.{name}', which {way}", line)
+            self._doubt = self._doubt or Refused(f"it is kept in '{cls.name}.{name}', which {way}", line)
         if self._analysis.twin(cls):
             self._by_hand = f"'{cls.name}' has a stub"
         if is_annotated_in_body(self._analysis, cls, name) and (
@@ -271,7 +250,7 @@ class ReadOnlyChain:
         ):
             self._by_hand = f"{reader} may act on the annotation of '{cls.name}.{name}'"
         self._changes_api = self.has_fields = True
-        shape = _from_the_top(shape)
+        shape = from_the_top(shape)
         for annotation in declarations(self._analysis, cls, name):
             shape = self._retype(f"{name}: ", cls.module, annotation, shape, is_evaluated=not annotation.function())
         for read in sorted(self._inquiry.reads(cls, name), key=lambda read: read.classes is None):
@@ -287,13 +266,11 @@ class ReadOnlyChain:
                 return f"may be reached through '{word}'"
         for module in self._inquiry.scope.modules(cls, cls.name):
             document = self._analysis.document(module)
-            if not document.lines_with("case"):
-                continue
-            nodes = (path.node for path in walk_lines(document.tree, document.lines_with("case")))
-            for pattern in (node for node in nodes if isinstance(node, ast.MatchClass)):
-                is_own = dotted(pattern.cls).rpartition(".")[2] == cls.name
-                if is_own and (pattern.patterns or name in pattern.kwd_attrs):
-                    return "a pattern takes out"
+            for path in walk_lines(document.tree, document.lines_with("case")):
+                match path.node:
+                    case ast.MatchClass(matched, patterns, keywords) if last_name(matched) == cls.name:
+                        if patterns or name in keywords:
+                            return "a pattern takes out"
         return ""
 
     def _possible_value(self, module: Module, start: NodePath, shape: Shape) -> None:
@@ -315,7 +292,7 @@ class ReadOnlyChain:
             # Through a class that overrides it, a caller still gets that class's own result.
             if read.classes is None or any(self._inquiry.system.owner(each, name) is cls for each in read.classes):
                 result = read.path if is_property else read.path.parent
-                if not is_property and getattr(result.node, "func", None) is not read.path.node:
+                if not is_property and not read.path.is_called:
                     if not read.classes:
                         continue
                     raise Refused(f"'{name}' is passed on as a function", line_of(read.module, read.path))
@@ -324,17 +301,16 @@ class ReadOnlyChain:
                 self._later(follow, read.module, result.parent if is_awaited else result, shape)
 
     def _callback(self, function: FunctionBody, name: str, shape: Shape) -> None:
-        module, start, types = function.module, function.parameter(name), self._inquiry.scope.types(function.module)
+        module, start = function.module, function.parameter(name)
         assert start is not None
-        local, line = types.names.lookup(name, start), line_of(module, start)
+        local, line = self._inquiry.types(module).names.lookup(name, start), line_of(module, start)
         result = next(filter(None, map(_result_of_callable, walk(start))), None)
-        is_alone = len(self._inquiry.retyper.family(function)) == 1 and not function.obstacle
-        if not (local and result and is_alone and self._inquiry.may_edit(module)):
+        if not (local and result) or function.obstacle or len(self._inquiry.relatives(function, name)) != 1:
             raise Refused("what is done with the callback's result is not followed", line)
         self._retype(f"the result of '{name}' as ", module, result, shape)
         self._changes_api |= function.cls is not None
         for read in local.reads:
-            if getattr(read.parent.node, "func", None) is read.node:
+            if read.is_called:
                 self._later(self._value, module, read.parent, shape)
             elif not isinstance(read.parent.node, ast.If | ast.Compare):
                 raise Refused(f"'{function.name}' passes the callback on", line_of(module, read))
@@ -345,11 +321,8 @@ class ReadOnlyChain:
         for module in dict.fromkeys([alias.module, *self._inquiry.search(alias.name)]):
             document = self._analysis.document(module)
             for path in walk_lines(document.tree, document.lines_with(alias.name)):
-                text = path.node.value if isinstance(path.node, ast.Constant) else dotted(path.node)
-                is_named = isinstance(text, str) and text.rpartition(".")[2] == alias.name
-                is_quoted = (
-                    isinstance(path.node, ast.Constant) and isinstance(text, str) and f"{alias.name}" in text
-                )
+                is_quoted = isinstance(path.node, ast.Constant) and alias.name in str(path.node.value)
+                is_named = dotted(path.node).rpartition(".")[2] == alias.name
                 if (is_named or is_quoted) and not isinstance(path.parent.node, ast.Expr):
                     self._user_of_alias(alias, head, module, path)
 
@@ -360,17 +333,16 @@ class ReadOnlyChain:
         if is_own or "__all__" in (getattr(node, "id", "") for node in ast.walk(statement)):
             return
         parameter = next((outer for outer in path.ancestors() if isinstance(outer.node, ast.arg)), None)
+        place = self._inquiry.place(line_of(module, path))
         if parameter is None:
-            self._by_hand = f"'{alias.name}' is also used at {self._inquiry.place(line_of(module, path))}"
+            self._by_hand = f"'{alias.name}' is also used at {place}"
             return
         assert isinstance(parameter.node, ast.arg) and parameter.node.annotation
-        found = mentions(self._analysis, self._analysis.scope(module), parameter.node.annotation)
+        found = mentions(self._inquiry.scope, module, NodePath(parameter.node.annotation, parameter))
         for mention in [each for each in found if each.alias is alias and each.head == head][:1]:
             outer = [each for each in found if each.level < mention.level]
             if any(each.counterpart and each.alias is not alias for each in outer):
-                self._by_hand = (
-                    f"'{alias.name}' is inside an invariant type at {self._inquiry.place(line_of(module, path))}"
-                )
+                self._by_hand = f"'{alias.name}' is inside an invariant type at {place}"
             around = shape_of(self._inquiry.system, self._inquiry.type_at(module, parameter))
             layers = [layer._replace(level=None) for layer in (*around, *[SEQUENCE] * mention.level)]
             shape = (*layers[: mention.level], Layer(FAMILIES[mention.counterpart], mention.level, mention.cls))
@@ -379,24 +351,21 @@ class ReadOnlyChain:
     def _retype(self, label: str, module: Module, at: NodePath, shape: Shape, is_evaluated: bool = False) -> Shape:
         """Return the shape with the levels around it that must be read-only too, since they were invariant."""
         assert isinstance(at.node, ast.expr)
-        types, system = self._inquiry.scope.types(module), self._inquiry.system
-        declared = [types.annotation(at.node, at)]
-        followed = [depth for depth, layer in enumerate(shape) if layer.level is not None]
-        refused = [depth for depth in followed if accepts(system, declared, shape, depth) == "concrete"]
-        if not refused:
+        declared = [self._inquiry.types(module).annotation(at.node, at)]
+        depths = [depth for depth, _ in followed(shape)]
+        if all(accepts(self._inquiry.system, declared, shape, depth) != "concrete" for depth in depths):
             return shape
-        cls = types.class_around(at)
-        found = mentions(self._analysis, cls.scope if cls else self._analysis.scope(module), at.node)
-        chosen = [m for m in found if m.level <= max(followed) and m.counterpart == shape[m.level].family]
-        if max(followed) not in (mention.level for mention in chosen):
+        found = mentions(self._inquiry.scope, module, at)
+        chosen = [m for m in found if m.level <= depths[-1] and m.counterpart == shape[m.level].family]
+        levels = {mention.level for mention in chosen}
+        if depths[-1] not in levels:
             raise Refused(f"it is declared as {shown(at.node)}", line_of(module, at))
         for mention in chosen:
             self._swap(mention, label, at, is_evaluated)
-        levels = {mention.level for mention in chosen}
         return tuple(layer._replace(level=depth) if depth in levels else layer for depth, layer in enumerate(shape))
 
     def _swap(self, mention: Mention, label: str, at: NodePath, is_evaluated: bool) -> None:
-        alias, scope = mention.alias, scope_name(at)
+        alias, scope = mention.alias, at.scope_name
         if alias:
             value = value_of(self._analysis, alias)
             if value is None or not self._inquiry.may_edit(alias.module):
@@ -405,32 +374,14 @@ class ReadOnlyChain:
             self._later(self._alias, alias, mention.head)
         assert isinstance(at.node, ast.expr)
         self._retyped.append(_Retyped(label, mention.module, at.node))
-        self.rewrites.append(
-            Respelling(
-                mention.module, mention.head, "", scope, mention.counterpart, is_evaluated or alias is not None
-            )
-        )
+        self.rewrites.append(mention.as_read_only(scope, is_evaluated or alias is not None))
         document = self._analysis.document(mention.module)
         if mention.counterpart == "Sequence" and label != "-> " and not mention.level:
             fits = partial(self._inquiry.gaps.fits, self._inquiry.system.standard("builtins.str"))
-            types = self._inquiry.scope.types(mention.module)
+            types = self._inquiry.types(mention.module)
             items = (ast.Constant(document.segment(span)) for span in mention.arguments)
             if not fits(types.annotation(at.node, at)):
                 self._admits_text |= all(fits(types.annotation(item, at)) for item in items)
-
-
-def _from_the_top(shape: Shape) -> Shape:
-    """As the place that takes the value counts its levels."""
-    return tuple(
-        layer if layer.level is None else layer._replace(level=depth, is_copy=False)
-        for depth, layer in enumerate(shape)
-    )
-
-
-def refusal_of(module: Module, use: ValueUse) -> Refused:
-    subject = scope_name(use.at).rpartition(".")[2]
-    subject = scope_name(use.at).removesuffix(".__init__") if subject == "__init__" else subject
-    return Refused(f"'{subject or module.name}' {use.text}", line_of(module, use.at), use)
 
 
 def _result_of_callable(path: NodePath) -> NodePath | None:

@@ -14,13 +14,13 @@ from ..bodies.functions import FunctionBody
 from ..bodies.scopes import default_nodes, dotted
 from ..bodies.uses import shown
 from ..errors import VarianceError
-from ..link.names.definitions import ClassDef, Module
+from ..link.names.definitions import Module
 from ..link.types.model import ANY, Callable, Dynamic, Instance, Signature, Type, Unresolved
 from ..link.types.showing import show
-from ..relate.gaps import Gap, MutableContainer, NarrowInput, NarrowResult, SettableMember
+from ..relate.gaps import MutableContainer
 from ..relate.reading import Reader
 from ..relate.variables import choose
-from ..syntax.document import FunctionNode
+from ..syntax.document import FunctionNode, Located
 from ..syntax.paths import NodePath, first_line, walk_lines
 from .claims import Claim
 from .inquiry import Inquiry
@@ -50,7 +50,7 @@ class Sites:
         self._inquiry = inquiry
         self._module = module
         self._document = inquiry.analysis.document(module)
-        self._types = inquiry.scope.types(module)
+        self._types = inquiry.types(module)
 
     def find(self, claim: Claim, line: int, column: int) -> list[ErrorSite]:
         """Empty if no variance would mend the error. Raises `StaleError` or `Unreadable`."""
@@ -114,10 +114,7 @@ class Sites:
             keyword = getattr(argument, "arg", None)
             if claim.position not in (None, position):
                 continue
-            value, name = (
-                NodePath(argument.value, at) if isinstance(argument, ast.keyword) else at,
-                spelled or shown(call.func),
-            )
+            value, name = at.given, spelled or shown(call.func)
             if isinstance(argument, ast.Starred) or (isinstance(argument, ast.keyword) and not keyword):
                 yield self._unpacked(claim, value, name, path)
             elif not claim.parameter or (keyword or self._parameter_for(value)) in ("", claim.parameter):
@@ -125,28 +122,16 @@ class Sites:
 
     def _unpacked(self, claim: Claim, value: NodePath, name: str, call: NodePath) -> _Candidate:
         callees = self._inquiry.effects.functions.callees(self._module, call)
-        if (
-            callees.problem
-            or len(callees.targets) != 1
-            or not callees.targets[0].function.parameter(claim.parameter)
-        ):
+        function = callees.targets[0].function if len(callees.targets) == 1 and not callees.problem else None
+        if function is None or not function.parameter(claim.parameter):
             return _Candidate(value, name, [], is_unpacked=True)
-        function = callees.targets[0].function
-        return _Candidate(
-            value,
-            name,
-            [self._inquiry.effects.declared(function, claim.parameter)],
-            True,
-            (function, claim.parameter),
-        )
+        declared = self._inquiry.effects.declared(function, claim.parameter)
+        return _Candidate(value, name, [declared], True, (function, claim.parameter))
 
     def _agreement(self, claim: Claim, candidate: _Candidate, line: int, column: int) -> tuple[bool, ...]:
         path, node = candidate.path, candidate.path.node
         assert isinstance(node, ast.expr)
-        starts: list[ast.expr | ast.keyword] = [
-            node,
-            *([path.parent.node] if isinstance(path.parent.node, ast.keyword) else []),
-        ]
+        starts: list[Located] = [node, path.parent.node] if isinstance(path.parent.node, ast.keyword) else [node]
         return (
             any((start.lineno, self._document.column(start) + 1) == (line, column) for start in starts),
             claim.callee == candidate.name or claim.callee in _CONSTRUCTORS,
@@ -181,16 +166,14 @@ class Sites:
         if isinstance(given, Callable) and isinstance(path.parent.node, FunctionNode):
             given = self._with_receiver(given, path.parent)
         told = self._read(claim.wanted, path, [*candidate.declared, own]) if claim.wanted else None
-        declared = [each for each in candidate.declared if len(candidate.declared) == 1]
+        declared = candidate.declared[0] if len(candidate.declared) == 1 else None
         if not claim.wanted and isinstance(path.parent.node, ast.Assign):
-            declared = [self._types.declared_for(path.parent.node.targets[0], path)]
+            declared = self._types.declared_for(path.parent.node.targets[0], path)
         if given is None or not (told or declared):
             raise Unreadable(f"'{claim.wanted if given else claim.given}' cannot be resolved")
-        if self._has_changed(path, own, given) or (
-            told and declared and self._was_mended(given, declared[0], told)
-        ):
+        if self._has_changed(path, own, given) or (told and declared and self._was_mended(given, declared, told)):
             raise StaleError
-        for wanted in (*declared, *([told] if told else [])):
+        for wanted in filter(None, (declared, told)):
             chosen = choose(self._inquiry.system, gaps, given, wanted).target
             if found := gaps.between(given, chosen):
                 site = ErrorSite(
@@ -273,13 +256,8 @@ class Sites:
         for base in self._inquiry.system.lineage(cls)[1:]:
             is_declared = self._inquiry.system.owner(base, name) is base
             if is_declared and (gaps := self._inquiry.gaps.of_override(own, base, name)):
-                return [_override(self._module, path, cls, name, gap) for gap in gaps]
+                return [ErrorSite("override", self._module, path, g.given, g.wanted, (g,), name, cls) for g in gaps]
         return []
-
-
-def _override(module: Module, path: NodePath, cls: ClassDef, name: str, gap: Gap) -> ErrorSite:
-    assert isinstance(gap, SettableMember | NarrowResult | NarrowInput)
-    return ErrorSite("override", module, path, gap.given, gap.wanted, (gap,), name, cls)
 
 
 def _member_at(path: NodePath, line: int) -> str:

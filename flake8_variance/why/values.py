@@ -8,7 +8,7 @@ import ast
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..bodies.effects import BodyPlace, EffectStep, Fact
+from ..bodies.effects import EffectStep, Fact
 from ..bodies.scopes import dotted
 from ..bodies.shapes import Layer, Shape, shape_of
 from ..bodies.uses import CHANGES, Kind, shown
@@ -20,14 +20,15 @@ from ..relate.gaps import InvariantParameter, MappingKeys, MutableContainer
 from ..relate.nearest import Nearest
 from ..relate.reading import Reader
 from ..relate.verdict import article
-from ..remedy.model import Fix, Redeclaration
+from ..remedy.model import Redeclaration
+from ..remedy.offences import owner_of
 from ..remedy.wishes import cause, loosening
 from ..syntax.paths import NodePath
 from .bounded import bounded_variable
-from .inquiry import Inquiry, a_value, is_guarded_by_class_test, line_of, scope_name
+from .inquiry import Inquiry, a_value, is_guarded_by_class_test, line_of
 from .made_here import annotated_where_made, copied_while_new
-from .model import Diagnosis, Edit, ErrorSite, Line, Suggestion
-from .read_only import FAMILIES, ReadOnlyChain, Refused
+from .model import Diagnosis, ErrorSite, Line, Refused, Suggestion, together
+from .read_only import FAMILIES, ReadOnlyChain
 
 ValueGap = MutableContainer | MappingKeys | InvariantParameter
 _MUTABLE = ("typing.MutableSequence", "typing.MutableSet", "typing.MutableMapping")
@@ -58,12 +59,11 @@ class ValueErrors:
         self._gaps = gaps
         self._shape = shape_for(inquiry, site.given, gaps)
         self._reader = Reader(inquiry.analysis, site.module, "")
-        self._start = BodyPlace(site.module, site.path)
+        module, start = site.module, site.path
         if site.receiver:
-            self._start = BodyPlace(
-                site.receiver[0].module, site.receiver[0].parameter(site.receiver[1]) or site.path
-            )
-        self._facts = inquiry.effects.of_shape(*self._start, self._shape).facts
+            function, name = site.receiver
+            module, start = function.module, function.parameter(name) or start
+        self._facts = inquiry.effects.of_shape(module, start, self._shape).facts
         self._subject = f"'{site.name}'" if site.kind == "argument" else "the code after it"
 
     def answer(self) -> Diagnosis:
@@ -130,9 +130,9 @@ class ValueErrors:
         gaps = [gap for gap in self._gaps_at(fact.level) if not isinstance(gap, MappingKeys)]
         if not gaps or not (fact.value or fact.source):
             return None
-        types = self._inquiry.scope.types(fact.value.module) if fact.value else None
-        is_new = bool(types and fact.value and types.makes_container(fact.value.path, by_itself=True))
-        if is_new and fact.value and fact.value.line != fact.root.line:
+        value = fact.value
+        is_new = value is not None and self._inquiry.types(value.module).makes_container(value.path, by_itself=True)
+        if value and is_new and value.line != fact.root.line:
             return None  # it has a name, through which it may be filled
         items = [gap.item if isinstance(gap, MutableContainer) else gap.given for gap in gaps]
         answers = {self._inquiry.takes(item, self._stored_type(fact), is_new) for item in items}
@@ -155,18 +155,16 @@ class ValueErrors:
             texts[1:-1] = [f"passes it on until '{steps[-1].function}'"]
         subject = f"'{steps[0].function}'" if steps[0].function else "the module"
         if steps[0].path.node is self._site.path.parent.node and texts[0].startswith("passes it"):
-            subject, texts[0] = "it is", texts[0].replace("passes it", "passed", 1)
-            return f"{subject} {', which '.join(texts)}"
+            return ", which ".join(texts).replace("passes it", "it is passed", 1)
         return f"{subject} {', which '.join(texts)} at {self._inquiry.place(_line(steps[-1]))}"
 
     # Answers
 
     def _unsafe(self, reason: str, line: Line) -> Diagnosis:
-        name, wanted = (
-            "" if self._site.receiver else dotted(self._site.path.node),
-            self._reader.spell(self._site.wanted),
+        name = "" if self._site.receiver else dotted(self._site.path.node)
+        text = (
+            f"if that is meant, declare {name or 'what it comes from'} as {self._reader.spell(self._site.wanted)}"
         )
-        text = f"if that is meant, declare {name or 'what it comes from'} as {wanted}"
         if copy := self._copy():
             text += f"; with a copy, {copy}, the change would be lost"
         return Diagnosis("unsafe", reason, line, Suggestion("none", text))
@@ -174,18 +172,11 @@ class ValueErrors:
     def _unsafe_further_on(self, refusal: Refused) -> Diagnosis | None:
         """Effects end at a field, but the search for a read-only type has gone on to what uses that."""
         use, line, gap = refusal.use, refusal.line, self._gaps[0]
-        if (
-            not (use and use.origin and line and isinstance(gap, MutableContainer))
-            or len(self._shape) > 1
-            or use.level
-        ):
-            return None
-        stored = self._inquiry.type_at(line.module, *use.origin)
         is_kept = any(fact.kind is Kind.ESCAPES for fact in self._facts)
-        if not is_kept or not self._inquiry.is_too_wide(stored, gap.item, use.at):
+        if not (is_kept and use and line and isinstance(gap, MutableContainer)) or use.level or self._shape[1:]:
             return None
-        place = self._inquiry.place(line)
-        return self._unsafe(f"it is kept, and '{scope_name(use.at)}' puts {a_value(stored)} in it at {place}", line)
+        deed, place = self._inquiry.put_in(refusal, gap.item), self._inquiry.place(line)
+        return self._unsafe(f"it is kept, and '{use.at.scope_name}' {deed} at {place}", line) if deed else None
 
     def _copy(self) -> str:
         """Only a copy of the outer container is offered, and only if it is enough."""
@@ -198,31 +189,26 @@ class ValueErrors:
     def _by_loosening(self) -> Diagnosis | None:
         """The remedy of a class of the project, if that is all that is in the way."""
         wishes = [gap for gap in self._gaps if isinstance(gap, InvariantParameter)]
-        if len(wishes) < len(self._gaps) or not all(
-            self._inquiry.may_edit(g.parameter.owner.module) for g in wishes
-        ):
+        is_own = all(self._inquiry.may_edit(gap.parameter.owner.module) for gap in wishes)
+        if len(wishes) < len(self._gaps) or not is_own:
             return None
         advisor, needs = self._inquiry.advisor, {gap.parameter: gap.needs for gap in wishes}
-        found = [loosening(advisor, parameter, variance) for parameter, variance in needs.items()]
-        edits: list[Edit] = []
-        fixes: set[Fix] = set()
-        for each in found:
-            if each.edits is None:
+        parts: list[Suggestion] = []
+        lines: list[Line] = []
+        for parameter, variance in needs.items():
+            text, edits = loosening(advisor, parameter, variance)
+            if edits is None:
                 return None
-            edits += [way.remedy for way in each.edits.members.values()]
-            edits += [Redeclaration(*pair) for pair in each.edits.redeclared.items()]
-            fixes |= {way.remedy.fix for way in each.edits.members.values()}
-            fixes |= {"unsafe"} if each.edits.redeclared else set()
-        fix: Fix = "" if "" in fixes else "unsafe" if "unsafe" in fixes else "safe"
-        advice = Suggestion("loosen", "; ".join(each.text for each in found), fix, tuple(edits) if fix else ())
-        parameter, first = wishes[0].parameter, next(iter(found[0].edits.members if found[0].edits else ()), None)
-        assert isinstance(parameter.owner, ClassDef)
-        line = (
-            Line(first.owner.module, first.line)
-            if first
-            else Line(parameter.owner.module, parameter.owner.header.line)
+            parts.append(Suggestion("loosen", text, "safe"))
+            parts += [Suggestion("loosen", text, way.remedy.fix, (way.remedy,)) for way in edits.members.values()]
+            parts += [
+                Suggestion("loosen", text, "unsafe", (Redeclaration(*pair),)) for pair in edits.redeclared.items()
+            ]
+            lines += [Line(member.owner.module, member.line) for member in edits.members]
+            lines.append(Line(parameter.owner.module, owner_of(parameter).header.line))
+        return Diagnosis(
+            "harmless", cause(advisor, wishes[0].parameter, wishes[0].needs), lines[0], together(parts)
         )
-        return Diagnosis("harmless", cause(advisor, parameter, wishes[0].needs), line, advice)
 
     def _by_read_only(self) -> Diagnosis:
         site = self._site
@@ -231,8 +217,6 @@ class ValueErrors:
             chain.of_parameter(*site.receiver, self._shape)
         else:
             chain.of_value(site.module, site.path, self._shape)
-        if chain.doubt:
-            raise Refused(chain.doubt.reason, chain.doubt.line, advice=chain.advice())
         reason = "nothing in the project changes it" if chain.has_fields else f"{self._subject} only reads it"
         return Diagnosis("harmless", reason, chain.first_line(), chain.advice())
 
@@ -258,8 +242,7 @@ class ValueErrors:
             if isinstance(gap, InvariantParameter):
                 index = self._inquiry.system.parameters(gap.parameter.owner).index(gap.parameter)
             with suppress(Refused):
-                at = line_of(site.module, argument)
-                advice = bounded_variable(self._inquiry, argument.parent, at, argument.node, self._shape[0], index)
+                advice = bounded_variable(self._inquiry, site.module, argument, self._shape[0], index)
                 return Diagnosis("harmless", reason, line, advice)
         if new := copied_while_new(self._inquiry, site):
             return new
@@ -286,24 +269,18 @@ class ValueErrors:
         if site.kind == "result":
             reason = f"{shown(site.path.node)} may have other holders, and a caller may change it"
         elif refusal and refusal.line and (doubt is None or doubt.kind is Kind.ESCAPES):
-            reason, line = f"{refusal.reason} at {self._inquiry.place(refusal.line)}", refusal.line
+            reason, line = self._inquiry.told(refusal), refusal.line
         elif doubt:
             reason, line = self._told(doubt), _line(doubt.root)
         else:
             reason = "what becomes of the inner value is not followed"
         if refusal and refusal.advice:
-            return Diagnosis(
-                "unproven",
-                reason,
-                line,
-                refusal.advice.only_if("that only reads it"),
-            )
+            return Diagnosis("unproven", reason, line, refusal.advice.only_if("that only reads it"))
         if (doubt and doubt.kind in CHANGES) or (refusal and refusal.use and refusal.use.kind in CHANGES):
             return Diagnosis("unproven", reason, line, self._either_type().only_if("it allows each change"))
         nearest = Nearest(self._inquiry.analysis, self._inquiry.gaps.assignable).target(site.given, site.wanted)
         if nearest is None:
-            advice = self._variable_in_words()
-            return Diagnosis("unproven", reason, line, advice.only_if("nothing is put in"))
+            return Diagnosis("unproven", reason, line, self._variable_in_words().only_if("nothing is put in"))
         text = f"if it is only read, {'return' if site.kind == 'result' else 'take'} {self._reader.spell(nearest)}"
         if copy := self._copy():
             text += f"; with a copy, {copy}, any change would be lost"

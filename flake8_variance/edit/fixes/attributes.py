@@ -7,35 +7,32 @@ from collections.abc import Iterator
 from ...analysis import Analysis
 from ...errors import SourceError
 from ...extract.conditions import last_name
+from ...extract.mutation import targets_of
 from ...extract.terms import parse_type
-from ...link.names.definitions import ClassDef, Special, full_name
+from ...link.names.definitions import ClassDef, Special
 from ...link.types.model import Instance
 from ...link.types.showing import show
 from ...link.uses.model import COUNTERPARTS
 from ...remedy.advisor import Advisor
+from ...remedy.annotations import mentions
 from ...remedy.model import AttributeChange
 from ...syntax.document import Span
-from ...syntax.paths import walk_lines
+from ...syntax.paths import NodePath, walk_lines
 from ..source.editor import ModuleEditor
 from ..source.imports import indent_unit
 from ..source.module import is_docstring
 from .variables import Editors, builtin_name
 
-_BRACKETS = re.compile(r"([\w.]*)\s*\[|\]")
-_SEEN_THROUGH = {
-    Special(name) for name in ("Annotated", "Final", "NotRequired", "Optional", "ReadOnly", "Required", "Union")
-}
 _Statement = ast.Assign | ast.AnnAssign
 
 
 def change_attribute(advisor: Advisor, editors: Editors, change: AttributeChange) -> None:
     cls, name = change.cls, change.member.name
     _Attribute(advisor, editors(cls.module), cls, name).change(change)
-    twin = advisor.analysis.twin(cls)
+    analysis, twin = advisor.analysis, advisor.analysis.twin(cls)
     if twin and twin.module.is_stub:
         _Attribute(advisor, editors(twin.module), twin, name).change(change)
     elif twin:
-        analysis = advisor.analysis
         members = (use.site.member for parameter in analysis.parameters(twin) for use in analysis.uses(parameter))
         if member := next((m for m in members if m.name == name and m.storage), None):
             found = advisor.attributes.change(member)
@@ -52,9 +49,10 @@ class _Attribute:
         self._cls = cls
         self._name = name
         self._node = editor.module.classes[cls.header.line]
+        self._statements = dict(self._find_statements())
 
     def change(self, change: AttributeChange) -> None:
-        statements = list(self._statements())
+        statements = list(self._statements)
         declared = next((node for node in statements if isinstance(node, ast.AnnAssign)), None)
         if change.lock == "Final" and not self._cls.module.is_stub:
             self._make_final(change, declared)
@@ -69,25 +67,23 @@ class _Attribute:
                 declared.annotation, self._wrapped(wrapper, text, declared, declared) if wrapper else text
             )
 
-    def _statements(self) -> Iterator[_Statement]:
+    def _find_statements(self) -> Iterator[tuple[_Statement, NodePath]]:
         """Those that declare or assign it, in the class's body and then on `self`."""
-        namespace = self._cls.scope.namespace
-        assert namespace.instances is not None
-        bindings = (*namespace.symbols.get(self._name, ()), *namespace.instances.attributes.get(self._name, ()))
-        for line in dict.fromkeys(binding.line for binding in bindings):
-            for node, _ in walk_lines(self._editor.tree, [line]):
+        for line in dict.fromkeys(binding.line for binding in self._cls.bindings(self._name)):
+            for path in walk_lines(self._editor.tree, [line]):
+                node = path.node
                 if (
                     isinstance(node, _Statement)
                     and node.lineno == line
-                    and self._name in map(last_name, _targets(node))
+                    and self._name in map(last_name, targets_of(node))
                 ):
-                    yield node
+                    yield node, path
 
     def _make_final(self, change: AttributeChange, declared: ast.AnnAssign | None) -> None:
         editor = self._editor
         built = self._advisor.attributes.construction(self._cls, self._name)
         place = built and (built.lineno, built.col_offset)
-        statement = next((n for n in self._statements() if (n.lineno, n.col_offset) == place), None)
+        statement = next((n for n in self._statements if (n.lineno, n.col_offset) == place), None)
         if statement is None:
             raise SourceError("its assignment in __init__ was not found")
         final = editor.typing_name("Final", runtime=False)
@@ -180,24 +176,17 @@ class _Attribute:
         runtime = not in_method and not isinstance(declared.target, ast.Attribute)
         if self._analysis.types.head(self._cls.scope, text) == Special("Final"):
             return f"{text}[{self._inferred_type()}]"
-        heads = list(self._outermost_containers(text))
+        found = mentions(
+            self._advisor.search_scope, self._cls.module, NodePath(declared.annotation, self._statements[declared])
+        )
+        heads = [each for each in found if each.counterpart and each.arguments and not (each.level or each.alias)]
         if not heads:
             raise SourceError("its container is spelled through an alias")
-        for head, counterpart in reversed(heads):
-            name = self._editor.typing_name(counterpart.rpartition(".")[2], runtime, at=self._node)
-            text = text[: head.start(1)] + name + text[head.end(1) :]
+        start = self._editor.span(declared.annotation).start
+        for each in reversed(heads):
+            name = self._editor.typing_name(each.counterpart, runtime, at=self._node)
+            text = text[: each.head.start - start] + name + text[each.head.end - start :]
         return text
-
-    def _outermost_containers(self, text: str) -> Iterator[tuple[re.Match[str], str]]:
-        is_open: list[bool] = []
-        for bracket in _BRACKETS.finditer(text):
-            if bracket[0] == "]":
-                is_open = is_open[:-1]
-                continue
-            head = self._analysis.types.head(self._cls.scope, bracket[1]) if bracket[1] else None
-            if head and all(is_open) and full_name(head) in COUNTERPARTS:
-                yield bracket, COUNTERPARTS[full_name(head)]
-            is_open.append(isinstance(head, Special) and head in _SEEN_THROUGH)
 
     def _inferred_type(self) -> str:
         """The read-only form of the type that its values give it, if this module can spell that."""
@@ -223,7 +212,3 @@ class _Attribute:
         if "|" in text and not self._editor.style.uses_bar:
             raise SourceError("it has no annotation, and its type is a union")
         return text
-
-
-def _targets(statement: _Statement) -> list[ast.expr]:
-    return statement.targets if isinstance(statement, ast.Assign) else [statement.target]

@@ -100,9 +100,7 @@ class Survey:
     def change(self, advisor: Advisor, remedy: Remedy | Retype) -> PlannedChange:
         if isinstance(remedy, Retype):
             swaps = remedy.retyping.swaps
-            key = tuple(
-                sorted({FixTarget(f.module.path.removesuffix("i"), f.label, p.arg) for f, p, _, _ in swaps})
-            )
+            key = tuple(sorted({FixTarget(f.module.path.removesuffix("i"), f.label, p.arg) for f, p, _ in swaps}))
             functions = dict.fromkeys(
                 ChangedScope(swap.function.module.path, swap.function.label) for swap in swaps
             )

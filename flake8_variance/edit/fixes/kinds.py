@@ -10,9 +10,8 @@ from ...remedy.parameters import Retype
 from .attributes import change_attribute
 from .declarations import redeclare
 from .methods import change_method
-from .retyping import swap_containers
 from .search import ProjectSearch
-from .variables import Editors
+from .variables import Editors, respell
 
 LAST_STAGE = 3  # a receiver for a private method, which waits until the public members are in order
 
@@ -55,7 +54,8 @@ def apply(advisor: Advisor, search: ProjectSearch, editors: Editors, remedy: Rem
             for method in methods:
                 change_method(advisor, search, editors, method)
         case Retype():
-            swap_containers(editors, remedy.retyping.swaps)
+            for swap in remedy.retyping.swaps:
+                respell(editors, swap.respelling)
         case Accept():
             pass
         case _:

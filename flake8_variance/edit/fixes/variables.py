@@ -9,6 +9,7 @@ from ...errors import SourceError
 from ...extract.source import statements
 from ...lattice import INVARIANT
 from ...link.names.definitions import ClassDef, Module, TypeVariable
+from ...remedy.annotations import Respelling
 from ...remedy.signatures.variables import NewVariable
 from ...syntax.paths import walk_lines
 from ..source.editor import ModuleEditor
@@ -86,3 +87,12 @@ def builtin_name(analysis: Analysis, editor: ModuleEditor, cls: ClassDef, name: 
     if name not in cls.scope.namespace.symbols and name not in analysis.scope(cls.module).namespace.symbols:
         return name
     return editor.import_name("builtins", name, at=editor.module.classes[cls.header.line])
+
+
+def respell(editors: Editors, respelling: Respelling) -> None:
+    editor, start, name = editors(respelling.module), respelling.span.start, ""
+    if respelling.typing_name:
+        around = (path.node for path in walk_lines(editor.tree, [editor.module.line_at(start)]))
+        at = [node for node in around if isinstance(node, ast.stmt) and editor.span(node).start <= start][-1]
+        name = editor.typing_name(respelling.typing_name, respelling.is_evaluated or None, at)
+    editor.replace(respelling.span, name + respelling.text)
