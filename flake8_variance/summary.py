@@ -228,6 +228,10 @@ class Namespace:
     instances: Instances | None = None
     signature: tuple[Term, ...] = ()  # a function's annotations, which bind the type variables in them
 
+    def may_have(self, name: str) -> bool:
+        """Ask before looking for a member: a class that waits as text may know without being parsed."""
+        return True
+
 
 @record
 class ModuleSummary:

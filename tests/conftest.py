@@ -21,8 +21,10 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True, scope="session")
 def _summarize_typeshed_once():
     """Nearly every test needs the same few stubs."""
+    summarize = summaries.parse_and_summarize
+    once = cache(summarize)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(summaries, "summarize_standard", cache(summaries.summarize_standard))
+        patch.setattr(summaries, "parse_and_summarize", lambda *given: (once if given[-1] else summarize)(*given))
         yield
 
 

@@ -1,9 +1,10 @@
 """A module's statements to namespaces and their bindings."""
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 from ..errors import SourceError, reason_for
 from ..summary import (
@@ -24,16 +25,16 @@ from ..summary import (
     annotations_of,
 )
 from ..syntax.document import FunctionNode
-from ..syntax.parsing import parse, source_text
+from ..syntax.parsing import normalized, parse, source_text
 from . import signatures
 from .conditions import branches
 from .instances import InstanceCollector
-from .postponing import can_wait, has_inner_class, parse_in_place, seems_generic, without_class_bodies
+from .postponing import outline, parse_in_place
 from .source import DEFINITIONS, Source, blocks, statements
 from .terms import bind_targets, decorator_term, outline_term, value_term
 
 VARIANCE_KEYWORDS = ("covariant", "contravariant", "infer_variance")
-Postponed = Literal["none", "not generic", "all"]  # the classes that are left as text
+_WORTH_LEAVING_OUT = 2000  # characters; the whole tree may be needed later
 
 
 def summarize_bytes(data: bytes, target: tuple[int, int]) -> ModuleSummary:
@@ -41,26 +42,27 @@ def summarize_bytes(data: bytes, target: tuple[int, int]) -> ModuleSummary:
 
 
 def parse_and_summarize(
-    data: bytes, target: tuple[int, int], tree: ast.Module | None = None
-) -> tuple[ast.Module, ModuleSummary]:
-    """`tree` saves parsing the data again."""
+    data: bytes, target: tuple[int, int], tree: ast.Module | None = None, is_standard: bool = False
+) -> tuple[ast.Module | None, ModuleSummary]:
+    """`tree` saves parsing the data again. It comes back, or None if only an outline was parsed."""
     text = source_text(data)
     try:
+        shorter, waiting = outline(text, is_standard)
+        if tree is None and len(text) - len(shorter) >= _WORTH_LEAVING_OUT:
+            with suppress(SourceError):
+                return None, summarize(parse(shorter), text, target, waiting)
+            waiting = {}
         tree = tree or parse(text)
-        return tree, summarize(tree, text, target, "not generic")
+        return tree, summarize(tree, text, target, waiting)
     except Exception as error:
         raise SourceError(reason_for(error)) from None
 
 
-def summarize_standard(data: bytes, target: tuple[int, int]) -> ModuleSummary:
-    """For one of typeshed's stubs. A class's body is not even parsed until it is asked for."""
-    text = source_text(data)
-    return summarize(parse(without_class_bodies(text)), text, target, "all")
-
-
-def summarize(tree: ast.Module, text: str, target: tuple[int, int], postponed: Postponed = "none") -> ModuleSummary:
+def summarize(
+    tree: ast.Module, text: str, target: tuple[int, int], waiting: Mapping[int, str] | None = None
+) -> ModuleSummary:
     """`text` is the tree's source, with `\\n` for every line end."""
-    return _Visitor(Source(text, target), postponed).module(tree)
+    return _Visitor(Source(text, target), waiting or {}).module(tree)
 
 
 @dataclass(slots=True)
@@ -94,9 +96,9 @@ class _Scope:
 
 
 class _Visitor:
-    def __init__(self, source: Source, postponed: Postponed = "none") -> None:
+    def __init__(self, source: Source, waiting: Mapping[int, str]) -> None:
         self._source = source
-        self._postponed = postponed
+        self._waiting = waiting
         self._namespaces: dict[int, Namespace] = {}
         self._opened = 0
         self._stars: list[Import] = []
@@ -249,23 +251,13 @@ class _Visitor:
         )
         name, type_parameters = parent.prefix + node.name, signatures.type_parameters(node)
         scope = self._open(f"{name}.")
-        if not type_parameters and self._postpones(node, header, parent):
-            namespace = PostponedClass.of(name, parent.index, header, source.whole_lines(node), *source.target)
+        if text := self._waiting.get(node.lineno):
+            namespace = PostponedClass.of(name, parent.index, header, text, *source.target)
         else:
             symbols, instances = self.class_body(node, header, scope)
             namespace = Namespace(name, parent.index, type_parameters, symbols, header=header, instances=instances)
         self._namespaces[scope.index] = namespace
         parent.bind(node.name, ClassStatement(node.lineno, scope.index))
-
-    def _postpones(self, node: ast.ClassDef, header: ClassHeader, parent: _Scope) -> bool:
-        match self._postponed:
-            case "all":
-                return not has_inner_class(self._source.whole_lines(node))
-            case "not generic":
-                return not seems_generic(header, parent.symbols) and can_wait(
-                    self._source.whole_lines(node), node.lineno
-                )
-        return False
 
     def class_body(
         self, node: ast.ClassDef, header: ClassHeader, scope: _Scope
@@ -280,25 +272,29 @@ class _Visitor:
 class PostponedClass(Namespace):
     """A class that is kept as text until its members are asked for. Those of most classes never are."""
 
-    __slots__ = ("major", "minor", "text")
+    __slots__ = ("major", "minor", "path", "text")
     major: int
     minor: int
     text: str
+    path: str  # for a syntax error in the text
 
     @classmethod
     def of(cls, name: str, parent: int, header: ClassHeader, text: str, major: int, minor: int) -> Namespace:
         self = cls(name, parent, (), {}, header=header)
-        self._set(text=text, major=major, minor=minor)
+        self._set(text=text, major=major, minor=minor, path="")
         for field_name in ("symbols", "instances"):
             delattr(self, field_name)
         return self
+
+    def may_have(self, name: str) -> bool:
+        return name in normalized(self.text)
 
     def __getattr__(self, name: str) -> object:
         """Python calls this only for a slot that is empty."""
         if name not in ("symbols", "instances") or self.header is None:
             raise AttributeError(name)
-        node, text = parse_in_place(self.text, self.header.line)
-        symbols, instances = _Visitor(Source(text, (self.major, self.minor))).class_body(
+        node, text = parse_in_place(self.text, self.header.line, self.path)
+        symbols, instances = _Visitor(Source(text, (self.major, self.minor)), {}).class_body(
             node, self.header, _Scope(1, "")
         )
         self._set(symbols=symbols, instances=instances)

@@ -89,11 +89,8 @@ class Carrying:
         return entry.owner not in self._pairing.lock.classes
 
     def _has_lost_private_member(self, entry: Acceptance) -> bool:
-        bodies = (cls.scope.namespace for _, cls in self._every_class.get(entry.owner, ()))
-        return _is_of_private_member(entry) and not any(
-            entry.member in body.symbols or (body.instances and entry.member in body.instances.attributes)
-            for body in bodies
-        )
+        classes = self._every_class.get(entry.owner, ())
+        return _is_of_private_member(entry) and not any(cls.bindings(entry.member) for _, cls in classes)
 
     def _may_be_hidden(self, entry: Acceptance) -> bool:
         """Whether it could be missing only because of a setting, or of what could not be seen or resolved."""

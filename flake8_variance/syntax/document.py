@@ -25,8 +25,9 @@ class Span(NamedTuple):
 class Document:
     """Lines count from 1, and columns count characters from 0. Each part is worked out when it is first needed."""
 
-    def __init__(self, text: str, tree: ast.Module | None = None) -> None:
-        """`text` has `\\n` for every line end. `tree` saves parsing it."""
+    def __init__(self, text: str, tree: ast.Module | None = None, path: str = "") -> None:
+        """`text` has `\\n` for every line end. `tree` saves parsing it. `path` is for a syntax error."""
+        self._path = path
         self.text = text
         self._tree = tree
         self._searched: dict[str, list[int]] = {}
@@ -37,7 +38,7 @@ class Document:
     def tree(self) -> ast.Module:
         """Raises `SourceError` if the text cannot be parsed."""
         if self._tree is None:
-            self._tree = parse(self.text)
+            self._tree = parse(self.text, self._path)
         return self._tree
 
     @cached_property

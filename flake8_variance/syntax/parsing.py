@@ -56,7 +56,17 @@ def has_type_comments(text: str) -> bool:
     return "type:" in text and _TYPE_COMMENT.search(text) is not None
 
 
-def parse(text: str) -> ast.Module:
+def parse(text: str, path: str = "") -> ast.Module:
+    """An error names the `path`, if one is given for a catcher that would not know the file."""
+    try:
+        return _parse(text)
+    except SourceError as error:
+        if path:
+            raise SourceError(f"{path} cannot be analysed ({error}); fix that file") from None
+        raise
+
+
+def _parse(text: str) -> ast.Module:
     try:
         with warnings.catch_warnings(action="ignore"):
             try:

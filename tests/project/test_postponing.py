@@ -5,9 +5,10 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 import pytest
-from support import FIXTURES
+from support import FIXTURES, HEADER, UNSOUND
 
-from flake8_variance.extract.module import PostponedClass, summarize, summarize_bytes, summarize_standard
+from flake8_variance.extract.module import PostponedClass, parse_and_summarize, summarize
+from flake8_variance.extract.postponing import outline
 from flake8_variance.project.modules.environment import typeshed_folder
 from flake8_variance.project.store import codec
 from flake8_variance.summary import Namespace
@@ -16,9 +17,13 @@ from flake8_variance.syntax.parsing import parse, source_text
 TARGET = (3, 12)
 
 
-def count_postponed(data, shortcut=summarize_bytes):
+LONG_FUNCTION = "def long():\n" + "    step()\n" * 400  # enough for the outline to be parsed
+
+
+def count_postponed(data, is_standard=False):
     """After checking the summary, as it comes back from the cache."""
-    summary, text = codec.decode(codec.encode(shortcut(data, TARGET))), source_text(data)
+    _, summary = parse_and_summarize(data, TARGET, is_standard=is_standard)
+    summary, text = codec.decode(codec.encode(summary)), source_text(data)
     plain = tuple(Namespace(*(getattr(n, field.name) for field in fields(n))) for n in summary.namespaces)
     assert replace(summary, namespaces=plain) == summarize(parse(text), text, TARGET)
     return sum(isinstance(namespace, PostponedClass) for namespace in summary.namespaces)
@@ -28,10 +33,27 @@ def count_postponed(data, shortcut=summarize_bytes):
     ("source", "postponed"),
     [
         ("@wrapped\nclass A(B[int]):\n    def __init__(self, x): self.x = [x]", 1),
-        ("if x:\n\tclass A:\n\t\tx = '''é\né'''; y: int\nelse:\n\tclass A: z: str", 2),
+        ("if x:\n\tclass A:\n\t\tx = '''é\né'''; y: int\nelse:\n\tclass A: z: str", 0),
+        ("if x:\n  class A:\n    x = '''é\né'''; y: int\nelse:\n  class A:\n\n    z: str", 2),
+        ('class A:\n    """Say \\"""\nclass B:\n"""\n    x: int\n# note\n    y: int\nz = 1', 1),
+        ('class A:\n    x = \'"""\'\nclass B:\n    y = 1  # """\nclass C:\n    z = 1', 3),
+        ("class A(\n    B,  # (\n    name=')',\n):  # why\n    x: int", 1),
+        (
+            "def f(a='('):\n    pass\nclass A(B[T]):\n    def g(self):\n        if a == ')':\n            self.x = 1",
+            0,
+        ),
+        ("class A:\n    x = f(\ny = 1\n    )", 0),
+        ("class A:\n    x = \\\ny = 1", 0),
+        ("class A:\n    x = 1\n\f    y = 2", 0),
+        ("class A:\n    x = 1\n\fclass B: ...", 1),
+        ("class A[U]:\n    x: U", 0),
+        ("async def f() -> It[int]:\n    yield 1", 0),
+        ("def f(x):\n    # type: (int) -> str\n    return ''", 0),
+        ("def f(x):  # type: (int) -> str\n    return ''", 0),
+        ("class A:\n    x: int  # variance: T=covariant", 0),
         ("def f():\n    class A:\n        x = []  # type: list[int]", 1),
         ("class A:\n    def f[T = int](self, x: T): ...\n    type B = int", 1),
-        ("class A:\n    def f(self):\n        class B: ...", 1),
+        ("class A:\n    def f(self):\n        class B:\n            x: int", 1),
         ("\fclass A:\n    x: int", 0),
         ("class A(B[int]):\n    def f(self):\n        import os\n        self.x = os.name", 0),
         ("class A:\n    T = TypeVar('T', covariant=True)", 0),
@@ -41,7 +63,41 @@ def count_postponed(data, shortcut=summarize_bytes):
     ],
 )
 def test_each_shape(source, postponed):
-    assert count_postponed(source.encode()) == postponed
+    assert count_postponed(f"{source}\n{LONG_FUNCTION}".encode()) == postponed
+
+
+def test_an_outline_keeps_every_line_number():
+    text = 'def f():\n    """a\nb"""\nclass A(B):\n    x: int\n\ny = 1\n'
+    assert outline(text).text.split("\n")[:7] == ["def f(): pass", "", "", "class A(B): pass", "", "", "y = 1"]
+
+
+def test_a_syntax_error_in_a_body_that_nothing_reads_costs_nothing(box):
+    library = (
+        HEADER + LONG_FUNCTION + "    return return\nclass Source(Generic[T_co]):\n    def get(self) -> T_co: ...\n"
+    )
+    box.write({"lib.py": library})
+    assert box.variances() == {"lib.Source": "covariant"}
+
+
+def test_a_syntax_error_that_comes_up_late_names_its_file(box):
+    user = (
+        HEADER
+        + "from lib import Base\nclass User(Base, Generic[T_co]):\n    def __init__(self, x: T_co):\n        self.x = x\n"
+    )
+    library = "class Base:\n    x: int int\n" + LONG_FUNCTION
+    box.write({"lib.py": library, "user.py": user, "other.py": UNSOUND})
+    for output in (box.report("check").stdout, box.report("check").stdout):
+        assert "lib.py cannot be analysed (syntax error on line 2" in output
+        assert "other.py:4:" in output
+
+
+def test_a_file_is_parsed_whole_before_it_is_edited(box):
+    source = HEADER + "class A(Generic[T_co]):\n    def __init__(self, x: T_co):\n        self.x = x\n"
+    source += LONG_FUNCTION + "    return return\n"
+    box.write({"a.py": source})
+    done = box.report("check", "--fix", "--unsafe-fixes")
+    assert "syntax error on line 407" in done.stdout + done.stderr
+    assert box.read("a.py") == source
 
 
 def test_the_fixtures():
@@ -51,7 +107,7 @@ def test_the_fixtures():
 @pytest.mark.slow
 def test_all_of_typeshed():
     stubs = Path(typeshed_folder()).rglob("*.pyi")
-    assert sum(count_postponed(path.read_bytes(), summarize_standard) for path in stubs) > 2000
+    assert sum(count_postponed(path.read_bytes(), is_standard=True) for path in stubs) > 2000
 
 
 @pytest.mark.slow

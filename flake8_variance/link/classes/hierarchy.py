@@ -274,8 +274,7 @@ def member_names(cls: ClassDef) -> list[str]:
 
 
 def _declares(cls: ClassDef, name: str) -> bool:
-    in_body = cls.scope.namespace.symbols.get(name, ())
-    return any(not isinstance(b, Assignment) for b in in_body) or any(a.annotation for a in assignments(cls, name))
+    return any(not isinstance(binding, Assignment) or binding.annotation for binding in cls.bindings(name))
 
 
 def _assigns(cls: ClassDef, name: str) -> bool:

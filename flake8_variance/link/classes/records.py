@@ -112,7 +112,7 @@ class Records:
             return Record(typed_dict=True)
         if "NamedTuple" in bases.markers:
             return Record(frozen=True, named_tuple=True, generates=True, options=frozenset({"match_args"}))
-        record = self._inherited(cls, parents)
+        record, body = self._inherited(cls, parents), cls.scope.namespace
         if record.generates:
             keywords = self._settings.keywords(
                 cls.outer, [(name, value.term) for name, value in cls.header.keywords]
@@ -120,7 +120,8 @@ class Records:
             record = _set_by(record, record.options, [*self._configuration(cls, record), *keywords], cls)
             is_default = record.frozen and record.stated is None
             record = record._replace(plainly_frozen=is_default or (record.frozen and "frozen" in dict(keywords)))
-        elif libraries.CONFIG_VARIABLE in cls.scope.namespace.symbols:  # a plain mixin of a model
+        elif body.may_have(libraries.CONFIG_VARIABLE) and libraries.CONFIG_VARIABLE in body.symbols:
+            # It is a plain mixin of a model.
             configuration = self._settings.in_variable(cls, libraries.CONFIG_VARIABLE)
             record = record._replace(stated=freezing(configuration, f"'{cls.name}'"))
         for decorator in cls.header.decorators:

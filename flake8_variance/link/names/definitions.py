@@ -127,6 +127,8 @@ class ClassDef:
     def bindings(self, name: str) -> tuple[Binding, ...]:
         """Where the body binds a name, and then where methods assign it to `self`."""
         namespace = self.scope.namespace
+        if not namespace.may_have(name):
+            return ()
         on_self = namespace.instances.attributes.get(name, ()) if namespace.instances else ()
         return *namespace.symbols.get(name, ()), *on_self
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Generator, Iterable
 from functools import partial
 
 from ...errors import SourceError
-from ...extract.module import parse_and_summarize, summarize_bytes, summarize_standard
+from ...extract.module import PostponedClass, parse_and_summarize, summarize_bytes
 from ...summary import ModuleSummary, spell
 from ...syntax.document import Document
 from ...syntax.parsing import has_type_comments, source_text
-from ..files import Files, digest
+from ..files import Files, digest, relative
 from ..settings.options import Version
 from . import codec
 from .backlog import Backlog, in_background
@@ -103,9 +103,8 @@ class Summaries:
         data = self._files.read(path)
         document = self._memory.documents.get(path, data) if self._memory else None
         if document is None:
-            document = Document(
-                source_text(data), self._trees.get(path) or self._lent.get(path) or self._latest.get(path)
-            )
+            tree = self._trees.get(path) or self._lent.get(path) or self._latest.get(path)
+            document = Document(source_text(data), tree, relative(path) if path in self._known else "")
         if self._memory:
             self._memory.documents.put(path, data, document)
         return document
@@ -131,21 +130,23 @@ class Summaries:
 
     def _summarize(self, path: str, data: bytes, is_standard: bool = False) -> None:
         try:
-            if is_standard:
-                self._keep(path, summarize_standard(data, self._target))
-            else:
-                tree, summary = parse_and_summarize(data, self._target, self._lent.get(path))
-                self._keep(path, summary)
-                self._keep_tree(path, tree, len(data))
-                self._latest = {path: tree}
+            tree, summary = parse_and_summarize(data, self._target, self._lent.get(path), is_standard)
         except SourceError as error:
             self.failures[path] = str(error)
             return
+        self._keep(path, summary)
+        if tree:
+            self._keep_tree(path, tree, len(data))
+            self._latest = {path: tree}
         if self._cache:
-            self._store(path, data, codec.encode(self._known[path]))
+            self._store(path, data, codec.encode(summary))
 
     def _keep(self, path: str, summary: ModuleSummary) -> None:
         self._known[path] = summary
+        shown = relative(path)
+        for namespace in summary.namespaces:
+            if isinstance(namespace, PostponedClass):
+                namespace.path = shown
         if self._memory:
             self._memory.summaries.put((self._target, path), self._files.read(path), summary)
 
