@@ -7,7 +7,7 @@ from functools import partial
 
 from ...errors import SourceError
 from ...extract.module import PostponedClass, parse_and_summarize, summarize_bytes
-from ...summary import ModuleSummary, spell
+from ...summary import ModuleSummary
 from ...syntax.document import Document
 from ...syntax.parsing import has_type_comments, source_text
 from ..files import Files, digest, relative
@@ -19,8 +19,7 @@ from .memory import Memory
 from .workers import CAN_FORK, processes_for, sharing
 
 Progress = Callable[[int, int], None]
-_BYTES_WITH_TREES = 2_500_000  # of source; a tree takes about thirty times as much
-_LARGE_PROJECT = 500  # files to summarise; few of the kept trees would then be used, and memory counts for more
+_BYTES_WITH_TREES = 1_000_000  # of source; a tree takes about thirty times as much
 _ROOM_PER_BYTE, _ROOM_PER_FILE = 4, 4096  # for an encoded summary; one that is larger is made again
 
 
@@ -35,7 +34,6 @@ class Summaries:
         self._encoded: dict[str, bytes] = {}  # decoded by whichever process comes to need them
         self._trees: dict[str, ast.Module] = {}
         self._lent: dict[str, ast.Module] = {}
-        self._latest: dict[str, ast.Module] = {}  # the rules may ask for it next
         self._room_for_trees = _BYTES_WITH_TREES
         self._expected: dict[str, bytes] = {}  # the sources that will be asked for, and have no summary yet
         self._backlog: Backlog | None = None  # where workers may leave some of those
@@ -58,8 +56,6 @@ class Summaries:
     def expect(self, path: str, data: bytes) -> None:
         if not self._has(path) and not self._recall(path, data):
             self._expected[path] = data
-            if len(self._expected) > _LARGE_PROJECT:
-                self._room_for_trees = 0
 
     def preload(self, jobs: int, progress: Progress) -> None:
         """Summarise all that is expected."""
@@ -103,7 +99,7 @@ class Summaries:
         data = self._files.read(path)
         document = self._memory.documents.get(path, data) if self._memory else None
         if document is None:
-            tree = self._trees.get(path) or self._lent.get(path) or self._latest.get(path)
+            tree = self._trees.get(path) or self._lent.get(path)
             document = Document(source_text(data), tree, relative(path) if path in self._known else "")
         if self._memory:
             self._memory.documents.put(path, data, document)
@@ -135,9 +131,9 @@ class Summaries:
             self.failures[path] = str(error)
             return
         self._keep(path, summary)
-        if tree:
-            self._keep_tree(path, tree, len(data))
-            self._latest = {path: tree}
+        if tree and len(data) <= self._room_for_trees and not is_standard:  # a finding's remedy may need it
+            self._room_for_trees -= len(data)
+            self._trees[path] = tree
         if self._cache:
             self._store(path, data, codec.encode(summary))
 
@@ -149,11 +145,6 @@ class Summaries:
                 namespace.path = shown
         if self._memory:
             self._memory.summaries.put((self._target, path), self._files.read(path), summary)
-
-    def _keep_tree(self, path: str, tree: ast.Module, size: int) -> None:
-        if size <= self._room_for_trees and _may_have_findings(self._known[path]):
-            self._room_for_trees -= size
-            self._trees[path] = tree
 
     def _recall(self, path: str, data: bytes) -> bool:
         if summary := self._memory and self._memory.summaries.get((self._target, path), data):
@@ -174,15 +165,6 @@ class Summaries:
             f"{self._target} {path.removeprefix(os.path.dirname(cache.folder))}",
             f"{self._target} {digest(data)}",
         )
-
-
-def _may_have_findings(summary: ModuleSummary) -> bool:
-    """The remedy for a finding reads the tree. Most are on a class that starts with parameters of its own."""
-    return any(
-        namespace.type_parameters or any("Generic[" in spell(base.term) for base in namespace.header.bases)
-        for namespace in summary.namespaces
-        if namespace.header
-    )
 
 
 def _encoded(target: Version, data: bytes) -> bytes | None:
