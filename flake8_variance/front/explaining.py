@@ -106,7 +106,7 @@ class Explainer:
 
     def _add(self, complaint: Complaint) -> None:
         path = os.path.abspath(complaint.path)
-        place = f"{_shown(path)}:{complaint.line}"
+        place = f"{relative(path)}:{complaint.line}"
         try:
             is_listed = claim_of(complaint) is not None and self._explain(complaint, path)
         except StaleError:
@@ -125,12 +125,12 @@ class Explainer:
         if analysis not in self._inquiries:
             search = ProjectSearch(self._workspace, analysis)
             declaring = partial(search.modules_with, test=is_declared)
-            self._inquiries[analysis] = Inquiry(analysis, search.modules_with, declaring, _shown), search
+            self._inquiries[analysis] = Inquiry(analysis, search.modules_with, declaring, relative), search
         explanations = explain(self._inquiries[analysis][0], module, complaint)
         for statement, (verdict, reason, line, advice) in explanations:
-            cause = Location(_shown(line.module.path), line.number) if line else None
+            cause = Location(relative(line.module.path), line.number) if line else None
             error = ExplainedError(
-                _shown(path),
+                relative(path),
                 complaint.line,
                 complaint.column,
                 verdict,
@@ -158,7 +158,3 @@ def moved(
             for _, start, end, new_start, new_end in matcher.get_opcodes():
                 lines[path] |= {n + 1: min(new_start + n - start + 1, new_end) for n in range(start, end)}
     return [each._replace(line=lines[os.path.abspath(each.path)].get(each.line, each.line)) for each in complaints]
-
-
-def _shown(path: str) -> str:
-    return relative(path)

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
 
@@ -107,22 +106,10 @@ def _finding(finding: Finding, short: ShortList, numbers: Mapping[str, int]) -> 
 def _project_name(request: Request, classes: Sequence[GenericClass]) -> str:
     """The name that it gives itself, else those of its few packages, else that of its folder."""
     path = request.paths[0]
-    settings = request.projects().settings_for(path)
+    document = request.projects().settings_for(path).document
+    name = document.get("project", "name") or document.get("tool", "poetry", "name")
     is_installed = short_path(path) != path
-    if settings.pyproject and not is_installed and (name := _declared_name(settings.pyproject)):
+    if name and isinstance(name, str) and not is_installed:
         return name
     packages = sorted({cls.module.partition(".")[0] for cls in classes})
     return ", ".join(packages) if 0 < len(packages) <= _MOST_PACKAGES else os.path.basename(os.path.abspath(path))
-
-
-def _declared_name(pyproject: str) -> str:
-    try:
-        with open(pyproject, encoding="utf-8-sig") as file:
-            document = tomllib.loads(file.read())
-    except (OSError, ValueError):
-        return ""
-    tool = document.get("tool")
-    for table in (document.get("project"), tool.get("poetry") if isinstance(tool, dict) else None):
-        if isinstance(table, dict) and isinstance(table.get("name"), str):
-            return str(table["name"])
-    return ""
