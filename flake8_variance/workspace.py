@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from typing import NamedTuple, TypeVar
 
@@ -18,7 +18,7 @@ from .project.settings.options import Version
 from .project.store.cache import Cache
 from .project.store.memory import Memory
 from .project.store.summaries import Progress, Summaries
-from .project.store.workers import CAN_FORK, processes_for, sharing
+from .project.store.workers import CAN_FORK, for_each_path, processes_for, sharing
 from .syntax.prefilter import may_declare_generics, may_take_containers
 
 Answer = TypeVar("Answer")
@@ -89,27 +89,40 @@ class Workspace:
         analysis = self.analysis(path)
         return Unit(analysis, analysis.module(path))
 
-    def open(self, paths: Sequence[str]) -> "Workspace":
+    def open(self, paths: Sequence[str], jobs: int = 1) -> "Workspace":
         files, unlistable = discover(self.projects, paths)
         self._failures.update(unlistable)
-        return self.open_part(paths, files, files)
+        return self.open_part(paths, files, files, jobs)
 
-    def open_part(self, paths: Sequence[str], files: list[str], wanted: Iterable[str]) -> "Workspace":
+    def open_part(self, paths: Sequence[str], files: list[str], wanted: list[str], jobs: int = 1) -> "Workspace":
         """`files` are all those under the paths. Only the `wanted` ones can become units."""
         self.named, self.files = list(paths), files
         for path in map(os.path.abspath, paths):
             self._check_settings(path)
+        passed_over = {path: seen for path, seen in for_each_path(wanted, self._sift, jobs).items() if seen}
+        self.projects.files.adopt({"read": passed_over})
         for path in wanted:
+            if path in passed_over:
+                self._passed_over.append(path)
+                continue
             try:
                 data = self.projects.files.read(path)
             except SourceError as error:
                 self._failures[path] = str(error)
                 continue
-            if not may_declare_generics(data):
-                self._passed_over.append(path)
-            elif unit := self._add_unit(path, data):
+            if unit := self._add_unit(path, data):
                 unit.analysis.summaries.expect(path, data)
         return self
+
+    def _sift(self, paths: Iterable[str]) -> dict[str, str]:
+        """For each file that has no generics, the digest that was recorded. For the others, nothing."""
+        files, found = self.projects.files, {}
+        for path in paths:
+            found[path] = ""
+            with suppress(SourceError):
+                if not may_declare_generics(files.read(path)):
+                    found[path] = files.observed["read"][path]
+        return found
 
     def include(self, selection: Selection) -> None:
         """Add the files without generics that a selected rule has to see."""

@@ -47,7 +47,7 @@ def check(request: Request, select: Sequence[str]) -> Results:
     if earlier and edited:
         workspace, kept = _open_affected(request, files, earlier, edited)
     else:
-        workspace, kept = request.open_unparsed(files), {}
+        workspace, kept = request.open_unparsed(files, jobs=request.processes()), {}
     by_file = kept | check_units(workspace, select, request.progress, request.processes())
     results = results_of(workspace, by_file)
     # A failure may be the machine's, such as too little memory, and must be tried again.

@@ -67,10 +67,11 @@ class Request(NamedTuple):
         with self.progress("parsed") as progress:
             return self.open_unparsed(files, memory).summarize(self.processes(), progress)
 
-    def open_unparsed(self, files: Files | None = None, memory: Memory | None = None) -> Workspace:
+    def open_unparsed(self, files: Files | None = None, memory: Memory | None = None, jobs: int = 1) -> Workspace:
+        """With more `jobs`, copies of this process read from the `files`."""
         from ..workspace import Workspace
 
-        return Workspace(self.projects(files), memory).open(self.paths)
+        return Workspace(self.projects(files), memory).open(self.paths, jobs)
 
     def processes(self) -> int:
         return self.jobs or available_cores()

@@ -10,7 +10,7 @@ from ...extract.module import PostponedClass, parse_and_summarize, summarize_byt
 from ...summary import ModuleSummary
 from ...syntax.document import Document
 from ...syntax.parsing import has_type_comments, source_text
-from ..files import Files, digest, relative
+from ..files import Files, digest
 from ..settings.options import Version
 from . import codec
 from .backlog import Backlog, in_background
@@ -27,6 +27,7 @@ class Summaries:
     def __init__(self, files: Files, target: Version, cache: Cache | None, memory: Memory | None = None) -> None:
         self.failures: dict[str, str] = {}  # path to cause
         self._files = files
+        self._here = os.path.join(os.getcwd(), "")
         self._target = target
         self._cache = cache
         self._memory = memory
@@ -100,7 +101,8 @@ class Summaries:
         document = self._memory.documents.get(path, data) if self._memory else None
         if document is None:
             tree = self._trees.get(path) or self._lent.get(path)
-            document = Document(source_text(data), tree, relative(path) if path in self._known else "")
+            shown = path.removeprefix(self._here) if path in self._known else ""
+            document = Document(source_text(data), tree, shown)
         if self._memory:
             self._memory.documents.put(path, data, document)
         return document
@@ -139,10 +141,9 @@ class Summaries:
 
     def _keep(self, path: str, summary: ModuleSummary) -> None:
         self._known[path] = summary
-        shown = relative(path)
         for namespace in summary.namespaces:
             if isinstance(namespace, PostponedClass):
-                namespace.path = shown
+                namespace.path = path.removeprefix(self._here)
         if self._memory:
             self._memory.summaries.put((self._target, path), self._files.read(path), summary)
 

@@ -17,6 +17,7 @@ Result = TypeVar("Result")
 
 CAN_FORK = sys.platform == "linux"  # elsewhere a worker starts empty, and is sent all that it needs
 _BYTES_PER_PROCESS = 100_000  # starting a process costs about as much as summarising half of this
+_PATHS_PER_PROCESS = 500  # and as reading half of these
 _MAX_BATCHES = 256  # a batch's number is one byte
 
 
@@ -46,6 +47,23 @@ def sharing(
                 for share in others:
                     waits.append(start(partial(work, share), cleanup))
         yield own, _received(waits)
+
+
+def for_each_path(
+    paths: Sequence[str],
+    look: Callable[[Iterable[str]], dict[str, Result]],
+    jobs: int,
+    meanwhile: Callable[[], object] | None = None,
+) -> dict[str, Result]:
+    """What `look` says of all the paths. This process calls `meanwhile` before it takes its share."""
+    processes = min(jobs, len(paths) // _PATHS_PER_PROCESS) if CAN_FORK else 1
+    with sharing(paths, processes, look) as (own, from_workers):
+        if meanwhile:
+            meanwhile()
+        found = look(own)
+        for theirs in from_workers:
+            found |= theirs
+    return found | look(path for path in paths if path not in found)
 
 
 def _shares(tasks: Sequence[Task], processes: int, cleanup: ExitStack) -> list[Iterable[Task]]:
