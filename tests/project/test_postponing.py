@@ -113,3 +113,9 @@ def test_all_of_typeshed():
 @pytest.mark.slow
 def test_the_standard_library():
     assert sum(count_postponed(path.read_bytes()) for path in Path(sysconfig.get_path("stdlib")).glob("*.py")) > 300
+
+
+def test_the_attributes_of_a_waiting_class_meet_a_protocol(box):
+    named = "from typing import Protocol\nclass Named(Protocol):\n    name: str\n"
+    box.write({"a.py": named + "class Cat:\n    def __init__(self, name: str):\n        self.name = name\n"})
+    assert box.load().relate(box.root / "a.py", "Cat", "Named").assignable is True

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from ...summary import Assignment, Constant, Function, Instances
+from ...summary import Assignment, Constant, Function, Instances, Namespace
 from ..classes.hierarchy import assignments
 from ..names.definitions import ClassDef, Scope
 from ..types.model import (
@@ -88,7 +88,9 @@ class Interface:
 
     def attribute_given(self, cls: ClassDef, instances: Instances, name: str, receiver: Type) -> Type:
         """The type of an unannotated attribute of a class without parameters, if its methods did `instances`."""
-        scope = Scope(cls.module, replace(cls.scope.namespace, instances=instances), cls.scope.parent)
+        body = cls.scope.namespace
+        given = Namespace(body.name, body.parent, (), body.symbols, header=body.header, instances=instances)
+        scope = Scope(cls.module, given, cls.scope.parent)
         scope.cls = replace(cls, scope=scope)
         if not assignments(scope.cls, name):
             return _inferred(ANY, f"{cls.name}.{name}")
