@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..analysis import Analysis
+from ..link.names.definitions import is_mangled
 from ..link.types.model import (
     ANY,
     PROMOTIONS,
@@ -15,7 +16,6 @@ from ..link.types.model import (
     takes_anything,
     without_variables,
 )
-from .spelling import is_mangled
 
 
 class Given(NamedTuple):

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator, Sequence
 
 from ..analysis import Analysis
 from ..lattice import BY_NAME, CONTRAVARIANT, COVARIANT, excess
-from ..link.names.definitions import ClassDef, Parameter, is_private
+from ..link.names.definitions import ClassDef, Parameter, is_mangled, is_private
 from ..link.types.model import ANY, Instance, Pack, Signature, Type, Variable
 from ..link.uses.model import Member, Site
 from .chains import Chains
 from .misuse import Action, Misuse, Misuses, is_coroutine
-from .spelling import Spelling, Unspellable, is_mangled
+from .spelling import Spelling, Unspellable
 from .stand_ins import stand_ins
 
 _WIDTH = 92

@@ -6,7 +6,7 @@ import re
 from collections import abc
 
 from ..analysis import Analysis
-from ..link.names.definitions import AliasDef, ClassDef, NewTypeDef, Parameter, is_private
+from ..link.names.definitions import AliasDef, ClassDef, NewTypeDef, Parameter, is_mangled
 from ..link.types.model import (
     LITERAL_STRING,
     NEVER,
@@ -207,8 +207,3 @@ class Spelling:
 
 def _is_plain(slot: Slot) -> bool:
     return slot.kind == "positional" and not slot.optional
-
-
-def is_mangled(name: str) -> bool:
-    """Whether it means another name inside a class body."""
-    return name.startswith("__") and is_private(name)

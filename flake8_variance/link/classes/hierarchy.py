@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...summary import Annotation, Assignment, Call, Constant, spell, truth
-from ..names.definitions import AliasDef, ClassDef, Definition, Missing, Special, full_name
+from ..names.definitions import AliasDef, ClassDef, Definition, Missing, Special, full_name, is_mangled
 from ..names.parameters import mentions
 from ..types.annotations import MAX_SIZE, Annotations
 from ..types.model import (
@@ -238,11 +238,6 @@ class Hierarchy:
             case ClassObject():
                 return annotations.standard("builtins.type")
         return None
-
-
-def is_mangled(name: str) -> bool:
-    """Whether each class that uses the name has an attribute of its own by it."""
-    return name.startswith("__") and not name.endswith("__")
 
 
 def _capped(type_: Type) -> Type:

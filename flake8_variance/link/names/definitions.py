@@ -189,6 +189,11 @@ def is_private(name: str) -> bool:
     return name.startswith("_") and not (name.startswith("__") and name.endswith("__") and len(name) > 4)
 
 
+def is_mangled(name: str) -> bool:
+    """Whether it means another name inside each class body."""
+    return name.startswith("__") and not name.endswith("__")
+
+
 def full_name(definition: Definition) -> str:
     """Where something is defined, or how it was imported if it could not be found."""
     match definition:
