@@ -10,7 +10,7 @@ from ..syntax.lexer import tokens
 from ..syntax.noqa import INLINE, Noqa
 from .source.checks import check_edited
 from .source.module import ParsedModule
-from .source_file import Insertion, SourceFile
+from .source_file import Edit, SourceFile
 
 _RUFF_TABLE = re.compile(r"^\s*\[+\s*tool\.ruff\b", re.MULTILINE)
 _EXTERNAL = re.compile(r"""\bexternal\s*=\s*\[[^\]]*["'](?:V|VA|VAR)["']""")
@@ -22,20 +22,22 @@ def with_noqa(file: SourceFile, findings: Iterable[tuple[int, str]]) -> bytes:
     wanted: dict[tuple[int, int], set[str]] = {}
     for line, code in findings:
         wanted.setdefault(noqa.span(line), set()).add(code)
-    data = file.with_insertions(_insertion(file, *span, ", ".join(sorted(codes))) for span, codes in wanted.items())
+    data = file.with_edits(_insertion(file, *span, ", ".join(sorted(codes))) for span, codes in wanted.items())
     check_edited(ParsedModule(file.path, file.data), ParsedModule(file.path, data))
     return data
 
 
-def _insertion(file: SourceFile, first: int, last: int, codes: str) -> Insertion:
+def _insertion(file: SourceFile, first: int, last: int, codes: str) -> Edit:
     """flake8 reads only the first `# noqa` of a line, so one that is there is extended."""
-    text = "\n".join(file.line(number) for number in range(first, last + 1))
+    start = file.offset(first, 0)
+    text = file.text[start : file.line_span(last).end]
     present = INLINE.search(text)
     if present is None:
-        return Insertion(last, len(file.line(last).rstrip()), f"  # noqa: {codes}")
+        end = file.offset(last, len(file.line(last).rstrip()))
+        return Edit(end, end, f"  # noqa: {codes}")
     if not any(token.kind == "comment" and token.start <= present.start() for token in tokens(text)):
         raise SourceError(f"line {first} has '# noqa' in a string, which hides any comment after it")
-    return Insertion(last, present.end() - text.rfind("\n") - 1, f", {codes}")
+    return Edit(start + present.end(), start + present.end(), f", {codes}")
 
 
 def ruff_advice(paths: Iterable[str], display: Callable[[str], str]) -> list[str]:

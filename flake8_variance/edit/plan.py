@@ -16,6 +16,13 @@ class PlannedChange(NamedTuple):
     label: str  # such as "shop/page.py:9: Page.items: declare it Final"
     places: tuple[ChangedScope, ...]
 
+    def with_files(self, paths: Sequence[str]) -> "PlannedChange":
+        """It may edit a module in which it has no class or function, as to declare a variable."""
+        named = {place.path for place in self.places}
+        return self._replace(
+            places=(*self.places, *(ChangedScope(path, "") for path in paths if path not in named))
+        )
+
 
 class Plan(NamedTuple):
     contents: Mapping[str, bytes]  # by absolute path, of the files that change

@@ -20,21 +20,11 @@ class Edit(NamedTuple):
     text: str  # with `\n` for a line end
 
 
-class Insertion(NamedTuple):
-    line: int
-    column: int  # in characters
-    text: str
-
-
 class SourceFile(Document):
     def __init__(self, path: str, data: bytes) -> None:
         super().__init__(source_text(data))
         self.path = path
         self.data = data
-
-    def with_insertions(self, insertions: Iterable[Insertion]) -> bytes:
-        places = ((self.offset(line, column), text) for line, column, text in insertions)
-        return self.with_edits(Edit(offset, offset, text) for offset, text in places)
 
     def with_edits(self, edits: Iterable[Edit]) -> bytes:
         """Insertions at one place keep their order. New lines end as the line that they are put in."""

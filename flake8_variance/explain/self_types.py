@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ..analysis import Analysis
 from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, compose, excess, flip, join
-from ..link.names.definitions import ClassDef, Parameter, Scope, Special, TypeVariable, is_private
+from ..link.names.definitions import AliasDef, ClassDef, Parameter, Scope, Special, TypeVariable, is_private
 from ..link.uses.model import Use
 from ..summary import (
     Assignment,
@@ -186,18 +186,23 @@ def names_in(term: Term) -> Iterator[str]:
     return (part for part in terms_in(term) if isinstance(part, str))
 
 
-def polarity(analysis: Analysis, scope: Scope, term: Term, is_wanted: Callable[[str], bool]) -> Variance:
-    """How a type varies with the wanted names in it."""
+def polarity(
+    analysis: Analysis, scope: Scope, term: Term, is_wanted: Callable[[str], bool], at_worst: bool = False
+) -> Variance:
+    """How a type varies with the wanted names in it. `at_worst` counts what is not known as invariant."""
     term = unquoted(term)
     if isinstance(term, str):
         return COVARIANT if is_wanted(term) else BIVARIANT
-    inner = [polarity(analysis, scope, part, is_wanted) for part in getattr(term, "arguments", parts(term))]
+    inner = [
+        polarity(analysis, scope, part, is_wanted, at_worst) for part in getattr(term, "arguments", parts(term))
+    ]
     effects = [COVARIANT] * len(inner)
     head = analysis.types.head(scope, term) if isinstance(term, Subscript) and any(inner) else None
     if head == Special("Callable"):
         effects[0] = CONTRAVARIANT
-    elif isinstance(head, ClassDef) and len(analysis.parameters(head)) >= len(inner):
-        effects = [analysis.solution.effective(parameter).lower for parameter in analysis.parameters(head)]
+    elif isinstance(head, ClassDef | AliasDef) and len(analysis.parameters(head)) >= len(inner):
+        bounds = map(analysis.solution.effective, analysis.parameters(head))
+        effects = [each.upper if at_worst else each.lower for each in bounds]
     total = BIVARIANT
     for effect, variance in zip(effects, inner, strict=False):
         total = join(total, compose(effect, variance))

@@ -142,7 +142,7 @@ class Explainer:
                 advice.fix,
             )
             self._errors[error] = None
-            self.mends.setdefault(complaint, []).append(Mend(advice, *self._inquiries[analysis]))
+            self.mends.setdefault(complaint, []).append(Mend(advice, self._inquiries[analysis][1]))
         return bool(explanations)
 
 

@@ -6,6 +6,7 @@ from ..link.typesystem import TypeSystem
 from ..summary import Call, Constant, Operation
 
 _TYPING = ("typing.", "typing_extensions.")
+_NO_MEMBERS = ("nonmember", "property", "staticmethod", "classmethod")
 
 
 def class_of(types: TypeSystem, type_: Type) -> Instance | None:
@@ -38,12 +39,7 @@ def _is_enum_member(cls: ClassDef, name: str) -> bool:
     match getattr(symbols[name][0], "value", None):
         case None | Operation("lambda"):
             return False
-        case Call(str(callee)) if callee.rpartition(".")[2] in (
-            "nonmember",
-            "property",
-            "staticmethod",
-            "classmethod",
-        ):
+        case Call(str(callee)) if callee.rpartition(".")[2] in _NO_MEMBERS:
             return False
         case str(other) if other in symbols:  # a second name for a member
             return False
@@ -58,16 +54,16 @@ def classes_are_disjoint(types: TypeSystem, first: ClassDef, second: ClassDef) -
     for cls, other in ((first, lineages[1]), (second, lineages[0])):
         if any(ancestor.full_name in PROMOTIONS.get(cls.full_name, ()) for ancestor in other):
             return False
-    if any(_is_marked(types, cls, "final") or all_values(types, Instance(cls)) for cls in (first, second)):
+    if any(is_marked(types, cls, "final") or all_values(types, Instance(cls)) for cls in (first, second)):
         unsure = any(types.is_protocol(cls) or types.open_base(cls) for cls in (first, second))
         return None if unsure else True
     layouts = [
-        next((cls for cls in lineage if _is_marked(types, cls, "disjoint_base")), None) for lineage in lineages
+        next((cls for cls in lineage if is_marked(types, cls, "disjoint_base")), None) for lineage in lineages
     ]
     return None not in layouts and layouts[0] not in lineages[1] and layouts[1] not in lineages[0]
 
 
-def _is_marked(types: TypeSystem, cls: ClassDef, marker: str) -> bool:
+def is_marked(types: TypeSystem, cls: ClassDef, marker: str) -> bool:
     found = (types.head(cls.outer, decorator, cls.header.line) for decorator in cls.header.decorators)
     return any(
         definition and full_name(definition) in [module + marker for module in _TYPING] for definition in found

@@ -1,6 +1,6 @@
 """One remedy for each problem: the first kind that applies, and that solving again confirms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..analysis import Analysis
 from ..bodies.index import Search, SearchScope
@@ -10,7 +10,6 @@ from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import Member, Use
 from ..verdict.judge import Judge, Judgement
 from .attributes.changes import Attributes
-from .culprits import culprits
 from .directions import Directions
 from .hazards import Hazards
 from .model import (
@@ -68,8 +67,17 @@ class Advisor:
 
     def culprits(self, parameter: Parameter) -> list[Member]:
         if parameter not in self._culprits:
-            self._culprits[parameter] = culprits(self.analysis, parameter)
+            self._culprits[parameter] = list(self._find_culprits(parameter))
         return self._culprits[parameter]
+
+    def _find_culprits(self, parameter: Parameter) -> Iterator[Member]:
+        """The attributes whose own demand falls when they are read-only, if the parameter's variance falls too."""
+        for member in dict.fromkeys(use.site.member for use in self.analysis.uses(parameter)):
+            relaxed = self.analysis.relaxed_uses(member, parameter)
+            if relaxed is not None and self.analysis.relaxed.inferred(parameter).upper is not INVARIANT:
+                demand = self.analysis.relaxed.total_demand
+                if excess(demand(self.promises.uses_of(member, parameter)).lower, demand(relaxed).upper):
+                    yield member
 
     def first_obstacle(self, parameter: Parameter) -> Obstacle | None:
         """What stops one of its culprits from being read-only. A write comes first."""

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..bodies.index import SearchScope
-from ..lattice import COVARIANT
-from ..link.names.definitions import ClassDef, Module, Parameter, Scope, TypeVariable
-from ..link.types.model import Callable, Instance, Type, Variable
+from ..explain.self_types import polarity
+from ..lattice import COVARIANT, excess
+from ..link.names.definitions import ClassDef, Module, Parameter, Scope, Special, TypeVariable
+from ..link.types.model import Instance, Type
 from ..summary import Assignment, Function, Subscript, Term, spell, terms_in, unquoted
 from .attributes.changes import Attributes
 from .offences import owner_of
@@ -48,9 +49,8 @@ class Hazards:
         heirs = (sub for sub in self._search_scope.subclasses(cls, cls.name) if sub.scope.namespace.type_parameters)
         family = dict.fromkeys(ancestor for relative in (cls, *heirs) for ancestor in types.lineage(relative))
         for owner in (relative for relative in family if not relative.module.is_standard):
-            namespace = owner.scope.namespace
-            on_self = namespace.instances.attributes if namespace.instances else {}
-            for name, bindings in (*namespace.symbols.items(), *on_self.items()):
+            for name in types.member_names(owner):
+                bindings = owner.bindings(name)
                 if any(self._takes_self(owner, binding) for binding in bindings if isinstance(binding, Function)):
                     yield name
                 declared = (b.annotation.term for b in bindings if isinstance(b, Assignment) and b.annotation)
@@ -74,22 +74,14 @@ class Hazards:
             return True
         if isinstance(receiver, str) and not isinstance(self._type(owner, receiver), Instance):
             return any(receiver in terms_in(term) for term in others if term)  # `self: S`, the older spelling
-        return function.returns is not None and not self._hands_out(owner, self._type(owner, function.returns.term))
+        if function.returns is None:
+            return False
 
-    def _hands_out(self, owner: ClassDef, type_: Type) -> bool:
-        """Whether `Self`, if it is in the type, can only be read from it."""
-        if owner not in type_.symbols or isinstance(type_, Variable):
-            return True
-        if isinstance(type_, Callable):
-            return owner not in type_.signature.symbols and self._hands_out(owner, type_.returns)
-        if isinstance(type_, Instance):
-            slots = zip(self._analysis.parameters(type_.cls), type_.args, strict=False)
-            effective = self._analysis.solution.effective
-            if any(
-                owner in argument.symbols and effective(slot).upper is not COVARIANT for slot, argument in slots
-            ):
-                return False
-        return all(self._hands_out(owner, argument) for argument in type_.args)
+        def is_self(name: str) -> bool:
+            return self._analysis.types.head(owner.scope, name) == Special("Self")
+
+        varies = polarity(self._analysis, owner.scope, function.returns.term, is_self, at_worst=True)
+        return bool(excess(varies, COVARIANT))
 
     def _type(self, owner: ClassDef, term: Term) -> Type:
         return self._analysis.probe.annotation_type(owner, term)

@@ -14,7 +14,6 @@ from ..analysis import Analysis
 from ..bodies.effects import Effects
 from ..bodies.functions import FunctionBody
 from ..bodies.index import SearchScope
-from ..bodies.library import standard_name
 from ..bodies.mentions import Mentions
 from ..bodies.shapes import MAX_LAYERS, is_instance
 from ..bodies.words import ProjectWords, Test, is_declared, last_part
@@ -35,6 +34,7 @@ from ..link.types.model import (
     is_variadic,
 )
 from ..link.uses.model import COUNTERPARTS
+from ..relate.values import is_marked
 from ..syntax.noqa import Noqa
 from ..syntax.prefilter import may_be_container, may_take_containers
 from .annotations import as_rewritten
@@ -198,17 +198,13 @@ class _Parameters:
         match options:
             case [Instance(cls=cls)]:
                 is_enum = any(ancestor.full_name == "enum.Enum" for ancestor in self._types.lineage(cls))
-                return not (cls.full_name in _RARELY_EXTENDED or is_enum or self._is_final(cls))
+                return not (cls.full_name in _RARELY_EXTENDED or is_enum or is_marked(self._types, cls, "final"))
             case [Tuple() | ClassObject() as whole]:
                 parts = (part.args[0] if is_variadic(part) else part for part in whole.args)
                 return any(self._has_subtypes(part, depth + 1) for part in parts)
             case [only]:
                 return isinstance(only, Callable)
         return not all(isinstance(option, Refined) for option in options)
-
-    def _is_final(self, cls: ClassDef) -> bool:
-        found = (self._types.head(cls.outer, decorator) for decorator in cls.header.decorators)
-        return any(standard_name(each).endswith(".final") for each in found)
 
     # Whether anything else rests on the signature
 
@@ -268,5 +264,5 @@ class _Parameters:
         if cls is None or is_private(function.node.name):
             return False
         decorators = (types.standard_name(each, function.path) for each in function.node.decorator_list)
-        is_final = self._is_final(cls) or any(name.endswith(".final") for name in decorators)
+        is_final = is_marked(self._types, cls, "final") or any(name.endswith(".final") for name in decorators)
         return function.node.name in CONSTRUCTORS or not is_final

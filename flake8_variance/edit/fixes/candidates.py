@@ -1,6 +1,6 @@
 """The findings of one round that have a fix, each with its remedy as the whole project allows it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +8,9 @@ from typing import NamedTuple
 from ... import codes
 from ...analysis import Analysis
 from ...errors import SourceError
+from ...link.names.definitions import Parameter
 from ...remedy.advisor import Advisor
+from ...remedy.annotations import Respelling
 from ...remedy.model import MakeReadOnly, Remedy
 from ...remedy.offences import owner_of
 from ...remedy.parameters import Retype
@@ -34,7 +36,6 @@ Key = tuple[FixTarget, ...]
 
 
 class Candidate(NamedTuple):
-    advisor: Advisor
     search: ProjectSearch
     remedy: Remedy | Retype
     change: PlannedChange
@@ -48,7 +49,6 @@ class Survey:
         self.checker = Checker()
         self._selection = codes.selection(select)
         self._searches: dict[Analysis, ProjectSearch] = {}
-        self._advisors: dict[Analysis, Advisor] = {}
 
     @cached_property
     def findings(self) -> list[tuple[Unit, Found]]:
@@ -79,23 +79,22 @@ class Survey:
         units = {unit for unit, _ in self.findings}
         return {unit for unit in units if is_generated(unit.analysis.document(unit.module).text)}
 
-    def local_advisor(self, analysis: Analysis) -> Advisor:
-        return self.checker.advisor(analysis)
-
     def confirmed(self, analysis: Analysis, remedy: Remedy | Retype) -> Candidate:
         """Raises `SourceError`, with the reason, if the rest of the project rules the remedy out."""
         search = self._searches.setdefault(analysis, ProjectSearch(self.workspace, analysis))
         if isinstance(remedy, Retype):  # the project has had its say already
-            local = self.local_advisor(analysis)
-            return Candidate(local, search, remedy, self.change(local, remedy))
-        advisor = self._advisors.pop(analysis, None) or Advisor(analysis, search.modules_with)
-        wider = advisor.remedy(remedy.problem)
-        self._advisors[analysis] = advisor  # one that has raised may hold half an answer, and is dropped
+            return Candidate(search, remedy, self.change(self.checker.advisor(analysis), remedy))
+        advisor = search.advisor
+        try:
+            wider = advisor.remedy(remedy.problem)
+        except Exception:
+            del search.advisor  # it may hold half an answer
+            raise
         if (wider.kind, wider.fix) != (remedy.kind, remedy.fix):
             raise SourceError(objection(advisor, remedy, wider))
         # Declarations change in a later round, once the attributes allow it.
         step = replace(wider, redeclarations=()) if isinstance(wider, MakeReadOnly) else wider
-        return Candidate(advisor, search, step, self.change(advisor, step))
+        return Candidate(search, step, self.change(advisor, step))
 
     def change(self, advisor: Advisor, remedy: Remedy | Retype) -> PlannedChange:
         if isinstance(remedy, Retype):
@@ -125,3 +124,16 @@ class Survey:
         cls, member = owner_of(remedy.problem.goal.parameter), remedy.problem.member
         name = f"{cls.name}.{member.name}" if member and member.kind != "base" else cls.name
         return f"{self.workspace.display(cls.module.path)}:{member.line if member else cls.header.line}: {name}"
+
+
+def scopes_of(respellings: Iterable[Respelling]) -> tuple[ChangedScope, ...]:
+    return tuple(dict.fromkeys(ChangedScope(each.module.path, each.scope) for each in respellings))
+
+
+def as_they_now_are(workspace: Workspace, earlier: Iterable[Parameter]) -> Iterator[tuple[Analysis, Parameter]]:
+    """The parameters of an earlier round, but for those that have got another variable since."""
+    wanted = dict.fromkeys((p.owner.module.path, owner_of(p).full_name, p.name) for p in earlier)
+    for path in dict.fromkeys(path for path, _, _ in wanted):
+        analysis, module = workspace.unit(path)
+        for cls in analysis.generic_classes(module):
+            yield from ((analysis, p) for p in analysis.parameters(cls) if (path, cls.full_name, p.name) in wanted)

@@ -15,12 +15,12 @@ from ...remedy.signatures.variables import class_variable
 from ...syntax.document import FunctionNode, code_words
 from ...syntax.paths import NodePath, arguments_of, first_line, walk
 from ..source.editor import ModuleEditor
-from .mentions import rename
 from .search import ProjectSearch
-from .variables import Editors, declarations_of, declare
+from .variables import Editors, declarations_of, declare, rename
 
 
-def redeclare(analysis: Analysis, search: ProjectSearch, editors: Editors, wanted: Sequence[Redeclaration]) -> None:
+def redeclare(search: ProjectSearch, editors: Editors, wanted: Sequence[Redeclaration]) -> None:
+    analysis = search.analysis
     together = [*wanted, *(Redeclaration(twin, variance) for p, variance in wanted if (twin := _twin(analysis, p)))]
     for parameter, variance in together:
         cls = owner_of(parameter)
@@ -28,14 +28,13 @@ def redeclare(analysis: Analysis, search: ProjectSearch, editors: Editors, wante
         _check_nested_functions(editor, parameter, variance)
         alike = [p for p, other in together if p.variable is parameter.variable and other is variance]
         # A public name must stay, so it would be left over if the class took another.
-        if not is_private(parameter.name) and _is_used_only_by(analysis, search, editor, alike):
+        if not is_private(parameter.name) and _is_used_only_by(search, editor, alike):
             for statement in declarations_of(editor, parameter.variable):
                 _add_keyword(editor, statement, f"{variance}=True")
             continue
         node = editor.module.classes[cls.header.line]
-        variable = class_variable(
-            analysis, parameter, variance, code_words(node) | search.names_of_star_importers(cls.module)
-        )
+        taken = code_words(node) | search.names_of_star_importers(cls.module)
+        variable = class_variable(analysis, parameter, variance, taken)
         declare(analysis, editors, cls, variable)
         # A class in the body does not see the variables of the one around it.
         body = [statement for statement in node.body if not isinstance(statement, ast.ClassDef)]
@@ -59,10 +58,8 @@ def _twin(analysis: Analysis, parameter: Parameter) -> Parameter | None:
     return next((other for own, other in pairs if own is parameter and other.declared == "invariant"), None)
 
 
-def _is_used_only_by(
-    analysis: Analysis, search: ProjectSearch, editor: ModuleEditor, users: list[Parameter]
-) -> bool:
-    variable = users[0].variable
+def _is_used_only_by(search: ProjectSearch, editor: ModuleEditor, users: list[Parameter]) -> bool:
+    analysis, variable = search.analysis, users[0].variable
     module = variable.scope.module
     if variable.scope.parent is not None or any(user.owner.module is not module for user in users):
         return False

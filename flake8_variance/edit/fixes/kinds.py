@@ -43,16 +43,16 @@ def parts(advisor: Advisor, remedy: Remedy) -> list[Part]:
             return []
 
 
-def apply(advisor: Advisor, search: ProjectSearch, editors: Editors, remedy: Remedy | Retype) -> None:
+def apply(search: ProjectSearch, editors: Editors, remedy: Remedy | Retype) -> None:
     match remedy:
         case MakeReadOnly(_, attributes):
             for attribute in attributes:
-                change_attribute(advisor, editors, attribute)
+                change_attribute(search.advisor, editors, attribute)
         case Redeclare(_, redeclarations):
-            redeclare(advisor.analysis, search, editors, redeclarations)
+            redeclare(search, editors, redeclarations)
         case Widen(_, methods):
             for method in methods:
-                change_method(advisor, search, editors, method)
+                change_method(search, editors, method)
         case Retype():
             for swap in remedy.retyping.swaps:
                 respell(editors, swap.respelling)

@@ -1,42 +1,34 @@
 """Writing a method's new signature."""
 
-import re
-
-from ...analysis import Analysis
 from ...errors import SourceError
 from ...link.names.definitions import ClassDef
-from ...remedy.advisor import Advisor
 from ...remedy.model import MethodChange
 from ...remedy.signatures.methods import Method
-from ...remedy.signatures.rewriting import Dialect, Rewrite, rewrites
+from ...remedy.signatures.rewriting import Dialect, rewrites
 from ...remedy.signatures.variables import bound_in
-from ...syntax.document import Span
 from ...syntax.paths import arguments_of
 from ..source.editor import ModuleEditor
-from .mentions import rename
 from .search import ProjectSearch
-from .variables import Editors, builtin_name, declare
-
-UP_TO_NAME = re.compile(r"(?:async[\s\\]+)?def[\s\\]+\w+[ \t]*(\[?)")
+from .variables import Editors, builtin_name, declare, declare_in_brackets, rename
 
 
-def change_method(advisor: Advisor, search: ProjectSearch, editors: Editors, change: MethodChange) -> None:
-    analysis = advisor.analysis
-    _write(advisor, search, editors, change)
+def change_method(search: ProjectSearch, editors: Editors, change: MethodChange) -> None:
+    analysis = search.analysis
+    _write(search, editors, change)
     twin = analysis.twin(change.cls)
     if twin and len(analysis.parameters(twin)) == len(analysis.parameters(change.cls)):
         same = dict(zip(analysis.parameters(change.cls), analysis.parameters(twin), strict=True))
         goals = tuple(goal._replace(parameter=same[goal.parameter]) for goal in change.goals)
         try:
-            _write(advisor, search, editors, change._replace(cls=twin, goals=goals))
+            _write(search, editors, change._replace(cls=twin, goals=goals))
         except KeyError as error:
             raise SourceError(f"its stub has an argument {error} that it has not") from None
 
 
-def _write(advisor: Advisor, search: ProjectSearch, editors: Editors, change: MethodChange) -> None:
-    analysis, editor = advisor.analysis, editors(change.cls.module)
-    definitions = advisor.methods.definitions(Method(change.cls, change.name, change.goals))
-    for rewrite in rewrites(analysis, change, definitions, _dialect(analysis, search, editor, change.cls)):
+def _write(search: ProjectSearch, editors: Editors, change: MethodChange) -> None:
+    analysis, editor = search.analysis, editors(change.cls.module)
+    definitions = search.advisor.methods.definitions(Method(change.cls, change.name, change.goals))
+    for rewrite in rewrites(analysis, change, definitions, _dialect(search, editor, change.cls)):
         for node, text in rewrite.annotations.items():
             editor.replace(node, text)
         if rewrite.receiver:
@@ -50,15 +42,18 @@ def _write(advisor: Advisor, search: ProjectSearch, editors: Editors, change: Me
                 rename(editor, list(rewrite.node.body), parameter, variable.name)
             if variable.home is not None:
                 declare(analysis, editors, change.cls, variable)
-        _add_brackets(advisor, editor, rewrite)
+            elif variable.like.bound is not None and bound_in(analysis, parameter) is None:
+                raise SourceError(f"the bound of '{parameter.name}' cannot be spelled in this module")
+        if listed := ", ".join(variable.in_brackets for _, variable in rewrite.variables if variable.home is None):
+            declare_in_brackets(editor, rewrite.node, listed)
 
 
-def _dialect(analysis: Analysis, search: ProjectSearch, editor: ModuleEditor, cls: ClassDef) -> Dialect:
+def _dialect(search: ProjectSearch, editor: ModuleEditor, cls: ClassDef) -> Dialect:
     style, at = editor.style, editor.module.classes[cls.header.line]
 
     def spelled(name: str) -> str:
         if name.islower():
-            return builtin_name(analysis, editor, cls, name)
+            return builtin_name(search.analysis, editor, cls, name)
         spelling = editor.typing_name(name, runtime=True, at=at)
         if spelling.partition(".")[0] in cls.scope.namespace.symbols:
             raise SourceError(f"the class has a member named '{spelling}'")
@@ -66,16 +61,3 @@ def _dialect(analysis: Analysis, search: ProjectSearch, editor: ModuleEditor, cl
 
     quote = style.quote if style.evaluates_annotations else ""
     return Dialect(spelled, style.uses_bar, quote, search.names_of_star_importers(cls.module))
-
-
-def _add_brackets(advisor: Advisor, editor: ModuleEditor, rewrite: Rewrite) -> None:
-    """First in the list, so that they come before any with a default."""
-    new = [(parameter, variable) for parameter, variable in rewrite.variables if variable.home is None]
-    for parameter, variable in new:
-        if variable.like.bound is not None and bound_in(advisor.analysis, parameter) is None:
-            raise SourceError(f"the bound of '{parameter.name}' cannot be spelled in this module")
-    listed = ", ".join(variable.in_brackets for _, variable in new)
-    start = editor.span(rewrite.node).start
-    heading = UP_TO_NAME.match(editor.module.text, start)
-    if listed and heading:
-        editor.insert_after(Span(start, heading.end()), f"{listed}, " if heading[1] else f"[{listed}]")

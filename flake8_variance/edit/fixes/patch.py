@@ -1,21 +1,22 @@
 """The edits of several remedies, each made in all its files or in none. One that fails costs no other."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from functools import cache
+from typing import NamedTuple
 
-from ...analysis import Analysis
 from ...errors import SourceError, reason_for
 from ...link.names.definitions import Module
+from ...remedy.model import Remedy
+from ...remedy.parameters import Retype
 from ...rules.subject import Found
 from ...workspace import Unit, Workspace
 from ..importers import Importers
-from ..plan import ChangedScope, PlannedChange
 from ..source.checks import is_generated
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
 from ..source.names import bindings
-from .candidates import Candidate, Survey
+from .candidates import Survey
 from .kinds import apply
 from .search import ProjectSearch
 from .variables import Editors
@@ -28,18 +29,17 @@ class Patch:
         self._editors: dict[str, ModuleEditor] = {}
         self._watched: dict[str, frozenset[str]] = {}  # the names that a new import must not bring in
 
-    def add(self, candidate: Candidate) -> list[str]:
-        advisor, search, remedy, _ = candidate
-        return self.edit(advisor.analysis, search, lambda editors: apply(advisor, search, editors, remedy))
+    def add(self, search: ProjectSearch, remedy: Remedy | Retype) -> list[str]:
+        return self.edit(search, lambda editors: apply(search, editors, remedy))
 
-    def edit(self, analysis: Analysis, search: ProjectSearch, make: Callable[[Editors], None]) -> list[str]:
+    def edit(self, search: ProjectSearch, make: Callable[[Editors], None]) -> list[str]:
         """Return the paths that it may edit. If it raises `SourceError`, nothing of it is kept."""
         touched: list[str] = []
         with ExitStack() as attempts:
 
             def editor_for(module: Module) -> ModuleEditor:
                 if module.path not in touched:
-                    self._open(module, analysis, search)
+                    self._open(module, search)
                     attempts.enter_context(self._editors[module.path].attempt())
                     touched.append(module.path)
                     self._watched[module.path] = search.own_names_of_star_importers(module)
@@ -48,18 +48,15 @@ class Patch:
             make(editor_for)
         return touched
 
-    def _open(self, module: Module, analysis: Analysis, search: ProjectSearch) -> None:
-        shown = self._workspace.display(module.path)
+    def _open(self, module: Module, search: ProjectSearch) -> None:
+        analysis, shown = search.analysis, self._workspace.display(module.path)
         if not search.may_edit(module):
             raise SourceError(f"it would edit {shown}, which is left out")
         if is_generated(analysis.document(module).text):
             raise SourceError(f"it would edit {shown}, which says that it is generated")
         if module.path not in self._editors:
-            data, target = (
-                self._workspace.projects.files.read(module.path),
-                analysis.settings.target,
-            )
-            self._editors[module.path] = ModuleEditor(module.path, data, target, module.name)
+            data = self._workspace.projects.files.read(module.path)
+            self._editors[module.path] = ModuleEditor(module.path, data, analysis.settings.target, module.name)
 
     def contents(self, suggested: Collection[str] | None = None) -> tuple[dict[str, bytes], dict[str, str]]:
         """The new bytes of each file that changes, and the reason for each that cannot.
@@ -81,10 +78,8 @@ class Patch:
 
     def _check_new_names(self, editor: ModuleEditor, data: bytes) -> None:
         path = editor.module.path
-        new = (
-            bindings(ParsedModule(path, data).tree).keys() - bindings(editor.tree) if self._watched[path] else set()
-        )
-        if clashing := sorted(new & self._watched[path]):
+        watched = self._watched[path].difference(bindings(editor.tree)) if self._watched[path] else ()
+        if watched and (clashing := sorted(bindings(ParsedModule(path, data).tree).keys() & watched)):
             raise SourceError(f"'{clashing[0]}' would replace a name in a module that imports * from this one")
 
 
@@ -96,54 +91,52 @@ def single_patches(survey: Survey, findings: Iterable[tuple[Unit, Found]]) -> It
         contents: dict[str, bytes] = {}
         with suppress(Exception):  # `--fix` says why
             if remedy and remedy.fix:
-                candidate = survey.confirmed(unit.analysis, remedy)
-                if candidate.change.key not in known:
-                    changed, failed = patch.contents(patch.add(candidate))
-                    known[candidate.change.key] = {} if failed else changed
-                contents = known[candidate.change.key]
+                search, step, change = survey.confirmed(unit.analysis, remedy)
+                if change.key not in known:
+                    changed, failed = patch.contents(patch.add(search, step))
+                    known[change.key] = {} if failed else changed
+                contents = known[change.key]
         yield contents
 
 
-def patched(
-    survey: Survey, candidates: list[Candidate], refusals: dict[Hashable, str]
-) -> tuple[dict[str, bytes], dict[Hashable, PlannedChange]]:
+Step = Callable[[Patch], list[str]]  # it adds one change, and gives the paths that it may edit
+
+
+class Patched(NamedTuple):
+    contents: dict[str, bytes]
+    made: dict[Hashable, list[str]]  # the paths of each step
+    refused: dict[Hashable, str]  # the reason for each step that fails even alone
+    clashing: dict[Hashable, str]  # and for each that fails only beside another
+
+
+def patched(workspace: Workspace, steps: Mapping[Hashable, Step]) -> Patched:
     """If a file cannot take its edits, each of them is tried alone to find those at fault."""
-    importers = Importers(survey.workspace)
+    importers = Importers(workspace)
+    refused: dict[Hashable, str] = {}
+    clashing: dict[Hashable, str] = {}
+
+    def fails_alone(key: Hashable) -> bool:
+        alone = Patch(workspace, importers)
+        try:
+            steps[key](alone)
+            for reason in alone.contents()[1].values():
+                refused.setdefault(key, reason)
+        except Exception as error:
+            refused[key] = reason_for(error)
+        return key in refused
+
     while True:
-        patch, added = Patch(survey.workspace, importers), {}
-        for candidate in candidates:
-            key = candidate.change.key
+        patch, made = Patch(workspace, importers), {}
+        for key in [key for key in steps if key not in refused and key not in clashing]:
             try:
-                if key not in added and key not in refusals:
-                    added[key] = candidate, patch.add(candidate)
-            except Exception:
-                # If it can be made alone, it only overlaps with another, and has its turn in a later round.
-                _try_alone(survey, importers, candidate, refusals)
+                made[key] = steps[key](patch)
+            except Exception as error:
+                if not fails_alone(key):
+                    clashing[key] = reason_for(error)
         contents, failed = patch.contents()
         if not failed:
-            return contents, {key: _with_places(c.change, paths) for key, (c, paths) in added.items()}
-        suspects = [candidate for candidate, paths in added.values() if not failed.keys().isdisjoint(paths)]
-        sound = [suspect for suspect in suspects if _try_alone(survey, importers, suspect, refusals)]
-        if len(sound) == len(suspects):  # they clash, so half of them wait for a later round
-            later = {suspect.change.key for suspect in suspects[len(suspects) // 2 :]}
-            candidates = [candidate for candidate in candidates if candidate.change.key not in later]
-
-
-def _try_alone(survey: Survey, importers: Importers, candidate: Candidate, refusals: dict[Hashable, str]) -> bool:
-    patch = Patch(survey.workspace, importers)
-    try:
-        patch.add(candidate)
-        reason = next(iter(patch.contents()[1].values()), "")
-    except Exception as error:
-        reason = reason_for(error)
-    if reason:
-        refusals[candidate.change.key] = f"not fixed: {survey.subject(candidate.remedy)}: {reason}"
-    return not reason
-
-
-def _with_places(change: PlannedChange, paths: list[str]) -> PlannedChange:
-    """A new variable may be declared in a module that has none of the classes."""
-    named = {place.path for place in change.places}
-    return change._replace(
-        places=(*change.places, *(ChangedScope(path, "") for path in paths if path not in named))
-    )
+            return Patched(contents, made, refused, clashing)
+        suspects = [key for key, paths in made.items() if not failed.keys().isdisjoint(paths)]
+        guilty = [key for key in suspects if fails_alone(key)]
+        if not guilty:
+            clashing |= dict.fromkeys(suspects[len(suspects) // 2 :], next(iter(failed.values())))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 from ...analysis import Analysis
 from ...codes import MUTABLE_ATTRIBUTE
@@ -15,10 +16,10 @@ from ..plan import ChangedScope, Plan, PlannedChange
 from ..source.checks import is_generated
 from ..source.module import ParsedModule
 from ..source_file import Edit
-from .candidates import Candidate, FixTarget, Survey
+from .candidates import Candidate, FixTarget, Survey, as_they_now_are
 from .ignores import IGNORE, complaints, stale_comments
 from .kinds import LAST_STAGE, stage
-from .patch import patched
+from .patch import Patch, Step, patched
 
 _Identity = tuple[str, str, str]  # of a finding: code, class and member
 
@@ -29,8 +30,7 @@ class _Progress:
     changes: dict[Hashable, PlannedChange] = field(default_factory=dict)
     refusals: dict[Hashable, str] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)
-    # Classes whose attributes were all that kept a plain variable invariant, with that parameter's position.
-    freed: list[tuple[str, str, int]] = field(default_factory=list)
+    freed: list[Parameter] = field(default_factory=list)  # plain variables that only attributes kept invariant
 
 
 class FixPlanner:
@@ -69,9 +69,11 @@ class FixPlanner:
         if not IGNORE.search(unit.analysis.document(unit.module).text):
             return
         source = ParsedModule(path, last.workspace.projects.files.read(path))
-        before = complaints(self._first.local_advisor(old.analysis), old.module)
+        before = complaints(self._first.checker.advisor(old.analysis), old.module)
         removals = []
-        for cls, span, is_certain in stale_comments(last.local_advisor(unit.analysis), unit.module, source, before):
+        for cls, span, is_certain in stale_comments(
+            last.checker.advisor(unit.analysis), unit.module, source, before
+        ):
             if is_certain and not is_generated(source.text):
                 removals.append(Edit(*span, ""))
                 for change in _nearest_changes(unit, cls, progress.changes):
@@ -97,7 +99,7 @@ class FixPlanner:
         if self._unsafe:
             remedies += _loosenings(survey, progress.freed)
         for analysis, remedy in remedies:
-            key = survey.change(survey.local_advisor(analysis), remedy).key
+            key = survey.change(survey.checker.advisor(analysis), remedy).key
             if key in progress.refusals:
                 continue
             try:
@@ -106,35 +108,40 @@ class FixPlanner:
                 progress.refusals[key] = f"not fixed: {survey.subject(remedy)}: {reason_for(error)}"
 
     def _apply(self, survey: Survey, candidates: list[Candidate], progress: _Progress) -> bool:
-        waiting = [
-            c for c in candidates if c.change.key not in progress.changes and c.change.key not in progress.refusals
-        ]
+        settled = progress.changes.keys() | progress.refusals.keys()
+        waiting = [candidate for candidate in candidates if candidate.change.key not in settled]
         for turn in sorted({stage(candidate.remedy) for candidate in waiting}):
             now = [candidate for candidate in waiting if stage(candidate.remedy) == turn]
             if turn == LAST_STAGE:
                 now = [candidate for candidate in now if _is_worthwhile(survey, candidate, progress)]
-            contents, changes = patched(survey, now, progress.refusals)
+            steps: dict[Hashable, Step] = {}
+            for search, remedy, change in now:
+                steps.setdefault(change.key, partial(Patch.add, search=search, remedy=remedy))
+            # One that only clashes with another has its turn in a later round.
+            contents, made, refused, _ = patched(survey.workspace, steps)
+            for _, remedy, change in now:
+                if change.key in refused:
+                    progress.refusals.setdefault(
+                        change.key, f"not fixed: {survey.subject(remedy)}: {refused[change.key]}"
+                    )
+                elif contents and change.key in made:
+                    progress.changes.setdefault(change.key, change.with_files(made[change.key]))
+                    progress.cautions += [f"note: {survey.subject(remedy)}: {text}" for text in remedy.cautions]
+                    if isinstance(remedy, MakeReadOnly) and remedy.problem.kind == "attribute":
+                        progress.freed.append(remedy.problem.goal.parameter)
             if contents:
                 progress.contents |= contents
-                progress.changes |= changes
-                made = [candidate for candidate in now if candidate.change.key in changes]
-                progress.freed += filter(None, map(_freed_by, made))
-                for remedy in (candidate.remedy for candidate in made):
-                    progress.cautions += [f"note: {survey.subject(remedy)}: {text}" for text in remedy.cautions]
                 return True
         return False
 
 
 def _is_worthwhile(survey: Survey, candidate: Candidate, progress: _Progress) -> bool:
     """An annotated `self` is harder to read, and on a private method it buys nothing while the class is unsound."""
-    advisor, _, remedy, change = candidate
+    advisor, remedy, change = candidate.search.advisor, candidate.remedy, candidate.change
     assert isinstance(remedy, BindReceiver)
     parameters = advisor.analysis.parameters(remedy.problem.goal.parameter.owner)
-    failing = (
-        member
-        for goal in filter(None, map(advisor.promises.goal, parameters))
-        for member in advisor.promises.failing(goal)
-    )
+    goals = filter(None, map(advisor.promises.goal, parameters))
+    failing = (member for goal in goals for member in advisor.promises.failing(goal))
     public = next((member for member in failing if member.kind == "base" or not is_private(member.name)), None)
     if public:
         progress.refusals[change.key] = (
@@ -148,39 +155,15 @@ def _targets(change: PlannedChange) -> tuple[FixTarget, ...]:
     return change.key
 
 
-def _freed_by(candidate: Candidate) -> tuple[str, str, int] | None:
-    if not isinstance(candidate.remedy, MakeReadOnly):
-        return None
-    kind, (parameter, _, _), _ = candidate.remedy.problem
-    if kind != "attribute" or parameter.declared != "invariant":
-        return None
-    assert isinstance(parameter.owner, ClassDef)
-    position = candidate.advisor.analysis.parameters(parameter.owner).index(parameter)
-    return parameter.owner.module.path, parameter.owner.full_name, position
-
-
-def _loosenings(survey: Survey, freed: list[tuple[str, str, int]]) -> Iterator[tuple[Analysis, Remedy]]:
+def _loosenings(survey: Survey, freed: list[Parameter]) -> Iterator[tuple[Analysis, Remedy]]:
     """The second half of a remedy for a VAR002 on a plain variable. No finding asks for it any more."""
-    positions: dict[str, dict[str, set[int]]] = {}
-    for path, name, position in freed:
-        positions.setdefault(path, {}).setdefault(name, set()).add(position)
-    for path, by_class in positions.items():
-        analysis, module = survey.workspace.unit(path)
-        for cls in analysis.generic_classes(module):
-            for parameter in (
-                p for i, p in enumerate(analysis.parameters(cls)) if i in by_class.get(cls.full_name, ())
-            ):
-                inferred = analysis.inferred(parameter)
-                if (
-                    parameter.declared == "invariant"
-                    and inferred.known
-                    and inferred.lower in (COVARIANT, CONTRAVARIANT)
-                ):
-                    remedy = survey.local_advisor(analysis).remedy(
-                        Problem("declaration", Goal(parameter, inferred.lower, "wished"))
-                    )
-                    if remedy.fix:
-                        yield analysis, remedy
+    for analysis, parameter in as_they_now_are(survey.workspace, (p for p in freed if p.declared == "invariant")):
+        inferred = analysis.inferred(parameter)
+        if parameter.declared == "invariant" and inferred.known and inferred.lower in (COVARIANT, CONTRAVARIANT):
+            problem = Problem("declaration", Goal(parameter, inferred.lower, "wished"))
+            remedy = survey.checker.advisor(analysis).remedy(problem)
+            if remedy.fix:
+                yield analysis, remedy
 
 
 def _identities(survey: Survey) -> dict[_Identity, Unit]:

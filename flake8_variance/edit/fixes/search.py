@@ -7,6 +7,7 @@ from ...bodies.words import ProjectWords, Test
 from ...errors import SourceError
 from ...link.names.definitions import Module
 from ...project.modules.discovery import discover
+from ...remedy.advisor import Advisor
 from ...syntax.document import code_words
 from ...workspace import Workspace
 
@@ -14,16 +15,20 @@ from ...workspace import Workspace
 class ProjectSearch:
     def __init__(self, workspace: Workspace, analysis: Analysis) -> None:
         self._workspace = workspace
-        self._analysis = analysis
+        self.analysis = analysis
         self._roots = [analysis.home.root, *workspace.named]
         self._words = ProjectWords(workspace.projects, self._roots)
 
+    @cached_property
+    def advisor(self) -> Advisor:
+        return Advisor(self.analysis, self.modules_with)
+
     def modules_with(self, word: str, test: Test | None = None) -> list[Module]:
         """Raises `SourceError` if one of them is broken, since it may then do anything."""
-        modules = [self._analysis.module(path) for path in self._words.paths_with(word, test)]
+        modules = [self.analysis.module(path) for path in self._words.paths_with(word, test)]
         for module in modules:
             try:
-                self._analysis.scope(module)
+                self.analysis.scope(module)
             except SourceError as error:
                 shown = self._workspace.display(module.path)
                 raise SourceError(f"{shown} mentions '{word}', and cannot be analysed: {error}") from None
@@ -35,16 +40,16 @@ class ProjectSearch:
 
     def names_of_star_importers(self, module: Module) -> frozenset[str]:
         """The public words of the modules into which `import *` would carry a new name of this one."""
-        trees = (self._analysis.document(importer).tree for importer in self._star_importers(module))
+        trees = (self.analysis.document(importer).tree for importer in self._star_importers(module))
         return frozenset(word for tree in trees for word in code_words(tree) if not word.startswith("_"))
 
     def own_names_of_star_importers(self, module: Module) -> frozenset[str]:
         """Those of them that stand for something outside the standard library."""
         names: set[str] = set()
         for importer in self._star_importers(module):
-            scope = self._analysis.scope(importer)
-            for word in code_words(self._analysis.document(importer).tree):
-                found = self._analysis.types.head(scope, word)
+            scope = self.analysis.scope(importer)
+            for word in code_words(self.analysis.document(importer).tree):
+                found = self.analysis.types.head(scope, word)
                 home = (
                     found if isinstance(found, Module) else getattr(getattr(found, "scope", None), "module", None)
                 )
@@ -54,9 +59,9 @@ class ProjectSearch:
 
     def _star_importers(self, module: Module) -> list[Module]:
         def has_no_list(path: str) -> bool:
-            return "__all__" not in self._analysis.scope(self._analysis.module(path)).namespace.symbols
+            return "__all__" not in self.analysis.scope(self.analysis.module(path)).namespace.symbols
 
-        return [self._analysis.module(path) for path in self._words.star_importers(module.path, has_no_list)]
+        return [self.analysis.module(path) for path in self._words.star_importers(module.path, has_no_list)]
 
     @cached_property
     def _named(self) -> set[str]:

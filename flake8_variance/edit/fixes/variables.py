@@ -1,21 +1,27 @@
-"""Declaring the type variables that a remedy brings in."""
+"""The edits that several remedies share: declaring a type variable, renaming one, and respelling a type."""
 
 import ast
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from ...analysis import Analysis
 from ...errors import SourceError
+from ...extract.conditions import last_name
 from ...extract.source import statements
 from ...lattice import INVARIANT
-from ...link.names.definitions import ClassDef, Module, TypeVariable
+from ...link.names.definitions import ClassDef, Module, Parameter, TypeVariable
 from ...remedy.annotations import Respelling
+from ...remedy.signatures.annotations import spelling_pattern
 from ...remedy.signatures.variables import NewVariable
-from ...syntax.paths import walk_lines
+from ...syntax.document import FunctionNode, Span
+from ...syntax.paths import NodePath, walk, walk_lines
 from ..source.editor import ModuleEditor
 from ..source.names import declared_variable
 
 Editors = Callable[[Module], ModuleEditor]
+_TAKING_TYPES = ("cast", "assert_type")
+_UP_TO_NAME = re.compile(r"(?:async[\s\\]+)?def[\s\\]+\w+[ \t]*(\[?)")
 
 
 def declare(analysis: Analysis, editors: Editors, cls: ClassDef, variable: NewVariable) -> None:
@@ -36,6 +42,14 @@ def declare(analysis: Analysis, editors: Editors, cls: ClassDef, variable: NewVa
             raise SourceError(f"'{variable.name}' cannot be imported from {home.name} under that name")
 
 
+def declare_in_brackets(editor: ModuleEditor, function: FunctionNode, listed: str) -> None:
+    """First in the list, so that they come before any with a default."""
+    heading = _UP_TO_NAME.match(editor.module.text, editor.span(function).start)
+    assert heading is not None
+    # To replace the heading makes a second such edit of the function an overlap.
+    editor.replace(Span(*heading.span()), heading[0] + (f"{listed}, " if heading[1] else f"[{listed}]"))
+
+
 @lru_cache(maxsize=1)  # the remedies of one module come one after another
 def _first_generic_line(analysis: Analysis, module: Module) -> int:
     return analysis.generic_classes(module)[0].header.line
@@ -45,11 +59,8 @@ def declarations_of(editor: ModuleEditor, variable: TypeVariable) -> list[ast.As
     """One for each branch that declares it."""
     lines = sorted(binding.line for binding in variable.scope.namespace.symbols.get(variable.name, ()))
     # A branch that is not taken on this target has no binding, but lies in the same `if` as one that has.
-    around = [
-        node
-        for node, up in walk_lines(editor.tree, lines)
-        if up and up.node is editor.tree and isinstance(node, ast.stmt)
-    ]
+    paths = walk_lines(editor.tree, lines)
+    around = [node for node, up in paths if up and up.node is editor.tree and isinstance(node, ast.stmt)]
     found = [n for n in statements(around) if isinstance(n, ast.Assign) and declared_variable(n) == variable.name]
     if not found or variable.scope.parent is not None:
         raise SourceError(f"'{variable.name}' is not declared at the top of a module")
@@ -96,3 +107,56 @@ def respell(editors: Editors, respelling: Respelling) -> None:
         at = [node for node in around if isinstance(node, ast.stmt) and editor.span(node).start <= start][-1]
         name = editor.typing_name(respelling.typing_name, respelling.is_evaluated or None, at)
     editor.replace(respelling.span, name + respelling.text)
+
+
+def rename(editor: ModuleEditor, nodes: list[ast.AST], parameter: Parameter, name: str) -> None:
+    for node in nodes:
+        for span in list(_mentions(editor, node, parameter)):
+            editor.replace(span, name)
+
+
+def _mentions(editor: ModuleEditor, start: ast.AST, parameter: Parameter) -> Iterator[Span]:
+    pattern = spelling_pattern(parameter)
+    for path in walk(NodePath(start)):
+        node = path.node
+        if pattern.search(getattr(node, "type_comment", None) or ""):
+            raise SourceError(f"a type comment mentions '{parameter.name}'")
+        if isinstance(node, ast.Name | ast.Attribute) and pattern.fullmatch(editor.text(node)):
+            if not isinstance(node.ctx, ast.Load):
+                raise SourceError(f"the name '{parameter.name}' is assigned on line {node.lineno}")
+            if not (path.up and isinstance(path.up.node, ast.Attribute)):
+                yield editor.span(node)
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and _is_type(path):
+            offset = editor.span(node).start
+            yield from (Span(offset + m.start(), offset + m.end()) for m in pattern.finditer(editor.text(node)))
+
+
+def _is_type(string: NodePath) -> bool:
+    child = string.node
+    for path in string.ancestors():
+        match path.node:
+            case ast.Subscript(head) if last_name(head) == "Literal":
+                return False
+            case ast.Subscript(head, ast.Tuple([first, *_])) if last_name(head) == "Annotated":
+                if string.node not in ast.walk(first):
+                    return False
+            case ast.Call(callee, arguments):
+                place = 0 if last_name(callee) == "cast" else 1
+                if last_name(callee) in _TAKING_TYPES and arguments[place : place + 1] == [child]:
+                    return True
+                return child is callee and isinstance(callee, ast.Subscript) and _looks_like_class(callee)
+            case ast.AnnAssign(annotation=annotation):
+                return child is annotation or last_name(annotation) == "TypeAlias"
+            case ast.arg():
+                return True
+            case ast.FunctionDef(returns=returns) | ast.AsyncFunctionDef(returns=returns):
+                return child is returns
+            case ast.stmt():
+                return False
+        child = path.node
+    return child is not string.node and isinstance(child, ast.Subscript)  # a base class
+
+
+def _looks_like_class(callee: ast.Subscript) -> bool:
+    """`Box["T"](...)`, and not `handlers["T"](...)`."""
+    return last_name(callee.value).lstrip("_")[:1].isupper()

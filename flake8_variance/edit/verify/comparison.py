@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...checkers.complaints import Complaint
 from ...extract.source import DEFINITIONS
+from ...syntax.paths import walk_lines
 from ..source.module import ParsedModule
 
 _PARTICULARS = re.compile(r'`[^`]*`|"[^"]*"|\d+')
@@ -34,7 +35,7 @@ class _Version:
     """One changed file."""
 
     def __init__(self, old: ParsedModule, new: ParsedModule) -> None:
-        self.old_scopes, self.new_scopes = _scopes(old), _scopes(new)
+        self.old, self.new = old, new
         self.kept: dict[int, int] = {}  # each unchanged line, from new to old
         self.nearest: dict[int, int] = {}
         matcher = SequenceMatcher(None, old.lines, new.lines)
@@ -45,12 +46,9 @@ class _Version:
                     self.kept[line] = self.nearest[line]
 
 
-def _scopes(module: ParsedModule) -> dict[int, str]:
-    found: dict[int, str] = {}
-    for node in sorted((n for n in module.positions if isinstance(n, DEFINITIONS)), key=lambda n: n.lineno):
-        name = ".".join(filter(None, [found.get(node.lineno), node.name]))
-        found.update(dict.fromkeys(range(module.first_line(node), (node.end_lineno or 0) + 1), name))
-    return found
+def _scope_at(module: ParsedModule, line: int) -> str:
+    names = (path.scope_name for path in walk_lines(module.tree, [line]) if isinstance(path.node, DEFINITIONS))
+    return max(names, key=len, default="")
 
 
 class ErrorComparison:
@@ -83,13 +81,13 @@ class ErrorComparison:
 
     def _old(self, complaint: Complaint) -> Identity:
         version = self._version(complaint.path)
-        return _identity(complaint, version.old_scopes.get(complaint.line, "") if version else "", complaint.line)
+        return _identity(complaint, _scope_at(version.old, complaint.line) if version else "", complaint.line)
 
     def _new(self, complaint: Complaint) -> Novelty:
         version, line = self._version(complaint.path), complaint.line
         if version is None:
             return Novelty(_identity(complaint, "", line), complaint, line)
-        identity = _identity(complaint, version.new_scopes.get(line, ""), version.kept.get(line, 0))
+        identity = _identity(complaint, _scope_at(version.new, line), version.kept.get(line, 0))
         return Novelty(identity, complaint, version.nearest.get(line, line))
 
     def _version(self, real_path: str) -> _Version | None:
