@@ -1,5 +1,7 @@
 """The errors that bad input raises. Each message is complete enough to show as it is."""
 
+from collections.abc import Sequence
+
 
 class VarianceError(Exception):
     """A setting, path, name or type that cannot be used."""
@@ -25,6 +27,12 @@ def did_you_mean(word: str, known: list[str]) -> str:
     spellings = {name.lower(): name for name in sorted(known)}
     nearest = get_close_matches(word.lower(), spellings, n=3)
     return f"; did you mean {' or '.join(repr(spellings[name]) for name in nearest)}?" if nearest else ""
+
+
+def listed(items: Sequence[str], most: int = 4) -> str:
+    """As in "a, b and c". Past the first `most` they are only counted, unless that would spare just one."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most + 1 else items
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else shown[0]
 
 
 def reason_for(error: Exception) -> str:

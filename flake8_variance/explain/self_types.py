@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from ..analysis import Analysis
-from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, Variance, compose, excess, flip, join
+from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
 from ..link.names.definitions import AliasDef, ClassDef, Parameter, Scope, Special, TypeVariable, is_private
 from ..link.uses.model import Use
 from ..summary import (
@@ -203,6 +203,8 @@ def polarity(
     elif isinstance(head, ClassDef | AliasDef) and len(analysis.parameters(head)) >= len(inner):
         bounds = map(analysis.solution.effective, analysis.parameters(head))
         effects = [each.upper if at_worst else each.lower for each in bounds]
+    elif at_worst and isinstance(head, ClassDef | AliasDef) and not head.module.is_standard:  # it is variadic
+        effects = [INVARIANT] * len(inner)
     total = BIVARIANT
     for effect, variance in zip(effects, inner, strict=False):
         total = join(total, compose(effect, variance))

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from ..errors import listed
 from ..relate.questions import Relation, answer
 from ..remedy.advisor import Advisor
 from ..remedy.wishes import cause, loosening, wish
-from ..remedy.wording import listed
 from ..workspace import Workspace
 
 __all__ = ["Relation", "relate"]

@@ -10,7 +10,6 @@ from .nearest import Nearest
 from .reading import Reader
 from .verdict import article
 
-_MUTABLE = frozenset({"typing.MutableSequence", "typing.MutableSet", "typing.MutableMapping"})
 # A copy that takes its wider type from the place where it is passed.
 _COPIES = {
     "builtins.list": "list(value)",
@@ -23,8 +22,7 @@ class RelationAdvice:
     def __init__(self, analysis: Analysis, reader: Reader, gaps: Gaps, source: Type, target: Type) -> None:
         self._types = analysis.types
         self._reader = reader
-        self._assignable = gaps.assignable
-        self._gaps = gaps.between(source, target) or []
+        self._gaps = gaps
         self._source, self._target = source, target
         self._search = Nearest(analysis, gaps.assignable)
         found = self._search.target(source, target)
@@ -33,13 +31,11 @@ class RelationAdvice:
     def dangers(self) -> Iterator[str]:
         """What could go wrong, where a mutable container is passed as one with wider items."""
         for given, wanted in self._widenings():
-            if _MUTABLE.isdisjoint(cls.full_name for cls in self._types.lineage(wanted.cls)):
+            if not self._gaps.can_change(wanted):
                 continue
             for mine, theirs in zip(given.args, wanted.args, strict=True):
-                strangers = (
-                    t for t in self._types.alternatives(theirs) if self._assignable(t, mine).holds is False
-                )
-                if stranger := next(strangers, None):
+                answers = ((t, self._gaps.assignable(t, mine).holds) for t in self._types.alternatives(theirs))
+                if stranger := next((type_ for type_, holds in answers if holds is False), None):
                     value = "None" if stranger is NONE else f"any {show(stranger)}"
                     danger = f"whoever has it as {article(show(wanted))} may put in {value}"
                     yield f"{danger}, while others still use it as {article(show(given))}"
@@ -52,7 +48,7 @@ class RelationAdvice:
             yield f"{self.nearest} works: have the receiver take that, or give its keys a TypeVar bound to {keys}"
         elif self.nearest:
             yield f"{self.nearest} works: have the receiver take that, if it only reads"
-        for gap in self._gaps:
+        for gap in self._gaps.between(self._source, self._target) or ():
             if isinstance(gap, NarrowInput):
                 taken, passed = self._reader.spell(gap.given), self._reader.spell(gap.wanted)
                 subject = f"'{gap.name}'" if gap.name else "the callback"
@@ -81,5 +77,5 @@ class RelationAdvice:
             if not isinstance(member, Instance) or not member.args:
                 continue
             given = self._types.upcast(self._source, member.cls)
-            if given and all(self._assignable(*pair).holds for pair in zip(given.args, member.args, strict=True)):
+            if given and all(self._gaps.fits(*pair) for pair in zip(given.args, member.args, strict=True)):
                 yield given, member

@@ -11,6 +11,7 @@ from ..analysis import Analysis
 from ..lattice import CONTRAVARIANT, COVARIANT, INVARIANT, Variance
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.types.model import Callable, Instance, Repeated, Tuple, Type, is_variadic, without_variables
+from ..link.typesystem import Offer
 from ..link.uses.model import COUNTERPARTS
 from .structural.members import offered, required
 from .structural.protocols import Protocols
@@ -103,6 +104,10 @@ class Gaps:
     def fits(self, source: Type, target: Type) -> bool:
         return bool(self.assignable(source, target).holds)
 
+    def can_change(self, type_: Type) -> bool:
+        """Whether it is a mutable container."""
+        return any(self._is_a(type_, f"typing.Mutable{kind}") for kind in ("Sequence", "Set", "Mapping"))
+
     def between(self, source: Type, target: Type, level: Level = 0) -> Found:
         if self.fits(source, target) or (source, target) in self._open:
             return []
@@ -122,10 +127,7 @@ class Gaps:
         inherited = self._types.upcast(subclass, base)
         wanted = self._types.offer(inherited, name, inherited) if inherited else None
         given = self._protocols.offered(subclass, name)
-        if wanted is None or given is None:
-            return None
-        is_settable = wanted.written is not None and wanted.kind != "method"
-        return self._of_member(base, name, given.read, wanted.read, is_settable, 0)
+        return self._of_member(base, name, given.read, wanted, 0) if wanted and given else None
 
     def _of_atoms(self, source: Type, target: Type, level: Level) -> Found:
         match source, target:
@@ -187,7 +189,7 @@ class Gaps:
                 yield [InvariantParameter(level, parameter, COVARIANT, mine, theirs)]
                 yield self.between(mine, theirs, None)
 
-    def _is_a(self, type_: Instance, name: str) -> bool:
+    def _is_a(self, type_: Type, name: str) -> bool:
         return self._types.upcast(type_, self._types.standard(name).cls) is not None
 
     def _of_items(self, source: Instance, target: Instance, level: Level) -> Iterator[Found]:
@@ -208,17 +210,15 @@ class Gaps:
     def _of_protocol(self, source: Type, protocol: Instance, level: Level) -> Iterator[Found]:
         for name, wanted in required(self._types, protocol, source).items():
             given, owner = self._protocols.offered(source, name), self._types.owner(protocol.cls, name)
-            is_settable = wanted.written is not None and wanted.kind != "method"
             if given is None or owner is None:
                 yield None
-            elif is_settable and given.written is None and self.fits(given.read, wanted.read):
+            elif _is_settable(wanted) and given.written is None and self.fits(given.read, wanted.read):
                 yield [SettableMember(level, owner, name, given.read, wanted.read, ())]
             else:
-                yield self._of_member(owner, name, given.read, wanted.read, is_settable, level)
+                yield self._of_member(owner, name, given.read, wanted, level)
 
-    def _of_member(
-        self, owner: ClassDef, name: str, given: Type, wanted: Type, is_settable: bool, level: Level
-    ) -> Found:
+    def _of_member(self, owner: ClassDef, name: str, given: Type, offer: Offer, level: Level) -> Found:
+        wanted, is_settable = offer.read, _is_settable(offer)
         if isinstance(given, Callable) and isinstance(wanted, Callable) and not is_settable:
             return [] if self.fits(given, wanted) else self._of_signatures(owner, name, given, wanted, level)
         inner = self.between(given, wanted)
@@ -240,10 +240,9 @@ class Gaps:
                 if is_same and not self.fits(slot.type, taken) and self.fits(taken, slot.type):
                     found.append(NarrowInput(level, owner, name, position, slot.name, mine.type, slot.type))
                     slots[index] = type(mine)(slot.type, mine.kind, mine.name, mine.optional)
-        results = [_awaited(given.returns), _awaited(wanted.returns)]
-        if not all(results):
-            results = [given.returns, wanted.returns]
-        mine_returned, their_returned = filter(None, results)
+        mine_returned, their_returned = given.returns, wanted.returns
+        if _is_awaitable(mine_returned) and _is_awaitable(their_returned):
+            mine_returned, their_returned = mine_returned.args[-1], their_returned.args[-1]
         inner = self.between(without_variables(mine_returned), their_returned)
         closed = given.rebuild([given.signature.rebuild(slots), wanted.returns])
         if inner is None or not self.fits(closed, wanted):
@@ -253,9 +252,12 @@ class Gaps:
         return found
 
 
-def _awaited(result: Type) -> Type | None:
-    is_awaitable = isinstance(result, Instance) and result.cls.full_name in ("typing.Coroutine", "typing.Awaitable")
-    return result.args[-1] if is_awaitable else None
+def _is_settable(offer: Offer) -> bool:
+    return offer.written is not None and offer.kind != "method"
+
+
+def _is_awaitable(result: Type) -> bool:
+    return isinstance(result, Instance) and result.cls.full_name in ("typing.Coroutine", "typing.Awaitable")
 
 
 def _deeper(level: Level) -> Level:

@@ -47,7 +47,7 @@ class Subtyping:
         self._open: set[_Pair] = set()
         self._assumed: set[_Pair] = set()
         self._steps = self._tuple_cases = 0
-        self.blockers = self._atoms.arguments.blockers
+        self.blockers = self._atoms.blockers
 
     def compare(self, source: Type, target: Type) -> Verdict:
         pair = source, target

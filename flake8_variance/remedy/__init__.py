@@ -2,6 +2,7 @@
 
 Read `model`, `pins` and `offences`, then `advisor`, which picks one remedy. It asks the verdicts, `roots`,
 `directions`, `attributes/` and `signatures/`, which read `bodies/`.
-`hazards` and `reflection` say what a change might break. `culprits` is for VAR002, `loosening` for `explain`, and
-`wording` puts a remedy in words. `parameters` is for VAR201, and `retyping` finds all that changes with one.
+`hazards` and `reflection` say what a change might break. `loosening` and `wishes` are for `explain` and `relate`,
+and `wording` puts a remedy in words. `parameters` is for VAR201, and `retyping` finds all that changes with
+one, in the places that `annotations` gives.
 """

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..errors import listed
 from ..explain.wording import a_variable, qualified_name, why
 from ..lattice import Variance, excess
 from ..link.names.definitions import Parameter, is_private
@@ -11,7 +12,7 @@ from .advisor import Advisor
 from .loosening import Edits, Proposal, proposals
 from .model import Goal
 from .offences import owner_of
-from .wording import advice, listed, place_of
+from .wording import advice, place_of
 
 _MAX_STEPS = 4
 

@@ -1,9 +1,9 @@
 """A remedy in words."""
 
 import ast
-from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..errors import listed
 from ..explain.wording import a_variable
 from ..lattice import UNCHECKED
 from ..link.names.definitions import ClassDef, Parameter
@@ -25,8 +25,6 @@ from .model import (
 from .offences import owner_of
 from .signatures.methods import Method
 from .signatures.rewriting import Dialect, Rewrite, rewrites
-
-_MAX_LISTED = 4
 
 
 class Advice(NamedTuple):
@@ -71,11 +69,6 @@ def _joined(clauses: list[str], details: tuple[str, ...] = ()) -> Advice:
     if len(clauses) == 2:
         return Advice(f"{clauses[0]}, and {clauses[1]}", (brief,), details)
     return Advice(brief, (), (f"Also {listed(clauses[1:])}.", *details))
-
-
-def listed(items: Sequence[str]) -> str:
-    shown = [*items[:_MAX_LISTED], f"{len(items) - _MAX_LISTED:,} more"] if len(items) > _MAX_LISTED + 1 else items
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else shown[0]
 
 
 def place_of(cls: ClassDef, line: int | None = None) -> str:

@@ -13,6 +13,7 @@ from ..bodies.functions import FunctionBody
 from ..bodies.scopes import dotted
 from ..bodies.shapes import SEQUENCE, Family, Layer, Shape, accepts, followed, from_the_top, shape_of
 from ..bodies.uses import CHANGES, Handover, Kind, Uses, ValueUse, shown
+from ..errors import listed
 from ..extract.conditions import last_name
 from ..link.names.definitions import AliasDef, ClassDef, Module, is_private
 from ..link.types.model import Callable as CallableType
@@ -20,7 +21,6 @@ from ..link.uses.model import COUNTERPARTS
 from ..remedy.annotations import Mention, Respelling, as_rewritten, declarations, mentions, value_of
 from ..remedy.model import Fix
 from ..remedy.reflection import annotation_reader, is_annotated_in_body
-from ..remedy.wording import listed
 from ..summary import Assignment
 from ..syntax.paths import NodePath, walk, walk_lines
 from .inquiry import Inquiry, declared_at, line_of, refusal_of

@@ -14,11 +14,12 @@ from ..bodies.shapes import Layer, Shape, shape_of
 from ..bodies.uses import CHANGES, Kind, shown
 from ..lattice import COVARIANT
 from ..link.names.definitions import ClassDef
-from ..link.types.model import ANY, Instance, Type
+from ..link.types.model import ANY, Type
 from ..link.types.showing import show
 from ..relate.gaps import InvariantParameter, MappingKeys, MutableContainer
 from ..relate.nearest import Nearest
 from ..relate.reading import Reader
+from ..relate.structural.typed_dicts import is_typed_dict
 from ..relate.verdict import article
 from ..remedy.model import Redeclaration
 from ..remedy.offences import owner_of
@@ -31,7 +32,6 @@ from .model import Diagnosis, ErrorSite, Line, Refused, Suggestion, together
 from .read_only import FAMILIES, ReadOnlyChain
 
 ValueGap = MutableContainer | MappingKeys | InvariantParameter
-_MUTABLE = ("typing.MutableSequence", "typing.MutableSet", "typing.MutableMapping")
 
 
 def shape_for(inquiry: Inquiry, given: Type, gaps: Sequence[ValueGap]) -> Shape:
@@ -114,9 +114,7 @@ class ValueErrors:
         return [gap for gap in self._gaps if gap.level == level]
 
     def _cannot_change(self, given: Type) -> bool:
-        system = self._inquiry.system
-        is_typed_dict = isinstance(given, Instance) and system.record(given.cls).typed_dict
-        return not is_typed_dict and not any(system.upcast(given, system.standard(name).cls) for name in _MUTABLE)
+        return not is_typed_dict(self._inquiry.system, given) and not self._inquiry.gaps.can_change(given)
 
     def _stored_type(self, fact: Fact) -> Type:
         if fact.value:

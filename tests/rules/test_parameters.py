@@ -68,6 +68,7 @@ def test_the_fix_writes_the_marked_types(box, marked):
         {"m.py": PEN.replace("class Pen", "@inject\nclass Pen")},
         {"m.py": PEN.replace("class Pen", "class Pen(Unknown)")},
         {"m.py": FEED.replace("len(x)", "0")},
+        {"m.py": HEAD + "def outer(list):\n    def feed(x: list[A]) -> int:\n        return len(x)\n"},
         {"m.py": FEED.replace("list[A]", "Herd") + "Herd = list[A]\n"},
         {"m.py": "from typing import Annotated\n" + FEED.replace("list[A]", "Annotated[list[A], 1]")},
         {"m.py": "from typing import Hashable\n" + FEED.replace("list[A]", "list[Hashable]")},

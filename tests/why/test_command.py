@@ -85,6 +85,36 @@ def test_an_older_python_gets_a_type_variable_of_the_old_kind(box, why):
     assert "def tidy(animals: list[_AnimalT])" in box.read("zoo.py")
 
 
+def test_an_override_that_takes_the_argument_in_another_way_is_no_internal_error(box, why):
+    pens = """
+class Pen:
+    def feed(self, animals: list[Animal]) -> int:
+        return len(animals)
+class Run(Pen):
+    def feed(self, *, each: object = None) -> int:
+        return 0
+def fill(dogs: list[Dog]) -> None:
+    Pen.feed(Pen(), dogs)
+"""
+    box.write({"zoo.py": ZOO.rstrip() + pens})
+    done = why(errors=error(22, "feed").replace("Argument 1", "Argument 2"))
+    assert "pass a copy, list(dogs), since 'Run.feed' does not take 'animals' in the same way" in done.stdout
+
+
+def test_an_override_of_a_base_under_another_name_is_read(box, why):
+    pen = "class Pen:\n    def count(self, animals: list[Animal]) -> int:\n        return len(animals)\n"
+    mixin = "class Adopting:\n    def count(self, animals):\n        animals.pop()\n"
+    both = "from zoo import Pen as Base\nfrom mixin import Adopting\nclass Both(Adopting, Base): ...\n"
+    call = "def fill(pen: Pen, dogs: list[Dog]) -> None:\n    pen.count(dogs)\n"
+    box.write({"zoo.py": ZOO + pen + call, "mixin.py": mixin, "both.py": both})
+    assert "calls its .pop() at mixin.py:3" in why(errors=error(19, "count")).stdout
+
+
+def test_advice_keeps_the_quotes_of_the_annotation(box, why):
+    box.write({"zoo.py": ZOO.replace("feed(animals: list[Animal])", 'feed(animals: list["Animal"])')})
+    assert 'write animals: Sequence["Animal"] at' in why().stdout
+
+
 def test_a_generated_file_is_not_edited(box, why):
     text = "# This file is generated. Do not edit." + ZOO
     box.write({"zoo.py": text})

@@ -100,10 +100,8 @@ class Survey:
         if isinstance(remedy, Retype):
             swaps = remedy.retyping.swaps
             key = tuple(sorted({FixTarget(f.module.path.removesuffix("i"), f.label, p.arg) for f, p, _ in swaps}))
-            functions = dict.fromkeys(
-                ChangedScope(swap.function.module.path, swap.function.label) for swap in swaps
-            )
-            return PlannedChange(key, f"{self.subject(remedy)}: {remedy.advice}", tuple(functions))
+            scopes = scopes_of(swap.respelling for swap in swaps)
+            return PlannedChange(key, f"{self.subject(remedy)}: {remedy.advice}", scopes)
         changed = parts(advisor, remedy)
         targets = {FixTarget(cls.module.path.removesuffix("i"), cls.full_name, what) for cls, what, _ in changed}
         key = tuple(sorted(targets))

@@ -1,10 +1,11 @@
 """What would let a class move that would otherwise become stricter."""
 
+from ...errors import listed
 from ...explain.wording import member_name
 from ...link.names.definitions import Parameter, is_private
 from ...remedy.advisor import Advisor
 from ...remedy.model import Goal, Problem, Remedy
-from ...remedy.wording import advice, listed
+from ...remedy.wording import advice
 
 _MAX_SHOWN = 3
 

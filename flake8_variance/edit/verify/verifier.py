@@ -9,6 +9,7 @@ from ...checkers.complaints import Complaint
 from ...checkers.running import TypeChecker
 from ...project.files import Files
 from ..plan import ChangedScope, Plan, PlannedChange, Planner
+from ..source.spelling import module_name_of
 from ..writing import Transaction
 from .blame import TrialResult, culprits
 from .comparison import ErrorComparison, Identity, Novelty
@@ -86,7 +87,7 @@ class Verifier:
 
     def _blind_spots(self, checker: TypeChecker, plan: Plan) -> list[str]:
         """A checker takes what it cannot import as `Any`, so it accepts every use of that."""
-        packages = set(map(_top_package, plan.contents))
+        packages = {module_name_of(path).partition(".")[0] for path in plan.contents}
         notes: dict[str, str] = {}
         for complaint in (complaint for found in self._before[checker].values() for complaint in found):
             module = re.search(r'["`]([\w.]+)["`]', complaint.headline)
@@ -141,9 +142,3 @@ def _suspects(novelty: Novelty, changes: Sequence[PlannedChange]) -> list[Hashab
         return is_around or place.scope.rpartition(".")[2] in words
 
     return [change.key for change in changes if any(map(is_near, change.places))]
-
-
-def _top_package(path: str) -> str:
-    while os.path.exists(os.path.join(os.path.dirname(path), "__init__.py")) and os.path.dirname(path) != path:
-        path = os.path.dirname(path)
-    return os.path.basename(path).partition(".")[0]

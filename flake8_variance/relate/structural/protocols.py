@@ -3,6 +3,10 @@
 from collections.abc import Iterator
 
 from ...analysis import Analysis
+from ...errors import listed
+from ...extract import signatures
+from ...extract.instances import InstanceCollector
+from ...extract.source import Source, statements
 from ...link.names.definitions import ClassDef
 from ...link.types.model import (
     NONE,
@@ -17,8 +21,8 @@ from ...link.types.model import (
 )
 from ...link.types.showing import show
 from ...link.typesystem import Offer
+from ...summary import Function, Instances
 from ..verdict import Compare, Verdict, every
-from .attributes import read_instances
 from .members import offered, required, why_unhashable
 from .signatures import NAMES_DISPUTED, as_defined
 from .solving import is_open, own_variables
@@ -72,7 +76,7 @@ class Protocols:
         offer = offered(self._types, source, name)
         cls = offer and offer.inferred_in
         if offer and cls and not self._types.parameters(cls):
-            type_ = self._types.attribute_given(cls, read_instances(self._analysis, cls), name, source)
+            type_ = self._types.attribute_given(cls, _read_instances(self._analysis, cls), name, source)
             return offer._replace(read=type_, written=type_)
         return offer
 
@@ -145,14 +149,21 @@ class Protocols:
             yield Verdict(False, f"{mine} is {given.read_only_as}, but {theirs} lets it be set")
         else:
             written = self._compare(wanted.written, given.written)
-            if written.holds is False:
-                yield written.within(f"{mine} does not take all that {theirs} lets it be set to")
-            else:
-                yield written.within(f"{mine} may not take all that {theirs} lets it be set to")
+            verb = "does not" if written.holds is False else "may not"
+            yield written.within(f"{mine} {verb} take all that {theirs} lets it be set to")
 
 
 def _listed(names: list[str]) -> str:
-    quoted = [f"'{name}'" for name in names]
-    if len(quoted) > 4:
-        quoted[3:] = [f"{len(quoted) - 3} more"]
-    return " and ".join(filter(None, (", ".join(quoted[:-1]), quoted[-1])))
+    return listed([f"'{name}'" for name in names], 3)
+
+
+def _read_instances(analysis: Analysis, cls: ClassDef) -> Instances:
+    """What its methods assign to `self`. A summary leaves out the values, if the class has no parameters."""
+    document = analysis.document(cls.module)
+    source = Source(document.text, analysis.settings.target)
+    collector = InstanceCollector(source, True)
+    symbols = cls.scope.namespace.symbols
+    lines = sorted(binding.line for name in symbols for binding in symbols[name] if isinstance(binding, Function))
+    for node in filter(None, map(document.functions.get, lines)):
+        collector.add_method(node, signatures.function(node, source), list(statements(node.body)), None)
+    return collector.finish(symbols)
