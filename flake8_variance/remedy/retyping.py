@@ -13,7 +13,7 @@ from ..bodies.effects import Effects
 from ..bodies.functions import FunctionBody
 from ..bodies.shapes import accepts, shape_of
 from ..errors import SourceError
-from ..link.types.model import Type
+from ..link.types.model import NONE, Type
 from ..link.uses.model import COUNTERPARTS
 from ..syntax.paths import NodePath, arguments_of
 from .annotations import Respelling, mentions
@@ -131,11 +131,11 @@ class Retyper:
             for each in effect.passes:
                 if each.level < layers and each.accepts == "concrete":
                     link.further.append((each.callee, each.parameter, each.depth + 1))
-        if parameter.annotation is None:
+        system, declared = self._analysis.types, self._effects.declared(function, parameter.arg)
+        if parameter.annotation is None or declared is NONE:
             return True
-        system = self._analysis.types
-        declared, shape = [self._effects.declared(function, parameter.arg)], shape_of(system, given)
-        if all(accepts(system, declared, shape, depth) != "concrete" for depth in range(min(layers, len(shape)))):
+        shape = shape_of(system, given)
+        if all(accepts(system, [declared], shape, depth) != "concrete" for depth in range(min(layers, len(shape)))):
             return True
         annotation = NodePath(parameter.annotation, function.parameter(parameter.arg))
         found = [each for each in mentions(self._scope, function.module, annotation) if each.level < layers]
