@@ -9,6 +9,8 @@ import tokenize
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from difflib import SequenceMatcher
+from itertools import compress, count
+from operator import ne
 from pathlib import Path
 from urllib.parse import quote
 
@@ -114,19 +116,23 @@ def _lines(data: bytes) -> list[str]:
 
 def _replacements(before: list[str], after: list[str]) -> list[_Json]:
     """Whole lines, each placed in the file as it was before any of them."""
+    # Only the middle is compared, since a file with many findings is compared once for each.
+    same = _alike(before, after)
+    tail = _alike(before[same:][::-1], after[same:][::-1])
+    old, new = before[same : len(before) - tail], after[same : len(after) - tail]
     replacements: list[_Json] = []
-    for kind, start, end, new_start, new_end in SequenceMatcher(None, before, after).get_opcodes():
+    for kind, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
         if kind != "equal":
-            (start_line, start_column), (end_line, end_column) = _position(before, start), _position(before, end)
-            region = {
-                "startLine": start_line,
-                "startColumn": start_column,
-                "endLine": end_line,
-                "endColumn": end_column,
-            }
-            inserted = "".join(after[new_start:new_end])
+            edges = (*_position(before, same + start), *_position(before, same + end))
+            region = dict(zip(("startLine", "startColumn", "endLine", "endColumn"), edges, strict=True))
+            inserted = "".join(new[new_start:new_end])
             replacements.append({"deletedRegion": region, "insertedContent": {"text": inserted}})
     return replacements
+
+
+def _alike(first: list[str], second: list[str]) -> int:
+    """How many lines they start with in common."""
+    return next(compress(count(), map(ne, first, second)), min(len(first), len(second)))
 
 
 def _position(lines: list[str], index: int) -> tuple[int, int]:
