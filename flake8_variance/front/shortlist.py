@@ -119,18 +119,21 @@ def _place_the_rest(
 ) -> None:
     """One that was left out goes under its base's line, else its member's, else that for the class's base."""
     base_lines = {f.facts.group: f for f in reversed(findings) if f.facts.member.startswith("base ")}
+
+    def line_for(finding: Finding | None) -> Finding | None:
+        return finding if finding is None or finding in lines else under.get(finding)
+
     for start in findings:
-        chain: dict[Finding, None] = {}
+        # Climb from override to base until a finding has its place, then place those on the way back down.
+        climbed: dict[Finding, None] = {}
         finding: Finding | None = start
-        while finding and finding not in lines and finding not in under and finding not in chain:
-            chain[finding] = None
+        while finding and finding not in lines and finding not in under and finding not in climbed:
+            climbed[finding] = None
             of_base = members.get(_member(finding, finding.facts.base)) if finding.facts.base else None
             finding = of_base[0] if of_base else None
-        above = under.get(finding, finding if finding in lines else None) if finding else None
-        for finding in reversed(chain):
-            nearby = [
-                *members[_member(finding)],
-                base_lines.get(finding.facts.group) if finding.facts.base else None,
-            ]
-            shown = (other if other in lines else under.get(other) for other in nearby if other)
-            above = under[finding] = above or next(filter(None, shown), None)
+        above = line_for(finding)
+        for finding in reversed(climbed):
+            above = above or next(filter(None, map(line_for, members[_member(finding)])), None)
+            if above is None and finding.facts.base:
+                above = line_for(base_lines.get(finding.facts.group))
+            under[finding] = above

@@ -117,9 +117,11 @@ class Parameters:
             names = self.new_names(scope, names)
         names = self.new_names(owner.scope, names | self._renamed_elsewhere(owner, names))
         cls = owner if isinstance(owner, ClassDef) else owner.scope.cls
+        if cls is None:
+            return frozenset(names)
         aliases = [
             (name, binding.value.term if isinstance(binding, TypeStatement) else binding.value)
-            for name, bindings in (cls.scope.namespace.symbols.items() if cls else ())
+            for name, bindings in cls.scope.namespace.symbols.items()
             for binding in bindings
             if isinstance(binding, TypeStatement | Assignment)
         ]

@@ -174,13 +174,14 @@ class AttributeUses:
         in_protocol = self._evaluator.hierarchy.is_protocol(self._cls)
         private = is_private(name) and not in_protocol and not record.typed_dict
         doubt = doubt if attribute.is_field and not read_only and not private else ""
-        changed = name in self._instances.changed_in_place
         containers = [
             o for o in options if isinstance(o, Instance) and o.cls.full_name in COUNTERPARTS and o.symbols
         ]
+        if private and name in self._instances.changed_in_place:
+            containers = []
         counterparts: dict[Type, Instance] = {
             container: self._annotations.standard(COUNTERPARTS[container.cls.full_name], *container.args)
-            for container in (containers if not (private and changed) else ())
+            for container in containers
         }
         storage = Storage(
             writable=not (read_only or private or doubt),
