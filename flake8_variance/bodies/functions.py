@@ -2,11 +2,13 @@
 
 import ast
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ..errors import SourceError
 from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module
 from ..link.types.model import ClassObject
+from ..memo import remembered
 from ..summary import Function as Signature
 from ..syntax.document import FunctionNode
 from ..syntax.paths import NodePath, arguments_of, walk_lines
@@ -17,7 +19,7 @@ from .scopes import dotted, receiving
 _ACCESSORS = {"getter": "property", "setter": "setter", "deleter": "deleter"}
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class FunctionBody:
     """One `def`. It exists once, and is compared by identity."""
 
@@ -43,7 +45,7 @@ class FunctionBody:
         """With the classes and functions around it."""
         return self.path.scope_name
 
-    @property
+    @cached_property
     def obstacle(self) -> str:
         """Why the body does not say what a call does."""
         if "abstract" in self.roles:
@@ -84,19 +86,14 @@ class Functions:
     def __init__(self, scope: SearchScope) -> None:
         self._scope = scope
         self._analysis = scope.analysis
-        self._functions: dict[tuple[Module, int], FunctionBody | None] = {}
 
+    @remembered
     def at(self, module: Module, line: int) -> FunctionBody | None:
         """The one whose `def` is on a line. Raises `SourceError` if the module is broken."""
-        if (module, line) not in self._functions:
-            paths = walk_lines(self._analysis.document(module).tree, [line])
-            found = (
-                self._read(module, p.node, p)
-                for p in paths
-                if isinstance(p.node, FunctionNode) and p.node.lineno == line
-            )
-            self._functions[module, line] = next(found, None)
-        return self._functions[module, line]
+        for path in walk_lines(self._analysis.document(module).tree, [line]):
+            if isinstance(path.node, FunctionNode) and path.node.lineno == line:
+                return self._read(module, path.node, path)
+        return None
 
     def _read(self, module: Module, node: FunctionNode, path: NodePath) -> FunctionBody:
         types, roles, unknown = self._scope.types(module), set(), ""

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable
 
 from ..analysis import Analysis
 from ..link.names.definitions import ClassDef, Module
+from ..memo import remembered
 from ..summary import Import, Subscript, unquoted
+from .accesses import Accesses
 from .types import ExpressionTypes
 
 Search = Callable[[str], Iterable[Module]]  # the project's modules in which a word stands
@@ -15,14 +17,15 @@ class SearchScope:
 
     def __init__(self, analysis: Analysis, search: Search | None = None) -> None:
         self.analysis = analysis
-        self._types: dict[Module, ExpressionTypes] = {}
         self._search = search
-        self._descendants: dict[tuple[Module, bool], dict[str, list[ClassDef]]] = {}
 
+    @remembered
     def types(self, module: Module) -> ExpressionTypes:
-        if module not in self._types:
-            self._types[module] = ExpressionTypes(self.analysis, module)
-        return self._types[module]
+        return ExpressionTypes(self.analysis, module)
+
+    @remembered
+    def accesses(self, module: Module) -> Accesses:
+        return Accesses(self.analysis.document(module), self.types(module))
 
     def overriders(self, cls: ClassDef, name: str, caller: Module) -> list[ClassDef]:
         """The classes that give a subclass another member of that name, in sight or in the caller's module."""
@@ -56,14 +59,14 @@ class SearchScope:
         strangers = (other for other in others if other.full_name not in own)
         return [other for other in strangers if cls.full_name not in (a.full_name for a in lineage(other))]
 
+    @remembered
     def _descendants_in(self, module: Module, is_home: bool) -> dict[str, list[ClassDef]]:
-        if (module, is_home) not in self._descendants:
-            found = self._descendants[module, is_home] = {}
-            for cls in self.analysis.classes(module):
-                if not is_home or self._may_extend_a_neighbour(cls):
-                    for ancestor in self.analysis.types.lineage(cls)[1:]:
-                        found.setdefault(ancestor.full_name, []).append(cls)
-        return self._descendants[module, is_home]
+        found: dict[str, list[ClassDef]] = {}
+        for cls in self.analysis.classes(module):
+            if not is_home or self._may_extend_a_neighbour(cls):
+                for ancestor in self.analysis.types.lineage(cls)[1:]:
+                    found.setdefault(ancestor.full_name, []).append(cls)
+        return found
 
     def _may_extend_a_neighbour(self, cls: ClassDef) -> bool:
         """False if every base is imported. That spares loading the modules that they come from."""

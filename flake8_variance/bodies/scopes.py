@@ -12,6 +12,8 @@ from ..syntax.paths import NodePath, arguments_of, children, nodes_in, walk
 
 Callable = FunctionNode | ast.Lambda
 Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
+_SCOPES = Callable | ast.ClassDef
+_WITHOUT_VARIABLES = _SCOPES | Comprehension | ast.Import | ast.ImportFrom | ast.Constant  # of the module
 _LOOPS = (ast.For, ast.AsyncFor, ast.While, Comprehension)
 _ASSIGNMENTS = (ast.Assign, ast.AnnAssign, ast.AugAssign, ast.NamedExpr)
 _MAX_ORDERED = 30  # bindings of one name; of more, each may reach every read
@@ -28,8 +30,10 @@ def dotted(node: ast.AST) -> str:
 
 def bound_by(node: ast.AST) -> list[str]:
     match node:
-        case ast.Name(ctx=ast.Store()):
-            return [node.id]
+        case ast.Name():
+            return [node.id] if isinstance(node.ctx, ast.Store) else []
+        case ast.expr():
+            return []
         case ast.arg():
             return [node.arg]
         case ast.alias():
@@ -52,12 +56,17 @@ class OwnScope(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def own_scope(function: Callable) -> OwnScope:
-    own = list(own_nodes(function))
+    own: list[ast.AST] = [function.body] if isinstance(function, ast.Lambda) else list(function.body)
+    for node in own:
+        if isinstance(node, ast.comprehension):
+            own += [node.iter, *node.ifs]
+        elif not isinstance(node, _SCOPES):
+            own += children(node)
     return OwnScope(
         frozenset(name for node in own for name in bound_by(node)),
         frozenset(name for node in own if isinstance(node, ast.Global) for name in node.names),
         frozenset(name for node in own if isinstance(node, ast.Nonlocal) for name in node.names),
-        any(isinstance(node, ast.Yield | ast.YieldFrom) for node in own),
+        not {ast.Yield, ast.YieldFrom}.isdisjoint(map(type, own)),
     )
 
 
@@ -66,18 +75,6 @@ def free_names(function: Callable) -> list[str]:
     """Those that it may take from the functions around it."""
     mentioned = {node.id for node in nodes_in(function) if isinstance(node, ast.Name)}
     return sorted(mentioned - {parameter.arg for parameter in arguments_of(function)})
-
-
-def own_nodes(function: Callable) -> Iterator[ast.AST]:
-    """Those whose names belong to the function's own scope."""
-    pending: list[ast.AST] = [function.body] if isinstance(function, ast.Lambda) else list(function.body)
-    while pending:
-        node = pending.pop()
-        yield node
-        if isinstance(node, ast.comprehension):
-            pending += [node.iter, *node.ifs]
-        elif not isinstance(node, Callable | ast.ClassDef):
-            pending += children(node)
 
 
 # Local names
@@ -122,27 +119,39 @@ class Names:
         self._read: set[ast.AST] = set()
         self._names: dict[tuple[ast.AST, str], LocalName] = {}
         self._declared: dict[tuple[ast.AST, str], ast.Global | ast.Nonlocal] = {}
+        self._unplaced: dict[tuple[ast.AST, str], list[NodePath]] = {}  # the reads in an outermost function
 
     def lookup(self, name: str, at: NodePath) -> LocalName | None:
         """At module level it finds only variables, since the linker knows the rest."""
-        scopes = [scope for scope in _scopes_around(at) if not isinstance(scope.node, ast.ClassDef)]
-        for outermost in scopes[-2:]:
-            if outermost.node not in self._read:
-                self._read.add(outermost.node)
-                self._collect(outermost)
-        for scope in scopes:
+        *scopes, module = (scope for scope in _scopes_around(at) if not isinstance(scope.node, ast.ClassDef))
+        if scopes:
+            self._collect(scopes[-1])
+            for read in self._unplaced.pop((scopes[-1].node, name), ()):
+                if local := self._local(name, read):
+                    local.reads.append(read)
+            if local := self._local(name, at):
+                return local
+        if module.node not in self._read:
+            self._read.add(module.node)
+            for binding in _module_variables(module):
+                self._bind(module, binding)
+        return self._names.get((module.node, name))
+
+    def _local(self, name: str, at: NodePath) -> LocalName | None:
+        for scope in _scopes_around(at):
+            if isinstance(scope.node, ast.Module | ast.ClassDef):
+                continue
             if isinstance(self._declared.get((scope.node, name)), ast.Global):
-                return self._names.get((scopes[-1].node, name))
+                return None
             if found := self._names.get((scope.node, name)):
                 return found
         return None
 
     def _collect(self, outermost: NodePath) -> None:
-        if isinstance(outermost.node, ast.Module):
-            for binding in _module_variables(outermost):
-                self._bind(outermost, binding)
+        if outermost.node in self._read:
             return
-        reads, shared = [], []
+        self._read.add(outermost.node)
+        shared = []
         for path in walk(outermost):
             node = path.node
             if isinstance(node, ast.Global | ast.Nonlocal):
@@ -155,13 +164,10 @@ class Names:
                 elif not isinstance(scope.node, ast.Module | ast.ClassDef):
                     self._bind(scope, path)
             if isinstance(node, ast.Name) and (isinstance(node.ctx, ast.Load) or is_updated(path)):
-                reads.append((node.id, path))
+                self._unplaced.setdefault((outermost.node, node.id), []).append(path)
         for name, path in shared:
-            if (found := self.lookup(name, path)) and not isinstance(found.scope.node, ast.Module):
+            if found := self._local(name, path):
                 found.bindings.append(path)
-        for name, path in reads:
-            if (found := self.lookup(name, path)) and not isinstance(found.scope.node, ast.Module):
-                found.reads.append(path)
 
     def _bind(self, scope: NodePath, binding: NodePath) -> None:
         for name in bound_by(binding.node):
@@ -178,7 +184,7 @@ def _scopes_around(path: NodePath) -> Iterator[NodePath]:
     below, further_below = path.node, None
     for outer in path.ancestors():
         node = outer.node
-        if isinstance(node, Callable | ast.ClassDef):
+        if isinstance(node, _SCOPES):
             is_parameter = isinstance(path.node, ast.arg) and further_below is path.node
             if is_parameter or isinstance(below, ast.stmt) or below is node.body:
                 yield outer
@@ -200,7 +206,7 @@ def _module_variables(module: NodePath) -> Iterator[NodePath]:
         path = pending.pop()
         if isinstance(path.node, ast.Name | ast.pattern | ast.ExceptHandler):
             yield path
-        if not isinstance(path.node, Callable | ast.ClassDef | Comprehension):
+        if not isinstance(path.node, _WITHOUT_VARIABLES):
             pending += [NodePath(child, path) for child in reversed(children(path.node))]
 
 
@@ -248,6 +254,7 @@ def runs_later(path: NodePath, scope: NodePath) -> bool:
 # Arguments
 
 
+@lru_cache(maxsize=1024)
 def default_nodes(function: Callable) -> dict[str, ast.expr]:
     arguments = function.args
     positional = reversed([*arguments.posonlyargs, *arguments.args])

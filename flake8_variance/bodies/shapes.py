@@ -4,10 +4,14 @@
 is not part of the value that is being followed, and only holds it, as the result of `.values()` does.
 """
 
+import typing
+from collections.abc import Set
+from functools import reduce
 from typing import Literal, NamedTuple, TypeAlias
 
-from ..link.names.definitions import ClassDef
-from ..link.types.model import ANY, NONE, Instance, Type, Variable, is_object
+from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, join
+from ..link.names.definitions import ClassDef, Parameter
+from ..link.types.model import ANY, NONE, Aliased, Callable, Form, Instance, Type, Unresolved, Variable, is_object
 from ..link.typesystem import TypeSystem
 
 # The read-only class of `typing` that describes a layer. A "pair" is a tuple with the next layer at one index.
@@ -67,8 +71,9 @@ def _as_container(types: TypeSystem, type_: Type) -> tuple[Family, ClassDef, Typ
     instance = types.as_instance(bound or type_)
     if instance is None or not instance.cls.module.is_standard or instance.cls.full_name in _TEXT:
         return None
+    ancestors = {ancestor.full_name: ancestor for ancestor in types.lineage(instance.cls)}
     for family in _CONTAINERS:
-        if seen := types.upcast(instance, types.standard(f"typing.{family}").cls):
+        if (ancestor := ancestors.get(f"typing.{family}")) and (seen := types.upcast(instance, ancestor)):
             return family, instance.cls, seen.args[-1]
     return None
 
@@ -114,3 +119,30 @@ def is_instance(types: TypeSystem, cls: ClassDef, wanted: ClassDef) -> bool:
     if wanted in types.lineage(cls):
         return True
     return types.is_protocol(wanted) and all(types.owner(cls, name) for name in types.protocol_members(wanted))
+
+
+def variance_in(
+    types: TypeSystem,
+    type_: Type,
+    symbols: Set[object],
+    effect: typing.Callable[[Parameter], Variance],
+    surely: bool = False,
+) -> Variance:
+    """That of some variables in a type, given the `effect` of each slot: the most that it may be, or the least."""
+    if symbols.isdisjoint(type_.symbols):
+        return BIVARIANT
+    match type_:
+        case Variable():
+            return COVARIANT
+        case Instance() | Aliased():
+            owner = type_.cls if isinstance(type_, Instance) else type_.alias
+            slots = zip(types.parameters(owner), type_.args, strict=True)
+            parts = [(effect(slot), arg) for slot, arg in slots if not symbols.isdisjoint(arg.symbols)]
+        case Callable():
+            parts = [(CONTRAVARIANT, type_.signature), (COVARIANT, type_.returns)]
+        case Unresolved() | Form():
+            return BIVARIANT if surely else INVARIANT
+        case _:
+            parts = [(COVARIANT, arg) for arg in type_.args]
+    inner = (compose(outer, variance_in(types, part, symbols, effect, surely)) for outer, part in parts)
+    return reduce(join, inner, BIVARIANT)

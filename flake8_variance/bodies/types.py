@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from ..analysis import Analysis
@@ -9,7 +10,7 @@ from ..extract import signatures
 from ..extract.conditions import last_name
 from ..extract.terms import bind_targets, type_term, value_term
 from ..lattice import CONTRAVARIANT, COVARIANT, excess
-from ..link.names.definitions import ClassDef, Definition, Module, Parameter, Scope
+from ..link.names.definitions import ClassDef, Definition, Module, Scope, TypeVariable
 from ..link.types.model import (
     ANY,
     NEVER,
@@ -17,23 +18,20 @@ from ..link.types.model import (
     UNANNOTATED,
     Callable,
     ClassObject,
-    Instance,
     ModuleObject,
     Overloaded,
     Signature,
     Slot,
-    Tuple,
     Type,
-    Union,
     Variable,
-    holds_parameter,
     overloads_of,
 )
 from ..summary import Call, Namespace, Operation, Term
 from ..syntax.document import FunctionNode
-from ..syntax.paths import NodePath, arguments_of, walk_lines
+from ..syntax.paths import NodePath, arguments_of, paths_with
 from . import library
 from .scopes import LocalName, Names, dotted, receiving_index, whole_target
+from .shapes import variance_in
 
 _DISPLAYS = (ast.List, ast.Set, ast.Dict, ast.ListComp, ast.SetComp, ast.DictComp)
 _MAX_DEPTH = 40  # names, each assigned from the next
@@ -55,7 +53,6 @@ class ExpressionTypes:
         self._module = module
         self._terms: dict[LocalName, Term] = {}
         self._depth = 0
-        self._prying: list[NodePath] | None = None
         self.system = analysis.types
         self.names = Names()
 
@@ -91,14 +88,24 @@ class ExpressionTypes:
         scope = binding.function()
         return _role(binding, scope) if scope else ""
 
+    def is_receiver(self, value: ast.expr, at: NodePath) -> bool:
+        """Whether it is surely the `self` or `cls` of the method around it, or `super()` for that."""
+        match value:
+            case ast.Name(name) | ast.Call(ast.Name("super"), [_, ast.Name(name)]):
+                local = self.names.lookup(name, at)
+                return local is not None and all(map(self.role, local.bindings))
+            case ast.Call(ast.Name("super"), []):
+                return True
+        return False
+
     def prying_call(self, scope: NodePath) -> NodePath | None:
         """A call such as `locals()` in a function, through which its names can be reached."""
-        if self._prying is None:
-            document = self._analysis.document(self._module)
-            words = (name.rpartition(".")[2] for name in library.PRYING)
-            lines = sorted({line for word in (*words, "vars") for line in document.lines_with(word)})
-            self._prying = [path for path in walk_lines(document.tree, lines) if self._pries(path)]
         return next((p for p in self._prying if any(outer.node is scope.node for outer in p.ancestors())), None)
+
+    @cached_property
+    def _prying(self) -> list[NodePath]:
+        words = (name.rpartition(".")[2] for name in library.PRYING)
+        return list(filter(self._pries, paths_with(self._analysis.document(self._module), *words, "vars")))
 
     def _pries(self, path: NodePath) -> bool:
         if not isinstance(path.node, ast.Call) or not dotted(path.node.func):
@@ -156,28 +163,10 @@ class ExpressionTypes:
 
     def is_covariant(self, type_: Type, flipped: bool = False) -> bool:
         """Whether it only hands out the parameters of a class. If `flipped`, whether it only takes them in."""
-        if not holds_parameter(type_):
-            return True
-        match type_:
-            case Variable(symbol=Parameter()):
-                return not flipped
-            case Union() | Tuple():
-                return all(self.is_covariant(each, flipped) for each in type_.args)
-            case Callable():
-                inputs = (self.is_covariant(slot.type, not flipped) for slot in type_.signature.slots)
-                return all(inputs) and self.is_covariant(type_.returns, flipped)
-            case Instance():
-                pairs = zip(self.system.parameters(type_.cls), type_.args, strict=False)
-                return all(
-                    self._is_covariant_argument(p, each, flipped) for p, each in pairs if holds_parameter(each)
-                )
-        return False
-
-    def _is_covariant_argument(self, parameter: Parameter, argument: Type, flipped: bool) -> bool:
-        variance = (parameter.binding or self._analysis.inferred(parameter)).upper
-        if not excess(variance, COVARIANT):
-            return self.is_covariant(argument, flipped)
-        return not excess(variance, CONTRAVARIANT) and self.is_covariant(argument, not flipped)
+        own = {symbol for symbol in type_.symbols if not isinstance(symbol, TypeVariable)}
+        variance = variance_in(self.system, type_, own, lambda slot: self._analysis.solution.effective(slot).upper)
+        has_self = any(isinstance(symbol, ClassDef) for symbol in own)
+        return not has_self and not excess(variance, CONTRAVARIANT if flipped else COVARIANT)
 
     def matched(self, callee: Callable, call: NodePath) -> Iterator[tuple[NodePath, Slot]]:
         """Each argument or keyword of a call with its parameter."""
@@ -257,11 +246,11 @@ class ExpressionTypes:
 
     def _narrowed(self, value: ast.expr, at: NodePath) -> Term | None:
         """Under `if isinstance(value, C):`, unless the block assigns a name in it anew."""
-        spelled, below = ast.dump(value), at.node
+        below = at.node
         for outer in at.ancestors():
             match outer.node:
                 case ast.If(ast.Call(ast.Name("isinstance"), [tested, classes]), body) if below in body:
-                    if ast.dump(tested) == spelled and not _rebinds(body, value):
+                    if ast.dump(tested) == ast.dump(value) and not _rebinds(body, value):
                         options = classes.elts if isinstance(classes, ast.Tuple) else [classes]
                         return Operation("either", tuple(Operation("declared", (type_term(c),)) for c in options))
             if isinstance(outer.node, _SCOPES):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, KeysView
 from functools import cached_property
 
 from ..errors import SourceError
+from ..memo import remembered
 from ..project.modules.discovery import discover
 from ..project.modules.layout import Projects
 from ..syntax.parsing import normalized, source_text
@@ -20,7 +21,6 @@ class ProjectWords:
     def __init__(self, projects: Projects, roots: Iterable[str]) -> None:
         self._projects = projects
         self._roots = list(roots)
-        self._found: dict[tuple[str, Test | None], list[str]] = {}
 
     @cached_property
     def paths(self) -> KeysView[str]:
@@ -33,17 +33,16 @@ class ProjectWords:
         except SourceError:
             return normalized(self._projects.files.text(path).replace("\0", ""))
 
+    @remembered
     def paths_with(self, word: str, test: Test | None = None) -> list[str]:
         """With a `test`, only those in which it holds for one of the word's places."""
-        if (word, test) not in self._found:
-            parts = [f" {part} ".encode() for part in _WORD.findall(word)] or [b" "]
-            paths = [path for path, words in self._vocabularies.items() if parts[0] in words]
-            if test or not _WORD.fullmatch(word):
-                # With the word first, `re` looks for it as plain text, which is many times faster.
-                pattern = re.compile(r"{0}(?<!\w{0})(?!\w)".format(re.escape(word)))
-                paths = [path for path in paths if any(map(test or bool, pattern.finditer(self.text(path))))]
-            self._found[word, test] = paths
-        return self._found[word, test]
+        parts = [f" {part} ".encode() for part in _WORD.findall(word)] or [b" "]
+        paths = [path for path, words in self._vocabularies.items() if parts[0] in words]
+        if test or not _WORD.fullmatch(word):
+            # With the word first, `re` looks for it as plain text, which is many times faster.
+            pattern = re.compile(r"{0}(?<!\w{0})(?!\w)".format(re.escape(word)))
+            paths = [path for path in paths if any(map(test or bool, pattern.finditer(self.text(path))))]
+        return paths
 
     def star_importers(self, path: str, passes_on: Callable[[str], bool] = bool) -> list[str]:
         """The files that import `*` from one, also through others. `passes_on` may rule a source out."""

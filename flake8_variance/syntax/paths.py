@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .document import FunctionNode
+from .document import Document, FunctionNode
 
 _PLAIN_FIELDS = frozenset({"ctx", "op", "ops", "id", "attr", "arg", "type_comment"})
 
@@ -73,16 +73,16 @@ def nodes_in(start: ast.AST) -> list[ast.AST]:
 
 
 def walk(start: NodePath) -> Iterator[NodePath]:
-    """The node and all below it, in source order."""
+    """The node and all its `children` at any depth, in source order."""
     pending = [start]
     while pending:
         path = pending.pop()
         yield path
-        pending += [NodePath(child, path) for child in ast.iter_child_nodes(path.node)][::-1]
+        pending += [NodePath(child, path) for child in reversed(children(path.node))]
 
 
 def walk_lines(tree: ast.Module, lines: Sequence[int]) -> Iterator[NodePath]:
-    """As `walk`, but only to `children`, and into the statements that cover one of the lines, which are sorted."""
+    """As `walk`, but only into the statements that cover one of the lines, which are sorted."""
     pending = [NodePath(tree)]
     while pending:
         path = pending.pop()
@@ -97,6 +97,12 @@ def walk_lines(tree: ast.Module, lines: Sequence[int]) -> Iterator[NodePath]:
             elif isinstance(value, list):
                 inner += [item for item in value if isinstance(item, ast.AST)]
         pending += [NodePath(child, path) for child in reversed(inner)]
+
+
+def paths_with(document: Document, *words: str) -> Iterator[NodePath]:
+    """The nodes of the statements in which one of the words stands. Without any, nothing is parsed."""
+    if lines := sorted({line for word in words for line in document.lines_with(word)}):
+        yield from walk_lines(document.tree, lines)
 
 
 def _covering(block: list[ast.stmt], lines: Sequence[int]) -> Iterator[ast.stmt]:
@@ -114,7 +120,8 @@ def _covering(block: list[ast.stmt], lines: Sequence[int]) -> Iterator[ast.stmt]
 
 def first_line(statement: ast.stmt) -> int:
     """With its decorators."""
-    return min(node.lineno for node in (statement, *getattr(statement, "decorator_list", ())))
+    decorators = getattr(statement, "decorator_list", None)
+    return decorators[0].lineno if decorators else statement.lineno
 
 
 def _last_line(statement: ast.stmt) -> int:

@@ -1,19 +1,13 @@
 """The arguments that an offending method may get through a widened reference."""
 
-from collections.abc import Iterator
-
 from ..analysis import Analysis
-from ..link.names.definitions import AliasDef, ClassDef, Special, TypeVariable
-from ..link.types.model import Instance, Type
-from ..summary import Argument, Constant, Function, Operation, Subscript, Term, parts, unquoted
+from ..link.names.definitions import ClassDef, TypeVariable
+from ..link.types.model import NONE, Aliased, Instance, Tuple, Type, Variable, takes_anything
+from ..summary import Argument, Function, Subscript, terms_in
 from .offenders import Offender
 from .source import SourceIndex
 from .state import SCALARS, is_container_class
-from .values import CONSTANT, CallArguments, InputValue, Taint, View, only
-
-_NONE = Constant("None", "None")
-_ANYTHING = ("builtins.object", "typing.Any")
-_UNIONS = (Special("Optional"), Special("Union"), Special("Annotated"))
+from .values import CONSTANT, CallArguments, InputValue, Taint, Values, View, merged, only
 
 
 class MethodCall:
@@ -24,10 +18,10 @@ class MethodCall:
         self._offender = offender
         self._function = offender.member.function
         self.view = view
-        inputs = {each: self._input(index, each) for index, each in enumerate(self._function.arguments)}
-        self._values = [CONSTANT if self._is_scalar(each) else only(value) for each, value in inputs.items()]
+        self._values = [self._input(index, each) for index, each in enumerate(self._function.arguments)]
+        inputs = (value for value in merged(self._values) if isinstance(value, InputValue))
+        self.has_peer = any(value.is_peer or value.holds_peer for value in inputs)
         self.signature = offender.signature
-        self.has_peer = any(value.is_peer or value.holds_peer for value in inputs.values())
 
     def arguments(self, is_static: bool) -> CallArguments:
         """A call as the offending signature allows it. The implementation or an override may have other names."""
@@ -44,63 +38,39 @@ class MethodCall:
                 positional.append(values)
         return CallArguments(tuple(positional), tuple(keywords), spread, may_omit=True)
 
-    def _input(self, index: int, argument: Argument) -> InputValue:
-        offender, annotation = self._offender, argument.annotation
-        if annotation is None:
-            return InputValue(Taint.POSSIBLE, index)
+    def _input(self, index: int, argument: Argument) -> Values:
+        offender, types = self._offender, self._analysis.types
+        if argument.annotation is None:
+            return only(InputValue(Taint.POSSIBLE, index))
+        declared = self._analysis.probe.annotation_type(offender.view.cls, argument.annotation.term)
+        options = [option for option in types.alternatives(declared) if option is not NONE]
+        if all(isinstance(option, Instance) and option.cls.full_name in SCALARS for option in options):
+            return CONSTANT
         if offender.offends(argument):
             taint = Taint.FOREIGN
         elif offender.mentions_parameter(argument):
             taint = Taint.TYPED
         else:
-            is_anything = any(map(self._is_anything, self._alternatives(annotation.term)))
-            taint = Taint.POSSIBLE if is_anything else Taint.NONE
-        alternatives = list(self._alternatives(annotation.term))
-        is_peer = any(map(self._names_class, alternatives))
-        inner = (part for term in alternatives for part in _inside(term))
-        holds_peer = any(map(self._names_class, inner)) or any(map(self._aliases_class, alternatives))
-        is_peer = is_peer or any(map(self._aliases_class, alternatives))
-        heads = [self._head(term) for term in alternatives if term != _NONE]
-        is_container = all(isinstance(head, ClassDef) and is_container_class(head) for head in heads)
-        return InputValue(taint, index, is_peer, holds_peer, is_container)
-
-    def _is_scalar(self, argument: Argument) -> bool:
-        if argument.annotation is None:
-            return False
-        heads = (self._head(term) for term in self._alternatives(argument.annotation.term) if term != _NONE)
-        return all(isinstance(head, ClassDef) and head.full_name in SCALARS for head in heads)
-
-    def _head(self, term: Term) -> object:
-        return self._analysis.types.head(self._offender.view.cls.scope, term, self._offender.member.line)
-
-    def _alternatives(self, term: Term) -> Iterator[Term]:
-        term = unquoted(term)
-        if isinstance(term, Operation) and term.operator == "|":
-            options = term.operands
-        elif isinstance(term, Subscript) and self._head(term) in _UNIONS:
-            options = term.arguments
-        else:
-            yield term
-            return
-        for option in options:
-            yield from self._alternatives(option)
-
-    def _is_anything(self, term: Term) -> bool:
-        head = self._head(term)
-        return head == Special("Any") or (isinstance(head, ClassDef) and head.full_name in _ANYTHING)
-
-    def _names_class(self, term: Term) -> bool:
-        head = self._head(term)
-        return head == Special("Self") or (isinstance(head, ClassDef) and self._source.is_kin(head, self.view.cls))
-
-    def _aliases_class(self, term: Term) -> bool:
-        head = self._head(term)
-        return isinstance(head, AliasDef) and self._holds_class(self._analysis.types.alias_value(head))
-
-    def _holds_class(self, type_: Type) -> bool:
-        return (isinstance(type_, Instance) and self._source.is_kin(type_.cls, self.view.cls)) or any(
-            map(self._holds_class, type_.args)
+            taint = Taint.POSSIBLE if any(map(takes_anything, options)) else Taint.NONE
+        is_peer, holds_peer = any(map(self._is_kin, options)), any(map(self._is_kin, self._inside(options)))
+        is_container = all(
+            isinstance(option, Tuple) or (isinstance(option, Instance) and is_container_class(option.cls))
+            for option in options
         )
+        return only(InputValue(taint, index, is_peer, holds_peer, is_container))
+
+    def _is_kin(self, type_: Type) -> bool:
+        if isinstance(type_, Variable):
+            return isinstance(type_.symbol, ClassDef)  # `Self`
+        return isinstance(type_, Instance) and self._source.is_kin(type_.cls, self.view.cls)
+
+    def _inside(self, wholes: list[Type]) -> list[Type]:
+        """Their parts at any depth, through aliases too."""
+        found = [part for whole in wholes for part in whole.args]
+        for each in found:
+            meaning = [self._analysis.types.alias_value(each.alias)] if isinstance(each, Aliased) else []
+            found += [part for part in (*each.args, *meaning) if part not in found]
+        return found
 
     def is_taken_as_any_type(self, subclass: ClassDef) -> bool:
         """Whether an override for one type has `object` or a free variable of its own for each offending input."""
@@ -118,7 +88,8 @@ class MethodCall:
         if argument.annotation is None:
             return False
         term, types = argument.annotation.term, self._analysis.types
-        names = [name for name in (unquoted(term), *_inside(term)) if isinstance(name, str) and name != "None"]
+        heads = {part.base for part in terms_in(term) if isinstance(part, Subscript)}
+        names = [name for name in terms_in(term) if name not in heads and isinstance(name, str) and name != "None"]
         unbounded = {parameter.name for parameter in function.type_parameters if parameter.bound is None}
         of_class = {parameter.variable for parameter in types.parameters(cls)}
 
@@ -128,10 +99,3 @@ class MethodCall:
             return name in unbounded or is_own_variable or (isinstance(head, ClassDef) and head.name == "object")
 
         return bool(names) and all(map(is_free, names))
-
-
-def _inside(term: Term) -> Iterator[Term]:
-    term = unquoted(term)
-    for part in term.arguments if isinstance(term, Subscript) else parts(term):
-        yield part
-        yield from _inside(part)

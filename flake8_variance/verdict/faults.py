@@ -41,12 +41,16 @@ def unproven(reason: str) -> Judgement:
     return Judgement("unproven", "", reason)
 
 
-class InstanceHandover(NamedTuple):
+class Reach(NamedTuple):
     """An existing instance reaches code that is not followed. That is harmless only if its class is."""
 
     view: View
     is_direct: bool  # false if it is the caller's, or only something that a stored value may produce
     to: Module | None  # where that code is, if known
+
+
+class InstanceHandover(NamedTuple):
+    reach: Reach
     what: str
 
 
@@ -174,7 +178,7 @@ class Faults:
         return is_changeable and self._heap.may_be_released(stored)
 
     def hand_over(self, view: View, is_direct: bool, to: Module | None, what: str) -> None:
-        self.handovers.add(InstanceHandover(view, is_direct, to, f"{self._where()} {what}"))
+        self.handovers.add(InstanceHandover(Reach(view, is_direct, to), f"{self._where()} {what}"))
 
     # The record
 

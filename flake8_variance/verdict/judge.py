@@ -7,14 +7,15 @@ no member of that class, or of one that those hand over in turn, gives cause for
 
 from collections.abc import Iterator
 
+from ..bodies.accesses import COMPUTED
 from ..bodies.index import SearchScope
 from ..errors import SourceError
 from ..lattice import CONTRAVARIANT, Variance, excess
 from ..link.names.definitions import ClassDef, Module, Parameter, is_private
 from ..link.types.model import Callable, Instance
 from ..link.uses.model import Member
-from .accesses import ANY_NAME, Accesses
-from .faults import HARMLESS, InstanceHandover, Judgement, RunResult, overall, unproven, unsafe, worst
+from ..memo import remembered
+from .faults import HARMLESS, Judgement, Reach, RunResult, overall, unproven, unsafe, worst
 from .offenders import Offender, Offenders
 from .source import SourceIndex
 from .state import InstanceState
@@ -30,14 +31,11 @@ class Judge:
     def __init__(self, scope: SearchScope) -> None:
         """The overrides and subclasses that count are those in sight of the scope."""
         self._analysis = analysis = scope.analysis
+        self._scope = scope
         self._state = InstanceState(analysis)
         self._source = SourceIndex(scope)
         self._offenders = Offenders(analysis, self._state)
-        self._trials = Trials(analysis, self._state, self._source)
-        self._outcomes: dict[tuple[Member, View, View], RunResult] = {}
-        self._reachable: dict[View, list[Offender]] = {}
-        self._objections: dict[tuple[View, bool, Module | None], str] = {}
-        self._accesses: dict[Module, Accesses] = {}
+        self._trials = Trials(scope, self._state, self._source)
 
     def member(self, member: Member, parameter: Parameter, allowed: Variance, line: int | None = None) -> Judgement:
         """With the parameter taken as having the `allowed` variance, and its siblings as declared.
@@ -59,29 +57,25 @@ class Judge:
             return False
         if owner.module.is_stub or self._analysis.types.is_protocol(owner):
             return False
-        accesses = self._accesses_in(owner.module)
+        accesses = self._scope.accesses(owner.module)
         spellings = {member.name, f"_{owner.name.lstrip('_')}{member.name}"}
-        return accesses.on_self(member.name) and not any(map(accesses.on_others, spellings))
+        return not any(map(accesses.is_reached_on_others, spellings)) and bool(accesses.to_attribute(member.name))
 
     def _verdict(self, offender: Offender, ignored: frozenset[int]) -> Judgement:
         outcome = self._outcome(offender, offender.view)
         judgement = worst(outcome.faults, ignored)
         if judgement is HARMLESS:
             for handover in outcome.handovers:
-                if objection := self._objection(handover):
+                if objection := self._objection(handover.reach):
                     return unproven(f"{handover.what}, and {objection}")
         return judgement
 
     # What a member does itself
 
+    @remembered
     def _outcome(self, offender: Offender, view: View) -> RunResult:
-        key = offender.member, offender.view, view
-        if key not in self._outcomes:
-            if judgement := self._by_declaration(offender):
-                self._outcomes[key] = RunResult((overall(judgement),))
-            else:
-                self._outcomes[key] = self._trials.of(offender, view)
-        return self._outcomes[key]
+        judgement = self._by_declaration(offender)
+        return RunResult((overall(judgement),)) if judgement else self._trials.of(offender, view)
 
     def _by_declaration(self, offender: Offender) -> Judgement | None:
         """None if it takes a look at the body."""
@@ -104,6 +98,7 @@ class Judge:
                 return unproven("what its descriptor gives cannot be followed")
         return unproven("it has no body")
 
+    @remembered
     def _stored(self, view: View, name: str) -> list[Stored]:
         values = self._state.attribute(Existing(view), name)
         return [value for value in values if isinstance(value, Stored)]
@@ -170,15 +165,17 @@ class Judge:
     # What other code could do with an instance
 
     def _outcomes_of(self, view: View) -> Iterator[tuple[Member, RunResult]]:
-        """Of each offending member that other code can reach, inherited ones too. Methods come last."""
-        if view not in self._reachable:
-            offenders = [each for each in self._offenders.of_lineage(view) if self._is_reachable(each, view.cls)]
-            self._reachable[view] = sorted(offenders, key=lambda each: each.member.kind == "method")
-        for offender in self._reachable[view]:
+        for offender in self._reachable(view):
             yield offender.member, self._outcome(offender, view)
         for offender in self._offenders.with_typed_receiver(view):
             if (outcome := self._outcome(offender, view)).verdict == "unsafe":
                 yield offender.member, outcome
+
+    @remembered
+    def _reachable(self, view: View) -> list[Offender]:
+        """The offending members that other code can reach, inherited ones too. Methods come last."""
+        offenders = [each for each in self._offenders.of_lineage(view) if self._is_reachable(each, view.cls)]
+        return sorted(offenders, key=lambda each: each.member.kind == "method")
 
     def _is_reachable(self, offender: Offender, cls: ClassDef) -> bool:
         member = offender.member
@@ -192,55 +189,45 @@ class Judge:
         found = self._source.find(cls, member.name) if member.function else None
         return bool(found and found.owner is not member.owner and any(body.node.returns for body in found.bodies))
 
-    def _objection(self, handover: InstanceHandover) -> str:
+    @remembered
+    def _objection(self, first: Reach) -> str:
         """Why an instance is not safe in other hands, or "". Handing it on in a circle does no harm."""
-        key = handover.view, handover.is_direct, handover.to
-        if key not in self._objections:
-            self._objections[key] = next(filter(None, map(self._own_objection, self._handed_on(handover))), "")
-        return self._objections[key]
+        pending = [first]
+        for reach in pending:
+            if objection := self._own_objection(reach):
+                return objection
+            if reach.is_direct:
+                further = (each.reach for _, outcome in self._outcomes_of(reach.view) for each in outcome.handovers)
+                pending += [each for each in dict.fromkeys(further) if each not in pending]
+        return ""
 
-    def _handed_on(self, first: InstanceHandover) -> Iterator[InstanceHandover]:
-        pending, seen = [first], {first[:3]}
-        for handover in pending:
-            yield handover
-            if not handover.is_direct:
-                continue
-            for _, outcome in self._outcomes_of(handover.view):
-                for further in outcome.handovers:
-                    if further[:3] not in seen:
-                        seen.add(further[:3])
-                        pending.append(further)
-
-    def _own_objection(self, handover: InstanceHandover) -> str:
-        view = handover.view
+    @remembered
+    def _own_objection(self, reach: Reach) -> str:
+        view = reach.view
         for member, outcome in self._outcomes_of(view):
-            if outcome.verdict == "unsafe" or (outcome.verdict == "unproven" and handover.is_direct):
+            if outcome.verdict == "unsafe" or (outcome.verdict == "unproven" and reach.is_direct):
                 return f"'{view.cls.name}.{member.name}' is {outcome.verdict}"
-        if handover.is_direct and self._analysis.types.open_base(view.cls):
+        if reach.is_direct and self._analysis.types.open_base(view.cls):
             return f"'{view.cls.name}' has a base that cannot be read"
-        for module in dict.fromkeys((view.cls.module, handover.to or view.cls.module)):
+        for module in dict.fromkeys((view.cls.module, reach.to or view.cls.module)):
             if name := self._reached_from_outside(view, module):
                 return f"{module.short_path} reaches '{name}' through other names than self"
         return ""
 
+    @remembered
     def _reached_from_outside(self, view: View, module: Module) -> str:
         """A member through which the module could get a value of the wrong type in or out."""
         if module.is_stub:
             return ""
-        accesses = self._accesses_in(module)
+        accesses = self._scope.accesses(module)
         for name in self._source.attributes(view.cls):
             natures = {self._state.nature(stored) for stored in self._stored(view, name)} - {"inert"}
-            if natures and any(map(accesses.changed_on_others, (name, ANY_NAME))):
+            if natures and any(map(accesses.is_changed_on_others, (name, COMPUTED))):
                 return name
-            if "unsound" in natures and any(map(accesses.on_others, (name, ANY_NAME))):
+            if "unsound" in natures and any(map(accesses.is_reached_on_others, (name, COMPUTED))):
                 return name
         if module is view.cls.module:
             return ""
         private = (name for name in view.cls.scope.namespace.symbols if is_private(name))
         methods = (name for name in private if self._source.declares_function(view.cls, name))
-        return next(filter(accesses.on_others, methods), "")
-
-    def _accesses_in(self, module: Module) -> Accesses:
-        if module not in self._accesses:
-            self._accesses[module] = Accesses(self._analysis.document(module))
-        return self._accesses[module]
+        return next(filter(accesses.is_reached_on_others, methods), "")

@@ -1,7 +1,8 @@
 """Which members of a class contradict a variance, and through which of their inputs and results."""
 
-from collections.abc import Iterable, Iterator
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ..analysis import Analysis
@@ -9,7 +10,8 @@ from ..lattice import CONTRAVARIANT, COVARIANT, EXACTLY, excess
 from ..link.names.definitions import END, AliasDef, ClassDef, Parameter
 from ..link.types.model import Instance
 from ..link.uses.model import CALLABLE_PARAMETER, COUNTERPARTS, Member, Use
-from ..summary import Argument, Function, Subscript, Term, parts, unquoted
+from ..memo import remembered
+from ..summary import Argument, Function, Subscript, Term, parts, terms_in, unquoted
 from .state import READ_ONLY_FACES, InstanceState
 from .values import RESULT, Taint, View
 
@@ -29,16 +31,21 @@ class OffendingSignature(NamedTuple):
     callback_only_reads: bool  # an input is given a read-only container, and none a mutable one
 
 
-class Offender(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Offender:
+    """It exists once for a member and a view, and is compared by identity."""
+
     member: Member
     view: View  # of the class that has the member
-    uses: tuple[Use, ...] = ()  # those that offend
-    other_uses: tuple[Use, ...] = ()
+    uses: Sequence[Use] = ()  # those that offend
+    other_uses: Sequence[Use] = ()
     stand_ins: frozenset[str] = frozenset()  # the variables that `self: C[S]` binds to the parameter
 
     def offends(self, argument: Argument) -> bool:
         if self.stand_ins:
-            return argument.annotation is not None and _mentions(argument.annotation.term, self.stand_ins)
+            return argument.annotation is not None and not self.stand_ins.isdisjoint(
+                terms_in(argument.annotation.term)
+            )
         inputs = [use.site.written for use in self.uses if use.site.position is CONTRAVARIANT]
         return argument.annotation in inputs or None in inputs
 
@@ -56,7 +63,7 @@ class Offender(NamedTuple):
     def mentions_parameter(self, argument: Argument) -> bool:
         return any(use.site.written == argument.annotation for use in self.other_uses)
 
-    @property
+    @cached_property
     def signature(self) -> OffendingSignature:
         inputs = [use for use in self.uses if use.site.position is CONTRAVARIANT]
         results = [use for use in self.uses if use.site.position is not CONTRAVARIANT]
@@ -105,32 +112,27 @@ def _classes_in(uses: Iterable[Use]) -> frozenset[ClassDef]:
     return frozenset(owner for owner in owners if isinstance(owner, ClassDef))
 
 
-def _mentions(term: Term, names: frozenset[str]) -> bool:
-    return term in names if isinstance(term, str) else any(_mentions(part, names) for part in parts(term))
-
-
 class Offenders:
     def __init__(self, analysis: Analysis, state: InstanceState) -> None:
         self._analysis = analysis
         self._state = state
-        self.with_typed_receiver = cache(lambda view: list(self._with_typed_receiver(view)))
-        self._by_view: dict[View, dict[Member, Offender]] = {}
 
     def of_member(self, member: Member, view: View) -> Offender:
         return self._own(view).get(member) or Offender(member, view)
 
     def of_lineage(self, view: View) -> Iterator[Offender]:
         """Those of the class and of its ancestors. The standard library's stand for themselves only as bases."""
-        for supertype in self._analysis.types.supertypes(self._state.own_type(view.cls)):
+        for supertype in self._analysis.types.supertypes(self._analysis.probe.own_instance(view.cls)):
             if isinstance(supertype, Instance) and not supertype.cls.module.is_standard:
                 for inner in self._state.views(supertype, view):
                     yield from (offender for offender in self._own(inner).values() if offender.uses)
 
-    def _with_typed_receiver(self, view: View) -> Iterator[Offender]:
+    @remembered
+    def with_typed_receiver(self, view: View) -> list[Offender]:
         """Methods that take values of the parameter's type under another name, unseen by type checkers."""
         if view.allowed is not COVARIANT:
-            return
-        index = self._analysis.parameters(view.cls).index(view.parameter)
+            return []
+        index, found = self._analysis.parameters(view.cls).index(view.parameter), []
         for name, bindings in view.cls.scope.namespace.symbols.items():
             for function in (binding for binding in bindings if isinstance(binding, Function)):
                 written = function.arguments[0].annotation if function.arguments else None
@@ -138,20 +140,17 @@ class Offenders:
                 if isinstance(term, Subscript) and term.base == view.cls.name:
                     stand_ins = frozenset(s for s in term.arguments[index : index + 1] if isinstance(s, str))
                     member = Member(view.cls, name, "method", function.line, function.column, function)
-                    yield Offender(member, view, stand_ins=stand_ins)
+                    found.append(Offender(member, view, stand_ins=stand_ins))
+        return found
 
+    @remembered
     def _own(self, view: View) -> dict[Member, Offender]:
-        if view not in self._by_view:
-            analysis = self._analysis
-            assumed = {p: p.binding for p in analysis.parameters(view.cls) if p.binding}
-            assumed[view.parameter] = EXACTLY[view.allowed]
-            uses: dict[Member, tuple[list[Use], list[Use]]] = {}
-            for use in analysis.uses(view.parameter):
-                offending, others = uses.setdefault(use.site.member, ([], []))
-                is_offending = excess(analysis.solution.demand(use, assumed).upper, view.allowed)
-                (offending if is_offending else others).append(use)
-            self._by_view[view] = {
-                member: Offender(member, view, tuple(offending), tuple(others))
-                for member, (offending, others) in uses.items()
-            }
-        return self._by_view[view]
+        analysis = self._analysis
+        assumed = {p: p.binding for p in analysis.parameters(view.cls) if p.binding}
+        assumed[view.parameter] = EXACTLY[view.allowed]
+        uses: dict[Member, tuple[list[Use], list[Use]]] = {}
+        for use in analysis.uses(view.parameter):
+            offending, others = uses.setdefault(use.site.member, ([], []))
+            is_offending = excess(analysis.solution.demand(use, assumed).upper, view.allowed)
+            (offending if is_offending else others).append(use)
+        return {member: Offender(member, view, offending, others) for member, (offending, others) in uses.items()}

@@ -2,15 +2,16 @@
 
 import ast
 import re
-from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 from ..bodies import library
 from ..bodies.functions import FunctionBody, Functions
 from ..bodies.index import SearchScope
+from ..extract.source import statements
 from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, VariableDef
-from ..summary import Assignment, Call, Constant, Import, Namespace, Operation, spell
+from ..memo import remembered
+from ..summary import Assignment, Call, Constant, Import, Namespace, Operation, spell, terms_in
 from ..summary import Function as Signature
 from ..syntax.document import FunctionNode
 from .values import CONSTANT, Shared, Symbol, Values, only
@@ -35,33 +36,23 @@ class SourceIndex:
         self.analysis = scope.analysis
         self._types = scope.analysis.types
         self._functions = Functions(scope)
-        self.has_hooks = cache(self._has_hooks)
-        self.values_of = cache(self._values_of)
-        self.functions = cache(self._functions_of)
         self.lineage = cache(self._types.lineage)
-        self._statements: dict[ClassDef, dict[str, list[ast.stmt]]] = {}
-        self._found: dict[tuple[ClassDef, str, ClassDef | None], ClassMember | None] = {}
-        self._overriding: dict[tuple[ClassDef, str, Module], list[ClassDef]] = {}
-        self._result_classes: dict[FunctionDef, list[ClassDef]] = {}
-        self._imports: dict[tuple[Module, str, Import], Scope] = {}
 
     def resolve(self, module: Module, dotted: str) -> Definition | None:
         return self._types.head(self.analysis.scope(module), dotted)
 
-    def _values_of(self, scope: Scope, name: str) -> Values:
+    @remembered
+    def values_of(self, scope: Scope, name: str) -> Values:
         definition = self._types.head(scope, name)
         standard = library.standard_name(definition)
         if definition is None or (isinstance(definition, VariableDef) and not standard.startswith(library.RANDOM)):
             return CONSTANT if name == "NotImplemented" else _variable(name, definition)
         return only(Symbol(scope, name, definition, standard))
 
+    @remembered
     def import_scope(self, module: Module, name: str, statement: Import) -> Scope:
         """A scope with nothing but one import from inside a function."""
-        key = module, name, statement
-        if key not in self._imports:
-            namespace = Namespace("<import>", 0, (), {name: (statement,)})
-            self._imports[key] = Scope(module, namespace, self.analysis.scope(module))
-        return self._imports[key]
+        return Scope(module, Namespace("<import>", 0, (), {name: (statement,)}), self.analysis.scope(module))
 
     def subclasses(self, cls: ClassDef, home: Module) -> list[ClassDef]:
         """Those in sight or in `home`, also where a module names only a subclass."""
@@ -70,20 +61,15 @@ class SourceIndex:
             dict.fromkeys((*found, *(each for sub in found for each in self._scope.subclasses(sub, sub.name))))
         )
 
+    @remembered
     def overriding(self, cls: ClassDef, name: str, home: Module) -> list[ClassDef]:
         """The subclasses in sight or in `home` for which the name stands for something else."""
-        key = cls, name, home
-        if key not in self._overriding:
-            subclasses = self._scope.subclasses(cls, name, home)
-            subclasses = [sub for sub in subclasses if not (sub.module.is_stub and self.analysis.twin(sub))]
-            self._overriding[key] = []
-            if any(len(self._types.bases(sub)) > 1 or self._own(sub, name, True) for sub in subclasses):
-                inherited = {ancestor.full_name for ancestor in self.lineage(cls)}
-                members = ((sub, self.find(sub, name)) for sub in subclasses)
-                self._overriding[key] = [
-                    sub for sub, own in members if own and own.owner.full_name not in inherited
-                ]
-        return self._overriding[key]
+        subclasses = self._scope.subclasses(cls, name, home)
+        subclasses = [sub for sub in subclasses if not (sub.module.is_stub and self.analysis.twin(sub))]
+        if not any(len(self._types.bases(sub)) > 1 or self._own(sub, name, True) for sub in subclasses):
+            return []
+        inherited = {ancestor.full_name for ancestor in self.lineage(cls)}
+        return [sub for sub in subclasses if (own := self.find(sub, name)) and own.owner.full_name not in inherited]
 
     def attributes(self, cls: ClassDef) -> list[str]:
         """The names under which an instance may hold data."""
@@ -98,18 +84,18 @@ class SourceIndex:
     def has(self, cls: ClassDef, name: str) -> bool:
         return self.find(cls, name) is not None or self.is_assigned_to_instances(cls, name)
 
+    @remembered
     def is_assigned_to_instances(self, cls: ClassDef, name: str) -> bool:
         namespaces = (ancestor.scope.namespace for ancestor in self.lineage(cls))
         return any(n.instances and name in n.instances.attributes for n in namespaces)
 
+    @remembered
     def find(self, cls: ClassDef, name: str, after: ClassDef | None = None) -> ClassMember | None:
         """In the class or its ancestors; with `after`, as `super()` there finds it."""
-        if (cls, name, after) not in self._found:
-            lineage = self.lineage(cls)
-            start = lineage.index(after) + 1 if after in lineage else 0
-            candidates = (self._own(ancestor, name, ancestor.module is cls.module) for ancestor in lineage[start:])
-            self._found[cls, name, after] = next(filter(None, candidates), None)
-        return self._found[cls, name, after]
+        lineage = self.lineage(cls)
+        start = lineage.index(after) + 1 if after in lineage else 0
+        candidates = (self._own(ancestor, name, ancestor.module is cls.module) for ancestor in lineage[start:])
+        return next(filter(None, candidates), None)
 
     def declares_function(self, cls: ClassDef, name: str) -> bool:
         """By the summaries alone, which spares parsing a module."""
@@ -119,6 +105,7 @@ class SourceIndex:
         decorators = (d for function in self._declared_functions(cls, name) for d in function.decorators)
         return any("property" in spell(decorator) for decorator in decorators)
 
+    @remembered
     def _declared_functions(self, cls: ClassDef, name: str) -> list[Signature]:
         owner = self._types.owner(cls, name)
         bindings = owner.scope.namespace.symbols.get(name, ()) if owner else ()
@@ -147,7 +134,8 @@ class SourceIndex:
             return False
         return any(isinstance(getattr(each, "value", None), ast.Call) for each in self._bound(owner).get(name, []))
 
-    def _has_hooks(self, cls: ClassDef) -> bool:
+    @remembered
+    def has_hooks(self, cls: ClassDef) -> bool:
         """Special methods or properties, which Python and its builtins call where no call is spelled."""
         own = (ancestor for ancestor in self.lineage(cls) if not ancestor.module.is_standard)
         names = {name for ancestor in own for name in ancestor.scope.namespace.symbols} - _NO_HOOKS
@@ -161,6 +149,7 @@ class SourceIndex:
         is_standard = all(maker is None or maker.owner.module.is_standard for maker in makers)
         return is_standard and not self.has_unknown_maker(cls)
 
+    @remembered
     def has_unknown_maker(self, cls: ClassDef) -> bool:
         """A base that cannot be read, or a metaclass that takes over the call of the class."""
         if self._types.open_base(cls):
@@ -171,6 +160,7 @@ class SourceIndex:
         owner = metaclass and self._types.owner(metaclass.cls, "__call__")
         return not owner or not owner.module.is_standard
 
+    @remembered
     def setters(self, cls: ClassDef, name: str) -> list[FunctionBody]:
         found = self.find(cls, name)
         if found is None or not found.bodies:
@@ -178,20 +168,19 @@ class SourceIndex:
         bodies = self._bodies(found.owner.module, self._bound(found.owner).get(name, []))
         return [body for body in bodies if "setter" in body.roles]
 
+    @remembered
     def operated_on(self, function: FunctionDef, cls: ClassDef) -> ClassDef | None:
         """The class or its kin, if the result type of the function names it."""
-        if function not in self._result_classes:
-            results = " ".join(spell(each.returns.term) for each in function.definitions if each.returns)
-            heads = (
-                self._types.head(function.scope, name) for name in dict.fromkeys(re.findall(r"\w[\w.]*", results))
-            )
-            self._result_classes[function] = [head for head in heads if isinstance(head, ClassDef)]
-        return next((other for other in self._result_classes[function] if self.is_kin(other, cls)), None)
+        results = (each.returns.term for each in function.definitions if each.returns)
+        names = dict.fromkeys(part for term in results for part in terms_in(term) if isinstance(part, str))
+        heads = (self._types.head(function.scope, name) for name in names)
+        return next((head for head in heads if isinstance(head, ClassDef) and self.is_kin(head, cls)), None)
 
     def is_kin(self, other: ClassDef, cls: ClassDef) -> bool:
         return not other.module.is_standard and (other in self.lineage(cls) or cls in self.lineage(other))
 
-    def _functions_of(self, definition: FunctionDef) -> list[FunctionBody]:
+    @remembered
+    def functions(self, definition: FunctionDef) -> list[FunctionBody]:
         """The bodies of a function, which for a stub are in the module beside it."""
         if any(
             isinstance(each, Assignment) for each in definition.scope.namespace.symbols.get(definition.name, ())
@@ -200,8 +189,8 @@ class SourceIndex:
         functions = self._functions.definitions(definition.scope.module, definition.name)
         return [each for each in functions if "overload" not in each.roles and not each.module.is_stub]
 
-    def _bodies(self, module: Module, statements: list[ast.stmt]) -> list[FunctionBody]:
-        found = (self._functions.at(module, each.lineno) for each in statements if isinstance(each, FunctionNode))
+    def _bodies(self, module: Module, binders: list[ast.stmt]) -> list[FunctionBody]:
+        found = (self._functions.at(module, each.lineno) for each in binders if isinstance(each, FunctionNode))
         return list(filter(None, found))
 
     def _own(self, cls: ClassDef, name: str, is_near: bool) -> ClassMember | None:
@@ -209,34 +198,33 @@ class SourceIndex:
         if cls.module.is_stub:
             return ClassMember(cls, (), isinstance(bindings[0], Signature)) if bindings else None
         # A summary leaves out what stands under `if not TYPE_CHECKING`, and that is what runs.
-        if not bindings and not is_near:
+        if not bindings and not (is_near and self.analysis.document(cls.module).lines_with(name)):
             return None
-        statements = self._bound(cls).get(name, [])
+        binders = self._bound(cls).get(name, [])
         for _ in self._bound(cls):  # `bind_result = bind`, however often
-            match statements:
+            match binders:
                 case [ast.Assign(value=ast.Name(id=other))] if other in self._bound(cls):
-                    statements = self._bound(cls)[other]
+                    binders = self._bound(cls)[other]
                 case _:
                     break
-        if not statements:
+        if not binders:
             return ClassMember(cls, (), False) if bindings else None
-        bodies = self._bodies(cls.module, statements)
-        if len(bodies) < len(statements):
+        bodies = self._bodies(cls.module, binders)
+        if len(bodies) < len(binders):
             return ClassMember(cls, (), False)
         return ClassMember(
             cls, tuple(b for b in bodies if b.roles.isdisjoint(("overload", "setter", "deleter"))), True
         )
 
+    @remembered
     def _bound(self, cls: ClassDef) -> dict[str, list[ast.stmt]]:
-        if cls not in self._statements:
-            bound: dict[str, list[ast.stmt]] = {}
-            node = self.analysis.document(cls.module).classes.get(cls.header.line)
-            body = node.body if node else []  # a call such as `NamedTuple(...)` has none
-            for statement in _flattened(body):
+        bound: dict[str, list[ast.stmt]] = {}
+        node = self.analysis.document(cls.module).classes.get(cls.header.line)
+        if node:  # a call such as `NamedTuple(...)` has no body
+            for statement in statements(node.body):
                 for name in _bound_names(statement):
                     bound.setdefault(name, []).append(statement)
-            self._statements[cls] = bound
-        return self._statements[cls]
+        return bound
 
 
 def _variable(name: str, definition: VariableDef | None) -> Values:
@@ -254,16 +242,6 @@ def _variable(name: str, definition: VariableDef | None) -> Values:
         case Call(callee=str(callee)):
             return only(Shared(name, callee.rpartition(".")[2].lower() in _CONTAINER_CLASSES))
     return only(Shared(name))
-
-
-def _flattened(body: list[ast.stmt]) -> Iterator[ast.stmt]:
-    for statement in body:
-        if isinstance(statement, FunctionNode | ast.ClassDef):
-            yield statement
-            continue
-        yield statement
-        for block in ("body", "orelse", "finalbody", "handlers", "cases"):
-            yield from _flattened(getattr(statement, block, []))
 
 
 def _bound_names(statement: ast.stmt) -> list[str]:

@@ -7,11 +7,11 @@ from functools import cache
 from typing import Literal
 
 from ..analysis import Analysis
-from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip, join
+from ..bodies.shapes import variance_in
+from ..lattice import BIVARIANT, COVARIANT, INVARIANT, Variance, compose, excess, flip
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.types.model import (
     ANY,
-    Aliased,
     Callable,
     ClassObject,
     Dynamic,
@@ -22,12 +22,13 @@ from ..link.types.model import (
     Type,
     Unresolved,
     Variable,
-    as_argument,
     is_object,
     is_variadic,
     overloads_of,
+    takes_anything,
     union,
 )
+from ..memo import remembered
 from ..summary import Function, spell
 from .values import Existing, Fresh, Stored, Value, Values, View, merged
 
@@ -54,19 +55,16 @@ class InstanceState:
         self._member = cache(self._types.member)
         self._standard = cache(self._types.standard)
         self._upcast = cache(self._types.upcast)
-        self.methods_taking_self = cache(self._methods_taking_self)
-        self._natures: dict[tuple[View, Type], Nature] = {}
+        self._own_type = cache(analysis.probe.own_instance)
 
     # From one stored value to another
-
-    def own_type(self, cls: ClassDef) -> Instance:
-        return Instance(cls, map(as_argument, self._types.parameters(cls)))
 
     def member_type(self, type_: Type, name: str) -> Type:
         return self._member(type_, name) or ANY
 
+    @remembered
     def attribute(self, holder: Existing, name: str, exact: bool = True) -> Values:
-        type_ = self.member_type(self.own_type(holder.view.cls), name)
+        type_ = self.member_type(self._own_type(holder.view.cls), name)
         if all(map(_is_placeholder, self._alternatives(type_))):
             return self.unknown(holder, name)
         return self._options(Stored(holder, name, type_, exact and not holder.is_guess))
@@ -76,11 +74,11 @@ class InstanceState:
 
     def slot(self, holder: Existing, name: str) -> Stored:
         """An attribute as a place to write to, with all its type."""
-        return Stored(holder, name, self.member_type(self.own_type(holder.view.cls), name), not holder.is_guess)
+        return Stored(holder, name, self.member_type(self._own_type(holder.view.cls), name), not holder.is_guess)
 
     def whole(self, holder: Existing) -> Stored:
         """An instance as a value of its type, for what it inherits from the standard library."""
-        return Stored(holder, "", self.own_type(holder.view.cls))
+        return Stored(holder, "", self._own_type(holder.view.cls))
 
     def part(self, stored: Stored, type_: Type, exact: bool = True) -> Values:
         return self._options(Stored(stored.holder, stored.name, type_, stored.exact and exact, True, stored.since))
@@ -201,16 +199,14 @@ class InstanceState:
         return any("defaultdict" in spell(a.value) for a in assignments if a.value is not None)
 
     def nature(self, stored: Stored) -> Nature:
-        view, type_ = stored.holder.view, stored.type
-        if (view, type_) not in self._natures:
-            if view.parameter in type_.symbols or view.cls in type_.symbols:
-                nature: Nature = "unsound" if excess(self.variance(type_, view), view.allowed) else "sound"
-            elif _is_vague(type_) or (view.allowed is not COVARIANT and _holds_object(type_)):
-                nature = "unknown"
-            else:
-                nature = "inert"
-            self._natures[view, type_] = nature
-        return self._natures[view, type_]
+        return self._nature(stored.type, stored.holder.view)
+
+    @remembered
+    def _nature(self, type_: Type, view: View) -> Nature:
+        if view.parameter in type_.symbols or view.cls in type_.symbols:
+            return "unsound" if excess(self.variance(type_, view), view.allowed) else "sound"
+        is_unknown = _is_vague(type_) or (view.allowed is not COVARIANT and _holds_object(type_))
+        return "unknown" if is_unknown else "inert"
 
     def is_surely_unsound(self, stored: Stored) -> bool:
         """Not just because some class is declared stricter than it needs to be, or cannot be resolved."""
@@ -228,7 +224,8 @@ class InstanceState:
         signatures = [each.signature for each in overloads_of(stored.type) if isinstance(each, Callable)]
         return any(excess(flip(self.variance(signature, view)), view.allowed) for signature in signatures)
 
-    def _methods_taking_self(self, parameter: Parameter) -> frozenset[str]:
+    @remembered
+    def methods_taking_self(self, parameter: Parameter) -> frozenset[str]:
         """Those of its bound that accept only a value of the receiver's own class, as `__lt__` often does."""
         names = set()
         for option in self._alternatives(self._types.bound_of(Variable(parameter)) or ANY):
@@ -240,29 +237,14 @@ class InstanceState:
                 names |= {name for name, bindings in symbols if any(map(_takes_self, bindings))}
         return frozenset(names)
 
+    @remembered
     def variance(self, type_: Type, view: View, surely: bool = False) -> Variance:
         """That of the view's parameter in a type: the most that it may be, or the least."""
-        if view.parameter not in type_.symbols:
-            return BIVARIANT
-        match type_:
-            case Variable():
-                return COVARIANT
-            case Instance() | Aliased():
-                owner = type_.cls if isinstance(type_, Instance) else type_.alias
-                slots = zip(self._types.parameters(owner), type_.args, strict=True)
-                parts = [(self.effect(slot, view, surely), arg) for slot, arg in slots if arg.symbols]
-            case Callable():
-                parts = [(CONTRAVARIANT, type_.signature), (COVARIANT, type_.returns)]
-            case Unresolved() | Form():
-                return BIVARIANT if surely else INVARIANT
-            case _:
-                parts = [(COVARIANT, arg) for arg in type_.args]
-        total = BIVARIANT
-        for effect, part in parts:
-            total = join(total, compose(effect, self.variance(part, view, surely)))
-        return total
+        return variance_in(
+            self._types, type_, {view.parameter}, lambda slot: self._effect(slot, view, surely), surely
+        )
 
-    def effect(self, slot: Parameter, view: View, surely: bool = False) -> Variance:
+    def _effect(self, slot: Parameter, view: View, surely: bool) -> Variance:
         if slot is view.parameter:
             return view.allowed
         effective = self._solution.effective(slot)
@@ -284,21 +266,23 @@ class InstanceState:
                 allowed = BIVARIANT if inner is INVARIANT else compose(inner, view.allowed)
                 yield View(instance.cls, slot, allowed)
 
-    def nested_views(self, type_: Type, view: View) -> Iterator[View]:
+    @remembered
+    def nested_views(self, type_: Type, view: View) -> list[View]:
         """The same for each class of a project that stands anywhere in the type."""
-        pending = [type_]
+        pending, found = [type_], []
         seen: set[Type] = set()
         while pending and len(seen) < _MAX_NESTED:
             for option in self._alternatives(pending.pop()):
                 if option not in seen and view.parameter in option.symbols:
                     seen.add(option)
                     pending += option.args
-                    yield from (inner for inner in self.views(option, view) if not inner.cls.module.is_standard)
+                    found += [inner for inner in self.views(option, view) if not inner.cls.module.is_standard]
+        return found
 
+    @remembered
     def subclass_view(self, subclass: ClassDef, view: View) -> View | None:
         """None unless the subclass passes a parameter of its own straight on, with no narrower bound."""
-        base = self._types.inherited_as(subclass, view.cls)
-        passed = base.args[self._types.parameters(view.cls).index(view.parameter)] if base else None
+        passed = self._passed_on(subclass, view)
         if not isinstance(passed, Variable) or not isinstance(passed.symbol, Parameter):
             return None
         if self._types.bound_of(passed) != self._types.bound_of(Variable(view.parameter)):
@@ -307,10 +291,11 @@ class InstanceState:
 
     def narrows(self, subclass: ClassDef, view: View) -> bool:
         """Whether its instances cannot hold all that a widened reference may give them."""
+        return not takes_anything(self._passed_on(subclass, view)) and self.subclass_view(subclass, view) is None
+
+    def _passed_on(self, subclass: ClassDef, view: View) -> Type:
         base = self._types.inherited_as(subclass, view.cls)
-        passed = base.args[self._types.parameters(view.cls).index(view.parameter)] if base else ANY
-        takes_anything = isinstance(passed, Dynamic) or is_object(passed)
-        return not takes_anything and self.subclass_view(subclass, view) is None
+        return base.args[self._types.parameters(view.cls).index(view.parameter)] if base else ANY
 
 
 _MAX_NESTED = 200  # a recursive alias may expand without end

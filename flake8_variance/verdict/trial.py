@@ -4,11 +4,13 @@ The annotations of the offending member say what the arguments are. With those t
 override in sight. A body is run once for a set of arguments, however many classes above it ask.
 """
 
-import re
 from collections.abc import Iterator
 
-from ..analysis import Analysis
+from ..bodies.index import SearchScope
+from ..extract.conditions import last_name
 from ..lattice import CONTRAVARIANT
+from ..link.names.definitions import Module
+from ..memo import remembered
 from .arguments import MethodCall
 from .faults import Fault, InstanceHandover, Judgement, RunResult, overall, unproven, unsafe, worst
 from .flow.interpreter import Runs
@@ -29,12 +31,12 @@ _CACHED = "is cached"
 
 
 class Trials:
-    def __init__(self, analysis: Analysis, state: InstanceState, source: SourceIndex) -> None:
-        self._analysis = analysis
+    def __init__(self, scope: SearchScope, state: InstanceState, source: SourceIndex) -> None:
+        self._scope = scope
+        self._analysis = scope.analysis
         self._state = state
         self._source = source
         self._runs = Runs(state, source)
-        self._obstacles: dict[tuple[ClassMember | None, str], str] = {}
 
     def of(self, offender: Offender, view: View) -> RunResult:
         """`view` is of the class that has the member, or of one that inherits it."""
@@ -87,14 +89,13 @@ class Trials:
 
     def _obstacle(self, offender: Offender, found: ClassMember | None, subject: str) -> Fault | None:
         name, view = offender.member.name, offender.view
-        if (found, name) not in self._obstacles:
-            self._obstacles[found, name] = self._why_not_run(found, name)
-        reason = self._obstacles[found, name]
+        reason = self._why_not_run(found, name)
         is_shared = reason == _CACHED and self._state.has_unsound_result(Existing(view), name)
         if is_shared and view.allowed is not CONTRAVARIANT:
             return overall(unsafe("cached", f"{subject} gives every caller the same cached result"))
         return overall(unproven(f"{subject} {reason}")) if reason else None
 
+    @remembered
     def _why_not_run(self, found: ClassMember | None, name: str) -> str:
         if found is not None and found.owner.module.is_stub:
             return "is in a stub"
@@ -107,20 +108,19 @@ class Trials:
                 return body.obstacle or _CACHED
         if self._source.is_assigned_to_instances(found.owner, name) and "property" not in found.bodies[0].roles:
             return "can be replaced on an instance"
-        document = self._analysis.document(found.owner.module)
-        lines = min(document.lines_with(found.owner.name), document.lines_with(name), key=len)
-        if any((found.owner.name, name) in _patches(document.lines[number - 1]) for number in lines):
+        if found.owner.name in self._assigned_on(found.owner.module, name):
             return "is replaced after the class is made"
         if self._analysis.types.is_protocol(found.owner):
             return "is part of a protocol, which any class may implement"
         return ""
 
-
-def _patches(line: str) -> list[tuple[str, str]]:
-    """Each `C.name = ...` and `setattr(C, "name", ...)`."""
-    return re.findall(r"(\w+)\.(\w+)\s*=(?!=)", line) + re.findall(r"setattr\(\s*(\w+)\s*,\s*.(\w+)", line)
+    @remembered
+    def _assigned_on(self, module: Module, name: str) -> set[str]:
+        """Each `C` of `C.name = ...` and `setattr(C, "name", ...)`."""
+        accesses = self._scope.accesses(module).to_attribute(name)
+        return {last_name(each.holder) for each in accesses if each.holder and each.how == "assigns"}
 
 
 def _in_order(handover: InstanceHandover) -> tuple[object, ...]:
-    view = handover.view
+    view = handover.reach.view
     return len(handover.what), handover.what, view.cls.full_name, view.parameter.name, view.allowed

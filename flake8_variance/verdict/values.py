@@ -14,6 +14,7 @@ import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..lattice import Variance
@@ -110,9 +111,14 @@ class Fresh:
     kind: Literal["collection", "dict", "tuple", "object", "opaque"]
     cls: ClassDef | None = None
     length: int = 0  # of a tuple
+    _hash: int = field(init=False, compare=False)  # no other value is hashed as often
+
+    def __post_init__(self) -> None:
+        place = getattr(self.node, "lineno", 0), getattr(self.node, "col_offset", 0)
+        object.__setattr__(self, "_hash", hash((*place, len(self.kind))))
 
     def __hash__(self) -> int:
-        return hash((getattr(self.node, "lineno", 0), getattr(self.node, "col_offset", 0), len(self.kind)))
+        return self._hash
 
 
 @record
@@ -201,6 +207,7 @@ class Environment:
         return self.enclosing.home_of(name) if self.enclosing and name not in self.global_names else None
 
 
+@lru_cache(maxsize=1024)
 def _stable(text: str) -> int:
     return zlib.crc32(text.encode())
 
@@ -239,7 +246,7 @@ class CallArguments(NamedTuple):
         )
 
     def everything(self) -> Values:
-        return merged((*self.positional, *(values for _, values in self.keywords), self.spread))
+        return CONSTANT.union(*self.positional, *[values for _, values in self.keywords], self.spread)
 
 
 def class_value(cls: ClassDef, or_subclass: bool = False) -> Symbol:

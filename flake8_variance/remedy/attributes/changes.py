@@ -1,6 +1,7 @@
 """The change that makes one attribute read-only, or what stands in its way."""
 
 import ast
+from collections.abc import Iterable
 from itertools import chain
 
 from ...analysis import Analysis
@@ -8,9 +9,10 @@ from ...bodies.index import SearchScope
 from ...extract.conditions import last_name
 from ...link.names.definitions import ClassDef, Module, Parameter, Special, is_private
 from ...link.uses.model import Member, Storage
+from ...memo import remembered
 from ...summary import Assignment, Binding, Function, Import, spell
 from ...syntax.document import FunctionNode
-from ...syntax.paths import arguments_of, walk_lines
+from ...syntax.paths import arguments_of, paths_with
 from ..model import AttributeChange, Obstacle
 from ..reflection import annotation_reader, is_annotated_in_body
 from .references import Question, Reference, References
@@ -27,16 +29,6 @@ class Attributes:
         self._types = analysis.types
         self._search_scope = search_scope
         self._references = References(analysis, search_scope)
-        self._changes: dict[Member, AttributeChange | Obstacle] = {}
-        self._unfreezable: dict[ClassDef, Obstacle | None] = {}
-        self._typed_dicts: dict[Module, dict[str, list[ClassDef]]] = {}
-        self._protocols: dict[Module, dict[str, list[ClassDef]]] = {}
-
-    def change(self, member: Member) -> AttributeChange | Obstacle:
-        if member not in self._changes:
-            assert isinstance(member.owner, ClassDef) and member.storage is not None
-            self._changes[member] = self._decide(member, member.owner, member.storage)
-        return self._changes[member]
 
     def is_written_from_outside(self, parameter: Parameter) -> bool:
         """Whether a private attribute that holds it, and so counts as read-only, can be given any value.
@@ -64,7 +56,10 @@ class Attributes:
             return None
         return statement if isinstance(statement, ast.Assign | ast.AnnAssign) else None
 
-    def _decide(self, member: Member, cls: ClassDef, storage: Storage) -> AttributeChange | Obstacle:
+    @remembered
+    def change(self, member: Member) -> AttributeChange | Obstacle:
+        cls, storage = member.owner, member.storage
+        assert isinstance(cls, ClassDef) and storage is not None
         question = Question(member.name, is_item=bool(storage.record and storage.record.typed_dict))
         questions = [question._replace(counterpart=storage.counterpart)] if storage.container else []
         questions += [question] if storage.writable else []
@@ -120,9 +115,7 @@ class Attributes:
             )
             return change._replace(lock="ReadOnly", by_hand=by_hand)
         if storage.record:
-            if cls not in self._unfreezable:
-                self._unfreezable[cls] = self._against_freezing(cls)
-            return self._unfreezable[cls] or change._replace(lock="frozen")
+            return self._against_freezing(cls) or change._replace(lock="frozen")
         by_subclass = [w for w in self._references.certain(cls, Question(name)) if w.classes != (cls,)]
         if by_subclass:
             return Obstacle(f"{_describe(name, by_subclass[0])}, in a subclass")
@@ -137,12 +130,12 @@ class Attributes:
     def _read_on_class(self, cls: ClassDef, attribute: str) -> str:
         """A module with `C.attribute`, which needs the declaration in the body."""
         for module in self._search_scope.modules(cls, cls.name):
-            document = self._analysis.document(module)
-            for node, _ in walk_lines(document.tree, document.lines_with(cls.name)):
-                if isinstance(node, ast.Attribute) and (last_name(node.value), node.attr) == (cls.name, attribute):
-                    return module.short_path
+            accesses = self._search_scope.accesses(module).to_attribute(attribute)
+            if any(each.holder and last_name(each.holder) == cls.name for each in accesses):
+                return module.short_path
         return ""
 
+    @remembered
     def _against_freezing(self, cls: ClassDef) -> Obstacle | None:
         if self._analysis.counts_replace:
             return Obstacle("from Python 3.13 a frozen class takes its fields as input too, in __replace__")
@@ -161,8 +154,7 @@ class Attributes:
             document = self._analysis.document(module)
             if not document.lines_with("case"):
                 continue
-            lines = sorted(line for word in names for line in document.lines_with(word))
-            for node, _ in walk_lines(document.tree, lines):
+            for node, _ in paths_with(document, *names):
                 if (
                     isinstance(node, ast.MatchClass)
                     and last_name(node.cls) in names
@@ -220,21 +212,9 @@ class Attributes:
     def _keys(self, typed_dict: ClassDef) -> set[str]:
         return {name for ancestor in self._types.lineage(typed_dict) for name in _attribute_names(ancestor)}
 
+    @remembered
     def _typed_dicts_in(self, module: Module) -> dict[str, list[ClassDef]]:
-        """By their writable keys."""
-        if module not in self._typed_dicts:
-            found = self._typed_dicts[module] = {}
-            for cls in self._analysis.classes(module):
-                if not self._types.record(cls).typed_dict:
-                    continue
-                for name, (first, *_) in cls.scope.namespace.symbols.items():
-                    if (
-                        isinstance(first, Assignment)
-                        and first.annotation
-                        and "ReadOnly" not in spell(first.annotation.term)
-                    ):
-                        found.setdefault(name, []).append(cls)
-        return self._typed_dicts[module]
+        return _by_writable_member(c for c in self._analysis.classes(module) if self._types.record(c).typed_dict)
 
     def _may_match(self, cls: ClassDef, protocol: ClassDef) -> bool:
         """Whether the class, or a subclass, has each of the protocol's members."""
@@ -245,21 +225,27 @@ class Attributes:
             family += [sub for sub in self._search_scope.subclasses(relative, relative.name) if sub not in family]
         return False
 
+    @remembered
     def _protocols_in(self, module: Module) -> dict[str, list[ClassDef]]:
-        """By the names of their writable attributes."""
-        if module not in self._protocols:
-            found = self._protocols[module] = {}
-            if self._analysis.document(module).lines_with("Protocol"):
-                for cls in filter(self._types.is_protocol, self._analysis.classes(module)):
-                    for name, bindings in cls.scope.namespace.symbols.items():
-                        if _is_writable(bindings):
-                            found.setdefault(name, []).append(cls)
-        return self._protocols[module]
+        if not self._analysis.document(module).lines_with("Protocol"):
+            return {}
+        return _by_writable_member(filter(self._types.is_protocol, self._analysis.classes(module)))
+
+
+def _by_writable_member(classes: Iterable[ClassDef]) -> dict[str, list[ClassDef]]:
+    found: dict[str, list[ClassDef]] = {}
+    for cls in classes:
+        for name, bindings in cls.scope.namespace.symbols.items():
+            if _is_writable(bindings):
+                found.setdefault(name, []).append(cls)
+    return found
 
 
 def _is_writable(bindings: tuple[Binding, ...]) -> bool:
+    if isinstance(first := bindings[0], Assignment):
+        return not first.annotation or "ReadOnly" not in spell(first.annotation.term)
     decorators = (spell(d) for binding in bindings if isinstance(binding, Function) for d in binding.decorators)
-    return isinstance(bindings[0], Assignment) or any(decorator.endswith(".setter") for decorator in decorators)
+    return any(decorator.endswith(".setter") for decorator in decorators)
 
 
 def _takes_anything(method: FunctionNode) -> bool:
@@ -298,9 +284,8 @@ def _attribute_names(cls: ClassDef) -> list[str]:
 
 
 def _declares(cls: ClassDef, name: str) -> bool:
-    namespace = cls.scope.namespace
-    assigned = namespace.instances.attributes.get(name, ()) if namespace.instances else ()
-    return name in namespace.symbols or any(assignment.annotation for assignment in assigned)
+    is_annotated = any(isinstance(each, Assignment) and each.annotation for each in cls.bindings(name))
+    return is_annotated or name in cls.scope.namespace.symbols
 
 
 def _describe(name: str, reference: Reference) -> str:

@@ -1,10 +1,10 @@
 """The style of a method's new signature, and the methods that have to change with it."""
 
 import ast
-from collections.abc import Iterator
 
 from ...analysis import Analysis
-from ...syntax.paths import arguments_of
+from ...memo import remembered
+from ...syntax.paths import arguments_of, nodes_in
 from ..model import MethodChange, Obstacle
 from .methods import Definition, Method, Methods
 from .widening import Widener
@@ -17,23 +17,17 @@ class Signatures:
         self._analysis = analysis
         self._methods = methods
         self._widener = Widener(analysis, methods)
-        self._changes: dict[Method, MethodChange | Obstacle] = {}
-        self._companions: dict[Method, list[Method | Obstacle]] = {}
 
     def changes(self, method: Method) -> tuple[MethodChange, ...] | Obstacle:
         """The method's own change, and then those of its overrides and of the methods that it relies on."""
         group, seen = [method], {(method.cls, method.name)}
         found = []
         for member in group:
-            if member not in self._changes:
-                self._changes[member] = self._methods.obstacle(member) or self._best(member)
-            change = self._changes[member]
+            change = self._best(member)
             if isinstance(change, Obstacle):
                 return change
             found.append(change)
-            if member not in self._companions:
-                self._companions[member] = list(self._companions_of(member, change))
-            for other in self._companions[member]:
+            for other in self._companions(member, change.style):
                 if isinstance(other, Obstacle):
                     return other
                 if (other.cls, other.name) not in seen:
@@ -43,15 +37,19 @@ class Signatures:
                     return Obstacle(f"more than {_MAX_TOGETHER} methods would have to change with it")
         return tuple(found)
 
-    def _companions_of(self, method: Method, change: MethodChange) -> Iterator[Method | Obstacle]:
-        yield from self._methods.overrides(method)
-        yield from self._methods.overridden(method)
-        if partner := self._methods.partner(method):
-            yield partner
-        if change.style == "inputs":
-            yield from self._widener.callees(method)
+    @remembered
+    def _companions(self, method: Method, style: str) -> list[Method | Obstacle]:
+        family = [
+            *self._methods.overrides(method),
+            *self._methods.overridden(method),
+            self._methods.partner(method),
+        ]
+        return [*filter(None, family), *(self._widener.callees(method) if style == "inputs" else ())]
 
+    @remembered
     def _best(self, method: Method) -> MethodChange | Obstacle:
+        if obstacle := self._methods.obstacle(method):
+            return obstacle
         definitions = self._methods.definitions(method)
         is_static = any(definition.is_decorated("staticmethod") for definition in definitions)
         if not is_static and not all(arguments_of(definition.node) for definition in definitions):
@@ -87,7 +85,7 @@ class Signatures:
 
 def _against_own_variable(definitions: list[Definition], is_static: bool) -> str:
     for definition in definitions:
-        nodes = list(ast.walk(definition.node))
+        nodes = nodes_in(definition.node)
         names = {node.id for node in nodes if isinstance(node, ast.Name)}
         names |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
         annotations = (
@@ -106,7 +104,7 @@ def _against_own_variable(definitions: list[Definition], is_static: bool) -> str
 
 
 def _uses_mangled_name(definition: Definition) -> bool:
-    names = (node.attr for node in ast.walk(definition.node) if isinstance(node, ast.Attribute))
+    names = (node.attr for node in nodes_in(definition.node) if isinstance(node, ast.Attribute))
     return any(name.startswith("__") and not name.endswith("__") for name in names)
 
 

@@ -1,6 +1,5 @@
 """A method with its overloads, and the methods that are related to it."""
 
-import ast
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -11,9 +10,10 @@ from ...lattice import EXACTLY
 from ...link.names.definitions import ClassDef, Parameter
 from ...link.types.model import Variable
 from ...link.uses.model import Member
+from ...memo import remembered
 from ...summary import Function
 from ...syntax.document import FunctionNode
-from ...syntax.paths import arguments_of
+from ...syntax.paths import arguments_of, nodes_in
 from ...verdict.judge import Judge
 from ..model import Goal, Obstacle
 from ..offences import Promises
@@ -74,8 +74,6 @@ class Methods:
         self._judge = judge
         self.scope = search_scope
         self._own_goals = own_goals
-        self._members: dict[Parameter, dict[str, list[Member]]] = {}
-        self._definitions: dict[Method, list[Definition]] = {}
 
     def method(self, cls: ClassDef, name: str, wanted: list[Goal]) -> Method:
         """With its class's own goals too, so that it gets one signature whoever asks."""
@@ -84,12 +82,14 @@ class Methods:
 
     def members(self, parameter: Parameter, name: str) -> list[Member]:
         """Those that come from the functions of that name, and have the parameter in them."""
-        if parameter not in self._members:
-            found = self._members[parameter] = {}
-            for member in dict.fromkeys(use.site.member for use in self._analysis.uses(parameter)):
-                if function_name := self.function_name(member):
-                    found.setdefault(function_name, []).append(member)
-        return self._members[parameter].get(name, [])
+        return self._by_function(parameter).get(name, [])
+
+    @remembered
+    def _by_function(self, parameter: Parameter) -> dict[str | None, list[Member]]:
+        found: dict[str | None, list[Member]] = {}
+        for member in dict.fromkeys(use.site.member for use in self._analysis.uses(parameter)):
+            found.setdefault(self.function_name(member), []).append(member)
+        return found
 
     def function_name(self, member: Member) -> str | None:
         """It differs from the member's in `b = a`."""
@@ -98,11 +98,23 @@ class Methods:
         node = self._analysis.document(member.owner.module).functions.get(member.function.line)
         return node.name if node else None
 
+    @remembered
     def definitions(self, method: Method) -> list[Definition]:
-        if method not in self._definitions:
-            self._definitions[method] = read_definitions(self._analysis, self._promises, method)
-        return self._definitions[method]
+        analysis, cls = self._analysis, method.cls
+        wished = (self._promises.assumed(goal._replace(source="wished")) for goal in method.goals)
+        assumed = {parameter: bounds for each in wished for parameter, bounds in each.items()}
+        assumed |= {goal.parameter: EXACTLY[goal.allowed] for goal in method.goals}
+        nodes, own, definitions = analysis.document(cls.module).functions, analysis.probe.own_instance(cls), []
+        for function in cls.scope.namespace.symbols.get(method.name, ()):
+            if isinstance(function, Function) and (node := nodes.get(function.line)):
+                receiver = function.arguments[0].annotation if function.arguments else None
+                is_redundant = receiver is not None and analysis.probe.annotation_type(cls, receiver.term) == own
+                written = (read_signature(analysis, g.parameter, function, node, assumed) for g in method.goals)
+                kept = tuple([w for w in each if not (is_redundant and w.argument == "self")] for each in written)
+                definitions.append(Definition(node, kept, receiver is not None and not is_redundant))
+        return definitions
 
+    @remembered
     def obstacle(self, method: Method) -> Obstacle | None:
         """What rules out any new signature."""
         if not self._analysis.owns(method.cls.module) or method.cls.module.is_standard:
@@ -222,21 +234,5 @@ class Methods:
         return bool(nodes) and is_plain and not has_typed_receiver
 
 
-def read_definitions(analysis: Analysis, promises: Promises, method: Method) -> list[Definition]:
-    nodes = analysis.document(method.cls.module).functions
-    assumed = {p: b for goal in method.goals for p, b in promises.assumed(goal._replace(source="wished")).items()}
-    assumed |= {goal.parameter: EXACTLY[goal.allowed] for goal in method.goals}
-    definitions = []
-    for function in method.cls.scope.namespace.symbols.get(method.name, ()):
-        if isinstance(function, Function) and (node := nodes.get(function.line)):
-            receiver = function.arguments[0].annotation if function.arguments else None
-            own = analysis.probe.own_instance(method.cls)
-            is_redundant = receiver is not None and analysis.probe.annotation_type(method.cls, receiver.term) == own
-            written = (read_signature(analysis, goal.parameter, function, node, assumed) for goal in method.goals)
-            kept = tuple([w for w in each if not (is_redundant and w.argument == "self")] for each in written)
-            definitions.append(Definition(node, kept, receiver is not None and not is_redundant))
-    return definitions
-
-
 def _has_type_comments(node: FunctionNode) -> bool:
-    return any(getattr(inner, "type_comment", None) for inner in ast.walk(node))
+    return any(getattr(inner, "type_comment", None) for inner in nodes_in(node))

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...bodies import library
+from ...bodies.scopes import own_scope
 from ...lattice import COVARIANT
 from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
 from ...link.types.model import Variable
@@ -67,6 +68,7 @@ class Escapes:
         view: View,
         signature: OffendingSignature,
         call: Call,
+        runs_closures: bool,
     ) -> None:
         self._state = state
         self._heap = heap
@@ -75,7 +77,7 @@ class Escapes:
         self._signature = signature
         self._call = call
         self.sent = InputValue(signature.taint_to_result, RESULT)  # to a result that is a function or a generator
-        self.runs_closures = True
+        self._runs_closures = runs_closures
         self._seen: set[tuple[Value, object]] = set()
         self._callback = ast.Call(ast.Name("callback"), [], [])  # stands for each call by other code
 
@@ -83,9 +85,9 @@ class Escapes:
         self._seen.clear()
 
     def _is_new(self, value: Value, way: object) -> bool:
-        is_new = (value, way) not in self._seen
+        known = len(self._seen)
         self._seen.add((value, way))
-        return is_new
+        return len(self._seen) > known
 
     def to_caller(self, values: Values, receiver: InputValue) -> None:
         self._leave(values, _to_caller(receiver))
@@ -169,13 +171,13 @@ class Escapes:
             case Symbol() if value.standard in _REFLECTING:
                 faults.doubt(way.clause.format(f"{value.name}()"))
             case Fresh():
-                is_plain = self._state.is_container(value)
-                self._leave(heap.contents(value), way._replace(surely=way.surely and is_plain))
+                is_hidden = way.surely and not self._state.is_container(value)
+                self._leave(heap.contents(value), way._replace(surely=False) if is_hidden else way)
             case BoundMethod() if _is_part(value):
                 self._leave(only(value.receiver), way)
             case BoundMethod(receiver=Stored() as stored) if self._state.class_of(stored) is None:
                 self._leave_stored(stored, way._replace(surely=False))
-            case Closure(enclosing=Environment()) if not self.runs_closures:
+            case Closure(enclosing=Environment()) if not self._runs_closures:
                 pass
             case Closure() | BoundMethod() | Symbol(definition=FunctionDef(), standard=""):
                 returned = self._called_back(value, CALLBACK_ARGUMENT)
@@ -309,6 +311,4 @@ def _runs_later(value: Value) -> bool:
 
 
 def _is_coroutine(fresh: Fresh) -> bool:
-    return isinstance(fresh.node, ast.AsyncFunctionDef) and not any(
-        isinstance(node, ast.Yield) for node in ast.walk(fresh.node)
-    )
+    return isinstance(fresh.node, ast.AsyncFunctionDef) and not own_scope(fresh.node).is_generator

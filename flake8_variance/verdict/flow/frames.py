@@ -9,8 +9,8 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 
 from ...bodies.scopes import bound_by, default_nodes, own_scope
+from ...extract.signatures import imports
 from ...link.names.definitions import ClassDef
-from ...summary import Import
 from ...syntax.document import FunctionNode
 from ..heap import ITEMS, KEYS
 from ..values import (
@@ -255,12 +255,7 @@ class Frame:
                 self._delete(each)
 
     def _import(self, node: ast.Import | ast.ImportFrom) -> None:
-        for alias in node.names:
-            name = alias.asname or alias.name.partition(".")[0]
-            if isinstance(node, ast.ImportFrom):
-                statement = Import(0, node.module or "", node.level, alias.name)
-            else:
-                statement = Import(0, alias.name if alias.asname else name, 0, None)
+        for name, statement in imports(node):
             self._bind(name, self._machine.imported(self._code.module, name, statement))
 
     def _pattern(self, node: ast.pattern, subject: Values) -> None:

@@ -10,6 +10,7 @@ from collections.abc import Hashable
 from ...bodies import library
 from ...bodies.scopes import default_nodes
 from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
+from ...memo import remembered
 from ..faults import RunResult, TooComplexError
 from ..source import SourceIndex
 from ..state import InstanceState
@@ -48,14 +49,11 @@ class Runs:
     def __init__(self, state: InstanceState, source: SourceIndex) -> None:
         self._state = state
         self._source = source
-        self._results: dict[tuple[Case, Closure | Symbol, CallArguments], RunResult] = {}
 
+    @remembered
     def result(self, case: Case, callee: Closure | Symbol, arguments: CallArguments) -> RunResult:
         """Of a method, or of a function with stand-ins."""
-        key = case, callee, arguments
-        if key not in self._results:
-            self._results[key] = Interpreter(self._state, self._source, case, self).run(callee, arguments)
-        return self._results[key]
+        return Interpreter(self._state, self._source, case, self).run(callee, arguments)
 
 
 class Interpreter(Machine):
@@ -178,9 +176,7 @@ class Interpreter(Machine):
             arguments = arguments._replace(positional=(only(code.receiver), *arguments.positional))
         parameters = self._bound(call, code, arguments)
         key = code, tuple(parameters.items())
-        if key not in self._frames:
-            self._frames[key] = Frame(self, code, parameters)
-        frame = self._frames[key]
+        frame = self._frames.get(key) or self._frames.setdefault(key, Frame(self, code, parameters))
         if frame not in self._have_run:
             self._have_run.add(frame)
             place = self.faults.place

@@ -73,8 +73,9 @@ class Machine(ABC):
         self.heap = Heap(state)
         self.faults = Faults(state, self.heap, None if case.has_stand_ins else case.home)
         self.faults.place = case.home, 0
-        self.escapes = Escapes(state, self.heap, self.faults, case.view, case.signature, self.call)
-        self.escapes.runs_closures = case.runs_closures
+        self.escapes = Escapes(
+            state, self.heap, self.faults, case.view, case.signature, self.call, case.runs_closures
+        )
         self._raised = Fresh(ast.Raise(), "opaque")
         self._under_way: set[object] = set()
         self._depth = 0
