@@ -23,7 +23,7 @@ _BY_NAME = ("attrgetter", "methodcaller")
 _ITEM_SETTERS = ("pop", "setdefault", "__setitem__", "__delitem__")
 
 
-class Access(NamedTuple):
+class MemberAccess(NamedTuple):
     path: NodePath
     holder: ast.expr | None  # None if it is not spelled there, as in a pattern
     name: str
@@ -36,17 +36,17 @@ class Accesses:
         self._types = types
 
     @remembered
-    def to_attribute(self, name: str) -> list[Access]:
+    def to_attribute(self, name: str) -> list[MemberAccess]:
         words = (*_REFLECTION, *_BY_NAME, "__dict__", "vars") if name == COMPUTED else (name,)
         found = (access for path in paths_with(self._document, *words) for access in _to_attributes(path))
         return [access for access in found if access.name == name]
 
-    def to_item(self, key: str) -> list[Access]:
+    def to_item(self, key: str) -> list[MemberAccess]:
         return self._items.get(key, [])
 
     @cached_property
-    def _items(self) -> dict[str, list[Access]]:
-        found: dict[str, list[Access]] = {}
+    def _items(self) -> dict[str, list[MemberAccess]]:
+        found: dict[str, list[MemberAccess]] = {}
         for path in walk(NodePath(self._document.tree)):
             for access in _to_items(path):
                 found.setdefault(access.name, []).append(access)
@@ -61,27 +61,27 @@ class Accesses:
     def is_changed_on_others(self, name: str) -> bool:
         return any(_changes(access) and not self._is_on_self(access) for access in self.to_attribute(name))
 
-    def _is_on_self(self, access: Access) -> bool:
+    def _is_on_self(self, access: MemberAccess) -> bool:
         return access.holder is not None and self._types.is_receiver(access.holder, access.path)
 
 
-def _to_attributes(path: NodePath) -> Iterator[Access]:
+def _to_attributes(path: NodePath) -> Iterator[MemberAccess]:
     match path.node:
         case ast.Attribute(holder, "__dict__") | ast.Call(ast.Name("vars") | ast.Attribute(_, "vars"), [holder]):
-            yield Access(path, holder, COMPUTED, "opens")
+            yield MemberAccess(path, holder, COMPUTED, "opens")
             for user in (path.parent, path.parent.parent):
                 items = (item for item in _to_items(user) if item.holder is path.node)
                 yield from (item._replace(holder=holder) for item in items)
         case ast.Attribute(holder, name, ast.Load()):
-            yield Access(path, holder, name, "reads")
+            yield MemberAccess(path, holder, name, "reads")
         case ast.Attribute(holder, name):
             is_only_declared = isinstance(path.parent.node, ast.AnnAssign) and path.parent.node.value is None
-            yield Access(path, holder, name, "declares" if is_only_declared else "assigns")
+            yield MemberAccess(path, holder, name, "declares" if is_only_declared else "assigns")
         case ast.Call(callee, given) if (function := last_name(callee)) in _REFLECTION:
             if isinstance(callee, ast.Attribute) and len(given) == 1 + _REFLECTION[function]:
                 given = [callee.value, *given]
             if len(given) > 1:
-                yield Access(path, given[0], _spelled(given[1]), "reads" if "get" in function else "assigns")
+                yield MemberAccess(path, given[0], _spelled(given[1]), "reads" if "get" in function else "assigns")
         case ast.Call(callee, [_, *_] as given) if last_name(callee) in _BY_NAME:
             yield from _mentioned(path, re.findall(r"\w+", " ".join(map(_spelled, given))) or [COMPUTED])
         case ast.MatchClass(kwd_attrs=names):
@@ -90,8 +90,8 @@ def _to_attributes(path: NodePath) -> Iterator[Access]:
             yield from _mentioned(path, _republished(path.node))
 
 
-def _mentioned(path: NodePath, names: Iterable[str]) -> list[Access]:
-    return [Access(path, None, name, "reads") for name in names]
+def _mentioned(path: NodePath, names: Iterable[str]) -> list[MemberAccess]:
+    return [MemberAccess(path, None, name, "reads") for name in names]
 
 
 def _republished(statement: ast.Assign | ast.AnnAssign) -> Iterator[str]:
@@ -102,19 +102,19 @@ def _republished(statement: ast.Assign | ast.AnnAssign) -> Iterator[str]:
         yield from (_spelled(part) for part in parts if isinstance(part, ast.Constant))
 
 
-def _to_items(path: NodePath) -> Iterator[Access]:
+def _to_items(path: NodePath) -> Iterator[MemberAccess]:
     match path.node:
         case ast.Subscript(holder, key, ast.Load()) | ast.Call(ast.Attribute(holder, "get"), [key, *_]):
-            yield Access(path, holder, _spelled(key), "reads")
+            yield MemberAccess(path, holder, _spelled(key), "reads")
         case ast.Subscript(holder, key):
-            yield Access(path, holder, _spelled(key), "assigns")
+            yield MemberAccess(path, holder, _spelled(key), "assigns")
         case ast.Call(ast.Attribute(holder, method), [key, *_]) if method in _ITEM_SETTERS:
-            yield Access(path, holder, _spelled(key), "assigns")
+            yield MemberAccess(path, holder, _spelled(key), "assigns")
         case ast.Call(ast.Attribute(holder, "update"), mappings, keywords):
             keys = [*(each.arg or COMPUTED for each in keywords), *(k for each in mappings for k in _keys(each))]
-            yield from (Access(path, holder, name, "assigns") for name in keys)
+            yield from (MemberAccess(path, holder, name, "assigns") for name in keys)
         case ast.AugAssign(holder, ast.BitOr(), mapping):
-            yield from (Access(path, holder, name, "assigns") for name in _keys(mapping))
+            yield from (MemberAccess(path, holder, name, "assigns") for name in _keys(mapping))
 
 
 def _keys(mapping: ast.expr) -> list[str]:
@@ -127,7 +127,7 @@ def _spelled(name: ast.expr | None) -> str:
     return COMPUTED
 
 
-def _changes(access: Access) -> bool:
+def _changes(access: MemberAccess) -> bool:
     """The attribute, or a container in it."""
     path = access.path
     while isinstance(outer := path.parent.node, ast.Subscript) and outer.value is path.node:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from ..link.names.definitions import Module
 from ..link.types.model import Type
+from ..memo import remembered
 from ..syntax.paths import NodePath, walk
 from .functions import FunctionBody, Functions, Target
 from .index import SearchScope
@@ -150,6 +151,7 @@ class Effects:
             use.accepts == "read-only" for use in Uses(self.scope.types(function.module), start, shape).found
         )
 
+    @remembered
     def declared(self, function: FunctionBody, name: str) -> Type:
         """The type of a parameter, as the body sees it."""
         start, types = function.parameter(name), self.scope.types(function.module)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, KeysView
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from ..errors import SourceError
 from ..memo import remembered
@@ -21,12 +21,13 @@ class ProjectWords:
     def __init__(self, projects: Projects, roots: Iterable[str]) -> None:
         self._projects = projects
         self._roots = list(roots)
+        self.text = lru_cache(maxsize=8)(self._text)  # one file is often searched for many words in a row
 
     @cached_property
     def paths(self) -> KeysView[str]:
         return dict.fromkeys(discover(self._projects, self._roots, use_exclude=False).files).keys()
 
-    def text(self, path: str) -> str:
+    def _text(self, path: str) -> str:
         """That of a broken file is as much as can be read."""
         try:
             return normalized(source_text(self._projects.files.read(path)))

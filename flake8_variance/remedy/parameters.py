@@ -34,13 +34,14 @@ from ..link.types.model import (
     is_variadic,
 )
 from ..link.uses.model import COUNTERPARTS
+from ..memo import remembered
 from ..relate.values import is_marked
 from ..syntax.noqa import Noqa
 from ..syntax.prefilter import may_be_container, may_take_containers
 from .annotations import as_rewritten
 from .model import Fix
 from .reflection import READERS, annotation_reader
-from .retyping import CONSTRUCTORS, READ_ONLY, Retyper, Retyping
+from .retyping import CONSTRUCTORS, READ_ONLY, Retyper, Retyping, Tally
 
 _LONGEST_TYPE = 70  # characters in a message
 _PLAIN_ROLES = frozenset({"", "classmethod", "overload", "staticmethod"})
@@ -55,6 +56,7 @@ class Retype:
     function: FunctionBody
     parameter: ast.arg
     retyping: Retyping
+    others: int  # how many other functions change with it
     advice: str
     fix: Fix
 
@@ -97,15 +99,18 @@ class _Parameters:
         self._analysis = analysis
         self._types = analysis.types
         self._module = module
-        self._verdicts: dict[FunctionBody | ClassDef, bool] = {}
         search = partial(_search, analysis, words, module)
         self._effects = Effects(SearchScope(analysis, cache(partial(search, is_declared))))
         self._retyper = Retyper(self._effects)
-        self._layers: dict[ast.arg, int] = {}
         self._search = cache(search)
         self._mentions = Mentions(analysis, self._search)
         self._is_value = cache(self._mentions.is_used_as_value)
         self._noqa = cache(lambda module: Noqa(analysis.document(module).text))
+        self._objections = Tally(self._objections_to)
+        self._changed = Tally(lambda retyping: (swap.function for swap in retyping.own_swaps))
+        self._overridable = Tally(
+            lambda retyping: filter(self._may_be_overridden, (swap.function for swap in retyping.own_swaps))
+        )
 
     def found(self) -> Iterator[Retype]:
         document = self._analysis.document(self._module)
@@ -130,22 +135,29 @@ class _Parameters:
         if not effect.facts or not effect.allows_read_only:  # one that is not used is there for another's sake
             return None
         retyping = self._retyper.read_only(function, parameter.arg, layers)
-        changed = {swap.parameter: swap.function for swap in retyping.swaps} if retyping else {}
-        if not retyping or parameter not in changed or not all(self._layers_of(f, p) for p, f in changed.items()):
+        if not retyping or all(swap.parameter is not parameter for swap in retyping.own_swaps):
             return None
-        for each, owner in changed.items():
-            if each is not parameter and self._noqa(owner.module).silences(each.lineno, READ_ONLY_PARAMETER):
-                return None
-            if any(fact.exit == "lost" for fact in self._effects.of_parameter(owner, each.arg).facts):
-                return None
+        if self._objections.count(retyping, but=parameter):
+            return None
+        fix: Fix = "unsafe" if self._overridable.count(retyping) else "safe"
+        others = self._changed.count(retyping, but=function)
+        return Retype(function, parameter, retyping, others, f"write {self._new_type(parameter, retyping)}", fix)
+
+    def _objections_to(self, retyping: Retyping) -> Iterator[ast.arg | str]:
+        """A silenced parameter objects to all findings but its own."""
+        for function, parameter, _ in retyping.own_swaps:
+            facts = self._effects.of_parameter(function, parameter.arg).facts
+            if not self._layers_of(function, parameter) or any(fact.exit == "lost" for fact in facts):
+                yield "it cannot change"
+                return
+            if self._noqa(function.module).silences(parameter.lineno, READ_ONLY_PARAMETER):
+                yield parameter
         if any(map(self._has_dependants, retyping.family)):
-            return None
-        fix: Fix = "unsafe" if any(map(self._may_be_overridden, changed.values())) else "safe"
-        return Retype(function, parameter, retyping, f"write {self._new_type(parameter, retyping)}", fix)
+            yield "something rests on it"
 
     def _new_type(self, parameter: ast.arg, retyping: Retyping) -> str:
         assert parameter.annotation is not None
-        own = [swap.respelling for swap in retyping.swaps if swap.parameter is parameter]
+        own = [swap.respelling for swap in retyping.own_swaps if swap.parameter is parameter]
         document = self._analysis.document(self._module)
         text = as_rewritten(document, document.span(parameter.annotation), own)
         if len(text) > _LONGEST_TYPE:
@@ -154,15 +166,11 @@ class _Parameters:
 
     # Whether variance can bite
 
+    @remembered
     def _layers_of(self, function: FunctionBody, parameter: ast.arg) -> int:
-        if parameter not in self._layers:
-            self._layers[parameter] = self._layers_to_change(self._effects.declared(function, parameter.arg))
-        return self._layers[parameter]
-
-    def _layers_to_change(self, declared: Type) -> int:
         """Down to the innermost mutable container. 0 if nothing is gained, or a bare string would get in."""
         containers: list[str] = []  # what each becomes; "" for one that is read-only already
-        items = declared
+        items = self._effects.declared(function, parameter.arg)
         while len(containers) < MAX_LAYERS:
             match [option for option in self._types.alternatives(items) if option is not NONE]:
                 case [Instance() as only] if only.cls.full_name in COUNTERPARTS:
@@ -208,12 +216,11 @@ class _Parameters:
 
     # Whether anything else rests on the signature
 
+    @remembered
     def _has_dependants(self, function: FunctionBody) -> bool:
-        if function not in self._verdicts:
-            self._verdicts[function] = (
-                self._is_special(function) or self._is_value(function) or self._is_looked_up(function)
-            )
-        return self._verdicts[function] or (function.cls is not None and self._is_inspected(function.cls))
+        if self._is_special(function) or self._is_value(function) or self._is_looked_up(function):
+            return True
+        return function.cls is not None and self._is_inspected(function.cls)
 
     def _is_looked_up(self, function: FunctionBody) -> bool:
         """Whether it may be fetched from its module, or by a string where annotations are read."""
@@ -246,17 +253,16 @@ class _Parameters:
         foreign = (ancestor for ancestor in self._types.lineage(cls) if not self._analysis.owns(ancestor.module))
         return any(name in ancestor.scope.namespace.symbols for ancestor in foreign)
 
+    @remembered
     def _is_inspected(self, cls: ClassDef) -> bool:
         """Whether it is a protocol, or other code may read the signatures of its methods."""
-        if cls not in self._verdicts:
-            heirs = [cls, *self._effects.scope.subclasses(cls, cls.name)]
-            self._verdicts[cls] = (
-                self._types.is_protocol(cls)
-                or self._types.open_base(cls) is not None
-                or bool(annotation_reader(self._analysis, self._effects.scope, cls, raw=False))
-                or any(map(self._is_value, heirs))
-            )
-        return self._verdicts[cls]
+        heirs = [cls, *self._effects.scope.subclasses(cls, cls.name)]
+        return (
+            self._types.is_protocol(cls)
+            or self._types.open_base(cls) is not None
+            or bool(annotation_reader(self._analysis, self._effects.scope, cls, raw=False))
+            or any(map(self._is_value, heirs))
+        )
 
     def _may_be_overridden(self, function: FunctionBody) -> bool:
         """By the project's users. A constructor counts, since an injector may go by its types."""

@@ -5,8 +5,10 @@ that the value is passed to, if it does not take the read-only type yet.
 """
 
 import ast
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from ..bodies.effects import Effects
@@ -32,21 +34,54 @@ class Swap(NamedTuple):
     respelling: Respelling  # of the `list` in `list[X]`
 
 
-class Retyping(NamedTuple):
-    swaps: tuple[Swap, ...]
-    family: tuple[FunctionBody, ...]  # all that were held to the new type, changed or not
-
-
 _Wish = tuple[FunctionBody, str, int]  # a parameter, and how many of its layers are to change
 
 
 @dataclass(eq=False)
-class _Link:
-    """What one wish takes within its family, and the wishes that follow from it."""
+class Retyping:
+    """What one wish takes within its family, and the retypings that follow from it. They may form a circle."""
 
-    family: list[FunctionBody]
-    swaps: list[Swap]
-    further: list[_Wish]
+    family: list[FunctionBody] = field(default_factory=list)  # all that were held to the new type, changed or not
+    own_swaps: list[Swap] = field(default_factory=list)
+    further: "list[Retyping] | None" = None  # None if it is not possible
+
+    def reached(self, ends: Container["Retyping"] = ()) -> Iterator["Retyping"]:
+        """Itself and all that follow from it, nearest first, but nothing beyond the `ends`."""
+        pending, seen = [self], {self}
+        for retyping in pending:
+            yield retyping
+            if retyping.further and retyping not in ends:
+                pending += [each for each in retyping.further if each not in seen]
+                seen.update(retyping.further)
+
+    @property
+    def swaps(self) -> list[Swap]:
+        return list(dict.fromkeys(swap for each in self.reached() for swap in each.own_swaps))
+
+
+class Tally:
+    """Counts the distinct marks of a retyping and all that follow from it, without walking a chain again for each.
+
+    A set of marks is kept as the bits of a number.
+    """
+
+    def __init__(self, marks: Callable[[Retyping], Iterable[Hashable]]) -> None:
+        self._marks = marks
+        self._numbers: dict[Hashable, int] = {}
+        self._totals: dict[Retyping, int] = {}
+
+    def count(self, start: Retyping, but: Hashable = None) -> int:
+        for retyping in reversed(list(start.reached(self._totals))):
+            self._totals[retyping] = reduce(or_, map(self._bits, retyping.reached(self._totals)))
+        return (self._totals[start] & ~self._bit(but)).bit_count()
+
+    def _bits(self, retyping: Retyping) -> int:
+        if retyping in self._totals:
+            return self._totals[retyping]
+        return reduce(or_, map(self._bit, self._marks(retyping)), 0)
+
+    def _bit(self, mark: Hashable) -> int:
+        return 1 << self._numbers.setdefault(mark, len(self._numbers))
 
 
 class Retyper:
@@ -54,39 +89,36 @@ class Retyper:
         self._effects = effects
         self._scope = effects.scope
         self._analysis = effects.scope.analysis
-        self._links: dict[_Wish, _Link | None] = {}
+        self._retypings: dict[_Wish, Retyping] = {}
+        self._impossible = Tally(lambda retyping: ["impossible"] if retyping.further is None else [])
 
     def read_only(self, function: FunctionBody, name: str, layers: int) -> Retyping | None:
         """The outermost `layers` containers of the parameter change, if they can."""
-        pending = [(function, name, layers)]
-        links: dict[_Link, None] = {}
+        pending, possible = [(function, name, layers)], {}
         for wish in pending:
-            if wish not in self._links:
-                self._read_link(*wish)
-            link = self._links[wish]
-            if link is None:
-                return None
-            if link not in links:
-                links[link] = None
-                pending += link.further
-        swaps = dict.fromkeys(swap for link in links for swap in link.swaps)
-        return Retyping(tuple(swaps), tuple(dict.fromkeys(each for link in links for each in link.family)))
+            if wish not in self._retypings and (wishes := self._read(*wish)) is not None:
+                possible[self._retypings[wish]] = wishes
+                pending += wishes
+        for retyping, wishes in possible.items():
+            retyping.further = list(dict.fromkeys(self._retypings[wish] for wish in wishes))
+        found = self._retypings[function, name, layers]
+        return None if self._impossible.count(found) else found
 
-    def _read_link(self, function: FunctionBody, name: str, layers: int) -> None:
-        """The answer holds for each relative that declares the same type."""
-        given, link = self._effects.declared(function, name), _Link([], [], [])
+    def _read(self, function: FunctionBody, name: str, layers: int) -> list[_Wish] | None:
+        """The wishes that follow, if it is possible. That holds for each relative that declares the same type."""
+        given = self._effects.declared(function, name)
+        retyping = self._retypings[function, name, layers] = Retyping()
         relatives: list[tuple[FunctionBody, ast.arg]] = []
+        wishes: list[_Wish] = []
         try:
             relatives += self.relatives(function, name)
-            is_possible = all(
-                self._retype(relative, parameter, given, layers, link) for relative, parameter in relatives
-            )
+            is_possible = all(self._retype(*each, given, layers, retyping, wishes) for each in relatives)
         except (Mismatch, SourceError):
             is_possible = False
-        self._links[function, name, layers] = answer = link if is_possible else None
         for relative, parameter in relatives:
             if self._effects.declared(relative, parameter.arg) == given:
-                self._links.setdefault((relative, parameter.arg, layers), answer)
+                self._retypings.setdefault((relative, parameter.arg, layers), retyping)
+        return wishes if is_possible else None
 
     def _family(self, function: FunctionBody) -> list[FunctionBody]:
         """What must agree with it: its overloads and its stub, and the project's methods above and below it."""
@@ -119,9 +151,17 @@ class Retyper:
             elif "overload" not in relative.roles or found:
                 raise Mismatch(f"'{relative.label}' does not take '{name}' in the same way")
 
-    def _retype(self, function: FunctionBody, parameter: ast.arg, given: Type, layers: int, link: _Link) -> bool:
-        """Hold one parameter to the read-only form of `given`, and add what that takes to the link."""
-        link.family.append(function)
+    def _retype(
+        self,
+        function: FunctionBody,
+        parameter: ast.arg,
+        given: Type,
+        layers: int,
+        retyping: Retyping,
+        wishes: list[_Wish],
+    ) -> bool:
+        """Hold one parameter to the read-only form of `given`, and add what that takes to the others."""
+        retyping.family.append(function)
         if parameter.type_comment or function.node.type_comment:
             return False
         if not function.module.is_stub and "overload" not in function.roles:
@@ -130,7 +170,7 @@ class Retyper:
                 return False
             for each in effect.passes:
                 if each.level < layers and each.accepts == "concrete":
-                    link.further.append((each.callee, each.parameter, each.depth + 1))
+                    wishes.append((each.callee, each.parameter, each.depth + 1))
         system, declared = self._analysis.types, self._effects.declared(function, parameter.arg)
         if parameter.annotation is None or declared is NONE:
             return True
@@ -139,7 +179,7 @@ class Retyper:
             return True
         annotation = NodePath(parameter.annotation, function.parameter(parameter.arg))
         found = [each for each in mentions(self._scope, function.module, annotation) if each.level < layers]
-        link.swaps += [
+        retyping.own_swaps += [
             Swap(function, parameter, each.as_read_only(function.label)) for each in found if each.counterpart
         ]
         # An alias has other users, and a framework may go by what `Annotated` wraps.

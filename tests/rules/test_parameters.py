@@ -210,3 +210,16 @@ def test_the_summary_says_that_callers_were_not_checked(box):
     box.write({"m.py": FEED + "feed(())  # type: ignore[arg-type]\n"})
     assert "or use --verify-with" in box.report("check", *RULE, "--fix").stderr
     assert "--verify-with" not in box.report("check", *RULE, "--fix").stderr
+
+
+@pytest.mark.parametrize(
+    ("last", "counts"),
+    [("len(x)", [2, 1, 0, 0]), ("f1(x)", [2, 1, 1, 1]), ("f0(x) + f2(x)", [2, 2, 2, 2])],
+    ids=["chain", "chain into a circle", "circle"],
+)
+def test_each_finding_counts_the_functions_that_change_with_it(box, last, counts):
+    results = ["f1(x) + f2(x)", "f2(x)", "f3(x)", last]
+    calls = "".join(f"def f{n}(x: list[A]) -> int:\n    return len(x) + {each}\n" for n, each in enumerate(results))
+    output = box.write({"m.py": "class A: ...\n" + calls}).report("check", *RULE, "--format=full").stdout
+    findings = output.split("only reads")[1:]
+    assert [int("".join(re.findall(r"and (\d+) more with it", each)) or 0) for each in findings] == counts

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple, cast
 
 from ...analysis import Analysis
-from ...bodies.accesses import COMPUTED, Access
+from ...bodies.accesses import COMPUTED, MemberAccess
 from ...bodies.index import SearchScope
 from ...bodies.scopes import is_updated
 from ...bodies.shapes import Family, Layer
@@ -108,7 +108,7 @@ class References:
                     yield Reference(module, access.path, effect, *found)
 
 
-def _effect(types: ExpressionTypes, access: Access, question: Question) -> Effect | None:
+def _effect(types: ExpressionTypes, access: MemberAccess, question: Question) -> Effect | None:
     path = access.path
     if not question.counterpart:
         return "assigns" if access.how == "assigns" else None
@@ -127,7 +127,7 @@ def _effect(types: ExpressionTypes, access: Access, question: Question) -> Effec
     return "needs" if is_handed_out or "concrete" in accepted else None
 
 
-def _is_by_name(access: Access, name: str) -> bool:
+def _is_by_name(access: MemberAccess, name: str) -> bool:
     """A computed name on an unknown object could be anything, and says nothing about one attribute."""
     if access.name == name:
         return True
