@@ -57,7 +57,7 @@ def check(request: Request, select: Sequence[str]) -> Results:
 
 
 def _import_analysis() -> None:
-    import_module(".findings", __package__)
+    import_module("..rules.checker", __package__)
 
 
 def _open_affected(

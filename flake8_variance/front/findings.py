@@ -1,16 +1,21 @@
 """Running the rules over a workspace."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cache
+from typing import TYPE_CHECKING
 
 from .. import codes
 from ..diagnostics import failure
 from ..errors import VarianceError
 from ..project.store.workers import CAN_FORK
-from ..rules.checker import Checker
 from ..workspace import Unit, Workspace
 from .request import ProgressDisplay
 from .results import FileResult, Results, combine
+
+if TYPE_CHECKING:
+    from ..rules.checker import Checker
 
 
 def check_workspace(
@@ -23,13 +28,19 @@ def check_workspace(
 def check_units(
     workspace: Workspace, select: Sequence[str], display: ProgressDisplay, jobs: int, checker: Checker | None = None
 ) -> dict[str, FileResult]:
+    @cache
+    def rules() -> Checker:
+        from ..rules.checker import Checker  # it takes a while, in which workers can parse
+
+        return checker or Checker()
+
     selection = codes.selection(select)
     workspace.include(selection)
     if not CAN_FORK:  # or the files are parsed while others are checked
         with display("parsed") as progress:
             workspace.summarize(jobs, progress)
     with display("checked") as progress:
-        return workspace.each_unit(partial(_check_unit, workspace, checker or Checker(), selection), jobs, progress)
+        return workspace.each_unit(lambda unit: _check_unit(workspace, rules(), selection, unit), jobs, progress)
 
 
 def results_of(workspace: Workspace, by_file: Mapping[str, FileResult]) -> Results:
