@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..bodies.words import ProjectWords, last_part
@@ -19,7 +20,7 @@ from .source.names import bindings, declared_variable, imports_of, references
 from .source.spelling import is_standard
 
 _FROM_PACKAGE = re.compile(r"from\s*\.+\s*import")
-_DOTTED = re.compile(r"(\.?)\b(\w+)(?=\.(\w+))")
+_CHAIN = re.compile(r"\.?\w+(?:\.\w+)+")
 
 
 class _Taken(NamedTuple):
@@ -88,8 +89,11 @@ def taken_by(module: ParsedModule, with_standard: bool = True) -> Iterator[tuple
 
 
 @lru_cache(maxsize=1)
-def _dotted_names(text: str) -> set[tuple[str, str, str]]:
-    return set(_DOTTED.findall(text))
+def _dotted_names(text: str) -> set[tuple[bool, str, str]]:
+    """Each name after a dot, with its owner and whether that has a dot before it too."""
+    chains = {chain for word in set(text.split()) if "." in word for chain in _CHAIN.findall(word)}
+    parts = (chain.split(".") for chain in chains)
+    return {(index > 0, *pair) for names in parts for index, pair in enumerate(pairwise(names)) if pair[0]}
 
 
 def _offered(module: ParsedModule, dotted: str) -> set[str]:

@@ -14,10 +14,8 @@ from ...project.settings.options import show_version
 from ...workspace import Workspace
 from ..importers import Importers
 from ..plan import ChangedScope, Plan, PlannedChange
-from ..source.checks import GENERATED, check_edited, is_generated
+from ..source.checks import GENERATED, is_generated
 from ..source.editor import ModuleEditor
-from ..source.module import ParsedModule
-from ..source.unused import without_unused
 from .header import convert
 from .obstacles.bases import BaseObstacles
 from .obstacles.cycles import cycle_holders, order_differences
@@ -197,7 +195,7 @@ class Migrator:
         parsed, target = self.project.parsed(module), max(analysis.settings.target, FIRST_VERSION)
         if is_generated(parsed.text):
             return None, dict.fromkeys(group, GENERATED)
-        editor = ModuleEditor(module.path, parsed.data, target, module.name, tree=parsed.tree)
+        editor = ModuleEditor(module.path, parsed.data, target, module.name)
         reasons = {}
         for candidate in group:
             try:
@@ -237,12 +235,12 @@ class Migrator:
             names.setdefault(variable.scope.module.path, set()).add(variable.name)
         importers, contents = Importers(after, self._importers), {}
         for path in sorted(set(names).intersection(self.workspace.files)):
-            module = ParsedModule(path, after.projects.files.read(path))
-            tidied = without_unused(module, names[path], importers.of(module))
-            if tidied is not module:
-                with suppress(SourceError):  # the variable does no harm where it is
-                    check_edited(module, tidied)
-                    contents[path] = tidied.data
+            data = after.projects.files.read(path)
+            with suppress(SourceError):  # the variable does no harm where it is
+                editor = ModuleEditor(path, data, FIRST_VERSION)
+                editor.release(names[path])
+                if (tidied := editor.result(importers.of(editor.module))) != data:
+                    contents[path] = tidied
         return contents
 
 

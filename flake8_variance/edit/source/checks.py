@@ -9,6 +9,7 @@ from pyflakes.checker import Checker
 
 from ...errors import SourceError
 from ...syntax.newer_syntax import without_newer_syntax
+from ..source_file import SourceFile
 from .module import ParsedModule
 from .names import bindings, type_parameters
 
@@ -41,18 +42,25 @@ def check_edited(before: ParsedModule, after: ParsedModule) -> None:
     """Raises `SourceError` unless `after` may be written in place of `before`."""
     if is_generated(before.text):
         raise SourceError(GENERATED)
-    if (error := _compile_error(after)) and not _compile_error(before):
-        raise SourceError(f"the result would not compile: {error}")
+    check_compiles(before, after)
     found = _complaints(after)
     if found and (new := found - _complaints(before)):
         raise SourceError(f"pyflakes would report: {min(new)}")
 
 
-def _compile_error(module: ParsedModule) -> str:
+def check_compiles(before: SourceFile, after: SourceFile) -> None:
     """The compiler has rules that the parser lacks, such as those for the scope of a type parameter."""
+    if after.data != before.data and (error := _compile_error(after.text)) and not _compile_error(before.text):
+        raise SourceError(f"the result would not compile: {error}")
+
+
+def _compile_error(text: str) -> str:
     try:
         with warnings.catch_warnings(action="ignore"):
-            compile(without_newer_syntax(module.text), module.path, "exec", dont_inherit=True)
+            try:
+                compile(text, "", "exec", dont_inherit=True)
+            except SyntaxError:
+                compile(without_newer_syntax(text), "", "exec", dont_inherit=True)
     except SyntaxError as error:
         return error.msg
     except (RecursionError, MemoryError):

@@ -6,7 +6,7 @@ message says why the edit cannot be made.
 
 import ast
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import accumulate, islice
@@ -15,8 +15,8 @@ from ...errors import SourceError
 from ...extract.source import DEFINITIONS
 from ...project.settings.options import Version
 from ...syntax.document import Located, Span
-from ..source_file import Edit
-from .checks import check_edited
+from ..source_file import Edit, SourceFile
+from .checks import check_compiles, check_edited
 from .excerpt import Excerpt
 from .imports import addition, indent_unit, needs_guard, removals
 from .layout import deletions, gap_around, lines_after, lines_before
@@ -38,12 +38,9 @@ class ModuleEditor:
         target: Version,
         name: str | None = None,
         line_length: int | None = None,
-        tree: ast.Module | None = None,
     ) -> None:
         """The module's dotted `name` and the `line_length` are worked out, unless they are given."""
-        self.module = ParsedModule(
-            path, data, tree
-        )  # also has `header`, `indent`, `positions` and `trailing_comment`
+        self.module = ParsedModule(path, data)
         self.tree = self.module.tree
         self.target = target
         self._package = package_of(path, module_name_of(path) if name is None else name)
@@ -52,6 +49,7 @@ class ModuleEditor:
         self._edits: dict[Edit, None] = {}
         self._by_line: dict[int, list[Edit]] = {}  # with those that an attempt has taken back
         self._deleted: dict[ast.stmt, str] = {}
+        self._released: set[str] = set()
 
     # Reading
 
@@ -92,6 +90,10 @@ class ModuleEditor:
     def delete(self, statement: ast.stmt, keep_comment: bool = True) -> None:
         """With its lines. A comment at its end stays, on a line of its own. An empty block gets `pass`."""
         self._deleted[statement] = self.module.trailing_comment(statement) if keep_comment else ""
+
+    def release(self, names: Iterable[str]) -> None:
+        """These imports and type variables go if they are unused, whether or not an edit made them so."""
+        self._released.update(names)
 
     def add_statement(self, text: str, after: ast.stmt) -> None:
         """In the block of `after`, following it and its docstring."""
@@ -146,23 +148,29 @@ class ModuleEditor:
         `may_be_imported` keeps a name that another module may take from this one. By default that is every public
         name but those of `typing` and `collections.abc`. The result parses, and gives pyflakes nothing new.
         """
-        edits = [*self._edits, *deletions(self.module, self._deleted)]
-        return self._finished(self.module, edits, may_be_imported or self._is_public).data
+        data = self._finished(may_be_imported or self._is_public)
+        check_compiles(self.module, SourceFile(self.module.path, data))
+        return data
 
     def suggestion(self, may_be_imported: Callable[[str], bool]) -> bytes:
-        """As `result`, but it checks only the definitions that change, and then forgets the edits."""
+        """As `result`, but it compiles only the definitions that change, and then forgets the edits."""
         try:
-            excerpt = Excerpt(self.module, [*self._edits, *deletions(self.module, self._deleted)])
-            return excerpt.unfolded(self._finished(excerpt.module, excerpt.edits, may_be_imported))
+            return self._finished(may_be_imported)
         finally:
             self._edits, self._by_line, self._deleted, self._speller.wanted = {}, {}, {}, {}
 
-    def _finished(self, before: ParsedModule, edits: list[Edit], keeps: Callable[[str], bool]) -> ParsedModule:
-        if not edits:
-            return before
-        after = without_unused(self._with_imports(self._wrapped(before, edits)), self._speller.used, keeps)
+    def _finished(self, keeps: Callable[[str], bool]) -> bytes:
+        edits = [*self._edits, *deletions(self.module, self._deleted)]
+        if not edits and not self._released:
+            return self.module.data
+        excerpt = Excerpt(self.module, edits)
+        before = excerpt.module
+        used_before = references([before.tree]) | self._released
+        after = without_unused(self._with_imports(self._wrapped(before, excerpt.edits)), used_before, keeps)
+        if after is before:
+            return self.module.data
         check_edited(before, after)
-        return after
+        return excerpt.unfolded(after)
 
     def _add(self, edit: Edit) -> None:
         self.replace(Span(edit.start, edit.end), edit.text)

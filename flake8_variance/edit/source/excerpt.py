@@ -5,9 +5,10 @@ Each run of such definitions is folded into one function that uses the same impo
 
 import ast
 import re
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import groupby
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import accumulate, groupby
 
 from ...extract.source import DEFINITIONS
 from ..source_file import Edit
@@ -19,18 +20,21 @@ from .names import declared_variable, imports_of, references
 class Excerpt:
     def __init__(self, whole: ParsedModule, edits: Sequence[Edit]) -> None:
         self._whole = whole
-        self._lines = [(whole.line_at(edit.start), whole.line_at(edit.end)) for edit in edits]
+        self._lines = {n for start, end, _ in edits for n in range(whole.line_at(start), whole.line_at(end) + 1)}
         self._words = {word for edit in edits for word in re.findall(r"\w+", edit.text)}
         self._folds = [self._fold(run) for run in self._runs(whole.tree.body)]
         self.module = whole.edited(self._folds)
         if self.unfolded(self.module) != whole.data:  # as with mixed line ends
             self._folds, self.module = [], whole
+        self._savings = list(accumulate((end - start - len(text) for start, end, text in self._folds), initial=0))
         self.edits = [Edit(self._moved(start), self._moved(end), text) for start, end, text in edits]
 
     def unfolded(self, edited: ParsedModule) -> bytes:
-        places = ((edited.text.index(fold.text), fold) for fold in self._folds)
-        text = self._whole.text
-        return edited.with_edits(Edit(at, at + len(fold.text), text[fold.start : fold.end]) for at, fold in places)
+        edits, at = [], 0
+        for start, end, text in self._folds:
+            at = edited.text.index(text, at)
+            edits.append(Edit(at, at + len(text), self._whole.text[start:end]))
+        return edited.with_edits(edits)
 
     def _runs(self, block: list[ast.stmt]) -> Iterator[list[ast.stmt]]:
         for is_idle, group in groupby(block, self._is_idle):
@@ -45,20 +49,20 @@ class Excerpt:
         if not isinstance(node, DEFINITIONS) or node.name in self._words:
             return False
         first, last = self._whole.first_line(node), node.end_lineno or node.lineno
-        return not any(start <= last and first <= end for start, end in self._lines)
+        return self._lines.isdisjoint(range(first, last + 1))
 
     def _fold(self, run: list[ast.stmt]) -> Edit:
         whole, indent = self._whole, self._whole.indent(run[0])
         start, end = whole.offset(whole.first_line(run[0]), 0), whole.span(run[-1]).end
-        names = ", ".join(sorted(set().union(*map(_droppable_names(whole).__getitem__, run))))
+        names = ", ".join(sorted(set().union(*map(_droppable_names(whole), run))))
         return Edit(start, end, f"{indent}def _folded_{start}():\n{indent}{indent_unit(whole)}return [{names}]")
 
     def _moved(self, offset: int) -> int:
-        return offset - sum(end - start - len(text) for start, end, text in self._folds if end <= offset)
+        return offset - self._savings[bisect_right(self._folds, offset, key=lambda fold: fold.end)]
 
 
 @lru_cache(maxsize=4)
-def _droppable_names(module: ParsedModule) -> dict[ast.stmt, set[str]]:
-    """The imports and type variables that each definition uses."""
+def _droppable_names(module: ParsedModule) -> Callable[[ast.stmt], set[str]]:
+    """The imports and type variables that a definition uses."""
     droppable = {*map(declared_variable, module.globals), *(entry.bound for entry in imports_of(module))}
-    return {node: references([node]) & droppable for node in module.positions if isinstance(node, DEFINITIONS)}
+    return cache(lambda node: references([node]) & droppable)

@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from ...extract.conditions import last_name
 from ...extract.source import DEFINITIONS, blocks, statements
@@ -20,11 +21,15 @@ class Position(NamedTuple):
     number: int
 
 
+# Planning, ordering and the search for importers each read the same files. They share the trees in use.
+_TREES: WeakValueDictionary[tuple[str, bytes], ast.Module] = WeakValueDictionary()
+
+
 class ParsedModule(SourceFile):
     def __init__(self, path: str, data: bytes, tree: ast.Module | None = None) -> None:
         """Raises `SourceError` if the data cannot be parsed. `tree` saves parsing it."""
         super().__init__(path, data)
-        self._tree = tree or self.tree
+        self._tree = _TREES[path, data] = tree or _TREES.get((path, data)) or self.tree
         self.is_stub = path.endswith(".pyi")
 
     def edited(self, edits: list[Edit]) -> "ParsedModule":
