@@ -4,8 +4,7 @@ import ast
 import os
 import re
 from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
-from itertools import pairwise
+from functools import cache
 from typing import NamedTuple
 
 from ..bodies.words import ProjectWords, last_part
@@ -14,21 +13,22 @@ from ..extract.conditions import last_name
 from ..extract.mutation import targets_of
 from ..link.names.definitions import is_private
 from ..project.files import ancestors
+from ..syntax.paths import walk_lines
 from ..workspace import Workspace
 from .source.module import ParsedModule
-from .source.names import bindings, declared_variable, imports_of, references
+from .source.names import bindings, declared_variable, imports_of, references, source_of
 from .source.spelling import is_standard
 
 _FROM_PACKAGE = re.compile(r"from\s*\.+\s*import")
-_CHAIN = re.compile(r"\.?\w+(?:\.\w+)+")
+_AFTER_DOT = re.compile(r"\.(?<=\w\.)(?=(\w+)(\.?))")  # of a dot between two words
 
 
-class _Taken(NamedTuple):
-    """What one file takes from others."""
+class Taken(NamedTuple):
+    """A name that one file takes from another."""
 
-    pairs: set[tuple[str, str]]  # the last part of a module's name, and a name in it
-    own_pairs: set[tuple[str, str]]  # without those of the standard library
-    unbound: set[str]  # what it uses without binding it, as after a star import
+    source: str  # the last part of the module's name
+    name: str
+    is_standard: bool  # the module is of the standard library, unless a file beside this one hides that
 
 
 class Importers:
@@ -37,7 +37,7 @@ class Importers:
     def __init__(self, workspace: Workspace, earlier: "Importers | None" = None) -> None:
         """What an `earlier` one has read of files that are the same is not read again."""
         self._workspace = workspace
-        self._read: Callable[[str, bytes], _Taken] = earlier._read if earlier else cache(_read)
+        self._read: Callable[[str, bytes], tuple[set[Taken], set[str]]] = earlier._read if earlier else cache(_read)
         self._words: dict[str, ProjectWords] = {}
 
     def of(self, module: ParsedModule) -> Callable[[str], bool]:
@@ -51,49 +51,45 @@ class Importers:
         starring = [] if name.startswith("_") else words.star_importers(path)
         sources = set(map(last_part, (path, *starring)))
         is_in_package = "." in workspace.unit(path).module.name
+        # In a package, `from typing import X` does not mean its own `typing.py`.
+        wanted = [Taken(source, name, standard) for source in sources for standard in (False, not is_in_package)]
         for other in words.paths_with(name):
             text = words.text(other)
             if other != path and (any(source in text for source in sources) or _FROM_PACKAGE.search(text)):
                 try:
-                    pairs, own_pairs, unbound = self._read(other, workspace.projects.files.read(other))
+                    taken, unbound = self._read(other, workspace.projects.files.read(other))
                 except SourceError:
                     return True  # a broken file may take whatever it mentions
-                if is_in_package:  # so `from typing import X` does not mean its own `typing.py`
-                    pairs = own_pairs
-                if any((source, name) in pairs for source in sources) or (other in starring and name in unbound):
+                if not taken.isdisjoint(wanted) or (other in starring and name in unbound):
                     return True
         return False
 
 
-def _read(path: str, data: bytes) -> _Taken:
+def _read(path: str, data: bytes) -> tuple[set[Taken], set[str]]:
+    """With what it uses without binding it, as after a star import."""
     module = ParsedModule(path, data)
     has_star = any(entry.alias.name == "*" for entry in imports_of(module))
-    unbound = references([module.tree]) - bindings(module.tree).keys() if has_star else set()
-    return _Taken(set(taken_by(module)), set(taken_by(module, with_standard=False)), unbound)
+    return set(taken_by(module)), references([module.tree]) - bindings(module.tree).keys() if has_star else set()
 
 
-def taken_by(module: ParsedModule, with_standard: bool = True) -> Iterator[tuple[str, str]]:
-    """Each module and name. Any `a.b` in the text counts, as in a quoted type or the target of a mock."""
+def taken_by(module: ParsedModule) -> Iterator[Taken]:
+    """Any `a.b` in the text counts, as in a quoted type or the target of a mock."""
     renamed, standard, folders = {}, set[str](), ancestors(module.path)
-    for node in module.positions:
+    for node, _ in walk_lines(module.tree, module.lines_with("import")):
         if isinstance(node, ast.Import | ast.ImportFrom):
             renamed.update({alias.asname: alias.name.rpartition(".")[2] for alias in node.names if alias.asname})
-        if isinstance(node, ast.Import) and not with_standard:
+        if isinstance(node, ast.Import):
             standard.update(alias.asname or alias.name for alias in node.names if is_standard(alias.name))
-        if isinstance(node, ast.ImportFrom) and (with_standard or node.level or not is_standard(node.module or "")):
+        if isinstance(node, ast.ImportFrom):
             package = os.path.basename(folders[min(node.level, len(folders) - 1)]).removesuffix("-stubs")
-            yield from (((node.module or package).rpartition(".")[2], alias.name) for alias in node.names)
-    for dot, owner, name in _dotted_names(module.text):
-        if dot or owner not in standard:
-            yield from ((owner, name), (renamed.get(owner, owner), name))
-
-
-@lru_cache(maxsize=1)
-def _dotted_names(text: str) -> set[tuple[bool, str, str]]:
-    """Each name after a dot, with its owner and whether that has a dot before it too."""
-    chains = {chain for word in set(text.split()) if "." in word for chain in _CHAIN.findall(word)}
-    parts = (chain.split(".") for chain in chains)
-    return {(index > 0, *pair) for names in parts for index, pair in enumerate(pairwise(names)) if pair[0]}
+            source = (node.module or package).rpartition(".")[2]
+            yield from (Taken(source, alias.name, is_standard(source_of(node))) for alias in node.names)
+    # From each dot outwards, since `re` finds that many times faster than the start of a word.
+    names, owners = _AFTER_DOT.findall(module.text), _AFTER_DOT.findall(module.text[::-1])[::-1]
+    for (name, _), (backwards, dot) in set(zip(names, owners, strict=True)):
+        owner = backwards[::-1]
+        for source in {owner, renamed.get(owner, owner)}:
+            yield Taken(source, name, owner in standard and not dot)
 
 
 def _offered(module: ParsedModule, dotted: str) -> set[str]:

@@ -57,7 +57,9 @@ def _read(path: str, data: bytes) -> _Version:
         module = ParsedModule(path, data)
     except SourceError:
         return _Version(data)
-    return _Version(data, module, frozenset(name for name, _ in _bindings(module)), frozenset(taken_by(module)))
+    return _Version(
+        data, module, frozenset(name for name, _ in _bindings(module)), frozenset(t[:2] for t in taken_by(module))
+    )
 
 
 def _bindings(module: ParsedModule) -> Iterator[tuple[str, ast.stmt]]:

@@ -116,7 +116,7 @@ class Migrator:
                 after = self._open(contents) if contents else self.workspace
                 refused = self._surprises(after, moving)
             if not refused:
-                return Choice(moving, left | held, contents | self._without_variables(after, moving))
+                return Choice(moving, left | held, contents | self._without_variables(after, moving, contents))
             left |= refused
 
     def _obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
@@ -228,15 +228,18 @@ class Migrator:
             raise VarianceError(f"{min(changed)}: a variance would not stay as predicted; please report it")
         return blamed
 
-    def _without_variables(self, after: Workspace, moving: Sequence[TraditionalClass]) -> dict[str, bytes]:
+    def _without_variables(
+        self, after: Workspace, moving: Sequence[TraditionalClass], paths: Iterable[str]
+    ) -> dict[str, bytes]:
         """A variable that other modules imported can go only now that they have stopped."""
         names: dict[str, set[str]] = {}
         for variable in (parameter.variable for candidate in moving for parameter in candidate.parameters):
             names.setdefault(variable.scope.module.path, set()).add(variable.name)
-        importers, contents = Importers(after, self._importers), {}
+        edited, importers, contents = MigrationProject(after), Importers(after, self._importers), {}
+        list(edited.running(paths))  # so that what follows shares their trees
         for path in sorted(set(names).intersection(self.workspace.files)):
-            data = after.projects.files.read(path)
             with suppress(SourceError):  # the variable does no harm where it is
+                data = after.projects.files.read(path)
                 editor = ModuleEditor(path, data, FIRST_VERSION)
                 editor.release(names[path])
                 if (tidied := editor.result(importers.of(editor.module))) != data:

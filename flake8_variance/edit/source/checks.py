@@ -3,6 +3,7 @@
 import ast
 import re
 import warnings
+from collections.abc import Collection
 
 from pyflakes import messages
 from pyflakes.checker import Checker
@@ -38,13 +39,13 @@ def is_generated(text: str) -> bool:
     return top is not None and _SAYS_GENERATED.search(top[0]) is not None
 
 
-def check_edited(before: ParsedModule, after: ParsedModule) -> None:
-    """Raises `SourceError` unless `after` may be written in place of `before`."""
+def check_edited(before: ParsedModule, after: ParsedModule, hidden: Collection[str] = ()) -> None:
+    """Raises `SourceError` unless `after` may be written in place of `before`. Both lack the `hidden` names."""
     if is_generated(before.text):
         raise SourceError(GENERATED)
     check_compiles(before, after)
-    found = _complaints(after)
-    if found and (new := found - _complaints(before)):
+    found = _complaints(after, hidden)
+    if found and (new := found - _complaints(before, hidden)):
         raise SourceError(f"pyflakes would report: {min(new)}")
 
 
@@ -68,13 +69,13 @@ def _compile_error(text: str) -> str:
     return ""
 
 
-def _complaints(module: ParsedModule) -> set[str]:
+def _complaints(module: ParsedModule, hidden: Collection[str]) -> set[str]:
     text = without_newer_syntax(module.text)
     with warnings.catch_warnings(action="ignore"):
         tree = ast.parse(text)
     parameters = {name for node in module.positions for name in type_parameters(node)}
     # A stub may use a name before it binds it, and pyflakes cannot see the names that had to be blanked out.
-    unseen = bindings(module.tree) if module.is_stub or text != module.text else {}
+    unseen = {*hidden, *(bindings(module.tree) if module.is_stub or text != module.text else ())}
 
     def counts(found: messages.Message) -> bool:
         if isinstance(found, messages.UndefinedName):

@@ -8,7 +8,6 @@ import ast
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from itertools import accumulate, islice
 
 from ...errors import SourceError
@@ -23,7 +22,7 @@ from .layout import deletions, gap_around, lines_after, lines_before
 from .module import ParsedModule
 from .names import declared_variable, imports_of, references
 from .spelling import Speller, module_name_of, package_of
-from .style import Style, line_length_for, style_of
+from .style import Style, line_length_for
 from .unused import without_unused
 from .wrapping import WRAPPED, Wrapper, rewrapping
 
@@ -43,6 +42,7 @@ class ModuleEditor:
         self.module = ParsedModule(path, data)
         self.tree = self.module.tree
         self.target = target
+        self.style = Style(self.module, target)
         self._package = package_of(path, module_name_of(path) if name is None else name)
         self._width = line_length or line_length_for(self.module)
         self._speller = Speller(self.module, target, self._package)
@@ -52,10 +52,6 @@ class ModuleEditor:
         self._released: set[str] = set()
 
     # Reading
-
-    @cached_property
-    def style(self) -> Style:
-        return style_of(self.module, self.target)
 
     def span(self, node: Located) -> Span:
         return self.module.span(node)
@@ -169,7 +165,7 @@ class ModuleEditor:
         after = without_unused(self._with_imports(self._wrapped(before, excerpt.edits)), used_before, keeps)
         if after is before:
             return self.module.data
-        check_edited(before, after)
+        check_edited(before, after, excerpt.hidden)
         return excerpt.unfolded(after)
 
     def _add(self, edit: Edit) -> None:

@@ -22,7 +22,9 @@ class Excerpt:
         self._whole = whole
         self._lines = {n for start, end, _ in edits for n in range(whole.line_at(start), whole.line_at(end) + 1)}
         self._words = {word for edit in edits for word in re.findall(r"\w+", edit.text)}
-        self._folds = [self._fold(run) for run in self._runs(whole.tree.body)]
+        runs = list(self._runs(whole.tree.body))
+        self.hidden = {getattr(node, "name", "") for run in runs for node in run}  # no edit names them
+        self._folds = list(map(self._fold, runs))
         self.module = whole.edited(self._folds)
         if self.unfolded(self.module) != whole.data:  # as with mixed line ends
             self._folds, self.module = [], whole

@@ -3,16 +3,17 @@
 import ast
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from ...bodies.scopes import bound_by
 from ...extract.conditions import last_name
+from ...syntax.paths import children, nodes_in
 from .module import ParsedModule, is_docstring
 
 VARIABLE_KINDS = ("TypeVar", "ParamSpec", "TypeVarTuple")
-_BINDING_NOTHING = frozenset({ast.Load, ast.Store, ast.Attribute, ast.Constant, ast.Call, ast.Subscript})
+_BINDING_NOTHING = frozenset({ast.Attribute, ast.Constant, ast.Call, ast.Subscript})
 _TWO_WORDS = re.compile(r"\w\s+\w")
 _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
@@ -55,6 +56,11 @@ def declared_variable(node: ast.stmt) -> str | None:
     return None
 
 
+def annotation_of(node: ast.AST) -> ast.expr | None:
+    """Of a parameter, a variable or a function's result."""
+    return getattr(node, "annotation", None) or getattr(node, "returns", None)
+
+
 def type_parameters(node: ast.AST) -> list[str]:
     return [parameter.name for parameter in getattr(node, "type_params", ())]
 
@@ -62,7 +68,7 @@ def type_parameters(node: ast.AST) -> list[str]:
 def bindings(tree: ast.AST) -> dict[str, list[ast.AST]]:
     """What binds each name, in any scope."""
     found: dict[str, list[ast.AST]] = {}
-    for node in ast.walk(tree):
+    for node in nodes_in(tree):
         if type(node) not in _BINDING_NOTHING:
             for name in (*_bound_by(node), *type_parameters(node)):
                 found.setdefault(name, []).append(node)
@@ -92,12 +98,13 @@ def references(nodes: Iterable[ast.AST]) -> set[str]:
             if isinstance(node.value, str) and _may_be_type(node.value):
                 found.update(_WORD.findall(node.value))
         elif isinstance(node, ast.expr):
-            pending += ast.iter_child_nodes(node)
-        elif hidden := type_parameters(node):
-            found |= references(_children(node)).difference(hidden)
+            pending += children(node)
+        elif getattr(node, "type_params", None):
+            found |= references(_children(node)).difference(type_parameters(node))
             pending += getattr(node, "decorator_list", ())  # they are outside the parameters' scope
         else:
-            found.update(_WORD.findall(getattr(node, "type_comment", None) or ""))
+            if comment := getattr(node, "type_comment", None):
+                found.update(_WORD.findall(comment))
             pending += _children(node)
     return found
 
@@ -115,10 +122,7 @@ def parse_annotation(text: str) -> ast.expr | None:
         return None
 
 
-def _children(node: ast.AST) -> Iterator[ast.AST]:
-    if is_docstring(node):
-        return
+def _children(node: ast.AST) -> list[ast.AST]:
     if isinstance(node, ast.Assign) and isinstance(node.value, ast.Call) and declared_variable(node):
-        yield from (node.value.func, *node.value.args[1:], *node.value.keywords)  # not its own name
-        return
-    yield from ast.iter_child_nodes(node)
+        return [node.value.func, *node.value.args[1:], *node.value.keywords]  # not its own name
+    return [] if is_docstring(node) else children(node)

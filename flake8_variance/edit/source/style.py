@@ -7,48 +7,48 @@ import tomllib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any
 
 from ...extract.conditions import last_name
 from ...project.files import Files, ancestors
 from ...project.settings.options import Version
 from ...syntax.lexer import tokens
+from ...syntax.paths import nodes_in
 from .module import ParsedModule
-from .names import defers_annotations, parse_annotation
+from .names import annotation_of, defers_annotations, parse_annotation
 
 DEFAULT_LINE_LENGTH = 88
+_FLAKE8_FILES = (".flake8", "setup.cfg", "tox.ini")
 
 
-class Style(NamedTuple):
-    quote: str
-    evaluates_annotations: bool  # those of signatures and of class bodies, when the module is imported
-    uses_bar: bool  # a union in an annotation is written `A | B`, and is valid so
+class Style:
+    def __init__(self, module: ParsedModule, target: Version) -> None:
+        self._module = module
+        self._target = target
+        # Those of signatures and of class bodies, when the module is imported.
+        self.evaluates_annotations = not (module.is_stub or defers_annotations(module) or target >= (3, 14))
 
+    @cached_property
+    def quote(self) -> str:
+        text = self._module.text
+        strings = (text[token.start : token.end] for token in tokens(text) if token.kind == "string")
+        quotes = Counter(string[-1] for string in strings if string[-3:] not in ('"""', "'''"))
+        return "'" if quotes["'"] > quotes['"'] else '"'
 
-def style_of(module: ParsedModule, target: Version) -> Style:
-    evaluates = not (module.is_stub or defers_annotations(module) or target >= (3, 14))
-    bars, unions = _count_unions(module.tree)
-    return Style(_quote(module.text), evaluates, (target >= (3, 10) or not evaluates) and bars >= unions)
-
-
-def _quote(text: str) -> str:
-    strings = (text[token.start : token.end] for token in tokens(text) if token.kind == "string")
-    quotes = Counter(string[-1] for string in strings if string[-3:] not in ('"""', "'''"))
-    return "'" if quotes["'"] > quotes['"'] else '"'
-
-
-def _count_unions(tree: ast.Module) -> tuple[int, int]:
-    bars = unions = 0
-    for node in ast.walk(tree):
-        annotation = getattr(node, "annotation", None) or getattr(node, "returns", None)
-        if isinstance(annotation, ast.Constant) and isinstance(annotation.value, str):
-            annotation = parse_annotation(annotation.value)
-        if annotation is None:
-            continue
-        for part in ast.walk(annotation):
-            bars += isinstance(part, ast.BinOp)
-            unions += isinstance(part, ast.Subscript) and last_name(part.value) in ("Union", "Optional")
-    return bars, unions
+    @cached_property
+    def uses_bar(self) -> bool:
+        """Whether a union in an annotation is written `A | B`, and is valid so."""
+        bars = unions = 0
+        for node in nodes_in(self._module.tree):
+            annotation = annotation_of(node)
+            if isinstance(annotation, ast.Constant) and isinstance(annotation.value, str):
+                annotation = parse_annotation(annotation.value)
+            if annotation:
+                for part in nodes_in(annotation):
+                    bars += isinstance(part, ast.BinOp)
+                    unions += isinstance(part, ast.Subscript) and last_name(part.value) in ("Union", "Optional")
+        return (self._target >= (3, 10) or not self.evaluates_annotations) and bars >= unions
 
 
 def line_length_for(module: ParsedModule) -> int:
@@ -67,24 +67,23 @@ def line_length_for(module: ParsedModule) -> int:
 
 def _line_lengths(files: Files, folder: str) -> Iterator[object]:
     for name in (".ruff.toml", "ruff.toml"):
-        yield _toml_value(files.text(os.path.join(folder, name)), "line-length")
-    pyproject = files.text(os.path.join(folder, "pyproject.toml"))
+        yield _toml(files.text(os.path.join(folder, name))).get("line-length")
+    tools: Any = _toml(files.text(os.path.join(folder, "pyproject.toml"))).get("tool")
     for tool, key in (("black", "line-length"), ("black", "line_length"), ("ruff", "line-length")):
-        yield _toml_value(pyproject, "tool", tool, key)
-    if any(_toml_value(pyproject, "tool", tool) is not None for tool in ("black", "ruff")):
+        with suppress(LookupError, TypeError):
+            yield tools[tool][key]
+    if isinstance(tools, dict) and tools.keys() & {"black", "ruff"}:
         yield DEFAULT_LINE_LENGTH
-    for name in (".flake8", "setup.cfg", "tox.ini"):
+    for text in filter(None, (files.text(os.path.join(folder, name)) for name in _FLAKE8_FILES)):
         parser = configparser.RawConfigParser()
         with suppress(configparser.Error):
-            parser.read_string(files.text(os.path.join(folder, name)))
+            parser.read_string(text)
         yield from (parser.get("flake8", key, fallback=None) for key in ("max-line-length", "max_line_length"))
 
 
-def _toml_value(text: str, *keys: str) -> object:
+@lru_cache(maxsize=16)
+def _toml(text: str) -> dict[str, Any]:
     try:
-        value: Any = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError):
-        return None
-    for key in keys:
-        value = value.get(key) if isinstance(value, dict) else None
-    return value
+        return {}
