@@ -29,14 +29,14 @@ from ..link.types.model import (
     union,
 )
 
-_IN_TYPING_SINCE = {
-    "Concatenate": (3, 10),
-    "TypeGuard": (3, 10),
-    "LiteralString": (3, 11),
-    "Unpack": (3, 11),
-    "TypeIs": (3, 13),
+IN_TYPING_SINCE = {
+    **dict.fromkeys(("Final", "Literal", "Protocol", "TypedDict", "final"), (3, 8)),
+    "Annotated": (3, 9),
+    **dict.fromkeys(("Concatenate", "ParamSpec", "TypeAlias", "TypeGuard"), (3, 10)),
+    **dict.fromkeys(("LiteralString", "Never", "NotRequired", "Required"), (3, 11)),
+    **dict.fromkeys(("Self", "TypeVarTuple", "Unpack"), (3, 11)),
+    **dict.fromkeys(("ReadOnly", "TypeIs"), (3, 13)),
 }
-_FIRST_WITH_NEVER = (3, 11)
 _MAX_EXPANSIONS = 50  # of aliases that cannot be imported, which may be recursive
 
 
@@ -115,8 +115,10 @@ class Spelling:
         return self._imported[module, name]
 
     def _typing(self, name: str) -> str:
-        is_there = self._analysis.settings.target >= _IN_TYPING_SINCE.get(name, (3, 0))
-        return self._import("typing" if is_there else "typing_extensions", name)
+        return self._import("typing" if self._is_in_typing(name) else "typing_extensions", name)
+
+    def _is_in_typing(self, name: str) -> bool:
+        return self._analysis.settings.target >= IN_TYPING_SINCE.get(name, (3, 0))
 
     def type(self, type_: Type, argument: str = "") -> str:
         """With `argument` for the parameter. A part that does not hold it, and cannot be named, is `Any`."""
@@ -157,7 +159,7 @@ class Spelling:
             case _ if type_ == NONE:
                 return "None"
             case _ if type_ == NEVER:
-                return self._typing("Never" if self._analysis.settings.target >= _FIRST_WITH_NEVER else "NoReturn")
+                return self._typing("Never" if self._is_in_typing("Never") else "NoReturn")
         raise Unspellable
 
     def _applied(self, name: str, type_: Type, argument: str) -> str:

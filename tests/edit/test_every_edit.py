@@ -70,7 +70,7 @@ def test_migrate_leaves_a_variable_in_a_generated_file(box):
     ["def f(a, a)", pytest.param("def f[T, T](a)", marks=needs_pep_695)],
 )
 def test_a_result_that_parses_but_does_not_compile_is_refused(header):
-    editor = ModuleEditor("a.py", b"def f(a): ...\n", (3, 12))
+    editor = ModuleEditor("a.py", b"def f(a): ...\n", (3, 12), "a")
     editor.replace(editor.module.header(editor.tree.body[0]), f"{header}:")
     with pytest.raises(SourceError, match="would not compile: duplicate"):
-        editor.result()
+        editor.result(lambda name: True)

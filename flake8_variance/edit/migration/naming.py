@@ -15,7 +15,7 @@ from ...syntax.document import code_words
 from ...syntax.paths import children, first_line
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule, is_docstring
-from ..source.names import references, type_parameters
+from ..source.names import annotation_of, references, type_parameters
 from .project import TraditionalClass
 
 _NAME = re.compile(r"(?<![\w.])[^\W\d](?:\w|\.(?!(?:kw)?args\b))*")
@@ -132,4 +132,4 @@ def _is_type(parent: ast.AST, child: ast.AST, in_type: bool) -> bool:
         return False
     if isinstance(parent, ast.Call):
         return last_name(parent.func) == "cast" and parent.args[:1] == [child]
-    return in_type or child is getattr(parent, "annotation", None) or child is getattr(parent, "returns", None)
+    return in_type or child is annotation_of(parent)

@@ -23,15 +23,15 @@ from .obstacles.pairing import Pairings
 from .obstacles.reflection import Reflection
 from .obstacles.runtime import RunTimeMentions
 from .obstacles.strings import StringAnnotations
-from .obstacles.variances import MigrationObstacle, checker_difference, moved, own_change
-from .project import FIRST_VERSION, MigrationProject, TraditionalClass, is_traditional
+from .obstacles.variances import MigrationObstacle, Obstacles, checker_difference, moved, own_change
+from .project import FIRST_VERSION, MigrationProject, TraditionalClass, is_traditional, traditional_classes
 
 _EXCLUDED = MigrationObstacle("excluded", "one of its files cannot be written")
 
 
 class Choice(NamedTuple):
     moving: list[TraditionalClass]
-    left: dict[TraditionalClass, MigrationObstacle]
+    left: Obstacles
     contents: dict[str, bytes]
 
 
@@ -67,13 +67,8 @@ class Migrator:
         self._differences = cache(Differences)
         self.all_moved = cache(partial(moved, classes={candidate.cls for candidate in self.candidates}))
         self._edited = cache(self._edit)
-        self._left: dict[
-            frozenset[Hashable], dict[TraditionalClass, MigrationObstacle]
-        ] = {}  # by what each plan moves
-        self._obstacles: dict[TraditionalClass, MigrationObstacle] = {}
-        for candidate in self.candidates:
-            if obstacle := self._obstacle(candidate):
-                self._obstacles[candidate] = obstacle
+        self._left: dict[frozenset[Hashable], Obstacles] = {}  # by what each plan moves
+        self._obstacles = {c: obstacle for c in self.candidates if (obstacle := self._obstacle(c))}
 
     def plan(self, excluded: frozenset[Hashable]) -> Plan:
         moving, left, contents = self.choose(excluded)
@@ -93,9 +88,7 @@ class Migrator:
             )
         return Plan(contents, changes)
 
-    def left_by(
-        self, changes: Sequence[PlannedChange], taken_back: Mapping[PlannedChange, str]
-    ) -> dict[TraditionalClass, MigrationObstacle]:
+    def left_by(self, changes: Sequence[PlannedChange], taken_back: Mapping[PlannedChange, str]) -> Obstacles:
         """What the plan with these changes did not convert."""
         reasons = {change.key: MigrationObstacle("taken back", reason) for change, reason in taken_back.items()}
         left = self._left[frozenset(change.key for change in changes)]
@@ -156,25 +149,16 @@ class Migrator:
         path = candidate.cls.module.path.removesuffix("i")
         if not candidate.cls.module.is_stub or path not in self.workspace.files:
             return []
-        analysis, module = self.workspace.unit(path)
-        try:
-            twins = [
-                TraditionalClass(analysis, cls) for cls in analysis.classes(module) if is_traditional(analysis, cls)
-            ]
-        except SourceError:
-            return []
-        return [twin for twin in twins if twin.scope == candidate.scope]
+        return [twin for twin in traditional_classes(self.workspace.unit(path)) if twin.scope == candidate.scope]
 
-    def _contents(
-        self, moving: Sequence[TraditionalClass]
-    ) -> tuple[dict[str, bytes], dict[TraditionalClass, MigrationObstacle]]:
+    def _contents(self, moving: Sequence[TraditionalClass]) -> tuple[dict[str, bytes], Obstacles]:
         twins = [twin for candidate in moving for twin in self._twins[candidate] if self._may_follow(twin)]
         clashing = self._bases.conflicts([*moving, *twins]) if twins else {}
         by_module: dict[Module, list[TraditionalClass]] = {}
         for candidate in (*moving, *(twin for twin in twins if twin not in clashing)):
             by_module.setdefault(candidate.cls.module, []).append(candidate)
         contents: dict[str, bytes] = {}
-        refused: dict[TraditionalClass, MigrationObstacle] = {}
+        refused: Obstacles = {}
         for module, group in by_module.items():
             data, reasons = self._edited(tuple(group))
             refused |= {
@@ -214,9 +198,7 @@ class Migrator:
                     reasons |= self._edited((candidate,))[1]
             return None, reasons or dict.fromkeys(group, str(error))
 
-    def _surprises(
-        self, after: Workspace, moving: Sequence[TraditionalClass]
-    ) -> dict[TraditionalClass, MigrationObstacle]:
+    def _surprises(self, after: Workspace, moving: Sequence[TraditionalClass]) -> Obstacles:
         """Analyse the edited files, and hold them to the promise that no variance changes."""
         old, new = _variances(self.workspace), _variances(after)
         changed = {path for path in old if old[path] != new.get(path)}
@@ -240,7 +222,7 @@ class Migrator:
         for path in sorted(set(names).intersection(self.workspace.files)):
             with suppress(SourceError):  # the variable does no harm where it is
                 data = after.projects.files.read(path)
-                editor = ModuleEditor(path, data, FIRST_VERSION)
+                editor = ModuleEditor(path, data, FIRST_VERSION, after.unit(path).module.name)
                 editor.release(names[path])
                 if (tidied := editor.result(importers.of(editor.module))) != data:
                     contents[path] = tidied

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ...analysis import Analysis
 from ...bodies.scopes import dotted
 from ...bodies.words import ProjectWords
-from ...errors import VarianceError
+from ...errors import SourceError, VarianceError
 from ...extract.mutation import targets_of
-from ...link.names.definitions import ClassDef, Module, Parameter
+from ...link.names.definitions import ClassDef, Definition, Module, Parameter
 from ...syntax.paths import walk_lines
 from ...workspace import Unit, Workspace
 from ..source.module import ParsedModule
@@ -19,6 +19,7 @@ from ..source.names import imports_of
 from ..source.spelling import absolute, package_of
 
 FIRST_VERSION = (3, 12)
+OWN_CLASS = ("cls", "type(self)", "self.__class__")
 
 
 class TraditionalClass(NamedTuple):
@@ -46,6 +47,20 @@ def is_traditional(analysis: Analysis, cls: ClassDef) -> bool:
     return bool(analysis.parameters(cls)) and not cls.scope.namespace.type_parameters
 
 
+def traditional_classes(unit: Unit) -> list[TraditionalClass]:
+    """A broken module has none."""
+    analysis, module = unit
+    try:
+        return [TraditionalClass(analysis, c) for c in analysis.classes(module) if is_traditional(analysis, c)]
+    except SourceError:
+        return []
+
+
+def meaning(unit: Unit, node: ast.AST) -> Definition | None:
+    """What a dotted name stands for in the module's own scope."""
+    return unit.analysis.types.head(unit.analysis.scope(unit.module), dotted(node)) if dotted(node) else None
+
+
 class MigrationProject:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -56,10 +71,8 @@ class MigrationProject:
     def parsed(self, module: Module) -> ParsedModule:
         """Raises `SourceError` if the module is broken."""
         if module.path not in self._parsed:
-            data, tree = (
-                self.workspace.projects.files.read(module.path),
-                self.workspace.analysis(module.path).document(module).tree,
-            )
+            data = self.workspace.projects.files.read(module.path)
+            tree = self.workspace.analysis(module.path).document(module).tree
             self._parsed[module.path] = ParsedModule(module.path, data, tree)
         return self._parsed[module.path]
 

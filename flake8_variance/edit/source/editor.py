@@ -21,7 +21,7 @@ from .imports import addition, indent_unit, needs_guard, removals
 from .layout import deletions, gap_around, lines_after, lines_before
 from .module import ParsedModule
 from .names import declared_variable, imports_of, references
-from .spelling import Speller, module_name_of, package_of
+from .spelling import Speller, package_of
 from .style import Style, line_length_for
 from .unused import without_unused
 from .wrapping import WRAPPED, Wrapper, rewrapping
@@ -30,20 +30,13 @@ _ALWAYS_RUN = frozenset({"TypeVar", "ParamSpec", "TypeVarTuple", "Generic", "Pro
 
 
 class ModuleEditor:
-    def __init__(
-        self,
-        path: str,
-        data: bytes,
-        target: Version,
-        name: str | None = None,
-        line_length: int | None = None,
-    ) -> None:
-        """The module's dotted `name` and the `line_length` are worked out, unless they are given."""
+    def __init__(self, path: str, data: bytes, target: Version, name: str, line_length: int | None = None) -> None:
+        """`name` is the module's dotted one. The `line_length` is worked out, unless it is given."""
         self.module = ParsedModule(path, data)
         self.tree = self.module.tree
         self.target = target
         self.style = Style(self.module, target)
-        self._package = package_of(path, module_name_of(path) if name is None else name)
+        self._package = package_of(path, name)
         self._width = line_length or line_length_for(self.module)
         self._speller = Speller(self.module, target, self._package)
         self._edits: dict[Edit, None] = {}
@@ -138,13 +131,13 @@ class ModuleEditor:
 
     # The result
 
-    def result(self, may_be_imported: Callable[[str], bool] | None = None) -> bytes:
+    def result(self, may_be_imported: Callable[[str], bool]) -> bytes:
         """The edited module, with imports added, long lines wrapped, and what is now unused dropped.
 
-        `may_be_imported` keeps a name that another module may take from this one. By default that is every public
-        name but those of `typing` and `collections.abc`. The result parses, and gives pyflakes nothing new.
+        `may_be_imported` keeps a name that another module may take from this one.
+        The result compiles, and gives pyflakes nothing new.
         """
-        data = self._finished(may_be_imported or self._is_public)
+        data = self._finished(may_be_imported)
         check_compiles(self.module, SourceFile(self.module.path, data))
         return data
 
@@ -184,10 +177,6 @@ class ModuleEditor:
         users = (n for n in self.module.globals if isinstance(n, DEFINITIONS) or declared_variable(n))
         first = node or next(users, None)
         return first.lineno if first else len(self.module.lines)
-
-    def _is_public(self, name: str) -> bool:
-        sources = {entry.source or entry.alias.name for entry in imports_of(self.module) if entry.bound == name}
-        return not name.startswith("_") and not sources & {"typing", "typing_extensions", "collections.abc"}
 
     def _wrapped(self, old: ParsedModule, edits: list[Edit]) -> ParsedModule:
         new = old.edited(edits)

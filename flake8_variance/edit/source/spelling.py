@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...errors import SourceError
+from ...explain.spelling import IN_TYPING_SINCE
 from ...project.settings.options import Version, show_version
 from .module import ParsedModule
 from .names import ImportedName, bindings, imports_of, references
@@ -24,15 +25,6 @@ _ABSTRACT = {"AbstractSet": "Set"} | {
     )
 }
 _OLD_ALIASES = frozenset({"List", "Dict", "Set", "FrozenSet", "Tuple", "Type", *_ABSTRACT})
-_SINCE = {
-    **dict.fromkeys(("Final", "Literal", "Protocol", "TypedDict", "final"), (3, 8)),
-    **dict.fromkeys(("Annotated",), (3, 9)),
-    **dict.fromkeys(("Concatenate", "ParamSpec", "TypeAlias", "TypeGuard"), (3, 10)),
-    **dict.fromkeys(
-        ("LiteralString", "Never", "NotRequired", "Required", "Self", "TypeVarTuple", "Unpack"), (3, 11)
-    ),
-    **dict.fromkeys(("ReadOnly", "TypeIs"), (3, 13)),
-}
 
 
 class ImportSource(NamedTuple):
@@ -56,19 +48,7 @@ def is_standard(source: str) -> bool:
 
 def is_in_typing(name: str, target: Version) -> bool:
     """For a name that `typing_extensions` has too."""
-    return name == "Any" or name in _OLD_ALIASES or (name in _SINCE and target >= _SINCE[name])
-
-
-def module_name_of(path: str) -> str:
-    """By the `__init__` files above it."""
-    folder, name = os.path.split(os.path.splitext(os.path.abspath(path))[0])
-    parts = [] if name == "__init__" else [name]
-    while any(os.path.exists(os.path.join(folder, f"__init__{suffix}")) for suffix in (".py", ".pyi")):
-        folder, name = os.path.split(folder)
-        if not name:
-            break
-        parts.insert(0, name.removesuffix("-stubs"))
-    return ".".join(parts)
+    return name == "Any" or name in _OLD_ALIASES or (name in IN_TYPING_SINCE and target >= IN_TYPING_SINCE[name])
 
 
 def package_of(path: str, name: str) -> str:
@@ -106,9 +86,9 @@ class Speller:
 
     def typing_name(self, name: str, runtime: bool, line: int) -> str:
         origins = [ImportSource(module, name) for module in TYPING]
-        if self._target < _SINCE.get(name, (3, 0)):
+        if self._target < IN_TYPING_SINCE.get(name, (3, 0)):
             if not (self._module.is_stub or any(self._module_of(i) == _EXTENSIONS for i in self._imports)):
-                version = show_version(_SINCE[name])
+                version = show_version(IN_TYPING_SINCE[name])
                 raise SourceError(f"'{name}' needs Python {version}, or typing_extensions")
             origins.reverse()
         if name in _ABSTRACT and (self._target >= (3, 9) or self._module.is_stub):
@@ -159,7 +139,7 @@ class Speller:
         for module, name in origins:
             whole = [i for i in self._imports if i.alias.name != "*" and self._dotted(i) == module]
             same = [i for i in self._imports if i in whole or not (i.source or i.alias.asname)]
-            is_available = module != "typing" or self._target >= _SINCE.get(name, (3, 0))
+            is_available = module != "typing" or self._target >= IN_TYPING_SINCE.get(name, (3, 0))
             is_natural = module != _EXTENSIONS or origins[0].module == module
             if is_available and is_natural:
                 stars = [i for i in self._imports if (i.source, i.alias.name) == (module, "*")]

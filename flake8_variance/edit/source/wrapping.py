@@ -44,6 +44,8 @@ def rewrapping(old: ParsedModule, before: ast.stmt, new: ParsedModule, after: as
     wrapper, indent = Wrapper(width, indent_unit(new)), new.indent(after)
     text, old_text = indent + new.segment(span), indent + old.segment(old_span)
     comment, old_comment = new.rest_of_line(span.end).rstrip(), old.rest_of_line(old_span.end).rstrip()
+    if "\n" not in text + old_text and wrapper.fits(text + comment):
+        return []
     outgrew = wrapper.fits(old_text) and not wrapper.fits(text + (comment if comment != old_comment else ""))
     laid_out = wrapper.statement(text, after, len(comment))
     # A comment at the end, such as `type: ignore`, is about the line that it is on. A pin is not.

@@ -17,7 +17,7 @@ from ...source.names import imports_of
 from ...source.spelling import TYPING
 from ..project import MigrationProject, TraditionalClass
 from .reflection import Reflection
-from .variances import MigrationObstacle
+from .variances import MigrationObstacle, Obstacles
 
 _GENERIC, _PROTOCOL = Special("Generic"), Special("Protocol")
 _SEVERAL_BASES = re.compile(r"class\s[^:#]*[,#]|class\s+\w+\s*\[")  # in a header, as far as the text tells
@@ -106,7 +106,7 @@ class BaseObstacles:
                     return True
         return False
 
-    def conflicts(self, moving: Collection[TraditionalClass]) -> dict[TraditionalClass, MigrationObstacle]:
+    def conflicts(self, moving: Collection[TraditionalClass]) -> Obstacles:
         """Classes that must stay, or some class would have another method resolution order, or none."""
         shifted = {c.cls: c for c in moving if self._at_run_time(*c, False) != self._at_run_time(*c, True)}
         heirs = {heir: set(heir.analysis.types.lineage(heir.cls)) for heir in (self._heirs if shifted else ())}

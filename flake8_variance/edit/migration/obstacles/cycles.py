@@ -8,12 +8,12 @@ from ....analysis import Analysis
 from ....lattice import COVARIANT, EXACTLY
 from ....link.names.definitions import AliasDef, ClassDef, Parameter
 from ..project import TraditionalClass
-from .variances import MigrationObstacle, moved
+from .variances import MigrationObstacle, Obstacles, moved
 
 _Owner = ClassDef | AliasDef
 
 
-def cycle_holders(candidates: Sequence[TraditionalClass]) -> dict[TraditionalClass, MigrationObstacle]:
+def cycle_holders(candidates: Sequence[TraditionalClass]) -> Obstacles:
     """Classes that each could move alone may owe their variance only to each other. These few must keep theirs."""
     found = {}
     by_analysis = sorted(candidates, key=lambda candidate: candidate.analysis.home.root)
@@ -89,7 +89,7 @@ def _held(analysis: Analysis, cls: ClassDef, tangle: Sequence[ClassDef]) -> Migr
     )
 
 
-def order_differences(moving: Sequence[TraditionalClass]) -> dict[TraditionalClass, MigrationObstacle]:
+def order_differences(moving: Sequence[TraditionalClass]) -> Obstacles:
     """mypy takes a class as covariant until it has inferred it, and keeps what it concludes of others meanwhile."""
     classes = {candidate.cls for candidate in moving}
     looping = _toward_cycles(moving, classes)
@@ -115,9 +115,7 @@ def order_differences(moving: Sequence[TraditionalClass]) -> dict[TraditionalCla
     return found
 
 
-def _needed_early(
-    protocol: TraditionalClass, late: Sequence[Parameter], moving: Collection[ClassDef]
-) -> dict[TraditionalClass, MigrationObstacle]:
+def _needed_early(protocol: TraditionalClass, late: Sequence[Parameter], moving: Collection[ClassDef]) -> Obstacles:
     """mypy holds a protocol that stays to its declaration, so the classes in it must keep theirs."""
     reason = f"mypy would check the protocol '{protocol.cls.name}' before it has inferred this class, and reject it"
     owners = (other.owner for other in late if isinstance(other.owner, ClassDef))

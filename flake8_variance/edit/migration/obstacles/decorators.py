@@ -14,10 +14,11 @@ from ....errors import SourceError
 from ....link.names.definitions import ClassDef, Definition, FunctionDef, Special, TypeVariable
 from ....summary import Import
 from ....syntax.document import FunctionNode, code_words
-from ....syntax.paths import NodePath, arguments_of, walk
+from ....syntax.paths import NodePath, arguments_of, children
 from ....workspace import Unit
+from ...source.names import annotation_of
 from ...source.spelling import is_standard
-from ..project import MigrationProject
+from ..project import MigrationProject, meaning
 
 # Parts of the words by which code gets at annotations, runs text, or reaches code that it does not name.
 _SUSPECT = (
@@ -81,7 +82,7 @@ class Decorators:
                         return None
                     while isinstance(path.parent.node, ast.Attribute):
                         path = path.parent
-                    found = analysis.types.head(analysis.scope(unit.module), dotted(path.node))
+                    found = meaning(unit, path.node)
                     if _is_harmless(unit, found):
                         continue
                     if not isinstance(found, FunctionDef) or found.scope.parent or found.scope.module.is_stub:
@@ -94,13 +95,10 @@ class Decorators:
 
 def _running_parts(node: ast.AST) -> Iterator[NodePath]:
     """Without its annotations."""
-    types: set[ast.AST] = set()
-    for path in walk(NodePath(node, NodePath(ast.Module([], [])))):
-        if path.parent.node in types or path.node in types:
-            types.add(path.node)
-        else:
-            types.update(filter(None, (getattr(path.node, field, None) for field in ("annotation", "returns"))))
-            yield path
+    pending = [NodePath(node, NodePath(ast.Module([], [])))]
+    for path in pending:
+        yield path
+        pending += [NodePath(child, path) for child in children(path.node) if child is not annotation_of(path.node)]
 
 
 def _has_rivals(bindings: Sequence[object]) -> bool:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from ....analysis import Analysis
 from ....errors import SourceError
 from ....link.names.definitions import AliasDef, ClassDef, Definition, Scope, TypeVariable
-from ....summary import Assignment, Function, Subscript, Term, annotations_of, parts, unquoted
+from ....summary import Assignment, Function, Subscript, Term, annotations_of, parts, terms_in, unquoted
 from ..project import MigrationProject, TraditionalClass, is_traditional
 from .reflection import Reflection
 from .variances import MigrationObstacle
@@ -24,7 +24,7 @@ class Pairings:
     def __init__(self, project: MigrationProject, reflection: Reflection, variable_names: set[str]) -> None:
         self._reflection = reflection
         self._project = project
-        self._obstacles: dict[tuple[str, int], MigrationObstacle] = {}
+        self._obstacles: dict[str, MigrationObstacle] = {}  # by the class's key
         self._holders: dict[ClassDef, _Holders] = {}
         self._constructors: dict[ClassDef, ClassDef | None] = {}  # whose `__init__` each class has
         for analysis, module in project.running_with(variable_names):
@@ -34,7 +34,7 @@ class Pairings:
                         self._pair(analysis, cls)
 
     def obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
-        return self._obstacles.get((candidate.cls.module.path, candidate.cls.header.line))
+        return self._obstacles.get(candidate.cls.key)
 
     def _pair(self, analysis: Analysis, cls: ClassDef) -> None:
         own = {parameter.variable for parameter in analysis.parameters(cls)}
@@ -59,12 +59,10 @@ class Pairings:
     def _tie(self, cls: ClassDef, other: ClassDef | AliasDef, relation: str) -> None:
         place = self._project.place(cls.module, cls.header.line)
         tie = f"{relation} '{other.name}', which works only while both have the same variable"
-        self._obstacles.setdefault(
-            (cls.module.path, cls.header.line), MigrationObstacle("runtime", f"it {tie}", _REMEDY)
-        )
+        self._obstacles.setdefault(cls.key, MigrationObstacle("runtime", f"it {tie}", _REMEDY))
         if isinstance(other, ClassDef):
             obstacle = MigrationObstacle("runtime", f"'{cls.name}' at {place} {tie}", _REMEDY)
-            self._obstacles.setdefault((other.module.path, other.header.line), obstacle)
+            self._obstacles.setdefault(other.key, obstacle)
 
     def _inherited(self, analysis: Analysis, cls: ClassDef) -> _Holders:
         """The ancestors whose annotations have a variable. A record hides those that it is tied to itself."""
@@ -110,11 +108,7 @@ def _read_annotations(cls: ClassDef) -> Iterator[Term]:
 
 
 def _names(term: Term) -> list[str]:
-    return (
-        [term.rpartition(".")[2]]
-        if isinstance(term, str)
-        else [name for part in parts(term) for name in _names(part)]
-    )
+    return [part.rpartition(".")[2] for part in terms_in(term) if isinstance(part, str)]
 
 
 def _reached(analysis: Analysis, cls: ClassDef) -> Iterator[tuple[ClassDef | AliasDef, TypeVariable]]:

@@ -5,13 +5,12 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from ....analysis import Analysis
-from ....bodies.scopes import dotted
 from ....extract.conditions import last_name
 from ....link.names.definitions import ClassDef, FunctionDef
 from ....syntax.paths import NodePath, walk_lines
 from ....workspace import Unit
 from ...source.names import defers_annotations
-from ..project import MigrationProject, TraditionalClass
+from ..project import OWN_CLASS, MigrationProject, TraditionalClass, meaning
 from .variances import MigrationObstacle
 
 # The modules that pickle what they are given.
@@ -29,7 +28,7 @@ _OF_RECORDS = (
     *("fields()", "fields_dict()", "__dataclass_fields__", "__attrs_attrs__"),
     *("model_fields", "model_computed_fields", "__pydantic_fields__", "__fields__"),
 )
-_OWN_CLASS = ("cls", "self", "type(self)", "self.__class__")
+_OWN_CLASS = ("self", *OWN_CLASS)
 
 
 class Look(NamedTuple):
@@ -161,7 +160,7 @@ def _class_meant(unit: Unit, owner: ast.expr, at: NodePath) -> ClassDef | None:
         cls = analysis.class_at(module, around.lineno) if around else None
         is_metaclass = cls and any(c.full_name == "builtins.type" for c in analysis.types.lineage(cls))
         return None if is_metaclass else cls
-    found = analysis.types.head(analysis.scope(module), dotted(owner)) if dotted(owner) else None
+    found = meaning(unit, owner)
     if isinstance(found, ClassDef):
         return found
     if isinstance(found, FunctionDef) and isinstance(owner, ast.Attribute):

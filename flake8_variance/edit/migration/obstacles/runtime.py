@@ -17,13 +17,12 @@ from ....extract.conditions import last_name
 from ....link.names.definitions import AliasDef, ClassDef, Definition, Missing, Special, TypeVariable
 from ....syntax.paths import NodePath, walk, walk_lines
 from ....workspace import Unit
-from ...source.names import VARIABLE_KINDS, parse_annotation
-from ..project import MigrationProject, TraditionalClass
+from ...source.names import VARIABLE_KINDS, annotation_of, parse_annotation
+from ..project import OWN_CLASS, MigrationProject, TraditionalClass, meaning
 from .variances import MigrationObstacle
 
 _TAKE_TYPES = frozenset({*VARIABLE_KINDS, "TypeAliasType", "NewType", "NamedTuple", "TypedDict", "assert_type"})
 _PARTS_OF_TYPES = (ast.Tuple, ast.List, ast.Starred, ast.BinOp, ast.keyword, ast.Dict)
-_OWN_CLASS = ("cls", "type(self)", "self.__class__")
 _Declaration = tuple[str, int, str]  # path, line and name, which are the same in each project's analysis
 _Statement = tuple[str, int]  # of a class: path and line
 
@@ -102,10 +101,8 @@ class RunTimeMentions:
             reason = f"is given to the model '{models[0].name}' at {place}, which tells variables apart by identity"
             remedy = "convert them by hand, and test validation, schemas and pickling"
         else:
-            keys, reason = (
-                [*around],
-                f"is in {text} at {place}, which puts it in the instance, where pickle would not find it",
-            )
+            keys = [*around]
+            reason = f"is in {text} at {place}, which puts it in the instance, where pickle would not find it"
             remedy = "drop the type arguments there, and annotate the result"
         for declaration in self._declarations(unit, scopes, path):
             for key in keys:
@@ -127,7 +124,7 @@ class RunTimeMentions:
                 own = [(unit.module.path, statement.lineno, name) for statement in outer.node.body]
                 if declared := namesakes.intersection(own):
                     return declared
-        variable = unit.analysis.types.head(unit.analysis.scope(unit.module), qualified) if qualified else None
+        variable = meaning(unit, path.node)
         return [_declaration(variable)] if isinstance(variable, TypeVariable) else []
 
 
@@ -167,7 +164,7 @@ def _context(whole: NodePath) -> str:
     """What is done with it: "annotation", "base", "cast", "call", "alias" or "value"."""
     node, parent = whole.node, whole.parent.node
     is_type = isinstance(node, ast.Subscript | ast.BinOp)
-    if node is getattr(parent, "annotation", None) or node is getattr(parent, "returns", None):
+    if node is annotation_of(parent):
         return "annotation"
     match parent:
         case ast.ClassDef(bases=bases) if node in bases or getattr(node, "arg", None) == "extra_items":
@@ -193,7 +190,7 @@ def _definition(unit: Unit, scopes: Names, head: ast.expr, at: NodePath) -> Defi
     analysis, qualified = unit.analysis, dotted(head)
     local = scopes.lookup(qualified.partition(".")[0], at) if qualified else None
     if local is None or isinstance(local.scope.node, ast.Module):
-        return analysis.types.head(analysis.scope(unit.module), qualified) if qualified else None
+        return meaning(unit, head)
     binder = local.bindings[0].node
     if isinstance(binder, ast.ClassDef):
         return analysis.class_at(unit.module, binder.lineno)
@@ -202,7 +199,7 @@ def _definition(unit: Unit, scopes: Names, head: ast.expr, at: NodePath) -> Defi
 
 def _is_type(head: ast.expr, definition: Definition | None) -> bool:
     """As against a mapping that has type variables for keys."""
-    return isinstance(definition, ClassDef | AliasDef | Special | Missing) or ast.unparse(head) in _OWN_CLASS
+    return isinstance(definition, ClassDef | AliasDef | Special | Missing) or ast.unparse(head) in OWN_CLASS
 
 
 def _specializes(unit: Unit, cls: ClassDef) -> bool:

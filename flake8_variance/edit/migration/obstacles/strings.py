@@ -13,9 +13,9 @@ from ....remedy.reflection import AnnotationReaders
 from ....syntax.document import FunctionNode, code_words
 from ....syntax.paths import NodePath, arguments_of, nodes_in, walk_lines
 from ....workspace import Unit
-from ...source.names import defers_annotations, references
+from ...source.names import annotation_of, defers_annotations, references
 from ...source.spelling import TYPING, is_standard
-from ..project import MigrationProject, TraditionalClass
+from ..project import MigrationProject, TraditionalClass, meaning
 from .decorators import Decorators
 from .variances import MigrationObstacle
 
@@ -71,10 +71,7 @@ class StringAnnotations:
         is_deferred = defers_annotations(module)
         for member in statements(node.body if node else ()):
             holders = (member, *arguments_of(member)) if isinstance(member, FunctionNode) else (member,)
-            written = (
-                getattr(holder, "annotation", None) or getattr(holder, "returns", None) for holder in holders
-            )
-            strings: list[ast.AST] = list(filter(None, written))
+            strings: list[ast.AST] = list(filter(None, map(annotation_of, holders)))
             if not is_deferred:
                 strings = [part for whole in strings for part in nodes_in(whole) if isinstance(part, ast.Constant)]
             if not references(strings).isdisjoint(names):
@@ -111,9 +108,7 @@ class StringAnnotations:
         """Whether it is of another package, or is the project's and looks at annotations or calls one."""
         if self._is_foreign(unit, callee):
             return True
-        found = (
-            unit.analysis.types.head(unit.analysis.scope(unit.module), dotted(callee)) if dotted(callee) else None
-        )
+        found = meaning(unit, callee)
         if not isinstance(found, FunctionDef) or not self._project.owns(found.scope.module):
             return False
         home = Unit(unit.analysis, found.scope.module)
@@ -125,11 +120,8 @@ class StringAnnotations:
 
     def _is_foreign(self, unit: Unit, callee: ast.expr) -> bool:
         """Whether it is of another package, but not a standard one. `app.get` goes by the class of `app`."""
-        types, scope, first = (
-            unit.analysis.types,
-            unit.analysis.scope(unit.module),
-            dotted(callee).partition(".")[0],
-        )
+        types, scope = unit.analysis.types, unit.analysis.scope(unit.module)
+        first = dotted(callee).partition(".")[0]
         found = types.head(scope, first) if first in scope.namespace.symbols else None
         if isinstance(found, VariableDef) and found.assignment.value:
             found = types.head(found.scope, found.assignment.value)

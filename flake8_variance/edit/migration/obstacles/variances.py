@@ -20,6 +20,9 @@ class MigrationObstacle(NamedTuple):
     stricter: Parameter | None = None  # the parameter that would become so
 
 
+Obstacles = dict[TraditionalClass, MigrationObstacle]
+
+
 def moved(analysis: Analysis, classes: Collection[ClassDef]) -> Solution:
     """As if these classes had PEP 695 syntax. A variable that could not be found stays unknown."""
     return Solution(analysis.uses, freed=lambda p: p.owner in classes and p.declared != "unknown")
