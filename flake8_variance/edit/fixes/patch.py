@@ -68,7 +68,8 @@ class Patch:
         for path in self._editors if suggested is None else suggested:
             editor = self._editors[path]
             try:
-                data = (editor.result if suggested is None else editor.suggestion)(self._keeps(editor.module))
+                keeps = self._keeps(editor.module)
+                data = editor.result(keeps).data if suggested is None else editor.suggestion(keeps)
                 self._check_new_names(editor, data)
             except Exception as error:
                 failed[path] = reason_for(error)

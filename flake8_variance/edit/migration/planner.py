@@ -16,6 +16,7 @@ from ..importers import Importers
 from ..plan import ChangedScope, Plan, PlannedChange
 from ..source.checks import GENERATED, is_generated
 from ..source.editor import ModuleEditor
+from ..source.module import ParsedModule
 from .header import convert
 from .obstacles.bases import BaseObstacles
 from .obstacles.cycles import cycle_holders, order_differences
@@ -109,7 +110,7 @@ class Migrator:
                 after = self._open(contents) if contents else self.workspace
                 refused = self._surprises(after, moving)
             if not refused:
-                return Choice(moving, left | held, contents | self._without_variables(after, moving, contents))
+                return Choice(moving, left | held, contents | self._without_variables(after, moving))
             left |= refused
 
     def _obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
@@ -160,20 +161,20 @@ class Migrator:
         contents: dict[str, bytes] = {}
         refused: Obstacles = {}
         for module, group in by_module.items():
-            data, reasons = self._edited(tuple(group))
+            edited, reasons = self._edited(tuple(group))
             refused |= {
                 entry: MigrationObstacle("syntax", reason)
                 for entry, reason in reasons.items()
                 if entry in self._twins
             }
-            if data is not None:
-                contents[module.path] = data
+            if edited:
+                contents[module.path] = edited.data
         return contents, refused
 
     def _may_follow(self, twin: TraditionalClass) -> bool:
         return not (self._own_change(twin) or self._noticed(twin))
 
-    def _edit(self, group: tuple[TraditionalClass, ...]) -> tuple[bytes | None, dict[TraditionalClass, str]]:
+    def _edit(self, group: tuple[TraditionalClass, ...]) -> tuple[ParsedModule | None, dict[TraditionalClass, str]]:
         """The new contents of one module, if any, and the reason for each class that is not converted in them."""
         analysis, module = group[0].analysis, group[0].cls.module
         parsed, target = self.project.parsed(module), max(analysis.settings.target, FIRST_VERSION)
@@ -210,21 +211,18 @@ class Migrator:
             raise VarianceError(f"{min(changed)}: a variance would not stay as predicted; please report it")
         return blamed
 
-    def _without_variables(
-        self, after: Workspace, moving: Sequence[TraditionalClass], paths: Iterable[str]
-    ) -> dict[str, bytes]:
+    def _without_variables(self, after: Workspace, moving: Sequence[TraditionalClass]) -> dict[str, bytes]:
         """A variable that other modules imported can go only now that they have stopped."""
         names: dict[str, set[str]] = {}
         for variable in (parameter.variable for candidate in moving for parameter in candidate.parameters):
             names.setdefault(variable.scope.module.path, set()).add(variable.name)
-        edited, importers, contents = MigrationProject(after), Importers(after, self._importers), {}
-        list(edited.running(paths))  # so that what follows shares their trees
+        importers, contents = Importers(after, self._importers), {}
         for path in sorted(set(names).intersection(self.workspace.files)):
             with suppress(SourceError):  # the variable does no harm where it is
                 data = after.projects.files.read(path)
                 editor = ModuleEditor(path, data, FIRST_VERSION, after.unit(path).module.name)
                 editor.release(names[path])
-                if (tidied := editor.result(importers.of(editor.module))) != data:
+                if (tidied := editor.result(importers.of(editor.module)).data) != data:
                     contents[path] = tidied
         return contents
 

@@ -10,7 +10,6 @@ from pyflakes.checker import Checker
 
 from ...errors import SourceError
 from ...syntax.newer_syntax import without_newer_syntax
-from ..source_file import SourceFile
 from .module import ParsedModule
 from .names import bindings, type_parameters
 
@@ -43,19 +42,15 @@ def check_edited(before: ParsedModule, after: ParsedModule, hidden: Collection[s
     """Raises `SourceError` unless `after` may be written in place of `before`. Both lack the `hidden` names."""
     if is_generated(before.text):
         raise SourceError(GENERATED)
-    check_compiles(before, after)
+    if (error := _compile_error(after.text)) and not _compile_error(before.text):
+        raise SourceError(f"the result would not compile: {error}")
     found = _complaints(after, hidden)
     if found and (new := found - _complaints(before, hidden)):
         raise SourceError(f"pyflakes would report: {min(new)}")
 
 
-def check_compiles(before: SourceFile, after: SourceFile) -> None:
-    """The compiler has rules that the parser lacks, such as those for the scope of a type parameter."""
-    if after.data != before.data and (error := _compile_error(after.text)) and not _compile_error(before.text):
-        raise SourceError(f"the result would not compile: {error}")
-
-
 def _compile_error(text: str) -> str:
+    """The compiler has rules that the parser lacks, such as those for the scope of a type parameter."""
     try:
         with warnings.catch_warnings(action="ignore"):
             try:

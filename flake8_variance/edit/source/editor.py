@@ -14,8 +14,8 @@ from ...errors import SourceError
 from ...extract.source import DEFINITIONS
 from ...project.settings.options import Version
 from ...syntax.document import Located, Span
-from ..source_file import Edit, SourceFile
-from .checks import check_compiles, check_edited
+from ..source_file import Edit
+from .checks import check_edited
 from .excerpt import Excerpt
 from .imports import addition, indent_unit, needs_guard, removals
 from .layout import deletions, gap_around, lines_after, lines_before
@@ -131,18 +131,16 @@ class ModuleEditor:
 
     # The result
 
-    def result(self, may_be_imported: Callable[[str], bool]) -> bytes:
+    def result(self, may_be_imported: Callable[[str], bool]) -> ParsedModule:
         """The edited module, with imports added, long lines wrapped, and what is now unused dropped.
 
         `may_be_imported` keeps a name that another module may take from this one.
         The result compiles, and gives pyflakes nothing new.
         """
-        data = self._finished(may_be_imported)
-        check_compiles(self.module, SourceFile(self.module.path, data))
-        return data
+        return ParsedModule(self.module.path, self._finished(may_be_imported))
 
     def suggestion(self, may_be_imported: Callable[[str], bool]) -> bytes:
-        """As `result`, but it compiles only the definitions that change, and then forgets the edits."""
+        """As `result`, but it does not parse the whole again, and then forgets the edits."""
         try:
             return self._finished(may_be_imported)
         finally:

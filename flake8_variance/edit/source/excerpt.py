@@ -1,6 +1,7 @@
 """A module without the definitions that some edits do not touch, so that finishing those edits costs little.
 
-Each run of such definitions is folded into one function that uses the same imports and type variables.
+Each run of such definitions is folded into one function that uses the same imports and type variables. Nothing in a
+function is folded, so the compiler finds in the excerpt any fault that the edits would give the whole.
 """
 
 import ast

@@ -17,7 +17,7 @@ def editor_of(source, path="/absent/pkg/sub/m.py", target=(3, 12), width=88):
 
 
 def is_public(name):
-    return not name.startswith("_") and not hasattr(typing, name) and name not in ("typing", "t")
+    return not name.startswith("_") and name not in typing.__all__ and name not in ("typing", "t", "OLD")
 
 
 def named(editor, name):
@@ -27,7 +27,7 @@ def named(editor, name):
 def respelled(source, spell, **options):
     editor = editor_of(source, **options)
     editor.replace(named(editor, "OLD"), spell(editor))
-    return editor.result(is_public).decode()
+    return editor.result(is_public).data.decode()
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_every_other_byte_stays(encoding, line_end):
 
     editor = editor_of(saved("", "OLD"))
     editor.replace(named(editor, "OLD"), editor.typing_name("Final") + "[T]")
-    assert editor.result(is_public) == saved("from typing import Final\n", "Final[T]")
+    assert editor.result(is_public).data == saved("from typing import Final\n", "Final[T]")
 
 
 def test_edits_may_touch_and_repeat_but_not_overlap():
@@ -180,7 +180,7 @@ def test_edits_may_touch_and_repeat_but_not_overlap():
     with pytest.raises(SourceError, match="overlap"), editor.attempt():
         editor.replace(annotation.slice, "str")
         editor.replace(annotation, "int")
-    assert editor.result(is_public) == b"x: list[set[int]]\n"
+    assert editor.result(is_public).data == b"x: list[set[int]]\n"
 
 
 def test_a_result_that_is_broken_is_refused():
@@ -205,7 +205,7 @@ def test_a_result_that_is_broken_is_refused():
 def test_delete(before, after):
     editor = editor_of(before)
     editor.delete(next(node for node in ast.walk(editor.tree) if isinstance(node, ast.AnnAssign)))
-    assert editor.result(is_public).decode() == after
+    assert editor.result(is_public).data.decode() == after
 
 
 VARIABLE = 'from typing import TypeVar\n\n_T = TypeVar("_T")\n\n\ndef f(x: _T): ...\n'
@@ -227,13 +227,13 @@ VARIABLE = 'from typing import TypeVar\n\n_T = TypeVar("_T")\n\n\ndef f(x: _T): 
 def test_what_an_edit_leaves_unused_goes(before, is_dropped):
     editor = editor_of(before)
     editor.replace(named(editor, "f").args.args[0].annotation, "int")
-    result = editor.result(is_public).decode()
+    result = editor.result(is_public).data.decode()
     assert (
         result.startswith("def f(x: int): ...\n")
         if is_dropped
         else result.startswith(before[: before.index("def")])
     )
-    assert "TypeVar(" in editor.result(may_be_imported=lambda name: True).decode()
+    assert "TypeVar(" in editor.result(may_be_imported=lambda name: True).data.decode()
 
 
 @pytest.mark.parametrize(
@@ -252,14 +252,14 @@ def test_what_an_edit_leaves_unused_goes(before, is_dropped):
 def test_an_unused_name_leaves_its_import(before, after):
     editor = editor_of(before + USER)
     editor.replace(named(editor, "A").body[0].annotation, "int")
-    assert editor.result(is_public).decode() == after + USER.replace("OLD", "int")
+    assert editor.result(is_public).data.decode() == after + USER.replace("OLD", "int")
 
 
 def test_a_new_variable_joins_the_others():
     editor = editor_of("import typing\n\nS = typing.TypeVar('S')\n'''About S.'''\n\n\n" + USER)
     name, quote = "U", editor.style.quote
     editor.add_variable(f"{name} = {editor.typing_name('TypeVar')}({quote}{name}{quote})", named(editor, "A"))
-    assert "'''About S.'''\nU = typing.TypeVar('U')\n\n\nclass A" in editor.result(is_public).decode()
+    assert "'''About S.'''\nU = typing.TypeVar('U')\n\n\nclass A" in editor.result(is_public).data.decode()
 
 
 @pytest.mark.parametrize(
@@ -308,7 +308,7 @@ def test_the_limit_is_the_project_s(box):
     box.write({"pyproject.toml": "[tool.ruff]\nline-length = 30\n"})
     editor = ModuleEditor(str(box.root / "m.py"), b"from typing import Any, Self\n" + USER.encode(), (3, 12), "m")
     editor.replace(named(editor, "OLD"), editor.typing_name("Final"))
-    assert editor.result(is_public).startswith(b"from typing import (\n    Any,\n    Final,\n    Self,\n)\n")
+    assert editor.result(is_public).data.startswith(b"from typing import (\n    Any,\n    Final,\n    Self,\n)\n")
 
 
 def test_without_a_setting_the_limit_is_the_longest_header_of_the_module():

@@ -88,6 +88,8 @@ class Decorators:
                     if not isinstance(found, FunctionDef) or found.scope.parent or found.scope.module.is_stub:
                         return None
                     functions = self._project.parsed(found.scope.module).functions
+                    if any(definition.line not in functions for definition in found.definitions):
+                        return None
                     home = Unit(analysis, found.scope.module)
                     callees += [(home, functions[definition.line]) for definition in found.definitions]
         return callees
