@@ -51,6 +51,18 @@ def is_in_typing(name: str, target: Version) -> bool:
     return name == "Any" or name in _OLD_ALIASES or (name in IN_TYPING_SINCE and target >= IN_TYPING_SINCE[name])
 
 
+def module_name_of(path: str) -> str:
+    """By the `__init__` files above it."""
+    folder, name = os.path.split(os.path.splitext(os.path.abspath(path))[0])
+    parts = [] if name == "__init__" else [name]
+    while any(os.path.exists(os.path.join(folder, f"__init__{suffix}")) for suffix in (".py", ".pyi")):
+        folder, name = os.path.split(folder)
+        if not name:
+            break
+        parts.insert(0, name.removesuffix("-stubs"))
+    return ".".join(parts)
+
+
 def package_of(path: str, name: str) -> str:
     return name if os.path.basename(path).startswith("__init__.") else name.rpartition(".")[0]
 
