@@ -12,6 +12,7 @@ from ..errors import SourceError
 from ..extract.conditions import last_name
 from ..extract.mutation import targets_of
 from ..link.names.definitions import is_private
+from ..memo import remembered
 from ..project.files import ancestors
 from ..syntax.paths import walk_lines
 from ..workspace import Workspace
@@ -38,16 +39,19 @@ class Importers:
         """What an `earlier` one has read of files that are the same is not read again."""
         self._workspace = workspace
         self._read: Callable[[str, bytes], tuple[set[Taken], set[str]]] = earlier._read if earlier else cache(_read)
-        self._words: dict[str, ProjectWords] = {}
+
+    @remembered
+    def words(self, root: str) -> ProjectWords:
+        return ProjectWords(self._workspace.projects, [root, *self._workspace.named])
 
     def of(self, module: ParsedModule) -> Callable[[str], bool]:
         """The test that `ModuleEditor.result` takes."""
         offered = _offered(module, self._workspace.unit(module.path).module.name)
-        return lambda name: name in offered or self._is_taken(module.path, name)
+        return lambda name: name in offered or self.is_taken(module.path, name)
 
-    def _is_taken(self, path: str, name: str) -> bool:
-        workspace, root = self._workspace, self._workspace.analysis(path).home.root
-        words = self._words.setdefault(root, ProjectWords(workspace.projects, [root, *workspace.named]))
+    def is_taken(self, path: str, name: str) -> bool:
+        """Whether another module of the project may use a name of this one."""
+        workspace, words = self._workspace, self.words(self._workspace.analysis(path).home.root)
         starring = [] if name.startswith("_") else words.star_importers(path)
         sources = set(map(last_part, (path, *starring)))
         is_in_package = "." in workspace.unit(path).module.name

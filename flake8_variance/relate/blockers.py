@@ -8,13 +8,13 @@ from ..solve.solution import Solution
 from .subtyping import Subtyping
 from .verdict import Mode
 
-Needs = dict[Parameter, Variance]
+Variances = dict[Parameter, Variance]
 _MAX_ROUNDS = 8
 
 
-def needed_variances(analysis: Analysis, source: Type, target: Type) -> Needs:
+def needed_variances(analysis: Analysis, source: Type, target: Type) -> Variances:
     """Empty unless the answer is yes with all of them, and with no fewer."""
-    needs: Needs = {}
+    needs: Variances = {}
     for _ in range(_MAX_ROUNDS):  # a comparison stops at its first no, so blockers come to light one by one
         holds, blockers = _ask(analysis, source, target, needs)
         if holds:
@@ -33,7 +33,7 @@ def _could_be_loosened(analysis: Analysis, parameter: Parameter, variance: Varia
     return is_looser and not module.is_standard and analysis.owns(module)
 
 
-def _fewest(analysis: Analysis, source: Type, target: Type, needs: Needs) -> Needs:
+def _fewest(analysis: Analysis, source: Type, target: Type, needs: Variances) -> Variances:
     for parameter in reversed(list(needs)):
         fewer = {other: variance for other, variance in needs.items() if other is not parameter}
         if _ask(analysis, source, target, fewer)[0]:
@@ -41,7 +41,7 @@ def _fewest(analysis: Analysis, source: Type, target: Type, needs: Needs) -> Nee
     return needs
 
 
-def _ask(analysis: Analysis, source: Type, target: Type, needs: Needs) -> tuple[bool | None, Needs]:
+def _ask(analysis: Analysis, source: Type, target: Type, needs: Variances) -> tuple[bool | None, Variances]:
     solution = Solution(analysis.uses, {p: EXACTLY[variance] for p, variance in needs.items()}) if needs else None
     subtyping = Subtyping(analysis, Mode.ASSIGNABLE, solution)
     return subtyping.compare(source, target).holds, subtyping.blockers

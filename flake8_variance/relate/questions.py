@@ -8,7 +8,7 @@ from ..analysis import Analysis
 from ..link.names.definitions import full_name
 from ..workspace import Workspace
 from .advice import RelationAdvice
-from .blockers import Needs, needed_variances
+from .blockers import Variances, needed_variances
 from .gaps import Gaps
 from .reading import Reader
 from .structural.solving import Rigids
@@ -49,7 +49,7 @@ class Answer(NamedTuple):
 
     relation: Relation
     analysis: Analysis
-    needs: Needs
+    needs: Variances
 
 
 def answer(workspace: Workspace, file: str, source: str, target: str) -> Answer:

@@ -1,6 +1,6 @@
 """One remedy for each problem: the first kind that applies, and that solving again confirms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from ..analysis import Analysis
 from ..bodies.index import Search, SearchScope
@@ -8,6 +8,7 @@ from ..bodies.words import ProjectWords
 from ..lattice import EXACTLY, INVARIANT, excess, flip
 from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import Member, Use
+from ..memo import remembered
 from ..verdict.judge import Judge, Judgement
 from .attributes.changes import Attributes
 from .directions import Directions
@@ -45,47 +46,38 @@ class Advisor:
         self._hazards = Hazards(search_scope, self.attributes)
         self._roots = Roots(analysis, self.promises, self.attributes, self._hazards)
         self._signatures = Signatures(analysis, self.methods)
-        self._remedies: dict[Problem, Remedy] = {}
-        self._without_signature: dict[Problem, Remedy | None] = {}
-        self._culprits: dict[Parameter, list[Member]] = {}
-        self._unreported: dict[Parameter, list[AttributeChange]] = {}
-        self._first_obstacles: dict[Parameter, Obstacle | None] = {}
 
     def judgement(self, goal: Goal, member: Member, line: int | None = None) -> Judgement:
         """On the whole member, or on the inputs and the result that are annotated on one line."""
         return self.judge.member(member, goal.parameter, goal.allowed, line)
 
+    @remembered
     def remedy(self, problem: Problem) -> Remedy:
-        if problem not in self._remedies:
-            find = {
-                "contradiction": self._for_contradiction,
-                "attribute": self._for_attribute,
-                "declaration": self._for_declaration,
-            }
-            self._remedies[problem] = find[problem.kind](problem)
-        return self._remedies[problem]
+        match problem.kind:
+            case "contradiction":
+                return self._for_contradiction(problem)
+            case "attribute":
+                return self._for_attribute(problem)
+        return self._for_declaration(problem)
 
+    @remembered
     def culprits(self, parameter: Parameter) -> list[Member]:
-        if parameter not in self._culprits:
-            self._culprits[parameter] = list(self._find_culprits(parameter))
-        return self._culprits[parameter]
-
-    def _find_culprits(self, parameter: Parameter) -> Iterator[Member]:
         """The attributes whose own demand falls when they are read-only, if the parameter's variance falls too."""
-        for member in dict.fromkeys(use.site.member for use in self.analysis.uses(parameter)):
+        found = []
+        for member, uses in self.promises.members(parameter).items():
             relaxed = self.analysis.relaxed_uses(member, parameter)
             if relaxed is not None and self.analysis.relaxed.inferred(parameter).upper is not INVARIANT:
                 demand = self.analysis.relaxed.total_demand
-                if excess(demand(self.promises.uses_of(member, parameter)).lower, demand(relaxed).upper):
-                    yield member
+                if excess(demand(uses).lower, demand(relaxed).upper):
+                    found.append(member)
+        return found
 
+    @remembered
     def first_obstacle(self, parameter: Parameter) -> Obstacle | None:
         """What stops one of its culprits from being read-only. A write comes first."""
-        if parameter not in self._first_obstacles:
-            changes = map(self.attributes.change, self.culprits(parameter))
-            obstacles = [change for change in changes if isinstance(change, Obstacle)]
-            self._first_obstacles[parameter] = max(obstacles, key=lambda found: found.is_write, default=None)
-        return self._first_obstacles[parameter]
+        changes = map(self.attributes.change, self.culprits(parameter))
+        obstacles = [change for change in changes if isinstance(change, Obstacle)]
+        return max(obstacles, key=lambda found: found.is_write, default=None)
 
     def _for_contradiction(self, problem: Problem) -> Remedy:
         goal, member = problem.goal, problem.member
@@ -115,18 +107,16 @@ class Advisor:
     def _needs_signature(self, goal: Goal, member: Member) -> bool:
         earlier = self._by_declarations_or_attributes(Problem("contradiction", goal, member))
         is_open = earlier is None or _is_last_resort(earlier)
-        return (
-            is_open
-            and goal.parameter.variable.kind == "TypeVar"
-            and self.judgement(goal, member).verdict == "harmless"
-        )
+        is_plain = goal.parameter.variable.kind == "TypeVar"
+        return is_open and is_plain and self.judgement(goal, member).verdict == "harmless"
 
+    @remembered
     def _by_declarations_or_attributes(self, problem: Problem) -> Remedy | None:
-        if problem not in self._without_signature:
-            assert problem.member is not None
-            needs = self._needs(problem.goal, problem.member)
-            self._without_signature[problem] = needs and _remedy(problem, needs)
-        return self._without_signature[problem]
+        assert problem.member is not None
+        needs = self._needs(problem.goal, problem.member)
+        if needs and needs.attributes:
+            return MakeReadOnly(problem, needs.attributes, needs.redeclarations)
+        return Redeclare(problem, needs.redeclarations) if needs else None
 
     def _needs(self, goal: Goal, member: Member) -> Needs | None:
         parameter = goal.parameter
@@ -174,13 +164,13 @@ class Advisor:
             return Accept(problem, hazard)
         return MakeReadOnly(problem, tuple(dict.fromkeys((change, *self._unreported_changes(parameter)))))
 
+    @remembered
     def _unreported_changes(self, parameter: Parameter) -> list[AttributeChange]:
         """With a plain variable, private culprits have no finding of their own."""
-        if parameter not in self._unreported:
-            culprits = self.culprits(parameter) if parameter.declared == "invariant" else ()
-            changes = (self.attributes.change(member) for member in culprits if is_private(member.name))
-            self._unreported[parameter] = [change for change in changes if isinstance(change, AttributeChange)]
-        return self._unreported[parameter]
+        if parameter.declared != "invariant":
+            return []
+        changes = (self.attributes.change(member) for member in self.culprits(parameter) if is_private(member.name))
+        return [change for change in changes if isinstance(change, AttributeChange)]
 
     def _for_declaration(self, problem: Problem) -> Remedy:
         parameter, allowed, _ = problem.goal
@@ -192,12 +182,6 @@ class Advisor:
         if needs is None or excess(self.analysis.inferred(parameter).lower, allowed):
             return Accept(problem, "another parameter of the class keeps it invariant")
         return Redeclare(problem, (Redeclaration(parameter, allowed), *needs.redeclarations))
-
-
-def _remedy(problem: Problem, needs: Needs) -> Remedy:
-    if needs.attributes:
-        return MakeReadOnly(problem, needs.attributes, needs.redeclarations)
-    return Redeclare(problem, needs.redeclarations)
 
 
 def _is_last_resort(remedy: Remedy) -> bool:

@@ -7,6 +7,7 @@ from ..analysis import Analysis
 from ..lattice import CONTRAVARIANT, COVARIANT, EXACTLY, INVARIANT, Bounds, Variance, excess, flip
 from ..link.names.definitions import ClassDef, Module, Parameter
 from ..link.uses.model import Use
+from ..memo import remembered
 from ..solve.solution import Solution
 from .model import Goal
 from .offences import Promises
@@ -20,15 +21,22 @@ class Directions:
     def __init__(self, analysis: Analysis, promises: Promises) -> None:
         self._analysis = analysis
         self._promises = promises
-        self._asked: dict[Parameter, Variance | None] = {}
-        self._at_root: dict[Parameter, bool] = {}
-        self._users: dict[Module, dict[Parameter, list[Use]]] = {}
 
+    @remembered
     def asked(self, parameter: Parameter) -> Variance | None:
         """The other direction if the declaration points the wrong way, or what a protocol's members demand."""
-        if parameter not in self._asked:
-            self._asked[parameter] = self._ask(parameter)
-        return self._asked[parameter]
+        cls = parameter.owner
+        if not isinstance(cls, ClassDef) or cls.module.is_standard:
+            return None
+        if parameter.declared == "invariant":
+            if not self._analysis.types.is_protocol(cls) or not self._promises.may_redeclare(parameter):
+                return None
+            upper = self._analysis.inferred(parameter).upper
+            return None if upper is INVARIANT else upper
+        goal = self._promises.declared(parameter)
+        if goal and self._points_wrong_way(parameter) and self.can_flip(parameter):
+            return flip(goal.allowed)
+        return None
 
     def root_causes(self, goal: Goal) -> list[Use]:
         """The failing uses, less those that are fine once other classes do as they are asked."""
@@ -50,20 +58,6 @@ class Directions:
             if was_fine and excess(demand(use, {**assumed, **flipped}).lower, other.allowed):
                 return False
         return True
-
-    def _ask(self, parameter: Parameter) -> Variance | None:
-        cls = parameter.owner
-        if not isinstance(cls, ClassDef) or cls.module.is_standard:
-            return None
-        if parameter.declared == "invariant":
-            if not self._analysis.types.is_protocol(cls) or not self._promises.may_redeclare(parameter):
-                return None
-            upper = self._analysis.inferred(parameter).upper
-            return None if upper is INVARIANT else upper
-        goal = self._promises.declared(parameter)
-        if goal and self._points_wrong_way(parameter) and self.can_flip(parameter):
-            return flip(goal.allowed)
-        return None
 
     def _points_wrong_way(self, parameter: Parameter) -> bool:
         goal = self._promises.declared(parameter)
@@ -87,15 +81,14 @@ class Directions:
 
         return Solution(self._analysis.uses, freed=is_freed)
 
+    @remembered
     def _is_root(self, parameter: Parameter) -> bool:
         """Two classes that are wrong only through each other must not silence each other."""
-        if parameter not in self._at_root:
-            goal = self._promises.declared(parameter)
-            failing = self._promises.failing(goal).values() if goal else ()
-            self._at_root[parameter] = goal is None or any(
-                self._still_fails(use, goal, only_roots=False) for uses in failing for use in uses
-            )
-        return self._at_root[parameter]
+        goal = self._promises.declared(parameter)
+        if goal is None:
+            return True
+        failing = (use for uses in self._promises.failing(goal).values() for use in uses)
+        return any(self._still_fails(use, goal, only_roots=False) for use in failing)
 
     def _still_fails(self, use: Use, goal: Goal, only_roots: bool) -> bool:
         redeclared: dict[Parameter, Bounds] = {}
@@ -121,16 +114,16 @@ class Directions:
                     else:
                         pending += self._analysis.uses(step)
 
+    @remembered
     def _users_in(self, module: Module) -> dict[Parameter, list[Use]]:
         """The uses in a module's classes, by each parameter that they pass through."""
-        if module not in self._users:
-            users = self._users[module] = {}
-            for cls in self._analysis.generic_classes(module):
-                for use in (use for p in self._analysis.parameters(cls) for use in self._analysis.uses(p)):
-                    for step in use.path:
-                        if isinstance(step, Parameter):
-                            users.setdefault(step, []).append(use)
-        return self._users[module]
+        users: dict[Parameter, list[Use]] = {}
+        for cls in self._analysis.generic_classes(module):
+            for use in (use for p in self._analysis.parameters(cls) for use in self._analysis.uses(p)):
+                for step in use.path:
+                    if isinstance(step, Parameter):
+                        users.setdefault(step, []).append(use)
+        return users
 
 
 def _passes_a_direction(use: Use) -> bool:

@@ -8,6 +8,7 @@ from ..explain.self_types import polarity
 from ..lattice import COVARIANT, excess
 from ..link.names.definitions import ClassDef, Module, Parameter, Scope, Special, TypeVariable
 from ..link.types.model import Instance, Type
+from ..memo import remembered
 from ..summary import Assignment, Function, Subscript, Term, spell, terms_in, unquoted
 from .attributes.changes import Attributes
 from .offences import owner_of
@@ -23,24 +24,20 @@ class Hazards:
         self._analysis = search_scope.analysis
         self._search_scope = search_scope
         self._attributes = attributes
-        self._reasons: dict[Parameter, str] = {}
-        self._overloads: dict[Module, dict[str, list[_Overloads]]] = {}
 
+    @remembered
     def of_loosening(self, parameter: Parameter) -> str:
         """The reason against it, if there is one."""
-        if parameter not in self._reasons:
-            self._reasons[parameter] = next(self._find(owner_of(parameter), parameter), "")
-        return self._reasons[parameter]
-
-    def _find(self, cls: ClassDef, parameter: Parameter) -> Iterator[str]:
+        cls = owner_of(parameter)
         if self._attributes.is_written_from_outside(parameter):
-            yield "a private attribute can be assigned a value of any type"
+            return "a private attribute can be assigned a value of any type"
         if self._analysis.types.is_protocol(cls):  # it is matched by its members, whatever it declares
-            return
+            return ""
         for name in self._members_with_self(cls, parameter):
-            yield f"'{name}' takes or keeps Self, which is sound only while {cls.name} is invariant"
+            return f"'{name}' takes or keeps Self, which is sound only while {cls.name} is invariant"
         for place in self._overloads_apart(cls):
-            yield f"the overloads of {place} might overlap"
+            return f"the overloads of {place} might overlap"
+        return ""
 
     def _members_with_self(self, cls: ClassDef, parameter: Parameter) -> Iterator[str]:
         """`Self` is no use of the parameter, but through a wider reference it stands for a wider class."""
@@ -97,16 +94,16 @@ class Hazards:
                 if len(spellings - {()}) > 1:
                     yield place
 
+    @remembered
     def _overloads_in(self, module: Module) -> dict[str, list[_Overloads]]:
         """By the names of the classes that they take."""
-        if module not in self._overloads:
-            found = self._overloads[module] = {}
-            if self._analysis.document(module).lines_with("overload"):
-                for scope in (self._analysis.scope(module), *(cls.scope for cls in self._analysis.classes(module))):
-                    for overloads in self._overloads_of(scope):
-                        for name in {_last_name(term.base) for each in overloads.inputs for term in each}:
-                            found.setdefault(name, []).append(overloads)
-        return self._overloads[module]
+        found: dict[str, list[_Overloads]] = {}
+        if self._analysis.document(module).lines_with("overload"):
+            for scope in (self._analysis.scope(module), *(cls.scope for cls in self._analysis.classes(module))):
+                for overloads in self._overloads_of(scope):
+                    for name in {_last_name(term.base) for each in overloads.inputs for term in each}:
+                        found.setdefault(name, []).append(overloads)
+        return found
 
     def _overloads_of(self, scope: Scope) -> Iterator[_Overloads]:
         for name, bindings in scope.namespace.symbols.items():

@@ -9,6 +9,7 @@ from ..explain.chains import Chains, Link, first_bit
 from ..lattice import BY_NAME, EXACTLY, INVARIANT, excess
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member, Use
+from ..memo import remembered
 from ..solve.solution import Assumptions
 from .model import Goal
 from .pins import Pins, read_pins
@@ -31,14 +32,10 @@ class Promises:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis
         self.chains = Chains(analysis.solution)
-        self._pins: dict[ClassDef, Pins] = {}
-        self._by_member: dict[Parameter, dict[Member, list[Use]]] = {}
-        self._failing: dict[Goal, dict[Member, list[Use]]] = {}
 
+    @remembered
     def pins(self, cls: ClassDef) -> Pins:
-        if cls not in self._pins:
-            self._pins[cls] = read_pins(cls, self._analysis.parameters(cls))
-        return self._pins[cls]
+        return read_pins(cls, self._analysis.parameters(cls))
 
     def declared(self, parameter: Parameter) -> Goal | None:
         """None if the declaration promises nothing, or is not to be checked."""
@@ -77,23 +74,21 @@ class Promises:
             return pinned | declared | {goal.parameter: EXACTLY[goal.allowed]}
         return declared if goal.source == "declared" else pinned
 
+    @remembered
     def failing(self, goal: Goal) -> dict[Member, list[Use]]:
         """The uses that demand more than the goal allows, in source order."""
-        if goal not in self._failing:
-            self._failing[goal] = {}
-            solution, assumed = self._chains_for(goal).solution, self.assumed(goal)
-            if excess(solution.inferred(goal.parameter).lower, goal.allowed):
-                for use in solution.uses(goal.parameter):
-                    if excess(solution.demand(use, assumed).lower, goal.allowed):
-                        self._failing[goal].setdefault(use.site.member, []).append(use)
-        return self._failing[goal]
+        solution, assumed = self._chains_for(goal).solution, self.assumed(goal)
+        if not excess(solution.inferred(goal.parameter).lower, goal.allowed):
+            return {}
+        uses = solution.uses(goal.parameter)
+        return _by_member(use for use in uses if excess(solution.demand(use, assumed).lower, goal.allowed))
+
+    @remembered
+    def members(self, parameter: Parameter) -> dict[Member, list[Use]]:
+        return _by_member(self._analysis.uses(parameter))
 
     def uses_of(self, member: Member, parameter: Parameter) -> list[Use]:
-        if parameter not in self._by_member:
-            by_member = self._by_member[parameter] = {}
-            for use in self._analysis.uses(parameter):
-                by_member.setdefault(use.site.member, []).append(use)
-        return self._by_member[parameter].get(member, [])
+        return self.members(parameter).get(member, [])
 
     def offences(self, goal: Goal, uses: Iterable[Use]) -> list[Offence]:
         """One for each member and line among failing uses. `__replace__` counts only if nothing else does."""
@@ -106,9 +101,8 @@ class Promises:
             if (use.site.member, use.site.line) not in found:
                 demand = chains.solution.demand(use, assumed).lower
                 link = chains.link(use, first_bit(excess(demand, goal.allowed)), assuming=assumed)
-                flipping = chains.link(
-                    use, first_bit(excess(demand, use.site.position) or demand), assuming=assumed
-                )
+                flipped = excess(demand, use.site.position) or demand
+                flipping = chains.link(use, first_bit(flipped), assuming=assumed)
                 found[use.site.member, use.site.line] = Offence(goal, chains, link, flipping)
         return list(found.values())
 
@@ -129,6 +123,13 @@ class Promises:
     @cached_property
     def _chains_without_replace(self) -> Chains:
         return Chains(self._analysis.without_replace)
+
+
+def _by_member(uses: Iterable[Use]) -> dict[Member, list[Use]]:
+    found: dict[Member, list[Use]] = {}
+    for use in uses:
+        found.setdefault(use.site.member, []).append(use)
+    return found
 
 
 def owner_of(parameter: Parameter) -> ClassDef:

@@ -70,7 +70,7 @@ class Roots:
         uses = self._analysis.uses(parameter)
         if self._analysis.relaxed.uses(parameter) is uses or self._is_surely_invariant(parameter):
             return uses
-        changed = {m: None for m in dict.fromkeys(use.site.member for use in uses) if self._change(m, parameter)}
+        changed = dict.fromkeys(m for m in self._promises.members(parameter) if self._change(m, parameter))
         kept = [use for use in uses if use.site.member not in changed]
         return kept + [use for member in changed for use in self._analysis.relaxed_uses(member, parameter) or ()]
 

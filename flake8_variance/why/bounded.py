@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ..bodies.functions import FunctionBody
 from ..bodies.scopes import default_nodes
@@ -92,15 +93,10 @@ class _Chain:
                 continue
             if handover.shape != self._shape:
                 raise Refused(f"'{function.name}' passes on a part of it")
-            try:
-                edits = (
-                    ReadOnlyChain(self._inquiry)
-                    .of_value(module, handover.argument.given, self._shape)
-                    .advice()
-                    .edits
-                )
-            except Refused:
-                edits = ()
+            edits: tuple[Edit, ...] = ()
+            with suppress(Refused):
+                chain = ReadOnlyChain(self._inquiry).of_value(module, handover.argument.given, self._shape)
+                edits = chain.advice().edits
             self.edits += edits
             if not edits:
                 self.hand_over(module, handover.argument)
@@ -117,12 +113,8 @@ class _Chain:
         for name in (node for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)):
             local, type_ = types.names.lookup(name.id, statement), types.type_of(name, statement)
             is_scalar = isinstance(type_, Instance) and type_.cls.module.is_standard and not type_.args
-            if (
-                local
-                and isinstance(name.ctx, ast.Store)
-                and not is_scalar
-                and (type_.args or len(local.bindings) > 1)
-            ):
+            is_rebound = local is not None and len(local.bindings) > 1 and not is_scalar
+            if local and isinstance(name.ctx, ast.Store) and (type_.args or is_rebound):
                 return True
         return False
 

@@ -19,14 +19,14 @@ from ..relate.verdict import article
 from ..remedy.advisor import Advisor
 from ..remedy.attributes.references import References
 from ..remedy.retyping import Mismatch, Retyper
-from ..syntax.paths import NodePath, walk_lines
+from ..syntax.paths import NodePath
 from .model import Line, Refused
 
 
 class Read(NamedTuple):
     module: Module
     path: NodePath  # of `x.name`
-    classes: tuple[ClassDef, ...] | None  # those of `x`, if they can be told
+    classes: tuple[ClassDef, ...] | None  # those of `x`, if it is known to be of the class
 
 
 class _Scope(SearchScope):
@@ -56,7 +56,6 @@ class Inquiry:
         self._retyper = Retyper(self.effects)
         self.references = References(analysis, self.scope)
         self._display = display
-        self._reads: dict[tuple[Module, str], list[Read]] = {}
 
     @cached_property
     def advisor(self) -> Advisor:
@@ -78,32 +77,25 @@ class Inquiry:
             found = list(self._retyper.relatives(function, name))
         except Mismatch as mismatch:
             raise Refused(str(mismatch), line_of(function.module, function.path)) from None
-        for each, _ in found:
+        parameters = []
+        for each, parameter in found:
             if each.unknown_decorator:
-                raise Refused(
-                    f"'{each.name}' is wrapped by @{each.unknown_decorator}", line_of(each.module, each.path)
-                )
-        return [
-            (each, parameter, NodePath(parameter, NodePath(each.node.args, each.path))) for each, parameter in found
-        ]
+                line = line_of(each.module, each.path)
+                raise Refused(f"'{each.name}' is wrapped by @{each.unknown_decorator}", line)
+            parameters.append((each, parameter, NodePath(parameter, NodePath(each.node.args, each.path))))
+        return parameters
 
     def reads(self, cls: ClassDef, name: str) -> Iterator[Read]:
         """Of a member, in the whole project, wherever the receiver is or may be an instance of the class."""
+        mixins = self.scope.mixins(cls)
         for module in self.scope.modules(cls, name):
-            if (module, name) not in self._reads:
-                self._reads[module, name] = list(self._reads_in(module, name))
-            for read in self._reads[module, name]:
-                if read.classes is None or any(self.descends(each, cls) for each in read.classes):
-                    yield read
-
-    def _reads_in(self, module: Module, name: str) -> Iterator[Read]:
-        document = self.analysis.document(module)
-        for path in walk_lines(document.tree, document.lines_with(name)):
-            match path.node:
-                case ast.Attribute(value, attr, ctx) if attr == name and (
-                    isinstance(ctx, ast.Load) or is_updated(path)
-                ):
-                    yield Read(module, path, self.types(module).of_attribute(value, name, path).classes)
+            for path, holder, _, how in self.scope.accesses(module).to_attribute(name):
+                if holder and (how == "reads" or is_updated(path)):
+                    classes = self.types(module).of_attribute(holder, name, path).classes
+                    if classes and any(self.descends(each, cls) for each in classes):
+                        yield Read(module, path, classes)
+                    elif not classes or any(self.system.is_protocol(each) or each in mixins for each in classes):
+                        yield Read(module, path, None)
 
     def type_at(self, module: Module, path: NodePath, depth: int = 0) -> Type:
         """Of an expression or a parameter, or of its items at a depth."""

@@ -61,10 +61,8 @@ def copied_while_new(inquiry: Inquiry, site: ErrorSite) -> Diagnosis | None:
     copier = wide.cls.name
     if not isinstance(call, ast.Call | ast.Subscript | ast.BinOp) or site.receiver:
         return None
-    if (
-        not inquiry.effects.is_new(site.module, site.path)
-        or types.definition(ast.Name(copier), site.path) is not wide.cls
-    ):
+    is_hidden = types.definition(ast.Name(copier), site.path) is not wide.cls
+    if is_hidden or not inquiry.effects.is_new(site.module, site.path):
         return None
     start, end = inquiry.analysis.document(site.module).span(call)
     brackets = {Span(start, start): f"{copier}(", Span(end, end): ")"}

@@ -73,9 +73,8 @@ class MemberErrors:
 
     def _callees(self, transitively: bool) -> list[tuple[FunctionBody, str]]:
         site, effects = self._site, self._inquiry.effects
-        if site.kind != "argument" or not isinstance(
-            site.path.parent.node, ast.Call | ast.keyword
-        ):  # or a decorator
+        is_decorator = not isinstance(site.path.parent.node, ast.Call | ast.keyword)
+        if site.kind != "argument" or is_decorator:
             return []
         passes = effects.of_value(site.module, site.path, site.wanted).passes
         found = [(each.callee, each.parameter) for each in passes]

@@ -72,10 +72,8 @@ class Sites:
         node, types = path.node, self._types
         if isinstance(node, FunctionNode | ast.ClassDef) and claim.kind == "argument":
             for decorator in node.decorator_list:
-                if line in (decorator.lineno, node.lineno) and claim.callee in (
-                    "",
-                    dotted(decorator).split(".")[-1],
-                ):
+                is_named = claim.callee in ("", dotted(decorator).rpartition(".")[2])
+                if is_named and line in (decorator.lineno, node.lineno):
                     taken = types.type_of(decorator, path)
                     slots = taken.signature.slots[:1] if isinstance(taken, Callable) else ()
                     yield _Candidate(NodePath(decorator, path), shown(decorator), [slot.type for slot in slots])
@@ -176,17 +174,8 @@ class Sites:
         for wanted in filter(None, (declared, told)):
             chosen = choose(self._inquiry.system, gaps, given, wanted).target
             if found := gaps.between(given, chosen):
-                site = ErrorSite(
-                    claim.kind,
-                    self._module,
-                    path,
-                    given,
-                    chosen,
-                    tuple(found),
-                    candidate.name,
-                    None,
-                    candidate.receiver,
-                )
+                site = ErrorSite(claim.kind, self._module, path, given, chosen, tuple(found), candidate.name)
+                site = site._replace(receiver=candidate.receiver)
                 yield from list(self._inside_display(site)) or [site]
                 return
 

@@ -110,6 +110,23 @@ def test_an_override_of_a_base_under_another_name_is_read(box, why):
     assert "calls its .pop() at mixin.py:3" in why(errors=error(19, "count")).stdout
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        "def grow(pen: Pen) -> None:\n    getattr(pen, 'animals').append(Cat())",
+        "class Herd(Protocol):\n    animals: list[Animal]\ndef grow(herd: Herd):\n    herd.animals.append(Cat())",
+        "class Grows:\n    def grow(self):\n        self.animals.append(Cat())\nclass Run(Grows, Pen): ...",
+        "",
+    ],
+)
+def test_a_field_may_be_changed_without_its_class_being_named(box, why, change):
+    pen = "from typing import Protocol\nclass Pen:\n    def __init__(self, animals: list[Animal]) -> None:\n"
+    pen += "        self.animals = animals\ndef fill(dogs: list[Dog]) -> None:\n    Pen(dogs)\n"
+    box.write({"zoo.py": ZOO + pen + change})
+    first, *_ = why(errors=error(20, "Pen")).stdout.splitlines()
+    assert first.endswith("(harmless)") == (not change)
+
+
 def test_advice_keeps_the_quotes_of_the_annotation(box, why):
     box.write({"zoo.py": ZOO.replace("feed(animals: list[Animal])", 'feed(animals: list["Animal"])')})
     assert 'write animals: Sequence["Animal"] at' in why().stdout

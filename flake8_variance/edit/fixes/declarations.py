@@ -1,7 +1,6 @@
 """Giving a class a type variable of another variance."""
 
 import ast
-import re
 from collections.abc import Sequence
 
 from ...analysis import Analysis
@@ -59,21 +58,15 @@ def _twin(analysis: Analysis, parameter: Parameter) -> Parameter | None:
 
 
 def _is_used_only_by(search: ProjectSearch, editor: ModuleEditor, users: list[Parameter]) -> bool:
-    analysis, variable = search.analysis, users[0].variable
+    variable = users[0].variable
     module = variable.scope.module
     if variable.scope.parent is not None or any(user.owner.module is not module for user in users):
         return False
     classes = [editor.module.classes[owner_of(user).header.line] for user in users]
     nested = [inner for node in classes for inner in node.body if isinstance(inner, ast.ClassDef)]
     inside = _lines([*classes, *declarations_of(editor, variable)]) - _lines(nested)
-    if not inside.issuperset(editor.module.lines_with(variable.name)):
-        return False
-    others = [m for m in search.modules_with(variable.name) if m not in (module, analysis.twin_module(module))]
-    return not any(
-        analysis.types.head(analysis.scope(other), variable.name) is variable
-        or re.search(rf"\.\s*{variable.name}\b|\b{variable.name}\s+as\b", analysis.document(other).text)
-        for other in others
-    )
+    is_used_beside = not inside.issuperset(editor.module.lines_with(variable.name))
+    return not is_used_beside and not search.importers.is_taken(module.path, variable.name)
 
 
 def _lines(statements: Sequence[ast.stmt]) -> set[int]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
-from functools import cache
 from typing import NamedTuple
 
 from ...errors import SourceError, reason_for
@@ -11,7 +10,6 @@ from ...remedy.model import Remedy
 from ...remedy.parameters import Retype
 from ...rules.subject import Found
 from ...workspace import Unit, Workspace
-from ..importers import Importers
 from ..source.checks import is_generated
 from ..source.editor import ModuleEditor
 from ..source.module import ParsedModule
@@ -23,9 +21,9 @@ from .variables import Editors
 
 
 class Patch:
-    def __init__(self, workspace: Workspace, importers: Importers) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._keeps = cache(importers.of)
+        self._keeps: dict[str, Callable[[str], bool]] = {}
         self._editors: dict[str, ModuleEditor] = {}
         self._watched: dict[str, frozenset[str]] = {}  # the names that a new import must not bring in
 
@@ -57,6 +55,7 @@ class Patch:
         if module.path not in self._editors:
             data = self._workspace.projects.files.read(module.path)
             self._editors[module.path] = ModuleEditor(module.path, data, analysis.settings.target, module.name)
+            self._keeps[module.path] = search.importers.of(self._editors[module.path].module)
 
     def contents(self, suggested: Collection[str] | None = None) -> tuple[dict[str, bytes], dict[str, str]]:
         """The new bytes of each file that changes, and the reason for each that cannot.
@@ -68,7 +67,7 @@ class Patch:
         for path in self._editors if suggested is None else suggested:
             editor = self._editors[path]
             try:
-                keeps = self._keeps(editor.module)
+                keeps = self._keeps[path]
                 data = editor.result(keeps).data if suggested is None else editor.suggestion(keeps)
                 self._check_new_names(editor, data)
             except Exception as error:
@@ -86,7 +85,7 @@ class Patch:
 
 def single_patches(survey: Survey, findings: Iterable[tuple[Unit, Found]]) -> Iterator[dict[str, bytes]]:
     """For each finding, the contents after its fix alone, or nothing."""
-    patch = Patch(survey.workspace, Importers(survey.workspace))
+    patch = Patch(survey.workspace)
     known: dict[Hashable, dict[str, bytes]] = {}
     for unit, (_, remedy) in findings:
         contents: dict[str, bytes] = {}
@@ -112,12 +111,11 @@ class Patched(NamedTuple):
 
 def patched(workspace: Workspace, steps: Mapping[Hashable, Step]) -> Patched:
     """If a file cannot take its edits, each of them is tried alone to find those at fault."""
-    importers = Importers(workspace)
     refused: dict[Hashable, str] = {}
     clashing: dict[Hashable, str] = {}
 
     def fails_alone(key: Hashable) -> bool:
-        alone = Patch(workspace, importers)
+        alone = Patch(workspace)
         try:
             steps[key](alone)
             for reason in alone.contents()[1].values():
@@ -127,7 +125,7 @@ def patched(workspace: Workspace, steps: Mapping[Hashable, Step]) -> Patched:
         return key in refused
 
     while True:
-        patch, made = Patch(workspace, importers), {}
+        patch, made = Patch(workspace), {}
         for key in [key for key in steps if key not in refused and key not in clashing]:
             try:
                 made[key] = steps[key](patch)

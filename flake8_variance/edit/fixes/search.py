@@ -3,21 +3,22 @@
 from functools import cached_property
 
 from ...analysis import Analysis
-from ...bodies.words import ProjectWords, Test
+from ...bodies.words import Test
 from ...errors import SourceError
 from ...link.names.definitions import Module
 from ...project.modules.discovery import discover
 from ...remedy.advisor import Advisor
 from ...syntax.document import code_words
 from ...workspace import Workspace
+from ..importers import Importers
 
 
 class ProjectSearch:
     def __init__(self, workspace: Workspace, analysis: Analysis) -> None:
         self._workspace = workspace
         self.analysis = analysis
-        self._roots = [analysis.home.root, *workspace.named]
-        self._words = ProjectWords(workspace.projects, self._roots)
+        self.importers = Importers(workspace)
+        self._words = self.importers.words(analysis.home.root)
 
     @cached_property
     def advisor(self) -> Advisor:
@@ -69,4 +70,4 @@ class ProjectSearch:
 
     @cached_property
     def _included(self) -> set[str]:
-        return set(discover(self._workspace.projects, self._roots).files)
+        return set(discover(self._workspace.projects, [self.analysis.home.root, *self._workspace.named]).files)
