@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, KeysView
 from functools import cached_property, lru_cache
 
@@ -37,8 +38,8 @@ class ProjectWords:
     @remembered
     def paths_with(self, word: str, test: Test | None = None) -> list[str]:
         """With a `test`, only those in which it holds for one of the word's places."""
-        parts = [f" {part} ".encode() for part in _WORD.findall(word)] or [b" "]
-        paths = [path for path, words in self._vocabularies.items() if parts[0] in words]
+        first = _WORD.search(word)
+        paths = self._index.get(first[0].encode(), []) if first else list(self.paths)
         if test or not _WORD.fullmatch(word):
             # With the word first, `re` looks for it as plain text, which is many times faster.
             pattern = re.compile(r"{0}(?<!\w{0})(?!\w)".format(re.escape(word)))
@@ -64,16 +65,16 @@ class ProjectWords:
         return starring
 
     @cached_property
-    def _vocabularies(self) -> dict[str, bytes]:
-        """Each file's distinct words between spaces, which take a fraction of the room of its text."""
-        found = {}
+    def _index(self) -> dict[bytes, list[str]]:
+        index = defaultdict(list)
         for path in self.paths:
             text = self.text(path)
             spaced = (
                 text.encode().translate(_ONLY_WORDS) if text.isascii() else " ".join(_WORD.findall(text)).encode()
             )
-            found[path] = b" %b " % b" ".join(set(spaced.split()))
-        return found
+            for word in set(spaced.split()):
+                index[word].append(path)
+        return index
 
 
 def is_declared(word: re.Match[str]) -> bool:
