@@ -81,7 +81,7 @@ class Analysis:
         return self._modules.summary(module).misplaced_pins
 
     def owns(self, module: Module) -> bool:
-        return self.projects.home(os.path.dirname(module.path)) == self.home
+        return not module.is_standard and self.projects.home(os.path.dirname(module.path)) == self.home
 
     def source_line(self, module: Module, number: int) -> str:
         return "".join(self.document(module).lines[number - 1 : number])

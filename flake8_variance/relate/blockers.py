@@ -28,9 +28,8 @@ def needed_variances(analysis: Analysis, source: Type, target: Type) -> Variance
 
 def _could_be_loosened(analysis: Analysis, parameter: Parameter, variance: Variance) -> bool:
     """A covariant class is not made contravariant by loosening it."""
-    module = parameter.owner.module
     is_looser = not excess(variance, analysis.solution.effective(parameter).lower)
-    return is_looser and not module.is_standard and analysis.owns(module)
+    return is_looser and analysis.owns(parameter.owner.module)
 
 
 def _fewest(analysis: Analysis, source: Type, target: Type, needs: Variances) -> Variances:

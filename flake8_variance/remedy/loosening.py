@@ -35,8 +35,8 @@ class Proposal(NamedTuple):
 
 def proposals(advisor: Advisor, parameter: Parameter) -> list[Proposal]:
     """The easiest first. A dependency's class has none."""
-    analysis, module = advisor.analysis, parameter.owner.module
-    if not analysis.owns(module) or module.is_standard:
+    analysis = advisor.analysis
+    if not analysis.owns(parameter.owner.module):
         return []
     found = []
     for goal in _goals(advisor, parameter):

@@ -59,7 +59,6 @@ class Promises:
             and parameter.declared in BY_NAME
             and variable.kind == "TypeVar"
             and not variable.constrained
-            and not cls.module.is_standard
             and self._analysis.owns(cls.module)
             and parameter not in self.pins(cls).commented
             and bool(self._analysis.inferred(parameter).lower)

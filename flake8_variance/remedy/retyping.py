@@ -139,7 +139,7 @@ class Retyper:
 
     def relatives(self, function: FunctionBody, name: str) -> Iterator[tuple[FunctionBody, ast.arg]]:
         """Each with the parameter of that name, or else at that place."""
-        if function.module.is_standard or not self._analysis.owns(function.module):
+        if not self._analysis.owns(function.module):
             raise Mismatch(f"'{function.name}' is not in this project")
         place = [argument.arg for argument in arguments_of(function.node)].index(name)
         for relative in self._family(function):

@@ -62,11 +62,8 @@ class Inquiry:
         return Advisor(self.analysis, self.search)
 
     def place(self, line: Line) -> str:
-        path = self._display(line.module.path) if self.may_edit(line.module) else line.module.short_path
+        path = self._display(line.module.path) if self.analysis.owns(line.module) else line.module.short_path
         return f"{path}:{line.number}"
-
-    def may_edit(self, module: Module) -> bool:
-        return not module.is_standard and self.analysis.owns(module)
 
     def descends(self, cls: ClassDef, ancestor: ClassDef) -> bool:
         return any(each.full_name == ancestor.full_name for each in self.system.lineage(cls))

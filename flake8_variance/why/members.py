@@ -101,7 +101,7 @@ class MemberErrors:
         """`ReadOnly` for an item, and a property for the attribute of a protocol that no class inherits."""
         inquiry, owner = self._inquiry, gap.owner
         found = declarations(inquiry.analysis, owner, gap.name)
-        may_change = inquiry.may_edit(owner.module) and not inquiry.analysis.twin(owner)
+        may_change = inquiry.analysis.owns(owner.module) and not inquiry.analysis.twin(owner)
         if self._site.subclass or len(found) != 1 or not may_change:
             return None
         statement, document = found[0].parent.node, inquiry.analysis.document(owner.module)

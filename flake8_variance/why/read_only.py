@@ -22,7 +22,7 @@ from ..remedy.annotations import Mention, Respelling, as_rewritten, declarations
 from ..remedy.model import Fix
 from ..remedy.reflection import annotation_reader, is_annotated_in_body
 from ..summary import Assignment
-from ..syntax.paths import NodePath, walk, walk_lines
+from ..syntax.paths import NodePath, paths_with, walk
 from .inquiry import Inquiry, declared_at, line_of, refusal_of
 from .model import Line, Refused, Suggestion
 
@@ -232,7 +232,7 @@ class ReadOnlyChain:
 
     def _field(self, cls: ClassDef, name: str, shape: Shape) -> None:
         line = declared_at(cls, name)
-        if not self._inquiry.may_edit(cls.module):
+        if not self._analysis.owns(cls.module):
             raise Refused(f"it is kept in '{cls.name}.{name}', which is not in this project", line)
         if not all(isinstance(binding, Assignment) for binding in cls.bindings(name)):
             raise Refused(f"it is assigned to the property '{cls.name}.{name}'", line)
@@ -265,8 +265,7 @@ class ReadOnlyChain:
             if word in _INDIRECT:
                 return f"may be reached through '{word}'"
         for module in self._inquiry.scope.modules(cls, cls.name):
-            document = self._analysis.document(module)
-            for path in walk_lines(document.tree, document.lines_with("case")):
+            for path in paths_with(self._analysis.document(module), "case"):
                 match path.node:
                     case ast.MatchClass(matched, patterns, keywords) if last_name(matched) == cls.name:
                         if patterns or name in keywords:
@@ -280,7 +279,7 @@ class ReadOnlyChain:
                 raise Refused(f"{shown(start.node)}, which may be it, is changed", line_of(module, start))
 
     def _result(self, cls: ClassDef, name: str, shape: Shape) -> None:
-        if not self._inquiry.may_edit(cls.module):
+        if not self._analysis.owns(cls.module):
             raise Refused(f"'{cls.name}' is not in this project")
         self._changes_api = True
         definitions = self._inquiry.effects.functions.definitions(cls, name)
@@ -319,8 +318,7 @@ class ReadOnlyChain:
         """Every other parameter that is declared with it changes too. Any other use of it is left to a person."""
         self._changes_api = True
         for module in dict.fromkeys([alias.module, *self._inquiry.search(alias.name)]):
-            document = self._analysis.document(module)
-            for path in walk_lines(document.tree, document.lines_with(alias.name)):
+            for path in paths_with(self._analysis.document(module), alias.name):
                 is_quoted = isinstance(path.node, ast.Constant) and alias.name in str(path.node.value)
                 is_named = dotted(path.node).rpartition(".")[2] == alias.name
                 if (is_named or is_quoted) and not isinstance(path.parent.node, ast.Expr):
@@ -368,7 +366,7 @@ class ReadOnlyChain:
         alias, scope = mention.alias, at.scope_name
         if alias:
             value = value_of(self._analysis, alias)
-            if value is None or not self._inquiry.may_edit(alias.module):
+            if value is None or not self._analysis.owns(alias.module):
                 raise Refused(f"the alias '{alias.name}' is not in this project")
             label, at, scope = f"{alias.name} = ", value, alias.name
             self._later(self._alias, alias, mention.head)

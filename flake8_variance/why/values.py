@@ -187,7 +187,7 @@ class ValueErrors:
     def _by_loosening(self) -> Diagnosis | None:
         """The remedy of a class of the project, if that is all that is in the way."""
         wishes = [gap for gap in self._gaps if isinstance(gap, InvariantParameter)]
-        is_own = all(self._inquiry.may_edit(gap.parameter.owner.module) for gap in wishes)
+        is_own = all(self._inquiry.analysis.owns(gap.parameter.owner.module) for gap in wishes)
         if len(wishes) < len(self._gaps) or not is_own:
             return None
         advisor, needs = self._inquiry.advisor, {gap.parameter: gap.needs for gap in wishes}

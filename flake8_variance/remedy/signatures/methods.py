@@ -117,7 +117,7 @@ class Methods:
     @remembered
     def obstacle(self, method: Method) -> Obstacle | None:
         """What rules out any new signature."""
-        if not self._analysis.owns(method.cls.module) or method.cls.module.is_standard:
+        if not self._analysis.owns(method.cls.module):
             return Obstacle(f"{method.label} is not in this project")
         for goal in method.goals:
             if goal.parameter.variable.kind != "TypeVar":
