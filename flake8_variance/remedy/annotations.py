@@ -40,7 +40,7 @@ class Mention(NamedTuple):
     head: Span
     arguments: tuple[Span, ...]
     alias: AliasDef | None  # if it stands in the value of one
-    is_wrapped: bool  # as by `Annotated`
+    has_metadata: bool  # it is inside `Annotated`, so a framework may go by it
 
     @property
     def counterpart(self) -> str:
@@ -56,7 +56,7 @@ class _Place(NamedTuple):
     offset: int = 0  # a quoted annotation is a document of its own
     level: int = 0
     alias: AliasDef | None = None
-    is_wrapped: bool = False
+    has_metadata: bool = False
 
     def span(self, node: ast.expr) -> Span:
         return Span(*(self.offset + end for end in self.document.span(node)))
@@ -82,7 +82,7 @@ def mentions(search_scope: SearchScope, module: Module, annotation: NodePath) ->
             case _, Special(name) if name in _UNIONS:
                 pass
             case _, Special(name) if name in _WRAPPERS:
-                parts, place = parts[:1], place._replace(is_wrapped=True)
+                parts, place = parts[:1], place._replace(has_metadata=place.has_metadata or name == "Annotated")
             case _, AliasDef() as alias if (alias, place.level) not in entered and place.level <= _MAX_ALIAS_LEVEL:
                 entered.add((alias, place.level))
                 value, document = value_of(analysis, alias), analysis.document(alias.module)
@@ -91,17 +91,9 @@ def mentions(search_scope: SearchScope, module: Module, annotation: NodePath) ->
             case _, ClassDef() | Special("Tuple") as found:
                 assert isinstance(head, ast.expr)
                 cls = found if isinstance(found, ClassDef) else None
-                name, spans = cls.full_name if cls else "builtins.tuple", tuple(map(place.span, parts))
-                yield Mention(
-                    place.scope.module,
-                    name,
-                    cls,
-                    place.level,
-                    place.span(head),
-                    spans,
-                    place.alias,
-                    place.is_wrapped,
-                )
+                name, head_span = cls.full_name if cls else "builtins.tuple", place.span(head)
+                spans, home = tuple(map(place.span, parts)), place.scope.module
+                yield Mention(home, name, cls, place.level, head_span, spans, place.alias, place.has_metadata)
                 if name != "builtins.tuple":
                     parts = parts[-1:] if cls and cls.module.is_standard else []
                 place = place._replace(level=place.level + 1)
@@ -117,17 +109,17 @@ def mentions(search_scope: SearchScope, module: Module, annotation: NodePath) ->
 
 
 def _unquoted(string: ast.Constant, place: _Place) -> tuple[ast.expr, _Place] | None:
-    """None if it has a prefix or an escape, so that its offsets are not those of the source."""
-    text, source = str(string.value), place.document.segment(string)
-    quotes = 3 if source.startswith(source[0] * 3) else 1
+    """None if it has an escape or several parts, so that its offsets are not those of the source."""
+    text = str(string.value)
+    opening, _, closing = place.document.segment(string).partition(text or " ")
     document = Document(f"({text}\n)")
     try:
         body = document.tree.body
     except SourceError:
         return None
-    if source[quotes:-quotes] != text or len(body) != 1 or not isinstance(body[0], ast.Expr):
+    if opening.lstrip("rRuU") != closing or len(body) != 1 or not isinstance(body[0], ast.Expr):
         return None
-    return body[0].value, place._replace(document=document, offset=place.span(string).start + quotes - 1)
+    return body[0].value, place._replace(document=document, offset=place.span(string).start + len(opening) - 1)
 
 
 def value_of(analysis: Analysis, alias: AliasDef) -> NodePath | None:

@@ -182,6 +182,6 @@ class Retyper:
         retyping.own_swaps += [
             Swap(function, parameter, each.as_read_only(function.label)) for each in found if each.counterpart
         ]
-        # An alias has other users, and a framework may go by what `Annotated` wraps.
-        is_plain = all((m.counterpart or m.name in READ_ONLY) and not (m.alias or m.is_wrapped) for m in found)
+        # An alias has other users.
+        is_plain = all((m.counterpart or m.name in READ_ONLY) and not (m.alias or m.has_metadata) for m in found)
         return is_plain and [mention.level for mention in found] == list(range(layers))

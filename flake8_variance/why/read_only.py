@@ -371,6 +371,7 @@ class ReadOnlyChain:
             label, at, scope = f"{alias.name} = ", value, alias.name
             self._later(self._alias, alias, mention.head)
         assert isinstance(at.node, ast.expr)
+        self._changes_api |= mention.has_metadata
         self._retyped.append(_Retyped(label, mention.module, at.node))
         self.rewrites.append(mention.as_read_only(scope, is_evaluated or alias is not None))
         document = self._analysis.document(mention.module)

@@ -127,6 +127,23 @@ def test_a_field_may_be_changed_without_its_class_being_named(box, why, change):
     assert first.endswith("(harmless)") == (not change)
 
 
+def test_a_plain_fix_leaves_what_a_framework_may_read(box, why):
+    text = ZOO.replace("feed(animals: list[Animal])", "feed(animals: Annotated[list[Animal], 1])")
+    box.write({"zoo.py": text + "from typing import Annotated\n"})
+    assert "--unsafe-fixes" in why("--fix", errors=error(11, "feed")).stderr and "Sequence" not in box.read(
+        "zoo.py"
+    )
+
+
+def test_of_two_remedies_that_clash_one_is_made(box, why):
+    both = "def swap(a: list[Animal], b: list[object]) -> None:\n    a.reverse()\n    b.reverse()\n"
+    box.write({"zoo.py": ZOO + both + "def mix(dogs: list[Dog]) -> None:\n    swap(dogs, dogs)\n"})
+    errors = error(19, "swap") + error(19, "swap", wanted="list[object]").replace("Argument 1", "Argument 2")
+    done = why("--fix", "--unsafe-fixes", "--target-version", "3.12", errors=errors)
+    assert "def swap[A: Animal](a: list[A], b: list[object])" in box.read("zoo.py")
+    assert "not fixed: write def swap[T: object](b: list[T], ...) at zoo.py:15: two changes overlap" in done.stderr
+
+
 def test_advice_keeps_the_quotes_of_the_annotation(box, why):
     box.write({"zoo.py": ZOO.replace("feed(animals: list[Animal])", 'feed(animals: list["Animal"])')})
     assert 'write animals: Sequence["Animal"] at' in why().stdout

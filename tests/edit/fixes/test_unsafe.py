@@ -448,3 +448,11 @@ def test_the_marked_cases(box):
 
 def class_source(text, name):
     return next(ast.dump(node) for node in ast.walk(ast.parse(text)) if getattr(node, "name", "") == name)
+
+
+@pytest.mark.parametrize("spelling", ["r'{}[T]'", "'''\n{}[T] | None'''", "Annotated[{}[T], 'list[T]']"])
+def test_a_container_is_found_however_its_annotation_is_spelled(box, spelling):
+    text = "from typing import Annotated, Sequence\nclass A[T]:\n    def __init__(self, x: T):\n"
+    text += f"        self._x: {spelling} = [x]\n"
+    fix(box, {"a.py": text.format("list")})
+    assert box.read("a.py") == text.format("Sequence")
