@@ -196,9 +196,8 @@ class MemberErrors:
                 if self._inquiry.is_too_wide(passed, gap.given, call):
                     return self._unsafe(f"passes {subject} {a_value(passed)}", module, call, gap)
         wide, narrow = self._reader.spell(gap.wanted), self._reader.spell(gap.given)
-        holder = (
-            gap.owner.name if gap.owner else f"'{self._site.name}'" if self._site.kind == "argument" else "its type"
-        )
+        holder = f"'{self._site.name}'" if self._site.kind == "argument" else "its type"
+        holder = gap.owner.name if gap.owner else holder
         text = f"have {subject} take any {wide}, or make {holder} generic, with a variable bound to {wide}"
         line = declared_at(gap.owner, gap.name) if gap.owner else line_of(self._site.module, self._site.path)
         reason = (

@@ -146,7 +146,9 @@ class Sites:
         if not isinstance(call.node, ast.Call):
             return getattr(call.node, "arg", None) or ""
         callee = self._types.type_of(call.node.func, call)
-        matched = self._types.matched(callee, call) if isinstance(callee, Callable) else ()
+        if not isinstance(callee, Callable):
+            return ""
+        matched = self._types.matched(callee, call)
         return next((slot.name for argument, slot in matched if argument.node is value.node), "")
 
     # Types

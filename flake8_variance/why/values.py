@@ -160,9 +160,8 @@ class ValueErrors:
 
     def _unsafe(self, reason: str, line: Line) -> Diagnosis:
         name = "" if self._site.receiver else dotted(self._site.path.node)
-        text = (
-            f"if that is meant, declare {name or 'what it comes from'} as {self._reader.spell(self._site.wanted)}"
-        )
+        wanted = self._reader.spell(self._site.wanted)
+        text = f"if that is meant, declare {name or 'what it comes from'} as {wanted}"
         if copy := self._copy():
             text += f"; with a copy, {copy}, the change would be lost"
         return Diagnosis("unsafe", reason, line, Suggestion("none", text))
@@ -199,14 +198,12 @@ class ValueErrors:
                 return None
             parts.append(Suggestion("loosen", text, "safe"))
             parts += [Suggestion("loosen", text, way.remedy.fix, (way.remedy,)) for way in edits.members.values()]
-            parts += [
-                Suggestion("loosen", text, "unsafe", (Redeclaration(*pair),)) for pair in edits.redeclared.items()
-            ]
+            for other, looser in edits.redeclared.items():
+                parts.append(Suggestion("loosen", text, "unsafe", (Redeclaration(other, looser),)))
             lines += [Line(member.owner.module, member.line) for member in edits.members]
             lines.append(Line(parameter.owner.module, owner_of(parameter).header.line))
-        return Diagnosis(
-            "harmless", cause(advisor, wishes[0].parameter, wishes[0].needs), lines[0], together(parts)
-        )
+        reason = cause(advisor, wishes[0].parameter, wishes[0].needs)
+        return Diagnosis("harmless", reason, lines[0], together(parts))
 
     def _by_read_only(self) -> Diagnosis:
         site = self._site

@@ -53,7 +53,9 @@ def _check_nested_functions(editor: ModuleEditor, parameter: Parameter, variance
 
 def _twin(analysis: Analysis, parameter: Parameter) -> Parameter | None:
     twin = analysis.twin(owner_of(parameter))
-    pairs = zip(analysis.parameters(parameter.owner), analysis.parameters(twin) if twin else (), strict=False)
+    if twin is None:
+        return None
+    pairs = zip(analysis.parameters(parameter.owner), analysis.parameters(twin), strict=False)
     return next((other for own, other in pairs if own is parameter and other.declared == "invariant"), None)
 
 

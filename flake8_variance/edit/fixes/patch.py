@@ -77,10 +77,10 @@ class Patch:
         return changed, failed
 
     def _check_new_names(self, editor: ModuleEditor, data: bytes) -> None:
-        path = editor.module.path
-        watched = self._watched[path].difference(bindings(editor.tree)) if self._watched[path] else ()
-        if watched and (clashing := sorted(bindings(ParsedModule(path, data).tree).keys() & watched)):
-            raise SourceError(f"'{clashing[0]}' would replace a name in a module that imports * from this one")
+        if watched := self._watched[editor.module.path]:
+            new = bindings(ParsedModule(editor.module.path, data).tree).keys() - bindings(editor.tree)
+            if clashing := sorted(new & watched):
+                raise SourceError(f"'{clashing[0]}' would replace a name in a module that imports * from this one")
 
 
 def single_patches(survey: Survey, findings: Iterable[tuple[Unit, Found]]) -> Iterator[dict[str, bytes]]:
