@@ -3,6 +3,7 @@
 A function that is not here is judged by its signature in typeshed.
 """
 
+from ..extract.mutation import CHANGING_METHODS
 from ..link.names.definitions import Definition, full_name
 
 
@@ -103,14 +104,12 @@ READ_ONLY_METHODS = {
 ADDING = {"add": 0, "append": 0, "appendleft": 0, "insert": 1, "setdefault": 1, "__setitem__": 1}
 EXTENDING = frozenset({"extend", "extendleft", "symmetric_difference_update", "update", "__iadd__", "__ior__"})
 INTERSECTING = frozenset({"intersection_update", "__iand__", "__ixor__"})  # they may keep an equal item of either
-REMOVING = frozenset(
-    {"difference_update", "discard", "move_to_end", "pop", "popitem", "popleft", "remove", "__delitem__"}
-)
 ARRANGING = frozenset({"clear", "reverse", "rotate", "sort"})
+CHANGING = frozenset(CHANGING_METHODS)
+REMOVING = CHANGING.difference(ADDING, EXTENDING, INTERSECTING, ARRANGING)
 COMBINING = frozenset({"copy", "difference", "intersection", "symmetric_difference", "union", "__add__"})
 ITERATING = frozenset({"keys", "__aiter__", "__iter__", "__reversed__"})
 READING = COMBINING.union(ITERATING, *READ_ONLY_METHODS.values(), {"issubset", "issuperset", "__eq__", "__next__"})
-CHANGING = EXTENDING.union(ADDING, INTERSECTING, REMOVING, ARRANGING)
 METHODS = READING | CHANGING
 GIVING_AN_ITEM = frozenset({"get", "pop", "popleft", "setdefault", "__getitem__"})
 # They only read their arguments, and may be trusted to where the class of the receiver is not known.

@@ -14,6 +14,8 @@ Callable = FunctionNode | ast.Lambda
 Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 _SCOPES = Callable | ast.ClassDef
 _WITHOUT_VARIABLES = _SCOPES | Comprehension | ast.Import | ast.ImportFrom | ast.Constant  # of the module
+_WITHOUT_OWN_PARTS = _SCOPES | ast.Name | ast.Constant
+_WITH_LOCALS = Callable | Comprehension
 _LOOPS = (ast.For, ast.AsyncFor, ast.While, Comprehension)
 _ASSIGNMENTS = (ast.Assign, ast.AnnAssign, ast.AugAssign, ast.NamedExpr)
 _MAX_ORDERED = 30  # bindings of one name; of more, each may reach every read
@@ -60,7 +62,7 @@ def own_scope(function: Callable) -> OwnScope:
     for node in own:
         if isinstance(node, ast.comprehension):
             own += [node.iter, *node.ifs]
-        elif not isinstance(node, _SCOPES):
+        elif not isinstance(node, _WITHOUT_OWN_PARTS):
             own += children(node)
     return OwnScope(
         frozenset(name for node in own for name in bound_by(node)),
@@ -139,7 +141,7 @@ class Names:
 
     def _local(self, name: str, at: NodePath) -> LocalName | None:
         for scope in _scopes_around(at):
-            if isinstance(scope.node, ast.Module | ast.ClassDef):
+            if not isinstance(scope.node, _WITH_LOCALS):
                 continue
             if isinstance(self._declared.get((scope.node, name)), ast.Global):
                 return None
@@ -161,7 +163,7 @@ class Names:
                 scope = _scope_bound_in(path)
                 if (scope.node, names[0]) in self._declared:
                     shared.append((names[0], path))
-                elif not isinstance(scope.node, ast.Module | ast.ClassDef):
+                elif isinstance(scope.node, _WITH_LOCALS):
                     self._bind(scope, path)
             if isinstance(node, ast.Name) and (isinstance(node.ctx, ast.Load) or is_updated(path)):
                 self._unplaced.setdefault((outermost.node, node.id), []).append(path)

@@ -9,7 +9,6 @@ import ast
 from enum import Enum
 from typing import Literal, NamedTuple
 
-from ..extract.mutation import CHANGING_METHODS
 from ..link.types.model import Callable, Type, Variable, holds_parameter, overloads_of
 from ..syntax.document import FunctionNode
 from ..syntax.paths import NodePath
@@ -307,7 +306,7 @@ class Uses:
         text = f"uses its .{name}"
         if name in library.READ_ONLY_METHODS.get(layer.family, ()):
             self._read(at, shape)
-        elif name not in CHANGING_METHODS:
+        elif name not in library.CHANGING:
             self._note(Kind.NEEDS_CLASS, "concrete", at, shape[:1], text)
         elif name not in library.ADDING and name not in library.EXTENDING:
             self._note(

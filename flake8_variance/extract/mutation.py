@@ -10,7 +10,7 @@ CHANGING_METHODS = {
     *("add", "append", "appendleft", "clear", "difference_update", "discard", "extend", "extendleft", "insert"),
     *("intersection_update", "move_to_end", "pop", "popitem", "popleft", "remove", "reverse", "rotate"),
     *("setdefault", "sort", "symmetric_difference_update", "update"),
-    *("__delitem__", "__iadd__", "__ior__", "__setitem__"),
+    *("__delitem__", "__iadd__", "__iand__", "__ior__", "__ixor__", "__setitem__"),
 }
 CHANGING_FUNCTIONS = {
     *("delitem", "heapify", "heappop", "heappush", "heappushpop", "heapreplace"),

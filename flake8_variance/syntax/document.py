@@ -151,10 +151,8 @@ def code_words(start: ast.AST) -> set[str]:
         if isinstance(node, ast.Expr):
             prose.add(node.value)
         elif node not in prose or not isinstance(node, ast.Constant):
-            values = (value for _, field in ast.iter_fields(node) for value in _as_list(field))
-            found.update(word for value in values if isinstance(value, str) for word in _WORD.findall(value))
+            for field in vars(node).values():
+                for value in field if isinstance(field, list) else [field]:
+                    if isinstance(value, str):
+                        found.update(_WORD.findall(value))
     return found
-
-
-def _as_list(field: object) -> list[object]:
-    return field if isinstance(field, list) else [field]

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from .document import Document, FunctionNode
 
+_DEFINITIONS = FunctionNode | ast.ClassDef
+_FUNCTIONS = FunctionNode | ast.Lambda
 _PLAIN_FIELDS = frozenset({"ctx", "op", "ops", "id", "attr", "arg", "type_comment"})
 
 
@@ -49,7 +51,7 @@ class NodePath(NamedTuple):
 
     def function(self) -> NodePath | None:
         """The nearest `def` or `lambda` around the node."""
-        return next((t for t in self.ancestors() if isinstance(t.node, FunctionNode | ast.Lambda)), None)
+        return next((t for t in self.ancestors() if isinstance(t.node, _FUNCTIONS)), None)
 
 
 def children(node: ast.AST) -> list[ast.AST]:
@@ -88,7 +90,7 @@ def walk_lines(tree: ast.Module, lines: Sequence[int]) -> Iterator[NodePath]:
         path = pending.pop()
         yield path
         inner: list[ast.AST] = []
-        for name in path.node._fields:
+        for name in _fields_on(path.node, lines):
             value = None if name in _PLAIN_FIELDS else getattr(path.node, name, None)
             if isinstance(value, ast.AST):
                 inner.append(value)
@@ -103,6 +105,13 @@ def paths_with(document: Document, *words: str) -> Iterator[NodePath]:
     """The nodes of the statements in which one of the words stands. Without any, nothing is parsed."""
     if lines := sorted({line for word in words for line in document.lines_with(word)}):
         yield from walk_lines(document.tree, lines)
+
+
+def _fields_on(node: ast.AST, lines: Sequence[int]) -> Sequence[str]:
+    """The heading of a class or a function counts as a statement of its own."""
+    if isinstance(node, _DEFINITIONS) and lines[bisect_left(lines, first_line(node))] > node.body[0].lineno:
+        return ("body",)
+    return node._fields
 
 
 def _covering(block: list[ast.stmt], lines: Sequence[int]) -> Iterator[ast.stmt]:

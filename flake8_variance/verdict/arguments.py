@@ -2,7 +2,7 @@
 
 from ..analysis import Analysis
 from ..link.names.definitions import ClassDef, TypeVariable
-from ..link.types.model import NONE, Aliased, Instance, Tuple, Type, Variable, takes_anything
+from ..link.types.model import NONE, Instance, Tuple, takes_anything
 from ..summary import Argument, Function, Subscript, terms_in
 from .offenders import Offender
 from .source import SourceIndex
@@ -52,25 +52,13 @@ class MethodCall:
             taint = Taint.TYPED
         else:
             taint = Taint.POSSIBLE if any(map(takes_anything, options)) else Taint.NONE
-        is_peer, holds_peer = any(map(self._is_kin, options)), any(map(self._is_kin, self._inside(options)))
+        is_peer = any(self._source.names_kin(each, self.view.cls) for each in options)
+        holds_peer = any(self._source.holds_kin(each, self.view.cls) for each in options)
         is_container = all(
             isinstance(option, Tuple) or (isinstance(option, Instance) and is_container_class(option.cls))
             for option in options
         )
         return only(InputValue(taint, index, is_peer, holds_peer, is_container))
-
-    def _is_kin(self, type_: Type) -> bool:
-        if isinstance(type_, Variable):
-            return isinstance(type_.symbol, ClassDef)  # `Self`
-        return isinstance(type_, Instance) and self._source.is_kin(type_.cls, self.view.cls)
-
-    def _inside(self, wholes: list[Type]) -> list[Type]:
-        """Their parts at any depth, through aliases too."""
-        found = [part for whole in wholes for part in whole.args]
-        for each in found:
-            meaning = [self._analysis.types.alias_value(each.alias)] if isinstance(each, Aliased) else []
-            found += [part for part in (*each.args, *meaning) if part not in found]
-        return found
 
     def is_taken_as_any_type(self, subclass: ClassDef) -> bool:
         """Whether an override for one type has `object` or a free variable of its own for each offending input."""

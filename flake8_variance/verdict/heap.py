@@ -15,6 +15,7 @@ from .state import InstanceState
 from .values import (
     CALLBACK_ARGUMENT,
     CONSTANT,
+    PUBLIC,
     BoundMethod,
     Closure,
     Environment,
@@ -24,7 +25,6 @@ from .values import (
     Shared,
     Stored,
     Super,
-    Symbol,
     Taint,
     Value,
     Values,
@@ -34,6 +34,7 @@ from .values import (
 ITEMS, KEYS, ANY_FIELD = "<items>", "<keys>", "<any>"
 ADDED_ELSEWHERE = "<added>"  # what other code may have put into an object that it was given
 _MAX_RELEASES = 3  # more are not told apart, so that the values are few
+_BOUND = Closure | BoundMethod | Super
 _Key = TypeVar("_Key", bound=Hashable)
 
 
@@ -101,16 +102,17 @@ class Heap:
                 inner = self.contents(value, surely)
             elif isinstance(value, Closure) and value.enclosing:
                 inner = self._captured_by(value, value.enclosing)
-            elif isinstance(value, Closure | BoundMethod | Super) and value.receiver:
+            elif isinstance(value, _BOUND) and value.receiver:
                 inner = frozenset({value.receiver})
             else:
                 continue
-            pending += inner - seen
-            seen |= inner
+            if new := inner - seen:
+                pending += new
+                seen |= new
 
     def shared_in(self, values: Values) -> list[Shared]:
         """With the classes and modules of a project, which hold state too. Its functions are followed instead."""
-        held = (value for value in self.reach(values) if isinstance(value, Shared | Symbol))
+        held = (value for value in self.reach(values) if isinstance(value, PUBLIC))
         return [
             value if isinstance(value, Shared) else Shared(value.name)
             for value in held

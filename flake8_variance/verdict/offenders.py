@@ -30,6 +30,12 @@ class OffendingSignature(NamedTuple):
     callback_may_change: bool  # an input may be given a mutable container
     callback_only_reads: bool  # an input is given a read-only container, and none a mutable one
 
+    def for_callees(self) -> "OffendingSignature":
+        """Without what only the method's own result is held to, so that more methods can share a callee's run."""
+        return self._replace(
+            result_classes=frozenset(), result_depth=0, result_only_reads=False, result_has_sound_part=False
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Offender:

@@ -10,8 +10,9 @@ from ..bodies.functions import FunctionBody, Functions
 from ..bodies.index import SearchScope
 from ..extract.source import statements
 from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, VariableDef
+from ..link.types.model import Aliased, Instance, Type, Variable
 from ..memo import remembered
-from ..summary import Assignment, Call, Constant, Import, Namespace, Operation, spell, terms_in
+from ..summary import Assignment, Call, Constant, Import, Namespace, Operation, annotations_of, spell, terms_in
 from ..summary import Function as Signature
 from ..syntax.document import FunctionNode
 from .values import CONSTANT, Shared, Symbol, Values, only
@@ -37,6 +38,7 @@ class SourceIndex:
         self._types = scope.analysis.types
         self._functions = Functions(scope)
         self.lineage = cache(self._types.lineage)
+        self._alias_value = cache(self._types.alias_value)
 
     def resolve(self, module: Module, dotted: str) -> Definition | None:
         return self._types.head(self.analysis.scope(module), dotted)
@@ -54,6 +56,7 @@ class SourceIndex:
         """A scope with nothing but one import from inside a function."""
         return Scope(module, Namespace("<import>", 0, (), {name: (statement,)}), self.analysis.scope(module))
 
+    @remembered
     def subclasses(self, cls: ClassDef, home: Module) -> list[ClassDef]:
         """Those in sight or in `home`, also where a module names only a subclass."""
         found = self._scope.subclasses(cls, cls.name, home)
@@ -101,6 +104,7 @@ class SourceIndex:
         """By the summaries alone, which spares parsing a module."""
         return bool(self._declared_functions(cls, name))
 
+    @remembered
     def is_property(self, cls: ClassDef, name: str) -> bool:
         decorators = (d for function in self._declared_functions(cls, name) for d in function.decorators)
         return any("property" in spell(decorator) for decorator in decorators)
@@ -111,6 +115,7 @@ class SourceIndex:
         bindings = owner.scope.namespace.symbols.get(name, ()) if owner else ()
         return [binding for binding in bindings if isinstance(binding, Signature)]
 
+    @remembered
     def has_class_value(self, cls: ClassDef, name: str) -> bool:
         """Whether the name may stand for an object that all instances share."""
         is_field = bool(self._types.record(cls).library)
@@ -128,6 +133,7 @@ class SourceIndex:
                     return True
         return False
 
+    @remembered
     def may_be_descriptor(self, cls: ClassDef, name: str) -> bool:
         owner = self._types.owner(cls, name)
         if owner is None or owner.module.is_stub or self._types.record(owner).library:
@@ -141,6 +147,7 @@ class SourceIndex:
         names = {name for ancestor in own for name in ancestor.scope.namespace.symbols} - _NO_HOOKS
         return any(name.endswith("__") or name == "keys" or self.is_property(cls, name) for name in names)
 
+    @remembered
     def only_holds_arguments(self, cls: ClassDef) -> bool:
         """Whether the standard library alone builds its instances."""
         if cls.module.is_standard or self._types.record(cls).typed_dict:
@@ -176,8 +183,25 @@ class SourceIndex:
         heads = (self._types.head(function.scope, name) for name in names)
         return next((head for head in heads if isinstance(head, ClassDef) and self.is_kin(head, cls)), None)
 
+    @remembered
+    def is_higher_order(self, function: FunctionDef) -> bool:
+        return any("Callable" in spell(each.term) for one in function.definitions for each in annotations_of(one))
+
     def is_kin(self, other: ClassDef, cls: ClassDef) -> bool:
         return not other.module.is_standard and (other in self.lineage(cls) or cls in self.lineage(other))
+
+    def names_kin(self, type_: Type, cls: ClassDef) -> bool:
+        if isinstance(type_, Variable):
+            return isinstance(type_.symbol, ClassDef)  # `Self`
+        return isinstance(type_, Instance) and self.is_kin(type_.cls, cls)
+
+    def holds_kin(self, type_: Type, cls: ClassDef) -> bool:
+        """At any depth, and through aliases too."""
+        found = list(type_.args)
+        for each in found:
+            meaning = [self._alias_value(each.alias)] if isinstance(each, Aliased) else []
+            found += [part for part in (*each.args, *meaning) if part not in found]
+        return any(self.names_kin(each, cls) for each in found)
 
     @remembered
     def functions(self, definition: FunctionDef) -> list[FunctionBody]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from ..bodies.index import SearchScope
 from ..extract.conditions import last_name
 from ..lattice import CONTRAVARIANT
-from ..link.names.definitions import Module
+from ..link.names.definitions import ClassDef
 from ..memo import remembered
 from .arguments import MethodCall
 from .faults import Fault, InstanceHandover, Judgement, RunResult, overall, unproven, unsafe, worst
@@ -108,17 +108,22 @@ class Trials:
                 return body.obstacle or _CACHED
         if self._source.is_assigned_to_instances(found.owner, name) and "property" not in found.bodies[0].roles:
             return "can be replaced on an instance"
-        if found.owner.name in self._assigned_on(found.owner.module, name):
+        if self._is_patched(found.owner, name):
             return "is replaced after the class is made"
         if self._analysis.types.is_protocol(found.owner):
             return "is part of a protocol, which any class may implement"
         return ""
 
-    @remembered
-    def _assigned_on(self, module: Module, name: str) -> set[str]:
-        """Each `C` of `C.name = ...` and `setattr(C, "name", ...)`."""
-        accesses = self._scope.accesses(module).to_attribute(name)
-        return {last_name(each.holder) for each in accesses if each.holder and each.how == "assigns"}
+    def _is_patched(self, cls: ClassDef, name: str) -> bool:
+        """As by `C.name = ...` or `setattr(C, "name", ...)`."""
+        document = self._analysis.document(cls.module)
+        lines = min(document.lines_with(cls.name), document.lines_with(name), key=len)
+        if not any(f"{cls.name}.{name}" in text or "setattr" in text for text in map(document.line, lines)):
+            return False  # that spares a walk for nearly every method
+        accesses = self._scope.accesses(cls.module).to_attribute(name)
+        return any(
+            each.how == "assigns" and each.holder and last_name(each.holder) == cls.name for each in accesses
+        )
 
 
 def _in_order(handover: InstanceHandover) -> tuple[object, ...]:

@@ -183,6 +183,7 @@ class Super:
 
 Value: TypeAlias = InputValue | Existing | Stored | Fresh | Shared | Symbol | Closure | BoundMethod | Super
 Values: TypeAlias = frozenset[Value]
+PUBLIC = Shared | Symbol
 CONSTANT: Values = frozenset()
 CALLBACK_ARGUMENT = InputValue(Taint.POSSIBLE, origin=-2)  # from code that is not followed
 Bindings: TypeAlias = dict[str, Values]
@@ -212,6 +213,10 @@ def _stable(text: str) -> int:
     return zlib.crc32(text.encode())
 
 
+def is_opaque(value: Value) -> bool:
+    return isinstance(value, Fresh) and value.kind == "opaque"
+
+
 def only(value: Value) -> Values:
     return frozenset((value,))
 
@@ -232,6 +237,9 @@ class CallArguments(NamedTuple):
 
     def keyword(self, name: str) -> Values:
         return dict(self.keywords).get(name, self.spread if self.spreads_keywords else CONSTANT)
+
+    def with_first(self, value: Value) -> CallArguments:
+        return CallArguments((only(value), *self.positional), *self[1:])
 
     def after(self, count: int) -> CallArguments:
         return self._replace(positional=self.positional[count:])

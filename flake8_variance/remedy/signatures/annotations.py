@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...analysis import Analysis
@@ -14,6 +15,8 @@ from ...solve.solution import Assumptions
 from ...summary import Function
 from ...syntax.document import FunctionNode
 from ...syntax.paths import arguments_of
+
+_parsed = lru_cache(maxsize=1024)(parse_type)  # the same few annotations come up again and again
 
 
 class Occurrence(NamedTuple):
@@ -46,7 +49,7 @@ def read_signature(
     member = Member(cls, node.name, "method", function.line, function.column, function)
 
     def demand(text: str, position: Variance) -> Variance:
-        term = parse_type(text)
+        term = _parsed(text)
         uses = analysis.probe.uses_in(Site(member, position, function.line, function.column), term) if term else []
         return analysis.solution.total_demand((use for use in uses if use.parameter is parameter), assumed).upper
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...analysis import Analysis
 from ...lattice import COVARIANT, INVARIANT, Variance
 from ...link.names.definitions import ClassDef, Module, Parameter, TypeVariable
-from ...summary import Constant, Term, parts, spell
+from ...summary import Constant, Term, parts, spell, terms_in
 
 _DIRECTION = re.compile(r"(?<=[^_])_(co|cov|con|contra|out|in)$")
 _DIRECTION_IN_WORDS = re.compile(r"(?<=[a-z])(In|Out)$")  # as in `ValueOut`
@@ -47,7 +47,8 @@ def bound_in(analysis: Analysis, parameter: Parameter) -> Bound | None:
     read = analysis.types.read
     if not is_local and read(variable.bound, cls.outer) != read(variable.bound, variable.scope):
         return None
-    return Bound(spell(variable.bound), variable.new_style or not is_local or _has_quotes(variable.bound))
+    has_quotes = any(isinstance(part, Constant) and part.kind == "str" for part in terms_in(variable.bound))
+    return Bound(spell(variable.bound), variable.new_style or not is_local or has_quotes)
 
 
 def method_variable(analysis: Analysis, parameter: Parameter, taken: set[str], in_brackets: bool) -> NewVariable:
@@ -141,7 +142,3 @@ def _derived(original: str) -> Iterator[str]:
     if len(core) > 1:
         yield f"{stem.removesuffix(core)}Other{core}"
     yield from (f"{stem or 'S'}{number}" for number in count(2))
-
-
-def _has_quotes(term: Term) -> bool:
-    return (isinstance(term, Constant) and term.kind == "str") or any(map(_has_quotes, parts(term)))

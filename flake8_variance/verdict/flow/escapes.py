@@ -21,6 +21,7 @@ from ..offenders import OffendingSignature
 from ..state import InstanceState
 from ..values import (
     CALLBACK_ARGUMENT,
+    PUBLIC,
     RESULT,
     BoundMethod,
     CallArguments,
@@ -37,6 +38,7 @@ from ..values import (
     Value,
     Values,
     View,
+    is_opaque,
     only,
 )
 
@@ -140,11 +142,10 @@ class Escapes:
 
     def _leave(self, values: Values, way: _Exit) -> None:
         for value in values:
-            is_opaque = isinstance(value, Fresh) and value.kind == "opaque"
             if way.result and isinstance(value, Fresh) and value.kind != "tuple":
                 self._heap.put(value, ADDED_ELSEWHERE, only(way.result))
             # What other code has made was looked into on its way there. That keeps a chain of calls linear.
-            if self._is_new(value, (way.module, way.has_foreign, way.origin) if is_opaque else way):
+            if self._is_new(value, (way.module, way.has_foreign, way.origin) if is_opaque(value) else way):
                 self._faults.step()
                 self._leave_one(value, way)
 
@@ -297,9 +298,7 @@ def _to_caller(receiver: InputValue) -> _Exit:
 def _is_part(attribute: BoundMethod) -> bool:
     """Whether it is some attribute of an object that is not understood, and so stands for that object."""
     holder = attribute.receiver
-    is_unknown = isinstance(holder, InputValue | Shared | Symbol) or (
-        isinstance(holder, Fresh) and holder.kind == "opaque"
-    )
+    is_unknown = isinstance(holder, InputValue | PUBLIC) or is_opaque(holder)
     return is_unknown and (isinstance(holder, InputValue) or attribute.name not in library.CHANGING)
 
 

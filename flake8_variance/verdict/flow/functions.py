@@ -15,12 +15,12 @@ from ...bodies.functions import FunctionBody
 from ...bodies.scopes import dotted, own_scope
 from ...lattice import COVARIANT
 from ...link.names.definitions import FunctionDef
-from ...summary import annotations_of, spell
 from ..faults import RunResult
 from ..heap import ITEMS
 from ..values import (
     CALLBACK_ARGUMENT,
     CONSTANT,
+    PUBLIC,
     CallArguments,
     Closure,
     Fresh,
@@ -32,6 +32,7 @@ from ..values import (
     Value,
     Values,
     given,
+    is_opaque,
     merged,
     only,
 )
@@ -82,9 +83,8 @@ class FunctionCalls:
 
     def _takes_stand_ins(self, function: FunctionDef, passed: Values) -> bool:
         """Not if it is given something stored whose type does not suffice to hand it over."""
-        annotations = (each for definition in function.definitions for each in annotations_of(definition))
         is_operator = self._source.operated_on(function, self._machine.view.cls) is not None
-        if not is_operator and not any("Callable" in spell(each.term) for each in annotations):
+        if not is_operator and not self._source.is_higher_order(function):
             return False
         stored = [value for value in self._heap.reach(passed) if isinstance(value, Stored)]
         return all(
@@ -98,7 +98,9 @@ class FunctionCalls:
         operand = self._source.operated_on(function, machine.view.cls)
         # A mixin and its whole class then share the run.
         view = (operand and self._state.subclass_view(operand, machine.view)) or machine.view
-        case = Case(view, machine.case.signature, function.scope.module, True, runs_closures=operand is None)
+        case = Case(
+            view, machine.case.signature.for_callees(), function.scope.module, True, runs_closures=operand is None
+        )
         result = self._run_apart(
             case, Symbol(function.scope, function.name, function), arguments.mapped(self._stand_in)
         )
@@ -134,9 +136,8 @@ class FunctionCalls:
         for value in self._heap.reach(values, surely=True):
             if isinstance(value, Fresh) and (where := self._heap.kept_in(value)):
                 shared.add(Shared(f"what is kept in {where}"))
-            is_opaque = isinstance(value, Fresh) and value.kind == "opaque"
             is_built = isinstance(value, Fresh) and value.cls and self._machine.view.allowed is COVARIANT
-            if isinstance(value, Shared | Symbol) or (is_opaque and not is_built):
+            if isinstance(value, PUBLIC) or (is_opaque(value) and not is_built):
                 shared.update(self._heap.shared_in(only(value)))
         return frozenset(shared)
 

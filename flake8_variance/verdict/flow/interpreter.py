@@ -173,7 +173,7 @@ class Interpreter(Machine):
 
     def _enter_frame(self, call: ast.AST, code: Closure, arguments: CallArguments) -> Frame:
         if code.receiver is not None:
-            arguments = arguments._replace(positional=(only(code.receiver), *arguments.positional))
+            arguments = arguments.with_first(code.receiver)
         parameters = self._bound(call, code, arguments)
         key = code, tuple(parameters.items())
         frame = self._frames.get(key) or self._frames.setdefault(key, Frame(self, code, parameters))

@@ -45,6 +45,7 @@ from ..values import (
     Values,
     View,
     given,
+    is_opaque,
     merged,
     only,
 )
@@ -133,8 +134,8 @@ class Machine(ABC):
 
     def peers(self, values: Values, name: str) -> list[Existing]:
         """Other instances of the class, if the values may be such and the class has the member."""
-        declared = (value for value in values if isinstance(value, InputValue) and value.is_peer)
-        peers = [Existing(self.view, is_peer=True, origin=value.origin) for value in declared]
+        origins = [value.origin for value in values if isinstance(value, InputValue) and value.is_peer]
+        peers = [Existing(self.view, is_peer=True, origin=origin) for origin in origins]
         if not peers and is_private(name) and any(_is_unknown(holder_of(value)) for value in values):
             peers = [Existing(self.view, is_peer=True, is_guess=True)]
         return peers if peers and self.source.has(self.view.cls, name) else []
@@ -396,7 +397,7 @@ def _may_have_state(value: Value) -> bool:
 
 
 def _is_unknown(value: Value) -> bool:
-    return isinstance(value, InputValue | Shared) or (isinstance(value, Fresh) and value.kind == "opaque")
+    return isinstance(value, InputValue | Shared) or is_opaque(value)
 
 
 def _is_class(value: Value) -> bool:

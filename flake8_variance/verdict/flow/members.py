@@ -213,8 +213,7 @@ class Members:
         if cls.module.is_stub or not is_read or self._source.has_unknown_maker(cls):
             return self._machine.unknown_call(node, named, arguments)
         if maker and maker.bodies and not self._source.find(cls, "__new__", after=maker.owner):
-            with_class = arguments._replace(positional=(only(named), *arguments.positional))
-            new = self._machine.call(node, self.of_class(class_value(cls), "__new__"), with_class)
+            new = self._machine.call(node, self.of_class(class_value(cls), "__new__"), arguments.with_first(named))
             if self._source.find(cls, "__init__"):
                 self._machine.call_method(node, new, "__init__", arguments)
             return new
