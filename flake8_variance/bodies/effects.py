@@ -24,9 +24,7 @@ from .index import SearchScope
 from .origins import Origin, origins
 from .scopes import default_nodes, own_scope, receiving
 from .shapes import Accepts, Layer, Shape, accepts, followed, from_the_top, shape_of
-from .uses import CHANGES, Exit, Handover, Kind, Uses, ValueUse, shown, use_of
-
-__all__ = ["CHANGES", "BodyPlace", "Effect", "EffectStep", "Effects", "Fact", "Kind", "Pass"]
+from .uses import Exit, Handover, Kind, Uses, ValueUse, shown, use_of
 
 
 class BodyPlace(NamedTuple):
@@ -165,7 +163,7 @@ class Effects:
         """Of an expression from where it stands, or of the value that a name is assigned there."""
         assert isinstance(path.node, ast.expr)
         type_ = type_ or self.scope.types(module).type_of(path.node, path)
-        return self._solved(self._flow(module, path, shape_of(self._system, type_), None))
+        return self.of_shape(module, path, shape_of(self._system, type_))
 
     def of_shape(self, module: Module, start: NodePath, shape: Shape) -> Effect:
         """Of an expression or a parameter, at the levels that the shape has."""

@@ -86,7 +86,17 @@ class ExpressionTypes:
     def role(self, binding: NodePath) -> str:
         """The word self or cls if the binding is the first argument of a method, else nothing."""
         scope = binding.function()
-        return _role(binding, scope) if scope else ""
+        if (
+            not scope
+            or not isinstance(method := scope.node, FunctionNode)
+            or arguments_of(method)[:1] != [binding.node]
+        ):
+            return ""
+        around = next(t.node for t in scope.ancestors() if isinstance(t.node, (*_SCOPES, ast.ClassDef)))
+        decorators = {last_name(decorator) for decorator in method.decorator_list}
+        if not isinstance(around, ast.ClassDef) or "staticmethod" in decorators:
+            return ""
+        return "cls" if "classmethod" in decorators or method.name in ("__new__", "__init_subclass__") else "self"
 
     def is_receiver(self, value: ast.expr, at: NodePath) -> bool:
         """Whether it is surely the `self` or `cls` of the method around it, or `super()` for that."""
@@ -176,10 +186,10 @@ class ExpressionTypes:
                 yield NodePath(argument, call), slot
 
     def of(self, value: ast.expr, at: NodePath) -> Receiver:
-        method = self._method_with_receiver(value.id, at) if isinstance(value, ast.Name) else None
-        cls = method and self.class_around(method)
-        if method and cls and isinstance(method.node, FunctionNode):
-            return Receiver((cls,), method.node)
+        local = self.names.lookup(value.id, at) if isinstance(value, ast.Name) else None
+        if local and [*map(self.role, local.reaching(at))] == ["self"] and (cls := self.class_around(local.scope)):
+            assert isinstance(local.scope.node, FunctionNode)
+            return Receiver((cls,), local.scope.node)
         found = list(self._instances(self.type_of(value, at)))
         return Receiver(None if None in found or not found else tuple(filter(None, found)))
 
@@ -234,10 +244,6 @@ class ExpressionTypes:
                 instance = None if isinstance(option, Callable) else types.as_instance(option)
                 yield None if instance is None or instance.cls.full_name == "builtins.object" else instance.cls
 
-    def _method_with_receiver(self, name: str, at: NodePath) -> NodePath | None:
-        local = self.names.lookup(name, at)
-        return local.scope if local and [*map(self.role, local.reaching(at))] == ["self"] else None
-
     def _term(self, value: ast.expr, at: NodePath) -> Term:
         match value:
             case ast.Call(ast.Attribute(attr="__new__"), [cls, *_]):
@@ -262,20 +268,32 @@ class ExpressionTypes:
         local = self.names.lookup(name, at)
         if local is None:
             return None
-        scope, bindings = local.scope, local.bindings
-        if isinstance(scope.node, ast.Module) and len(bindings) == 1 and _is_plainly_assigned(bindings[0]):
+        bindings = local.bindings
+        is_assigned_once = len(bindings) == 1 and isinstance(bindings[0].parent.node, ast.Assign | ast.AnnAssign)
+        if isinstance(local.scope.node, ast.Module) and is_assigned_once:
             return None  # it may be an alias or a type variable, which only the linker can read
         if local not in self._terms:
             if self._depth > _MAX_DEPTH:
                 return _UNKNOWN
             self._terms[local] = Operation("either")  # `node = node.next` adds nothing through itself
-            declared = next(filter(None, (_declared(binding, scope) for binding in bindings)), None)
+            declared = next(filter(None, map(self._declared, bindings)), None)
             self._depth += 1
             for _ in range(1 if declared else 2):
                 given = [declared] if declared else [self._assigned(binding) for binding in bindings]
                 self._terms[local] = Operation("either", tuple(given))
             self._depth -= 1
         return self._terms[local]
+
+    def _declared(self, binding: NodePath) -> Term | None:
+        node, parent = binding.node, binding.parent.node
+        if role := self.role(binding):
+            return Operation(role)
+        if isinstance(parent, ast.AnnAssign) and last_name(parent.annotation) != "Final":
+            return Operation("declared", (type_term(parent.annotation),))
+        if isinstance(node, ast.arg) and node.annotation and isinstance(parent, ast.arguments):
+            star = ("*",) if node is parent.vararg else ("**",) if node is parent.kwarg else ()
+            return Operation("declared", (type_term(node.annotation), *star))
+        return None
 
     def _assigned(self, binding: NodePath) -> Term:
         if not isinstance(binding.node, ast.Name):
@@ -327,31 +345,3 @@ def _rebinds(body: list[ast.stmt], value: ast.expr) -> bool:
     parts = {ast.unparse(part) for part in ast.walk(value) if isinstance(part, ast.expr)}
     nodes = (node for statement in body for node in ast.walk(statement))
     return any(isinstance(getattr(node, "ctx", None), ast.Store) and ast.unparse(node) in parts for node in nodes)
-
-
-def _is_plainly_assigned(binding: NodePath) -> bool:
-    return isinstance(binding.parent.node, ast.Assign | ast.AnnAssign)
-
-
-def _role(binding: NodePath, scope: NodePath) -> str:
-    """The word self or cls if the binding is the first argument of a method, else nothing."""
-    function = scope.node
-    if not isinstance(function, FunctionNode) or arguments_of(function)[:1] != [binding.node]:
-        return ""
-    around = next(t.node for t in scope.ancestors() if isinstance(t.node, (*_SCOPES, ast.ClassDef)))
-    decorators = {last_name(decorator) for decorator in function.decorator_list}
-    if not isinstance(around, ast.ClassDef) or "staticmethod" in decorators:
-        return ""
-    return "cls" if "classmethod" in decorators or function.name in ("__new__", "__init_subclass__") else "self"
-
-
-def _declared(binding: NodePath, scope: NodePath) -> Term | None:
-    node, parent = binding.node, binding.parent.node
-    if role := _role(binding, scope):
-        return Operation(role)
-    if isinstance(parent, ast.AnnAssign) and last_name(parent.annotation) != "Final":
-        return Operation("declared", (type_term(parent.annotation),))
-    if isinstance(node, ast.arg) and node.annotation and isinstance(parent, ast.arguments):
-        star = ("*",) if node is parent.vararg else ("**",) if node is parent.kwarg else ()
-        return Operation("declared", (type_term(node.annotation), *star))
-    return None

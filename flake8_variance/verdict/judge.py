@@ -165,18 +165,15 @@ class Judge:
     # What other code could do with an instance
 
     def _outcomes_of(self, view: View) -> Iterator[tuple[Member, RunResult]]:
-        for offender in self._reachable(view):
-            yield offender.member, self._outcome(offender, view)
+        """Of each offending member that other code can reach, inherited ones too. Methods come last."""
+        for offender in sorted(self._offenders.of_lineage(view), key=lambda each: each.member.kind == "method"):
+            if self._is_reachable(offender, view.cls):
+                yield offender.member, self._outcome(offender, view)
         for offender in self._offenders.with_typed_receiver(view):
             if (outcome := self._outcome(offender, view)).verdict == "unsafe":
                 yield offender.member, outcome
 
     @remembered
-    def _reachable(self, view: View) -> list[Offender]:
-        """The offending members that other code can reach, inherited ones too. Methods come last."""
-        offenders = [each for each in self._offenders.of_lineage(view) if self._is_reachable(each, view.cls)]
-        return sorted(offenders, key=lambda each: each.member.kind == "method")
-
     def _is_reachable(self, offender: Offender, cls: ClassDef) -> bool:
         member = offender.member
         if member.kind == "base":  # a project's own bases are judged by their members

@@ -1,6 +1,6 @@
 """Which members of a class contradict a variance, and through which of their inputs and results."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -126,12 +126,13 @@ class Offenders:
     def of_member(self, member: Member, view: View) -> Offender:
         return self._own(view).get(member) or Offender(member, view)
 
-    def of_lineage(self, view: View) -> Iterator[Offender]:
+    @remembered
+    def of_lineage(self, view: View) -> list[Offender]:
         """Those of the class and of its ancestors. The standard library's stand for themselves only as bases."""
-        for supertype in self._analysis.types.supertypes(self._analysis.probe.own_instance(view.cls)):
-            if isinstance(supertype, Instance) and not supertype.cls.module.is_standard:
-                for inner in self._state.views(supertype, view):
-                    yield from (offender for offender in self._own(inner).values() if offender.uses)
+        supertypes = self._analysis.types.supertypes(self._analysis.probe.own_instance(view.cls))
+        own = (each for each in supertypes if isinstance(each, Instance) and not each.cls.module.is_standard)
+        views = (inner for each in own for inner in self._state.views(each, view))
+        return [offender for inner in views for offender in self._own(inner).values() if offender.uses]
 
     @remembered
     def with_typed_receiver(self, view: View) -> list[Offender]:

@@ -218,12 +218,14 @@ class SourceIndex:
         return list(filter(None, found))
 
     def _own(self, cls: ClassDef, name: str, is_near: bool) -> ClassMember | None:
-        bindings = cls.scope.namespace.symbols.get(name)
+        bindings = cls.scope.namespace.symbols.get(name, ())
         if cls.module.is_stub:
             return ClassMember(cls, (), isinstance(bindings[0], Signature)) if bindings else None
         # A summary leaves out what stands under `if not TYPE_CHECKING`, and that is what runs.
-        if not bindings and not (is_near and self.analysis.document(cls.module).lines_with(name)):
+        if not bindings and not (is_near and self._may_bind(cls.module, name)):
             return None
+        if any(isinstance(each, Assignment) and not isinstance(each.value, str) for each in bindings):
+            return ClassMember(cls, (), False)  # that spares parsing the module
         binders = self._bound(cls).get(name, [])
         for _ in self._bound(cls):  # `bind_result = bind`, however often
             match binders:
@@ -239,6 +241,11 @@ class SourceIndex:
         return ClassMember(
             cls, tuple(b for b in bodies if b.roles.isdisjoint(("overload", "setter", "deleter"))), True
         )
+
+    @remembered
+    def _may_bind(self, module: Module, name: str) -> bool:
+        text = self.analysis.document(module).text
+        return f" {name}" in text or f"\t{name}" in text
 
     @remembered
     def _bound(self, cls: ClassDef) -> dict[str, list[ast.stmt]]:

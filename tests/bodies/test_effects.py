@@ -4,8 +4,9 @@ import textwrap
 
 import pytest
 
-from flake8_variance.bodies.effects import Effects, Kind
+from flake8_variance.bodies.effects import Effects
 from flake8_variance.bodies.index import SearchScope
+from flake8_variance.bodies.uses import Kind
 from flake8_variance.project.files import Files
 from flake8_variance.project.modules.layout import Projects
 from flake8_variance.project.settings.options import Options

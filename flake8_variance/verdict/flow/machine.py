@@ -238,13 +238,15 @@ class Machine(ABC):
 
     def meet(self, values: Values, *methods: str) -> None:
         """The values are operands of one of these methods, or of any. A bound may ask for one class there."""
-        strict = self.state.methods_taking_self(self.view.parameter)
-        if not (strict.intersection(methods) if methods else strict) or self.view.allowed is not COVARIANT:
+        if self.view.parameter.variable.bound is None or self.view.allowed is not COVARIANT:
             return
         held = [value for value in self.heap.reach(values) if isinstance(value, Stored)]
         typed = [value for value in held if self.state.nature(value) != "inert"]
         own = next((value for value in typed if not value.holder.is_peer), None)
-        if own and (any(value.holder.is_peer for value in typed) or self.heap.taint(values) is Taint.FOREIGN):
+        if not own or not (any(each.holder.is_peer for each in typed) or self.heap.taint(values) is Taint.FOREIGN):
+            return
+        strict = self.state.methods_taking_self(self.view.parameter)
+        if strict.intersection(methods) if methods else strict:
             clause = f"uses it together with {own.described}, and the bound's methods take only Self"
             self.faults.doubt(clause, self.heap.origins(values))
 
