@@ -9,7 +9,7 @@ from ..bodies import library
 from ..bodies.functions import FunctionBody, Functions
 from ..bodies.index import SearchScope
 from ..extract.source import statements
-from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module, Scope, VariableDef
+from ..link.names.definitions import ClassDef, FunctionDef, Module, Scope, VariableDef
 from ..link.types.model import Aliased, Instance, Type, Variable
 from ..memo import remembered
 from ..summary import Assignment, Call, Constant, Import, Namespace, Operation, annotations_of, spell, terms_in
@@ -39,9 +39,6 @@ class SourceIndex:
         self._functions = Functions(scope)
         self.lineage = cache(self._types.lineage)
         self._alias_value = cache(self._types.alias_value)
-
-    def resolve(self, module: Module, dotted: str) -> Definition | None:
-        return self._types.head(self.analysis.scope(module), dotted)
 
     @remembered
     def values_of(self, scope: Scope, name: str) -> Values:

@@ -13,18 +13,12 @@ from ..link.names.definitions import ClassDef
 from ..memo import remembered
 from .arguments import MethodCall
 from .faults import Fault, InstanceHandover, Judgement, RunResult, overall, unproven, unsafe, worst
-from .flow.interpreter import Runs
+from .flow.interpreter import Interpreter
 from .flow.machine import Case
 from .offenders import Offender
 from .source import ClassMember, SourceIndex
 from .state import InstanceState
-from .values import (
-    Closure,
-    Existing,
-    Value,
-    View,
-    class_value,
-)
+from .values import CallArguments, Closure, Existing, Symbol, Value, View, class_value
 
 SETTING_UP = ("__post_init__", "__attrs_post_init__", "__setstate__")
 _CACHED = "is cached"
@@ -36,7 +30,6 @@ class Trials:
         self._analysis = scope.analysis
         self._state = state
         self._source = source
-        self._runs = Runs(state, source)
 
     def of(self, offender: Offender, view: View) -> RunResult:
         """`view` is of the class that has the member, or of one that inherits it."""
@@ -85,7 +78,12 @@ class Trials:
             elif "classmethod" in body.roles or body.node.name in ("__class_getitem__", "__init_subclass__"):
                 receiver = class_value(view.cls, or_subclass=True)
             closure = Closure(body.node, member.owner.module, member.owner, receiver)
-            yield self._runs.result(case, closure, call.arguments(is_static=receiver is None))
+            yield self._run(case, closure, call.arguments(is_static=receiver is None))
+
+    @remembered
+    def _run(self, case: Case, callee: Closure | Symbol, arguments: CallArguments) -> RunResult:
+        """Of a method, or of a function with stand-ins, whichever member or class asks for it."""
+        return Interpreter(self._state, self._source, case, self._run).run(callee, arguments)
 
     def _obstacle(self, offender: Offender, found: ClassMember | None, subject: str) -> Fault | None:
         name, view = offender.member.name, offender.view

@@ -10,7 +10,6 @@ from collections.abc import Hashable
 from ...bodies import library
 from ...bodies.scopes import default_nodes
 from ...link.names.definitions import ClassDef, FunctionDef, Missing, Module
-from ...memo import remembered
 from ..faults import RunResult, TooComplexError
 from ..source import SourceIndex
 from ..state import InstanceState
@@ -33,36 +32,17 @@ from ..values import (
     merged,
     only,
 )
-from . import containers, standard
+from . import containers, functions, members, standard, stored
 from .frames import Frame
-from .functions import FunctionCalls
-from .machine import Case, Machine, holder_of
-from .members import Members
-from .stored import StoredValues
+from .machine import Case, Machine, Runner, holder_of
 
 _UNKNOWN_OBJECT = Shared("an object from other code")
 
 
-class Runs:
-    """Each is made once, whichever member or class asks for it."""
-
-    def __init__(self, state: InstanceState, source: SourceIndex) -> None:
-        self._state = state
-        self._source = source
-
-    @remembered
-    def result(self, case: Case, callee: Closure | Symbol, arguments: CallArguments) -> RunResult:
-        """Of a method, or of a function with stand-ins."""
-        return Interpreter(self._state, self._source, case, self).run(callee, arguments)
-
-
 class Interpreter(Machine):
-    def __init__(self, state: InstanceState, source: SourceIndex, case: Case, runs: Runs) -> None:
-        super().__init__(state, source, case)
-        self.members = Members(self)
-        self.stored = StoredValues(self, self.members)
+    def __init__(self, state: InstanceState, source: SourceIndex, case: Case, run_apart: Runner) -> None:
+        super().__init__(state, source, case, run_apart)
         self._frames: dict[Hashable, Frame] = {}
-        self._functions = FunctionCalls(self, runs.result)
         self._have_run: set[Frame] = set()
 
     def run(self, callee: Closure | Symbol, arguments: CallArguments) -> RunResult:
@@ -73,7 +53,7 @@ class Interpreter(Machine):
                 self.escapes.begin_pass()
                 self._have_run.clear()
                 if isinstance(callee, Symbol):
-                    shared = self._functions.run_with_stand_ins(callee, arguments)
+                    shared = functions.run_with_stand_ins(self, callee, arguments)
                 else:
                     self._run_method(callee, arguments)
         except (TooComplexError, RecursionError):
@@ -90,11 +70,11 @@ class Interpreter(Machine):
     def _attribute(self, node: ast.AST, value: Value, name: str) -> Values:
         match value:
             case Existing() | Super() | Fresh(kind="object"):
-                return self.members.get(node, value, name)
+                return members.get(self, node, value, name)
             case Stored():
-                return self.stored.attribute(value, name)
+                return stored.attribute(self, value, name)
             case Symbol(definition=ClassDef()):
-                return self.members.of_class(value, name)
+                return members.of_class(self, value, name)
             case Symbol(definition=Module() | Missing()) if name not in library.CHANGING:
                 return self._named(value.scope, f"{value.name}.{name}")
             case Symbol():
@@ -115,13 +95,13 @@ class Interpreter(Machine):
     def _set_attribute(self, node: ast.AST, target: Value, name: str, values: Values) -> None:
         match target:
             case Existing() | Super() | Fresh(kind="object"):
-                self.members.set(node, target, name, values)
+                members.assign(self, node, target, name, values)
             case Stored() if self.state.is_instance(target):
                 self.keep(self.state.member(target, name), values)
             case _:
-                self._put_into(node, holder_of(target), values)
+                self._put_into(holder_of(target), values)
 
-    def _put_into(self, node: ast.AST, target: Value, values: Values) -> None:
+    def _put_into(self, target: Value, values: Values) -> None:
         """Values go into an object whose workings are not known."""
         match target:
             case InputValue():
@@ -143,7 +123,7 @@ class Interpreter(Machine):
             case Existing() | Fresh(kind="object"):
                 return self.call_method(node, only(callee), "__call__", arguments)
             case Stored():
-                return self.stored.call(node, callee, arguments)
+                return stored.call(self, node, callee, arguments)
             case Symbol():
                 return self._call_named(node, callee, arguments)
             case Shared():
@@ -161,9 +141,9 @@ class Interpreter(Machine):
             known = standard.call(self, node, callee, arguments)
             return self.unknown_call(node, callee, arguments) if known is None else known
         if isinstance(definition, ClassDef):
-            return self.members.construct(node, callee, definition, arguments)
+            return members.construct(self, node, callee, definition, arguments)
         if isinstance(definition, FunctionDef):
-            return self._functions.call(node, callee, definition, arguments)
+            return functions.call(self, node, callee, definition, arguments)
         return self.unknown_call(node, callee, arguments)
 
     def _call_opaque(self, opaque: Fresh, name: str, passed: Values) -> None:
@@ -227,7 +207,7 @@ class Interpreter(Machine):
                 self.may_be_of_subclass(self.view.cls, everything)
         match receiver:
             case Stored():
-                return self.stored.call_method(node, receiver, name, arguments)
+                return stored.call_method(self, node, receiver, name, arguments)
             case Super() if name == "__setattr__":
                 standard.set_by_name(self, node, only(receiver), 0, arguments.at(1))
                 return CONSTANT

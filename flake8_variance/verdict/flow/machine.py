@@ -25,7 +25,7 @@ from ...link.names.definitions import (
 )
 from ...link.types.model import Callable as CallableType
 from ...summary import Import
-from ..faults import Faults, TooComplexError
+from ..faults import Faults, RunResult, TooComplexError
 from ..heap import ITEMS, KEYS, Heap
 from ..offenders import OffendingSignature
 from ..source import SourceIndex
@@ -64,8 +64,12 @@ class Case(NamedTuple):
     runs_closures: bool = True  # those that it leaves for other code to call
 
 
+Runner = Callable[[Case, Symbol, CallArguments], RunResult]  # for a function with stand-ins
+
+
 class Machine(ABC):
-    def __init__(self, state: InstanceState, source: SourceIndex, case: Case) -> None:
+    def __init__(self, state: InstanceState, source: SourceIndex, case: Case, run_apart: Runner) -> None:
+        self.run_apart = run_apart
         self.state = state
         self.source = source
         self.analysis = source.analysis

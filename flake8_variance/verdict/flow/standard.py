@@ -243,7 +243,9 @@ def _cast_target(machine: Machine, node: ast.AST) -> ClassDef | None:
         target.value if isinstance(target, ast.Subscript) else target
     )
     is_name = all(part.isidentifier() for part in spelled.split("."))
-    found = machine.source.resolve(machine.faults.place[0], spelled) if is_name else None
+    found = (
+        machine.analysis.types.head(machine.analysis.scope(machine.faults.place[0]), spelled) if is_name else None
+    )
     return found if isinstance(found, ClassDef) else None
 
 
