@@ -2,7 +2,7 @@
 
 from ..analysis import Analysis
 from ..link.names.definitions import ClassDef, TypeVariable
-from ..link.types.model import NONE, Instance, Tuple, takes_anything
+from ..link.types.model import NONE, Aliased, Instance, Tuple, Union, takes_anything
 from ..summary import Argument, Function, Subscript, terms_in
 from .offenders import Offender
 from .source import SourceIndex
@@ -54,6 +54,9 @@ class MethodCall:
             taint = Taint.POSSIBLE if any(map(takes_anything, options)) else Taint.NONE
         is_peer = any(self._source.names_kin(each, self.view.cls) for each in options)
         holds_peer = any(self._source.holds_kin(each, self.view.cls) for each in options)
+        spelled = declared.args if isinstance(declared, Union) else (declared,)
+        if any(isinstance(each, Aliased) for each in spelled):  # in doubt, it is both an instance and a holder
+            return only(InputValue(taint, index, is_peer or holds_peer, is_peer or holds_peer))
         is_container = all(
             isinstance(option, Tuple) or (isinstance(option, Instance) and is_container_class(option.cls))
             for option in options

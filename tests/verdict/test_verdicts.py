@@ -115,3 +115,16 @@ def test_a_chain_of_calls_that_is_too_long_is_unproven(court_for):
 def test_a_private_member_is_the_instances_own_if_only_self_uses_it(court_for, code, is_instance_private):
     court = court_for(f"{HEADER}class Box(Generic[T]):\n    def _put(self, item: T) -> None: ...\n{code}\n")
     assert court.is_instance_private("Box._put") is is_instance_private
+
+
+def test_another_instance_is_seen_behind_an_alias_inside_a_container(court_for):
+    court = court_for(
+        HEADER + "class Box(Generic[T]):\n"
+        "    def __init__(self) -> None:\n"
+        "        self._items: list[T] = []\n"
+        "    def spill(self, item: T, others: 'list[Same[T]]') -> None:\n"
+        "        others[0].items.append(item)\n"
+        "    items: list[T]\n"
+        "Same = Box[T]\n"
+    )
+    assert court("Box.spill").verdict == "unsafe"
