@@ -145,9 +145,11 @@ class Effects:
         """As far as its own body tells. That opens no callee, and searches for no override."""
         start, shape = function.parameter(name), shape_of(self._system, self.declared(function, name))
         assert start is not None
-        return all(
-            use.accepts == "read-only" for use in Uses(self.scope.types(function.module), start, shape).found
-        )
+        return all(use.accepts == "read-only" for use in self._uses(function.module, start, shape).found)
+
+    @remembered
+    def _uses(self, module: Module, start: NodePath, shape: Shape) -> Uses:
+        return Uses(self.scope.types(module), start, shape)
 
     @remembered
     def declared(self, function: FunctionBody, name: str) -> Type:
@@ -210,7 +212,7 @@ class Effects:
 
     def _read(self, flow: _Flow) -> tuple[list[Fact], list[_Edge]]:
         """Its own facts, and the flows that it goes on to."""
-        uses = Uses(self.scope.types(flow.module), flow.start, flow.shape)
+        uses = self._uses(flow.module, flow.start, flow.shape)
         own, edges = list(uses.found), []
         flow.passes.clear()
         for handover in uses.handovers:
@@ -334,7 +336,7 @@ class Effects:
         shape = shape_of(self._system, self.scope.types(module).type_of(made.node, made))[:1]
         if shape[0].family == "object":
             shape = (Layer("Mapping" if isinstance(made.node, ast.Dict | ast.DictComp) else "Sequence", 0),)
-        uses = Uses(self.scope.types(module), made, shape)
+        uses = self._uses(module, made, shape)
         for use in uses.found:
             is_result = (
                 returning and isinstance(use.at.node, ast.Return) and _function_node(use.at) is returning.node

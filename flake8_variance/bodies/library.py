@@ -37,6 +37,11 @@ TELLING_CLASS = (
     | names_in("logging", "critical debug error exception info log warning")
     | names_in("logging.Logger", "critical debug error exception info log warning")
 )
+# Every type checker lets them have an `object`.
+TAKING_ANYTHING = names_in("builtins", "ascii bool callable format hash id isinstance print repr str")
+# They pass items on, whatever their type.
+PASSING_ITEMS_ON = names_in("builtins", "enumerate frozenset iter list next reversed set tuple zip")
+PASSING_ITEMS_ON |= {"itertools.chain"}
 # They give a number or a text.
 CONVERTING = names_in("builtins", "bytes chr complex float int issubclass ord range") | {"_warnings.warn"}
 SERIALISING = names_in("_pickle", "dump dumps") | names_in("marshal", "dump dumps") | names_in("json", "dump dumps")

@@ -1,4 +1,7 @@
-"""Follows one input through a body, to see whether every type checker would still accept it with a wider type."""
+"""Follows one input through a body, to see whether every type checker would still accept it with a wider type.
+
+`bodies/uses.py` asks what happens to a container. This asks how the type of any value spreads to other expressions.
+"""
 
 import ast
 import builtins
@@ -6,43 +9,30 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...bodies.library import MEASURING, names_in
+from ...bodies.index import SearchScope
+from ...bodies.library import MEASURING, PASSING_ITEMS_ON, TAKING_ANYTHING
 from ...bodies.origins import paired
 from ...bodies.scopes import LocalName, is_updated
-from ...bodies.types import ExpressionTypes
 from ...extract.conditions import last_name
+from ...link.names.definitions import Parameter
+from ...link.types.model import ANY, NONE, Variable, is_object
+from ...link.types.model import Callable as CallableType
 from ...syntax.document import FunctionNode
 from ...syntax.paths import NodePath, arguments_of
 from ..model import Treatment
+from ..offences import owner_of
+from .annotations import spelling_pattern
 
-_TAKING_ANYTHING = names_in("builtins", "ascii bool callable format hash id isinstance print repr str")
-_PASSING_ITEMS_ON = names_in("builtins", "enumerate frozenset iter list next reversed set tuple zip")
-_PASSING_ITEMS_ON |= {"itertools.chain"}
 _HAS_TYPED_CODE = re.compile(r"%(?![sra])")
 _EQUALITIES = (ast.Eq, ast.NotEq, ast.Is, ast.IsNot)
 _TESTING = (ast.If, ast.While, ast.Assert, ast.Expr)
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.GeneratorExp)
+# What a method of the class, or with `True` an inherited one, makes of one argument of a call.
+ByMethod = Callable[[str, bool, ast.Call, ast.AST], Treatment]
 
 
 class TooNarrow(Exception):
     """The input is used in a way that needs its present type."""
-
-
-class Input(NamedTuple):
-    name: str
-    is_bare: bool
-    is_invariant: bool  # it takes the parameter in too, so nothing may be passed to it
-
-
-class Surroundings(NamedTuple):
-    class_name: str
-    has_bound: bool
-    has_result: bool  # the method's result holds the parameter
-    mentions_parameter: Callable[[ast.expr | None], bool]
-    # What the callee makes of an argument, or None if that is not known.
-    treatment_by_callee: Callable[[NodePath], Treatment | None]
-    # What the right side of an `in` makes of the left. It raises `TooNarrow`.
-    treatment_by_container: Callable[[NodePath], Treatment]
 
 
 class _Value(NamedTuple):
@@ -56,22 +46,37 @@ _HELD, _MIXED = _Value(False), _Value(False, True)
 class InputFlow:
     """Raises `TooNarrow`. Otherwise `treatment` says how wide the input may be."""
 
-    def __init__(self, types: ExpressionTypes, start: NodePath, given: Input, surroundings: Surroundings) -> None:
-        function = start.node
-        assert isinstance(function, FunctionNode)
+    def __init__(
+        self,
+        scope: SearchScope,
+        parameter: Parameter,
+        function: FunctionNode,
+        has_result: bool,
+        by_method: ByMethod,
+    ) -> None:
+        """`has_result` says that the method's result holds the parameter."""
         self.treatment = Treatment.OBJECT
         self.followers: list[tuple[ast.expr, bool]] = []
+        self._analysis = scope.analysis
+        self._parameter = parameter
+        self._cls = owner_of(parameter)
+        self._document = scope.analysis.document(self._cls.module)
+        self._types = scope.types(self._cls.module)
         self._function = function
-        self._around = surroundings
+        self._has_result = has_result
+        self._by_method = by_method
         self._arguments = {argument.arg: argument for argument in arguments_of(function)}
-        self._receiver = next(iter(self._arguments), "")
-        self._types = types
         self._locals: set[LocalName] = set()
         self._given: set[ast.AST] = set(self._arguments.values())
-        self._is_invariant = given.is_invariant
-        if given.name not in self._arguments:
+        self._is_invariant = False
+
+    def follow(self, name: str, is_bare: bool, is_invariant: bool) -> None:
+        """An input that `is_invariant` takes the parameter in too, so nothing may be passed to it."""
+        if name not in self._arguments:
             raise TooNarrow
-        self._follow(given.name, NodePath(function.body[0], start), _Value(given.is_bare))
+        self._is_invariant = is_invariant
+        cls = NodePath(self._document.classes[self._cls.header.line], NodePath(self._document.tree))
+        self._follow(name, NodePath(self._function.body[0], NodePath(self._function, cls)), _Value(is_bare))
         if any(binding.node not in self._given for local in self._locals for binding in local.bindings):
             raise TooNarrow
 
@@ -147,7 +152,7 @@ class InputFlow:
                 continue
             if not isinstance(operator, ast.In | ast.NotIn) or (node is right and value.is_bare):
                 raise TooNarrow
-            self._need(self._around.treatment_by_container(NodePath(right, path.parent)))
+            self._need(self._treatment_by_container(right, path))
 
     def _formatted(self, has_spec: bool) -> None:
         """`object` can be printed, but not as a number."""
@@ -157,16 +162,15 @@ class InputFlow:
         function = statement.function()
         if function is None or function.node is not self._function:
             raise TooNarrow
-        if self._around.has_result:
+        if self._has_result:
             self._need(Treatment.VARIABLE)
         elif self._function.returns is None or last_name(self._function.returns) not in ("object", "Any"):
             self._need(Treatment.BOUND)
-            if not self._around.has_bound:
+            if self._parameter.variable.bound is None:
                 raise TooNarrow
 
     def _attribute(self, attribute: NodePath, value: _Value) -> None:
-        call = attribute.parent.node
-        is_called = isinstance(call, ast.Call) and call.func is attribute.node
+        call, is_called = attribute.parent.node, attribute.is_called
         if isinstance(call, ast.Call) and is_called and not all(map(self._is_plain, (*call.args, *call.keywords))):
             raise TooNarrow  # an argument may have to be of the same type
         result = attribute.parent if is_called else attribute
@@ -175,12 +179,12 @@ class InputFlow:
             self._use(result, value)
         elif is_called and isinstance(result.parent.node, ast.Return | ast.Assign | ast.IfExp | ast.BoolOp):
             # Its method may return `Self`.
-            self._need(Treatment.VARIABLE if self._around.has_result else Treatment.BOUND)
+            self._need(Treatment.VARIABLE if self._has_result else Treatment.BOUND)
 
     def _is_plain(self, argument: ast.AST) -> bool:
         given = argument.value if isinstance(argument, ast.keyword) else argument
-        if isinstance(given, ast.Name) and given.id in self._arguments and given.id != self._receiver:
-            return not self._around.mentions_parameter(self._arguments[given.id].annotation)
+        if isinstance(given, ast.Name) and given.id in self._arguments and given.id != next(iter(self._arguments)):
+            return not self._mentions_parameter(self._arguments[given.id].annotation)
         return isinstance(given, ast.Constant | ast.JoinedStr)
 
     def _passed(self, argument: NodePath, value: _Value) -> None:
@@ -189,9 +193,9 @@ class InputFlow:
             raise TooNarrow
         callee, is_alone = call.node.func, len(call.node.args) + len(call.node.keywords) == 1
         name = self._types.standard_name(callee, call)
-        is_own_class = isinstance(callee, ast.Name) and callee.id == self._around.class_name
-        is_known = is_own_class or name in _PASSING_ITEMS_ON or name.rpartition(".")[0] == "builtins"
-        treatment = None if is_known else self._around.treatment_by_callee(argument)
+        is_own_class = isinstance(callee, ast.Name) and callee.id == self._cls.name
+        is_known = is_own_class or name in PASSING_ITEMS_ON or name.rpartition(".")[0] == "builtins"
+        treatment = None if is_known else self._treatment_by_callee(argument)
         if last_name(callee) == "format":
             self._formatted(not is_alone if name == "builtins.format" else ":" in ast.unparse(callee))
         if treatment is Treatment.VARIABLE and not value.is_mixed:
@@ -202,7 +206,7 @@ class InputFlow:
         elif is_own_class:
             self._need(Treatment.BOUND)
             self._use(call, _MIXED)
-        elif name in _PASSING_ITEMS_ON:
+        elif name in PASSING_ITEMS_ON:
             if value.is_bare and not (name == "builtins.next" and call.node.args[1:] == [argument.node]):
                 raise TooNarrow
             self._use(call, _Value(False, value.is_mixed or not is_alone))
@@ -212,6 +216,40 @@ class InputFlow:
             pass
         elif not (_takes_anything(callee, name) or (name in MEASURING and not value.is_bare)):
             raise TooNarrow
+
+    def _treatment_by_callee(self, argument: NodePath) -> Treatment | None:
+        """None if that is not known."""
+        match call := argument.parent.node:
+            case ast.Call(ast.Attribute(ast.Call(ast.Name("super")), called)):
+                return self._by_method(called, True, call, argument.node)
+            case ast.Call(ast.Attribute(value, called)) if self._is_own_instance(value, argument):
+                return self._by_method(called, False, call, argument.node)
+        expected = self._types.expected_of(argument)
+        return Treatment.OBJECT if expected and all(map(is_object, expected)) else None
+
+    def _treatment_by_container(self, container: ast.expr, at: NodePath) -> Treatment:
+        """Of the left side of an `in`. Without a `__contains__`, type checkers want it to be of the items' type."""
+        types, treatment = self._analysis.types, Treatment.OBJECT
+        owner = types.owner(self._cls, "__contains__")
+        if owner and not owner.module.is_standard and self._is_own_instance(container, at):
+            call = ast.Call(ast.Attribute(container, "__contains__"), [ast.Constant(None)], [])
+            return min(self._by_method("__contains__", False, call, call.args[0]), Treatment.BOUND)
+        for option in types.alternatives(self._types.type_of(container, at)):
+            contains = None if option is NONE else types.member(option, "__contains__")
+            slots = contains.signature.slots if isinstance(contains, CallableType) else ()
+            if option is not NONE and (len(slots) != 1 or slots[0].type.symbols):
+                raise TooNarrow
+            if slots and not (is_object(slots[0].type) or slots[0].type is ANY):
+                treatment = Treatment.BOUND  # such as that of `str`
+        return treatment
+
+    def _is_own_instance(self, value: ast.expr, at: NodePath) -> bool:
+        """Whether it is `self`, or another instance with the same arguments, such as `self.parent`."""
+        options = set(self._analysis.types.alternatives(self._types.type_of(value, at))) - {NONE}
+        return bool(options) and options <= {Variable(self._cls), self._analysis.probe.own_instance(self._cls)}
+
+    def _mentions_parameter(self, annotation: ast.expr | None) -> bool:
+        return bool(annotation and spelling_pattern(self._parameter).search(self._document.segment(annotation)))
 
     def _bind(self, target: ast.expr, parent: NodePath, value: _Value) -> None:
         if isinstance(target, ast.Tuple | ast.List) and not value.is_bare:
@@ -224,7 +262,7 @@ class InputFlow:
             raise TooNarrow
 
     def _declared(self, target: ast.Name, annotation: ast.expr, parent: NodePath, value: _Value) -> None:
-        if self._around.mentions_parameter(annotation):
+        if self._mentions_parameter(annotation):
             self.followers.append((annotation, value.is_mixed))
             self._bind(target, parent, value._replace(is_bare=value.is_bare and isinstance(annotation, ast.Name)))
         elif last_name(annotation) not in ("object", "Any"):
@@ -236,4 +274,4 @@ def _takes_anything(callee: ast.expr, name: str) -> bool:
     if name == "builtins.str.format":
         return isinstance(callee, ast.Attribute) and isinstance(callee.value, ast.Constant)
     builtin = getattr(builtins, name.removeprefix("builtins."), None)
-    return name in _TAKING_ANYTHING or (isinstance(builtin, type) and issubclass(builtin, Exception))
+    return name in TAKING_ANYTHING or (isinstance(builtin, type) and issubclass(builtin, Exception))

@@ -1,6 +1,7 @@
 """How wide each input of a method may be. Methods that pass an input to each other get the greatest fixpoint."""
 
 import ast
+from functools import partial
 from typing import NamedTuple
 
 from ...analysis import Analysis
@@ -9,11 +10,11 @@ from ...extract.conditions import last_name
 from ...extract.terms import type_term
 from ...lattice import COVARIANT, INVARIANT, excess
 from ...link.names.definitions import ClassDef, Parameter
-from ...link.types.model import ANY, NONE, Callable, Type, Variable, is_object
-from ...syntax.paths import NodePath, arguments_of
+from ...link.types.model import NONE, Variable
+from ...syntax.paths import arguments_of
 from ..model import Goal, Obstacle, Treatment, Widening
-from .annotations import Written, spelling_pattern
-from .flow import Input, InputFlow, Surroundings, TooNarrow
+from .annotations import Written
+from .flow import InputFlow, TooNarrow
 from .methods import Definition, Method, Methods
 from .variables import bound_in
 
@@ -81,39 +82,37 @@ class Widener:
         has_result = any(
             not written.argument for definition in definitions for written in definition.written[index]
         )
+        by_method = partial(self._passed_to, method, goal, attempt)
         # An overload's input is followed through the implementation, however loosely that is typed.
         for definition in definitions:
             for written in _offending(definition, index, goal):
                 name = written.argument
                 is_invariant = any(occurrence.demand is INVARIANT for occurrence in written.occurrences)
-                given = Input(name, self._is_bare(written, definition, goal), is_invariant)
+                is_bare = self._is_bare(written, definition, goal)
                 treatment = max(
                     inputs.get(name, Treatment.OBJECT), self._demanded_by_family(method, definition, name, attempt)
                 )
                 for body in bodies:
-                    flow = InputFlow(
-                        self._methods.scope.types(method.cls.module),
-                        self._path_to(method, body),
-                        given,
-                        self._surroundings(method, goal, has_result, attempt),
-                    )
+                    flow = InputFlow(self._methods.scope, goal.parameter, body.node, has_result, by_method)
+                    flow.follow(name, is_bare, is_invariant)
                     treatment = max(treatment, flow.treatment)
                     followers += [(annotation, name, is_mixed) for annotation, is_mixed in flow.followers]
-                inputs[name] = self._spellable(treatment, written, definition, goal)
+                inputs[name] = self._spellable(treatment, goal.parameter, is_bare, is_invariant)
         return Widening(inputs, tuple(dict.fromkeys(followers)))
 
-    def _spellable(self, treatment: Treatment, written: Written, definition: Definition, goal: Goal) -> Treatment:
+    def _spellable(
+        self, treatment: Treatment, parameter: Parameter, is_bare: bool, is_invariant: bool
+    ) -> Treatment:
         """The next treatment that this annotation can be written with."""
-        parameter = goal.parameter
         if parameter.variable.constrained:
             raise TooNarrow
         if treatment is Treatment.VARIABLE:
             return treatment
-        if any(occurrence.demand is INVARIANT for occurrence in written.occurrences):
+        if is_invariant:
             raise TooNarrow  # a `list[object]` would not take what is passed today
         if parameter.variable.bound is None:
             return Treatment.OBJECT
-        if treatment is Treatment.OBJECT and self._is_bare(written, definition, goal):
+        if treatment is Treatment.OBJECT and is_bare:
             return treatment
         return Treatment.BOUND if bound_in(self._analysis, parameter) else Treatment.VARIABLE
 
@@ -152,73 +151,15 @@ class Widener:
             raise TooNarrow
         return not others and written.argument not in (rest.arg for rest in (spec.vararg, spec.kwarg) if rest)
 
-    def _surroundings(self, method: Method, goal: Goal, has_result: bool, attempt: _Attempt) -> Surroundings:
-        document, pattern = self._analysis.document(method.cls.module), spelling_pattern(goal.parameter)
-        types = self._methods.scope.types(method.cls.module)
-
-        def mentions_parameter(annotation: ast.expr | None) -> bool:
-            return annotation is not None and pattern.search(document.segment(annotation)) is not None
-
-        def treatment_by_callee(argument: NodePath) -> Treatment | None:
-            call = argument.parent.node
-            assert isinstance(call, ast.Call)
-            match call.func:
-                case ast.Attribute(ast.Call(ast.Name("super")), called):
-                    return self._passed_to(method, goal, called, True, call, argument.node, attempt)
-                case ast.Attribute(value, called) if self._is_own_instance(method.cls, value, argument):
-                    return self._passed_to(method, goal, called, False, call, argument.node, attempt)
-            expected = types.expected_of(argument)
-            return Treatment.OBJECT if expected and all(map(is_object, expected)) else None
-
-        def treatment_by_container(container: NodePath) -> Treatment:
-            node = container.node
-            assert isinstance(node, ast.expr)
-            call = ast.Call(ast.Attribute(node, "__contains__"), [ast.Constant(None)], [])
-            owner = self._analysis.types.owner(method.cls, "__contains__")
-            if owner and not owner.module.is_standard and self._is_own_instance(method.cls, node, container):
-                found = self._passed_to(method, goal, "__contains__", False, call, call.args[0], attempt)
-                return min(found, Treatment.BOUND)
-            return self._treatment_by_type(types.type_of(node, container))
-
-        has_bound = goal.parameter.variable.bound is not None
-        return Surroundings(
-            method.cls.name, has_bound, has_result, mentions_parameter, treatment_by_callee, treatment_by_container
-        )
-
-    def _treatment_by_type(self, container: Type) -> Treatment:
-        """Without a `__contains__`, type checkers want the left side to be of the items' type."""
-        types, treatment = self._analysis.types, Treatment.OBJECT
-        for option in types.alternatives(container):
-            contains = None if option is NONE else types.member(option, "__contains__")
-            slots = contains.signature.slots if isinstance(contains, Callable) else ()
-            if option is not NONE and (len(slots) != 1 or slots[0].type.symbols):
-                raise TooNarrow
-            if slots and not (is_object(slots[0].type) or slots[0].type is ANY):
-                treatment = Treatment.BOUND  # such as that of `str`
-        return treatment
-
-    def _is_own_instance(self, cls: ClassDef, value: ast.expr, at: NodePath) -> bool:
-        """Whether it is `self`, or another instance with the same arguments, such as `self.parent`."""
-        options = set(
-            self._analysis.types.alternatives(self._methods.scope.types(cls.module).type_of(value, at))
-        ) - {NONE}
-        return bool(options) and options <= {Variable(cls), self._analysis.probe.own_instance(cls)}
-
-    def _path_to(self, method: Method, definition: Definition) -> NodePath:
-        document = self._analysis.document(method.cls.module)
-        return NodePath(
-            definition.node, NodePath(document.classes[method.cls.header.line], NodePath(document.tree))
-        )
-
     def _passed_to(
         self,
         caller: Method,
         goal: Goal,
+        attempt: _Attempt,
         name: str,
         inherited: bool,
         call: ast.Call,
         given: ast.AST,
-        attempt: _Attempt,
     ) -> Treatment:
         owner = self._analysis.types.owner(caller.cls, name, inherited)
         if owner is None:
