@@ -10,6 +10,7 @@ from .analysis import Analysis
 from .codes import READ_ONLY_PARAMETER, Selection
 from .errors import SourceError, VarianceError, reason_for
 from .link.names.definitions import ClassDef, Module, Parameter
+from .memo import remembered
 from .project.files import Observations, is_within, relative
 from .project.modules.discovery import discover
 from .project.modules.layout import Home, Projects
@@ -71,7 +72,6 @@ class Workspace:
         self._failures: dict[str, str] = {}
         self._broken: dict[str, str] = {}  # the `pyproject.toml` of a named path, to what is wrong with it
         self._unreadable_elsewhere: dict[str, str] = {}
-        self._displayed: dict[str, str] = {}
 
     def analysis(self, path: str) -> Analysis:
         folder = os.path.dirname(path)
@@ -247,13 +247,9 @@ class Workspace:
         named = {*self.files, *self._failures}
         return [Skipped(self.display(path), reason, path in named) for path, reason in sorted(failures.items())]
 
+    @remembered
     def display(self, path: str) -> str:
         """Relative if it is under the current folder, or under a path that was named relative to it."""
-        if path not in self._displayed:
-            starts = [
-                self.projects.cwd,
-                *(os.path.abspath(named) for named in self.named if named.startswith(os.pardir)),
-            ]
-            is_near = any(is_within(path, start) for start in starts)
-            self._displayed[path] = relative(path, self.projects.cwd) if is_near else path
-        return self._displayed[path]
+        starts = [self.projects.cwd, *(os.path.abspath(n) for n in self.named if n.startswith(os.pardir))]
+        is_near = any(is_within(path, start) for start in starts)
+        return relative(path, self.projects.cwd) if is_near else path

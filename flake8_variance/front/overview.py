@@ -21,6 +21,7 @@ from ..explain.wording import why
 from ..lattice import BY_NAME, INVARIANT, READ, WRITTEN, excess
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member, Use
+from ..memo import remembered
 from ..solve.solution import LOWER, UPPER
 from ..workspace import Skipped, Workspace
 from .relating import Relation, relate
@@ -33,7 +34,6 @@ _MAX_CANDIDATES = 20
 class Overview:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self._chains: dict[Analysis, Chains] = {}
 
     @cached_property
     def entries(self) -> list[tuple[Analysis, ClassDef]]:
@@ -64,8 +64,9 @@ class Overview:
     def _definitions(self) -> dict[tuple[str, str, int], tuple[Analysis, ClassDef]]:
         return {(cls.full_name, self.path(cls), cls.header.line): (a, cls) for a, cls in self.entries}
 
+    @remembered
     def chains(self, analysis: Analysis) -> Chains:
-        return self._chains.setdefault(analysis, Chains(analysis.solution))
+        return Chains(analysis.solution)
 
     def path(self, member: Member | ClassDef) -> str:
         return self.workspace.display((member if isinstance(member, ClassDef) else member.owner).module.path)

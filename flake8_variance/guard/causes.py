@@ -10,6 +10,7 @@ from ..explain.steps import step
 from ..explain.wording import location, position, qualified_name, root_cause, unknown_because
 from ..lattice import BIVARIANT, INVARIANT, Bounds, Variance, excess
 from ..link.names.definitions import ClassDef, Parameter
+from ..memo import remembered
 from .facts import LockedClass
 from .pairing import Pair, Pairing
 from .snapshot import Current
@@ -66,7 +67,6 @@ class Causes:
         self._pairing = pairing
         self._now = pairing.now
         self._declared = declared
-        self._chains: dict[Analysis, Chains] = {}
         self._roots: dict[tuple[Parameter, Variance], _Root | None] = {}
 
     def why_unknown(self, current: Current, index: int) -> str:
@@ -226,10 +226,9 @@ class Causes:
                 return pair
         return None
 
+    @remembered
     def _chains_of(self, analysis: Analysis) -> Chains:
-        if analysis not in self._chains:
-            self._chains[analysis] = Chains(analysis.solution)
-        return self._chains[analysis]
+        return Chains(analysis.solution)
 
 
 def _index(analysis: Analysis, parameter: Parameter) -> int:

@@ -11,6 +11,7 @@ from ..analysis import Analysis
 from ..errors import VarianceError, reason_for
 from ..lattice import BIVARIANT, COVARIANT, EXACTLY, Bounds
 from ..link.names.definitions import AliasDef, ClassDef, Missing, Module, Parameter, full_name
+from ..memo import remembered
 from ..project.settings.options import Version
 from ..summary import Subscript, Term, parts
 from ..workspace import Unit, Workspace
@@ -116,7 +117,6 @@ class Snapshot:
         self.classes = {name: Current(name, *entry) for entry, name in names.items()}
         self._by_owner = {current.owner: current for current in self.classes.values()}
         self._platforms: dict[Module, dict[int, frozenset[str]]] = {}
-        self._reexports: dict[Analysis, dict[ClassDef, set[str]]] = {}
 
     @property
     def target(self) -> Version:
@@ -199,15 +199,14 @@ class Snapshot:
         elsewhere = self._reexported(analysis).get(top, ()) if cls is top or cls.is_public else ()
         return {*analysis.public_names(cls), *(name + nested for name in elsewhere)}
 
+    @remembered
     def _reexported(self, analysis: Analysis) -> dict[ClassDef, set[str]]:
-        if analysis not in self._reexports:
-            # All the project's classes that matter at once, since one search reads all its files.
-            tops = {_outermost(cls) for owner, cls in self._entries if owner is analysis}
-            known = {top: [top.full_name, *analysis.public_names(top)] for top in tops}
-            sources = self.sources.paths_of(analysis.home) if known else set()
-            paths = [path for path in sorted(sources) if f"{path}i" not in sources]
-            self._reexports[analysis] = reexports(self.workspace, paths, known)
-        return self._reexports[analysis]
+        # All the project's classes that matter at once, since one search reads all its files.
+        tops = {_outermost(cls) for owner, cls in self._entries if owner is analysis}
+        known = {top: [top.full_name, *analysis.public_names(top)] for top in tops}
+        sources = self.sources.paths_of(analysis.home) if known else set()
+        paths = [path for path in sorted(sources) if f"{path}i" not in sources]
+        return reexports(self.workspace, paths, known)
 
     def _has_stub(self, analysis: Analysis, path: str) -> bool:
         """One that is excluded, or that git ignores, does not count: other machines may not have it."""

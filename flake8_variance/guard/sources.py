@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from ..errors import VarianceError
+from ..memo import remembered
 from ..project.files import is_within
 from ..project.modules.discovery import discover
 from ..project.modules.layout import Home, former_module_name
@@ -24,22 +25,20 @@ class Sources:
         self._absent = absent
         self._unread = {os.path.abspath(path) for path, _, named in skipped if named}
         self._analysed = set(workspace.files) - self._unread
-        self._project_paths: dict[Home, set[str]] = {}
 
     def prefix(self, unit: Unit) -> str:
         return project_prefix(unit.analysis.home, self._folder)
 
+    @remembered
     def paths_of(self, home: Home) -> set[str]:
         """The source files of one project, whichever of them were named."""
-        if home not in self._project_paths:
-            projects = self._workspace.projects
-            named = self._named_by_project.get(home, [])
-            # The folder around a package that is installed, or that has no project, may hold anything.
-            is_a_project = not home.installed and (home.pyproject or is_within(projects.cwd, home.root))
-            packages = {projects.outermost_package(os.path.dirname(path)) for path in named}
-            found = self._discover([home.root] if is_a_project else filter(None, packages))
-            self._project_paths[home] = {path for path in found if self._home(path) == home}.union(named)
-        return self._project_paths[home]
+        projects = self._workspace.projects
+        named = self._named_by_project.get(home, [])
+        # The folder around a package that is installed, or that has no project, may hold anything.
+        is_a_project = not home.installed and (home.pyproject or is_within(projects.cwd, home.root))
+        packages = {projects.outermost_package(os.path.dirname(path)) for path in named}
+        found = self._discover([home.root] if is_a_project else filter(None, packages))
+        return {path for path in found if self._home(path) == home}.union(named)
 
     def has(self, path: str) -> bool:
         """Whether a run on the lock's whole folder would take the file, or this run does."""

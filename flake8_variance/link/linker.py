@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..lattice import COVARIANT, INVARIANT
+from ..memo import remembered
 from ..summary import Assignment, Function, spell
 from .classes.hierarchy import Hierarchy, assignments, member_names
 from .classes.records import Records
@@ -33,8 +34,6 @@ class Linker:
         self.types = TypeSystem(self.annotations, self.hierarchy, self.records)
         self.count_replace = count_replace
         self._finder = UseFinder(self.annotations, self.hierarchy)
-        self._headers: dict[ClassDef, list[Use]] = {}
-        self._linked: dict[ClassDef | AliasDef, _Linked] = {}
 
     def generic_classes(self, module: Module) -> list[ClassDef]:
         return [cls for cls in self.resolver.classes(module) if self.parameters(cls)]
@@ -48,11 +47,10 @@ class Linker:
         uses = self._link(member.owner).relaxed.get(member)
         return None if uses is None else [use for use in uses if use.parameter is parameter]
 
+    @remembered
     def _base_uses(self, cls: ClassDef) -> list[Use]:
         """Those in the bases alone, which need far fewer modules than the members do."""
-        if cls not in self._headers:
-            self._headers[cls] = list(self._header_uses(cls, self.annotations.parameters.spellings(cls)))
-        return self._headers[cls]
+        return list(self._header_uses(cls, self.annotations.parameters.spellings(cls)))
 
     def has_invariant_base(self, parameter: Parameter) -> bool:
         """Whether declarations alone make it invariant through a base. The members are not linked for this."""
@@ -64,18 +62,16 @@ class Linker:
     def may_have_public_attribute(self, cls: ClassDef) -> bool:
         return may_have_public_attribute(cls, self.annotations.parameters.spellings(cls))
 
+    @remembered
     def _link(self, owner: ClassDef | AliasDef) -> _Linked:
-        linked = self._linked.get(owner)
-        if linked is None:
-            linked = _Linked({parameter: [] for parameter in self.parameters(owner)}, {})
-            focus = self.annotations.parameters.spellings(owner)
-            if isinstance(owner, AliasDef):
-                found = self._alias_uses(owner, focus)
-            else:
-                found = [*self._base_uses(owner), *self._member_uses(owner, focus, linked.relaxed)]
-            for use in sorted(found, key=lambda use: (use.site.line, use.site.column)):
-                linked.uses[use.parameter].append(use)
-            self._linked[owner] = linked
+        linked = _Linked({parameter: [] for parameter in self.parameters(owner)}, {})
+        focus = self.annotations.parameters.spellings(owner)
+        if isinstance(owner, AliasDef):
+            found = self._alias_uses(owner, focus)
+        else:
+            found = [*self._base_uses(owner), *self._member_uses(owner, focus, linked.relaxed)]
+        for use in sorted(found, key=lambda use: (use.site.line, use.site.column)):
+            linked.uses[use.parameter].append(use)
         return linked
 
     def _alias_uses(self, alias: AliasDef, focus: frozenset[str]) -> list[Use]:

@@ -45,7 +45,7 @@ class TypeSystem:
     # Types
 
     def alias_value(self, alias: AliasDef) -> Type:
-        return self._annotations.convert(alias.value.term, self._annotations.context(alias))
+        return self._annotations.alias_value(alias)
 
     def alternatives(self, type_: Type) -> list[Type]:
         """The members of a union, through aliases. Any other type is its own only member."""

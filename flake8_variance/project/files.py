@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import SourceError
+from ..memo import remembered
 from . import git
 
 MAX_FILE_BYTES = 10 * 1024 * 1024
@@ -73,7 +74,6 @@ class Files:
         self.observed: Observations = {way: {} for way in ("read", "hint", "listing", "kind", "variable", "git")}
         self._listings: dict[str, Listing] = {}
         self._spare_listings: dict[str, Listing] = {}
-        self._others: dict[tuple[str, str], frozenset[str]] = {}
         self._hidden: frozenset[str] = frozenset()
 
     def hide_uncommitted(self, named: Iterable[str]) -> None:
@@ -147,10 +147,9 @@ class Files:
             self.observed["git"][f"{which} {folder}"] = _digest_of_paths(paths)
         return paths
 
+    @remembered
     def _ask_git(self, folder: str, which: str) -> frozenset[str]:
-        if (folder, which) not in self._others:
-            self._others[folder, which] = frozenset(self.fetch_not_in_git(folder, which))
-        return self._others[folder, which]
+        return frozenset(self.fetch_not_in_git(folder, which))
 
     def adopt(self, observed: Observations) -> None:
         """Take on what an earlier run or another process saw, since its results are used."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..analysis import Analysis
 from ..codes import PRIVATE_CONTRADICTION, PRIVATE_TO_INSTANCE, RULES, Selection
+from ..memo import remembered
 from ..remedy.advisor import Advisor
 from ..syntax.noqa import Noqa
 from ..workspace import Unit
@@ -19,23 +20,16 @@ class Checked(NamedTuple):
 
 
 class Checker:
-    def __init__(self) -> None:
-        self._advisors: dict[Analysis, Advisor] = {}
-        self._checked: dict[tuple[Unit, frozenset[str]], Checked] = {}
-
+    @remembered
     def advisor(self, analysis: Analysis) -> Advisor:
-        if analysis not in self._advisors:
-            self._advisors[analysis] = Advisor(analysis)
-        return self._advisors[analysis]
+        return Advisor(analysis)
 
     def check(self, unit: Unit, selection: Selection) -> Checked:
         """Raises `SourceError` if the file is broken."""
         options = unit.analysis.settings.options
-        active = selection.under(options.enable, options.ignore)
-        if (unit, active) not in self._checked:
-            self._checked[unit, active] = self._check(unit, active)
-        return self._checked[unit, active]
+        return self._check(unit, selection.under(options.enable, options.ignore))
 
+    @remembered
     def _check(self, unit: Unit, active: frozenset[str]) -> Checked:
         file, wanted = self._file(unit), sorted(code for code in active if RULES[code].function)
         unique = {found.diagnostic[:4]: found for code in wanted for found in _function(code)(file, code)}

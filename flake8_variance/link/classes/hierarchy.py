@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ...memo import remembered
 from ...summary import Annotation, Assignment, Call, Constant, spell, truth
 from ..names.definitions import AliasDef, ClassDef, Definition, Missing, Special, full_name, is_mangled
 from ..names.parameters import mentions
@@ -56,34 +57,30 @@ class Hierarchy:
     def __init__(self, annotations: Annotations) -> None:
         self._annotations = annotations
         self._resolver = annotations.resolver
-        self._bases: dict[ClassDef, Bases] = {}
-        self._base_types: dict[ClassDef, list[Type]] = {}
         self._owners: dict[tuple[ClassDef, str], ClassDef | None] = {}
         self._lineages: dict[ClassDef, list[ClassDef]] = {}
         self._indexed: set[ClassDef] = set()
         self._declarers: Counter[str] = Counter()
 
+    @remembered
     def bases(self, cls: ClassDef) -> Bases:
-        known = self._bases.get(cls)
-        if known is None:
-            classes, markers = [], set()
-            for written in cls.header.bases:
-                found = (
-                    self._resolver.class_made_by(cls.outer, written.term, cls.header.line)
-                    if isinstance(written.term, Call)
-                    else self._resolver.head(cls.outer, written.term, cls.header.line)
+        classes, markers = [], set()
+        for written in cls.header.bases:
+            found = (
+                self._resolver.class_made_by(cls.outer, written.term, cls.header.line)
+                if isinstance(written.term, Call)
+                else self._resolver.head(cls.outer, written.term, cls.header.line)
+            )
+            if isinstance(found, AliasDef):
+                instance = self.as_instance(
+                    self._annotations.convert(written.term, self._annotations.header_context(cls))
                 )
-                if isinstance(found, AliasDef):
-                    instance = self.as_instance(
-                        self._annotations.convert(written.term, self._annotations.header_context(cls))
-                    )
-                    found = instance.cls if instance else None
-                if isinstance(found, Special) and found.name in _MARKERS:
-                    markers.add(found.name)
-                elif found is not cls:
-                    classes.append(Base(written, found))
-            known = self._bases[cls] = Bases(tuple(classes), frozenset(markers - {"Generic"}))
-        return known
+                found = instance.cls if instance else None
+            if isinstance(found, Special) and found.name in _MARKERS:
+                markers.add(found.name)
+            elif found is not cls:
+                classes.append(Base(written, found))
+        return Bases(tuple(classes), frozenset(markers - {"Generic"}))
 
     def is_protocol(self, cls: ClassDef) -> bool:
         spellings = self._annotations.parameters.new_names(cls.outer, {"Protocol"})
@@ -161,21 +158,20 @@ class Hierarchy:
                 stack += self.bases(base).resolved()
         return False
 
+    @remembered
     def base_types(self, cls: ClassDef) -> list[Type]:
         """The direct bases, in terms of the class's own parameters."""
-        if cls not in self._base_types:
-            context = self._annotations.header_context(cls)
-            types = [
-                Instance(base.definition)
-                if isinstance(base.written.term, Call) and isinstance(base.definition, ClassDef)
-                else self._annotations.convert(base.written.term, context)
-                for base in self.bases(cls).classes
-            ]
-            if "NamedTuple" in self.bases(cls).markers:
-                body = self._annotations.context(cls)
-                types.append(Tuple(self._annotations.convert(written.term, body) for _, _, written in fields(cls)))
-            self._base_types[cls] = list(map(self._annotations.expand, types))
-        return self._base_types[cls]
+        context = self._annotations.header_context(cls)
+        types = [
+            Instance(base.definition)
+            if isinstance(base.written.term, Call) and isinstance(base.definition, ClassDef)
+            else self._annotations.convert(base.written.term, context)
+            for base in self.bases(cls).classes
+        ]
+        if "NamedTuple" in self.bases(cls).markers:
+            body = self._annotations.context(cls)
+            types.append(Tuple(self._annotations.convert(written.term, body) for _, _, written in fields(cls)))
+        return list(map(self._annotations.expand, types))
 
     def supertypes(self, type_: Type) -> Iterator[Type]:
         """A type and its specialised ancestors, nearest first. Tuples and unresolved bases are among them."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from ...memo import remembered
 from ...summary import Assignment, Function, Subscript, Term, TypeStatement, parts
 from .definitions import AliasDef, ClassDef, Missing, Module, Parameter, Scope, Special, TypeVariable
 from .resolver import Resolver
@@ -14,26 +15,19 @@ _LISTING_BASES = (Special("Generic"), Special("Protocol"))
 class Parameters:
     def __init__(self, resolver: Resolver) -> None:
         self._resolver = resolver
-        self._known: dict[ClassDef | AliasDef, tuple[Parameter, ...]] = {}
-        self._scopes: dict[AliasDef, Scope] = {}
-        self._spellings: dict[ClassDef | AliasDef, frozenset[str]] = {}
-        self._renamings: dict[Scope, dict[str, list[str]]] = {}
 
+    @remembered
     def of(self, owner: ClassDef | AliasDef) -> tuple[Parameter, ...]:
         """An alias in a class body has, after its own parameters, those of the class."""
-        known = self._known.get(owner)
-        if known is None:
-            found = self._of_class(owner) if isinstance(owner, ClassDef) else self._of_alias(owner)
-            names: dict[TypeVariable, str] = {}
-            for name, variable in found:
-                names.setdefault(variable, name)
-            known = self._known[owner] = tuple(Parameter(owner, name, variable) for variable, name in names.items())
-        return known
+        found = self._of_class(owner) if isinstance(owner, ClassDef) else self._of_alias(owner)
+        names: dict[TypeVariable, str] = {}
+        for name, variable in found:
+            names.setdefault(variable, name)
+        return tuple(Parameter(owner, name, variable) for variable, name in names.items())
 
+    @remembered
     def alias_scope(self, alias: AliasDef) -> Scope:
-        if alias not in self._scopes:
-            self._scopes[alias] = self._resolver.with_type_parameters(alias.scope, alias.type_parameters)
-        return self._scopes[alias]
+        return self._resolver.with_type_parameters(alias.scope, alias.type_parameters)
 
     def captured(self, alias: AliasDef) -> dict[TypeVariable, Parameter]:
         cls = alias.scope.cls
@@ -105,13 +99,9 @@ class Parameters:
             else:
                 yield from self._variables(scope, parts(term), line, listed)
 
+    @remembered
     def spellings(self, owner: ClassDef | AliasDef) -> frozenset[str]:
         """The last part of each name that may bring in one of the owner's parameters."""
-        if owner not in self._spellings:
-            self._spellings[owner] = self._find_spellings(owner)
-        return self._spellings[owner]
-
-    def _find_spellings(self, owner: ClassDef | AliasDef) -> frozenset[str]:
         names = {name for p in self.of(owner) for name in (p.name, p.variable.name)}
         for scope in dict.fromkeys((*(parameter.variable.scope for parameter in self.of(owner)), owner.scope)):
             names = self.new_names(scope, names)
@@ -161,12 +151,11 @@ class Parameters:
             around = around.parent
         return names
 
+    @remembered
     def _renamed(self, scope: Scope) -> dict[str, list[str]]:
-        renamed = self._renamings.get(scope)
-        if renamed is None:
-            renamed = self._renamings[scope] = {}
-            for old, new in scope.namespace.renamings:
-                renamed.setdefault(old, []).append(new)
+        renamed: dict[str, list[str]] = {}
+        for old, new in scope.namespace.renamings:
+            renamed.setdefault(old, []).append(new)
         return renamed
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ...memo import remembered
 from ...summary import Annotation, Constant, Function, Operation, Subscript, Term, spell, unquoted
 from ..names.definitions import (
     AliasDef,
@@ -91,20 +92,18 @@ class Annotations:
     def __init__(self, resolver: Resolver) -> None:
         self.resolver = resolver
         self.parameters = Parameters(resolver)
-        self._contexts: dict[ClassDef | AliasDef, Context] = {}
-        self._alias_values: dict[AliasDef, Type] = {}
         self._open: set[TypeVariable | NewTypeDef] = set()
 
+    @remembered
     def context(self, owner: ClassDef | AliasDef) -> Context:
-        context = self._contexts.get(owner)
-        if context is None:
-            bound = {parameter.variable: parameter for parameter in self.parameters.of(owner)}
-            if isinstance(owner, ClassDef):
-                context = Context(owner.scope, owner.header.line, owner, bound)
-            else:
-                context = Context(self.parameters.alias_scope(owner), owner.value.line, owner.scope.cls, bound)
-            self._contexts[owner] = context
-        return context
+        bound = {parameter.variable: parameter for parameter in self.parameters.of(owner)}
+        if isinstance(owner, ClassDef):
+            return Context(owner.scope, owner.header.line, owner, bound)
+        return Context(self.parameters.alias_scope(owner), owner.value.line, owner.scope.cls, bound)
+
+    @remembered
+    def alias_value(self, alias: AliasDef) -> Type:
+        return self.convert(alias.value.term, self.context(alias))
 
     def header_context(self, cls: ClassDef) -> Context:
         """Bases see the class's type parameters and the scope around it, but not its body."""
@@ -136,9 +135,7 @@ class Annotations:
             alias = type_.alias
             if alias in seen or type_.size > MAX_SIZE:
                 return unresolved(f"alias '{alias.name}' is circular or too large to expand; simplify it", type_)
-            if alias not in self._alias_values:
-                self._alias_values[alias] = self.convert(alias.value.term, self.context(alias))
-            value = self._alias_values[alias]
+            value = self.alias_value(alias)
             if not isinstance(value, Variable):  # `Same[Same[int]]` meets its alias twice and is no cycle
                 seen.add(alias)
             type_ = substitute(value, self.arguments(type_))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...link.names.definitions import Module
+from ...memo import remembered
 from ..files import SITE_FOLDERS, ancestors, is_within, relative
 from ..settings.packaging import conventional_roots, renamed_packages, source_folders
 from ..settings.pyproject import Settings
@@ -41,11 +42,6 @@ class Finder:
         self.layout = Layout(projects, [*declared, *foreign, self._typeshed], renamed)
         self._modules: dict[str, Module] = {}
         self._implied: dict[str, Module] = {}
-        self._hiding: dict[str, bool] = {}
-        self._found: dict[tuple[str, str], Module | None] = {}
-        self._imported: dict[tuple[Module, str, int], Module | None] = {}
-        self._candidates: dict[tuple[tuple[str, ...], str], list[str]] = {}
-        self._search_orders: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}
 
     def module(self, path: str, is_folder: bool = False) -> Module:
         module = self._modules.get(path)
@@ -60,27 +56,19 @@ class Finder:
             )
         return module
 
+    @remembered
     def standard(self, name: str) -> Module:
-        key = EVERY_MODULE, name
-        if key not in self._found:
-            self._found[key] = self._noted(EVERY_MODULE, self._descend(self._typeshed, name.split(".")))
-        module = self._found[key]
+        module = self._noted(EVERY_MODULE, self._descend(self._typeshed, name.split(".")))
         assert module is not None, f"typeshed has no module {name}"
         return module
 
+    @remembered
     def find(self, importer: Module, name: str, level: int) -> Module | None:
-        if (importer, name, level) not in self._imported:
-            found = self._from_folder(os.path.dirname(importer.path), name, level)
-            self._imported[importer, name, level] = self._noted(importer.path, found)
-        return self._imported[importer, name, level]
+        return self._noted(importer.path, self._from_folder(os.path.dirname(importer.path), name, level))
 
+    @remembered
     def _from_folder(self, folder: str, name: str, level: int) -> Module | None:
-        key = folder, "." * level + name
-        if key not in self._found:
-            self._found[key] = (
-                self._relative(folder, name, level) if level else self._absolute(folder, name.split("."))
-            )
-        return self._found[key]
+        return self._relative(folder, name, level) if level else self._absolute(folder, name.split("."))
 
     def submodule(self, package: Module, name: str) -> Module | None:
         if self._implied.get(package.name) is package:
@@ -123,12 +111,12 @@ class Finder:
         own, others = self._search_order(folder)
         top = parts[0]
         standard = [os.path.join(self._typeshed, top)] if self._offers(self._typeshed, top) else []
-        places = [] if top in _NEVER_SHADOWED else self._places(own, top)
+        places = [] if top in _NEVER_SHADOWED else list(self._places(own, top))
         if self._home.installed and os.path.basename(self._home.root) == top and top not in _NEVER_SHADOWED:
             places.insert(0, self._home.root)  # an installed package that is being analysed, before its stubs
         is_hidden = any(map(self._hides_others, places))
         if not is_hidden:
-            installed = self._places(others, top)
+            installed = list(self._places(others, top))
             places += installed + standard if top in self._absent else standard + installed
         paths = [*_mapped(self._packages, parts), *(os.path.join(place, *parts[1:]) for place in places)]
         paths += _mapped(self._installs.mapped, parts)
@@ -139,13 +127,12 @@ class Finder:
             found = self._first([*paths, *self._in_neighbours(parts)])
         return found or self._implied_namespace(parts)
 
+    @remembered
     def _hides_others(self, place: str) -> bool:
         """A project's own package hides an installed one, unless it makes itself a namespace in the older way."""
-        if place not in self._hiding:
-            module = self._at(place)
-            source = self._files.text(os.path.join(place, "__init__.py")) if module else ""
-            self._hiding[place] = module is not None and not _EXTENDS_PATH.search(source)
-        return self._hiding[place]
+        module = self._at(place)
+        source = self._files.text(os.path.join(place, "__init__.py")) if module else ""
+        return module is not None and not _EXTENDS_PATH.search(source)
 
     def _in_neighbours(self, parts: list[str]) -> Iterator[str]:
         for neighbours in map(self._projects.neighbours, self._workspaces):
@@ -163,25 +150,21 @@ class Finder:
             name, Module(name, os.path.join(self._home.root, *parts), name, True, False)
         )
 
+    @remembered
     def _search_order(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """The roots that come before the standard library, and those that come after it."""
-        if folder not in self._search_orders:
-            root, package = self.layout.import_root(folder), self._projects.outermost_package(folder)
-            installed = os.path.basename(root) in SITE_FOLDERS or root == self._typeshed
-            own = [] if root == self._typeshed else [*self._own_roots, *([] if installed else [root])]
-            beside = root if installed else os.path.dirname(package) if package else folder
-            others = [beside, *self._installs.roots]
-            self._search_orders[folder] = tuple(dict.fromkeys(own)), tuple(dict.fromkeys(others))
-        return self._search_orders[folder]
+        root, package = self.layout.import_root(folder), self._projects.outermost_package(folder)
+        installed = os.path.basename(root) in SITE_FOLDERS or root == self._typeshed
+        own = [] if root == self._typeshed else [*self._own_roots, *([] if installed else [root])]
+        beside = root if installed else os.path.dirname(package) if package else folder
+        others = [beside, *self._installs.roots]
+        return tuple(dict.fromkeys(own)), tuple(dict.fromkeys(others))
 
-    def _places(self, roots: tuple[str, ...], top: str) -> list[str]:
+    @remembered
+    def _places(self, roots: tuple[str, ...], top: str) -> tuple[str, ...]:
         """Where a top-level name is offered, with stub packages first."""
-        if (roots, top) not in self._candidates:
-            names = (f"{top}-stubs", top)
-            self._candidates[roots, top] = [
-                os.path.join(r, name) for name in names for r in roots if self._offers(r, name)
-            ]
-        return list(self._candidates[roots, top])
+        names = (f"{top}-stubs", top)
+        return tuple(os.path.join(root, name) for name in names for root in roots if self._offers(root, name))
 
     def _offers(self, root: str, name: str) -> bool:
         listing = self._files.listing(root)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ...errors import VarianceError
+from ...memo import remembered
 from ..files import SITE_FOLDERS, Files, ancestors, is_package, is_within
 from ..settings.options import Options, Version
 from ..settings.packaging import SOURCE_FOLDERS
@@ -36,61 +37,14 @@ class Projects:
         self.cwd = os.getcwd()
         self._fallback = fallback_version
         self._forgiving = forgiving
-        self._homes: dict[str, Home] = {}
-        self._packages: dict[str, str | None] = {}
-        self._settings: dict[Home, Settings] = {}
-        self._neighbours: dict[str, Installs] = {}
 
+    @remembered
     def neighbours(self, folder: str) -> Installs:
         """What the project at `folder` makes importable. All the members of a workspace share the answer."""
-        if folder not in self._neighbours:
-            self._neighbours[folder] = neighbours(self.files, folder)
-        return self._neighbours[folder]
+        return neighbours(self.files, folder)
 
+    @remembered
     def home(self, folder: str) -> Home:
-        if folder not in self._homes:
-            self._homes[folder] = self._find_home(folder)
-        return self._homes[folder]
-
-    def settings(self, folder: str) -> Settings:
-        """Raises `VarianceError` if they are wrong."""
-        home = self.home(folder)
-        if home not in self._settings:
-            # Nothing is written among installed packages, or in a folder that is only known to hold a package.
-            start = home.root if not home.installed and self._is_root(home.root) else self.cwd
-            start = os.path.dirname(home.pyproject) if home.pyproject else start
-            try:
-                self._settings[home] = Settings(self.files, start, home.pyproject, self.flags, self._fallback)
-            except VarianceError:
-                if not self._forgiving:
-                    raise
-                self._settings[home] = Settings(self.files, start, None, self.flags, self._fallback)
-        return self._settings[home]
-
-    def settings_for(self, path: str) -> Settings:
-        path = os.path.abspath(path)
-        return self.settings(path if self.files.kind(path) == "folder" else os.path.dirname(path))
-
-    def outermost_package(self, folder: str) -> str | None:
-        """The highest regular package around a folder. Folders without `__init__` may lie between."""
-        if folder not in self._packages:
-            found = folder if folder.endswith("-stubs") else None
-            if _is_importable(folder) and not found:
-                # A stray `__init__.py` in a project's root must not put the checkout's name into class names.
-                is_project = self.files.has(folder, "pyproject.toml") and not is_installed(folder)
-                own = folder if is_package(self.files, folder) and not is_project else None
-                found = (
-                    (self.outermost_package(os.path.dirname(folder)) or own)
-                    if own or not self._is_root(folder)
-                    else None
-                )
-            self._packages[folder] = found
-        return self._packages[folder]
-
-    def _is_root(self, folder: str) -> bool:
-        return any(self.files.has(folder, marker) for marker in _ROOT_MARKERS)
-
-    def _find_home(self, folder: str) -> Home:
         parent, name = os.path.split(folder)
         above = self.home(parent) if name else Home(folder, None, False)
         if name in SITE_FOLDERS or os.path.basename(parent) in SITE_FOLDERS:
@@ -103,6 +57,42 @@ class Projects:
         # Without a marker, the current folder is the project; outside it, each folder of modules is its own.
         inherited = not self._is_root(folder) and (above.root == self.cwd or self._is_root(above.root))
         return above if inherited else Home(folder, None, False)
+
+    def settings(self, folder: str) -> Settings:
+        """Raises `VarianceError` if they are wrong."""
+        return self._settings_of(self.home(folder))
+
+    @remembered
+    def _settings_of(self, home: Home) -> Settings:
+        # Nothing is written among installed packages, or in a folder that is only known to hold a package.
+        start = home.root if not home.installed and self._is_root(home.root) else self.cwd
+        start = os.path.dirname(home.pyproject) if home.pyproject else start
+        try:
+            return Settings(self.files, start, home.pyproject, self.flags, self._fallback)
+        except VarianceError:
+            if not self._forgiving:
+                raise
+            return Settings(self.files, start, None, self.flags, self._fallback)
+
+    def settings_for(self, path: str) -> Settings:
+        path = os.path.abspath(path)
+        return self.settings(path if self.files.kind(path) == "folder" else os.path.dirname(path))
+
+    @remembered
+    def outermost_package(self, folder: str) -> str | None:
+        """The highest regular package around a folder. Folders without `__init__` may lie between."""
+        if folder.endswith("-stubs"):
+            return folder
+        if not _is_importable(folder):
+            return None
+        # A stray `__init__.py` in a project's root must not put the checkout's name into class names.
+        is_project = self.files.has(folder, "pyproject.toml") and not is_installed(folder)
+        if is_package(self.files, folder) and not is_project:
+            return self.outermost_package(os.path.dirname(folder)) or folder
+        return None if self._is_root(folder) else self.outermost_package(os.path.dirname(folder))
+
+    def _is_root(self, folder: str) -> bool:
+        return any(self.files.has(folder, marker) for marker in _ROOT_MARKERS)
 
 
 def is_installed(folder: str) -> bool:
@@ -139,27 +129,9 @@ class Layout:
         self._projects = projects
         self._files = projects.files
         self._known_roots = frozenset(known_roots)
-        self._roots: dict[str, str] = {}
 
+    @remembered
     def import_root(self, folder: str) -> str:
-        if folder not in self._roots:
-            self._roots[folder] = self._find_root(folder)
-        return self._roots[folder]
-
-    def module_name(self, path: str, is_folder: bool = False) -> str:
-        folder, name = (path, "__init__") if is_folder else os.path.split(os.path.splitext(path)[0])
-        parts = self.package_parts(folder)
-        return ".".join(parts if name == "__init__" and parts else [*parts, name])
-
-    def package_parts(self, folder: str) -> list[str]:
-        """The import name of a folder, which is empty for an import root."""
-        renamed = next((name for name, place in self._packages.items() if is_within(folder, place)), "")
-        root = self._packages[renamed] if renamed else self.import_root(folder)
-        parts = [part for part in (*renamed.split("."), *folder[len(root) :].split(os.sep)) if part]
-        parts[:1] = [part.removesuffix("-stubs") for part in parts[:1]]
-        return parts
-
-    def _find_root(self, folder: str) -> str:
         home = self._projects.home(folder)
         package = self._projects.outermost_package(folder)
         if package and package != folder and folder not in self._known_roots:
@@ -178,3 +150,16 @@ class Layout:
                 if not _is_importable(path):
                     break
         return plain
+
+    def module_name(self, path: str, is_folder: bool = False) -> str:
+        folder, name = (path, "__init__") if is_folder else os.path.split(os.path.splitext(path)[0])
+        parts = self.package_parts(folder)
+        return ".".join(parts if name == "__init__" and parts else [*parts, name])
+
+    def package_parts(self, folder: str) -> list[str]:
+        """The import name of a folder, which is empty for an import root."""
+        renamed = next((name for name, place in self._packages.items() if is_within(folder, place)), "")
+        root = self._packages[renamed] if renamed else self.import_root(folder)
+        parts = [part for part in (*renamed.split("."), *folder[len(root) :].split(os.sep)) if part]
+        parts[:1] = [part.removesuffix("-stubs") for part in parts[:1]]
+        return parts
