@@ -3,11 +3,9 @@
 import os
 from collections.abc import Callable, Sequence
 from difflib import SequenceMatcher
-from functools import partial
 from typing import NamedTuple
 
 from ..analysis import Analysis
-from ..bodies.words import is_declared
 from ..checkers.complaints import Complaint
 from ..checkers.output import NotCheckerOutput, read_output
 from ..checkers.running import TypeChecker
@@ -124,8 +122,7 @@ class Explainer:
         analysis, module = self._workspace.unit(path)
         if analysis not in self._inquiries:
             search = ProjectSearch(self._workspace, analysis)
-            declaring = partial(search.modules_with, test=is_declared)
-            self._inquiries[analysis] = Inquiry(analysis, search.modules_with, declaring, relative), search
+            self._inquiries[analysis] = Inquiry(analysis, search.modules_with, relative), search
         explanations = explain(self._inquiries[analysis][0], module, complaint)
         for statement, (verdict, reason, line, advice) in explanations:
             cause = Location(relative(line.module.path), line.number) if line else None

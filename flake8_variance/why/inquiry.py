@@ -9,16 +9,19 @@ from ..analysis import Analysis
 from ..bodies.effects import Effects
 from ..bodies.functions import FunctionBody
 from ..bodies.index import Search, SearchScope
+from ..bodies.mentions import Mentions
 from ..bodies.scopes import is_updated
 from ..bodies.uses import ValueUse
+from ..bodies.words import Test, is_declared
 from ..link.names.definitions import ClassDef, Module
 from ..link.types.model import ANY, NONE, Dynamic, Instance, Type, Unresolved
 from ..link.types.showing import show
+from ..memo import remembered
 from ..relate.gaps import Gaps
 from ..relate.verdict import article
 from ..remedy.advisor import Advisor
 from ..remedy.attributes.references import References
-from ..remedy.retyping import Mismatch, Retyper
+from ..remedy.retyping import CONSTRUCTORS, Mismatch, Retyper
 from ..syntax.paths import NodePath
 from .model import Line, Refused
 
@@ -42,14 +45,15 @@ class _Scope(SearchScope):
 
 class Inquiry:
     def __init__(
-        self, analysis: Analysis, search: Search, declaring: Search, display: Callable[[str], str]
+        self, analysis: Analysis, search: Callable[[str, Test | None], list[Module]], display: Callable[[str], str]
     ) -> None:
-        """`declaring` gives only those modules of `search` that may define the word, or inherit from it."""
+        """`search` gives the modules that have a word, and with a test only those in which that holds for it."""
         self.analysis = analysis
         self.system = analysis.types
-        self.search = search
-        self.declaring = declaring
-        self.scope: SearchScope = _Scope(analysis, search, declaring)
+        self.search: Search = lambda word: search(word, None)
+        self.declaring: Search = lambda word: search(word, is_declared)
+        self.scope: SearchScope = _Scope(analysis, self.search, self.declaring)
+        self._mentions = Mentions(analysis, lambda test, word: search(word, test))
         self.effects = Effects(self.scope)
         self.gaps = Gaps(analysis)
         self.types = self.scope.types
@@ -81,6 +85,12 @@ class Inquiry:
                 raise Refused(f"'{each.name}' is wrapped by @{each.unknown_decorator}", line)
             parameters.append((each, parameter, NodePath(parameter, NodePath(each.node.args, each.path))))
         return parameters
+
+    @remembered
+    def is_handed_on(self, function: FunctionBody) -> bool:
+        """Whether something gets the function itself, and so may act on its annotations, as a validator does."""
+        is_constructor = function.node.name in CONSTRUCTORS
+        return self._mentions.is_used_as_value(function.cls if function.cls and is_constructor else function)
 
     def reads(self, cls: ClassDef, name: str) -> Iterator[Read]:
         """Of a member, in the whole project, wherever the receiver is or may be an instance of the class."""

@@ -48,6 +48,7 @@ class ReadOnlyChain:
         self._seen: set[Hashable] = set()
         self.rewrites: list[Respelling] = []
         self._retyped: list[_Retyped] = []
+        self._functions: list[FunctionBody] = []
         self._changes_api = self._admits_text = False
         self._by_hand = ""  # why the edit is not sure enough to make
         self._doubt: Refused | None = None  # a use that type checkers would allow, but that may need the class
@@ -104,7 +105,8 @@ class ReadOnlyChain:
             text += " (a bare str would then pass too)"
         if self._by_hand:
             return Suggestion("container", f"{text}; not by --fix, since {self._by_hand}")
-        fix: Fix = "unsafe" if self._changes_api or self._admits_text else "safe"
+        is_unsafe = self._changes_api or self._admits_text or any(map(self._inquiry.is_handed_on, self._functions))
+        fix: Fix = "unsafe" if is_unsafe else "safe"
         return Suggestion("container", text, fix, tuple(dict.fromkeys(self.rewrites)))
 
     # Following a value
@@ -223,6 +225,7 @@ class ReadOnlyChain:
         for relative, parameter, start in self._inquiry.relatives(function, name):
             is_public_method = relative.cls is not None and not is_private(relative.node.name)
             self._changes_api |= is_public_method or "overload" in relative.roles
+            self._functions.append(relative)
             own = from_the_top(shape)
             if parameter.annotation:
                 own = self._retype(

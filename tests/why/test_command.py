@@ -127,9 +127,16 @@ def test_a_field_may_be_changed_without_its_class_being_named(box, why, change):
     assert first.endswith("(harmless)") == (not change)
 
 
-def test_a_plain_fix_leaves_what_a_framework_may_read(box, why):
-    text = ZOO.replace("feed(animals: list[Animal])", "feed(animals: Annotated[list[Animal], 1])")
-    box.write({"zoo.py": text + "from typing import Annotated\n"})
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"zoo.py": ZOO.replace("feed(animals: list[Animal])", "feed(animals: Annotated[list[Animal], 1])")},
+        {"zoo.py": ZOO + "checked = validate_call(feed)\n"},
+        {"zoo.py": ZOO, "web.py": "import zoo\napp.add_api_route('/', zoo.feed)\n"},
+    ],
+)
+def test_a_plain_fix_leaves_what_a_framework_may_read(box, why, files):
+    box.write(files | {"zoo.py": files["zoo.py"] + "from typing import Annotated\n"})
     assert "--unsafe-fixes" in why("--fix", errors=error(11, "feed")).stderr and "Sequence" not in box.read(
         "zoo.py"
     )
