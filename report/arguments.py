@@ -201,7 +201,7 @@ def _migrate_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--write", action="store_true", help="convert the classes that can move without a change of variance")
     add("--diff", action="store_true", help="print what --write would change, and change nothing")
-    add("--unsafe-fixes", action="store_true", help="also move classes whose string annotations may be evaluated")
+    add("--unsafe-fixes", action="store_true", help="also move classes whose annotations may be read or pickled")
     _verify_option(parser)
 
 

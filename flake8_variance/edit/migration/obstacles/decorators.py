@@ -37,7 +37,7 @@ _SUSPECT = (
 _MAX_FUNCTIONS = 20
 
 
-class Decorators:
+class ClassDecorators:
     def __init__(self, project: MigrationProject) -> None:
         self._project = project
         self._callees = cache(self._find_callees)

@@ -16,7 +16,7 @@ from ....workspace import Unit
 from ...source.names import annotation_of, defers_annotations, references
 from ...source.spelling import TYPING, is_standard
 from ..project import MigrationProject, TraditionalClass, meaning
-from .decorators import Decorators
+from .decorators import ClassDecorators
 from .variances import MigrationObstacle
 
 _EVALUATORS = ("get_type_hints", "eval_str")
@@ -28,7 +28,7 @@ _CALLED_WITH_THE_CLASS = ("__init__", "__new__", "__call__")
 class StringAnnotations:
     def __init__(self, project: MigrationProject) -> None:
         self._project = project
-        self._decorators = Decorators(project)
+        self._decorators = ClassDecorators(project)
         self._readers = cache(self._annotation_readers)
 
     def obstacle(self, candidate: TraditionalClass) -> MigrationObstacle | None:
