@@ -10,7 +10,7 @@ from ..link.names.definitions import ClassDef, Parameter, is_private
 from ..link.uses.model import Member, Use
 from ..memo import remembered
 from ..verdict.judge import Judge, Judgement
-from .attributes.changes import Attributes
+from .attributes import Attributes
 from .directions import Directions
 from .hazards import Hazards
 from .model import (

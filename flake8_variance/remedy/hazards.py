@@ -10,7 +10,7 @@ from ..link.names.definitions import ClassDef, Module, Parameter, Scope, Special
 from ..link.types.model import Instance, Type
 from ..memo import remembered
 from ..summary import Assignment, Function, Subscript, Term, spell, terms_in, unquoted
-from .attributes.changes import Attributes
+from .attributes import Attributes
 from .offences import owner_of
 
 

@@ -9,7 +9,7 @@ from ..lattice import CONTRAVARIANT, COVARIANT, EXACTLY, INVARIANT, Bounds, Vari
 from ..link.names.definitions import ClassDef, Parameter
 from ..link.uses.model import Member, Use
 from ..solve.solution import Solution
-from .attributes.changes import Attributes
+from .attributes import Attributes
 from .hazards import Hazards
 from .model import AttributeChange, Goal, Redeclaration
 from .offences import Promises

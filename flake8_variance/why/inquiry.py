@@ -20,7 +20,7 @@ from ..memo import remembered
 from ..relate.gaps import Gaps
 from ..relate.verdict import article
 from ..remedy.advisor import Advisor
-from ..remedy.attributes.references import References
+from ..remedy.references import References
 from ..remedy.retyping import CONSTRUCTORS, Mismatch, Retyper
 from ..syntax.paths import NodePath
 from .model import Line, Refused

@@ -12,7 +12,7 @@ from ..relate.nearest import Nearest
 from ..relate.reading import Reader
 from ..relate.verdict import article
 from ..remedy.annotations import Respelling, as_rewritten, declarations
-from ..remedy.attributes.references import Question, Reference
+from ..remedy.references import Question, Reference
 from ..remedy.reflection import annotation_reader
 from ..syntax.document import Span
 from ..syntax.paths import NodePath

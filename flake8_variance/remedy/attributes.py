@@ -4,18 +4,18 @@ import ast
 from collections.abc import Iterable
 from itertools import chain
 
-from ...analysis import Analysis
-from ...bodies.index import SearchScope
-from ...extract.conditions import last_name
-from ...link.names.definitions import ClassDef, Module, Parameter, Special, is_private
-from ...link.uses.model import Member, Storage
-from ...memo import remembered
-from ...summary import Assignment, Binding, Function, Import, spell
-from ...syntax.document import FunctionNode
-from ...syntax.paths import arguments_of, paths_with
-from ..model import AttributeChange, Obstacle
-from ..reflection import annotation_reader, is_annotated_in_body
+from ..analysis import Analysis
+from ..bodies.index import SearchScope
+from ..extract.conditions import last_name
+from ..link.names.definitions import ClassDef, Module, Parameter, Special, is_private
+from ..link.uses.model import Member, Storage
+from ..memo import remembered
+from ..summary import Assignment, Binding, Function, Import, spell
+from ..syntax.document import FunctionNode
+from ..syntax.paths import arguments_of, paths_with
+from .model import AttributeChange, Obstacle
 from .references import Question, Reference, References
+from .reflection import annotation_reader, is_annotated_in_body
 
 _FIRST_WITH_FINAL, _FIRST_WITH_READ_ONLY = (3, 8), (3, 13)
 _LOOPS = (ast.For, ast.AsyncFor, ast.While)

@@ -4,17 +4,17 @@ import ast
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, cast
 
-from ...analysis import Analysis
-from ...bodies.accesses import COMPUTED, MemberAccess
-from ...bodies.index import SearchScope
-from ...bodies.scopes import is_updated
-from ...bodies.shapes import Family, Layer
-from ...bodies.types import ExpressionTypes
-from ...bodies.uses import CHANGES, Kind, Uses
-from ...link.names.definitions import ClassDef, Module
-from ...memo import remembered
-from ...syntax.document import FunctionNode
-from ...syntax.paths import NodePath, nodes_in
+from ..analysis import Analysis
+from ..bodies.accesses import COMPUTED, MemberAccess
+from ..bodies.index import SearchScope
+from ..bodies.scopes import is_updated
+from ..bodies.shapes import Family, Layer
+from ..bodies.types import ExpressionTypes
+from ..bodies.uses import CHANGES, Kind, Uses
+from ..link.names.definitions import ClassDef, Module
+from ..memo import remembered
+from ..syntax.document import FunctionNode
+from ..syntax.paths import NodePath, nodes_in
 
 Effect = Literal["assigns", "changes", "needs"]
 _CONSTRUCTORS = ("__init__", "__new__", "__post_init__", "__attrs_post_init__")
