@@ -223,6 +223,16 @@ class Benchmark:
         yield time_row("SQLAlchemy, a core file edited", runs[core], runs["peer"])
         yield from self._under_flake8(folder, runs["cold"].output)
 
+    def migrate(self) -> Iterator[Row]:
+        folder = self._project("sqlalchemy", "migrate")
+        flags = [*self._check[2:], "--no-cache"]
+        commands = {"check": ["check"], "preview": ["migrate"], "diff": ["migrate", "--diff"]}
+        jobs = {name: partial(run, [self._check[0], *words, *flags], folder) for name, words in commands.items()}
+        check, preview, diff = side_by_side(jobs, self._repeats).values()
+        expect("can move" in preview.output and "\n+class " in diff.output, "no class is migrated")
+        yield time_row("`migrate` on SQLAlchemy, against `check`", preview, check, 4)
+        yield time_row("the same, with `--diff`", diff, check, 4)
+
     def dense(self) -> Iterator[Row]:
         for package in ("discord", "returns", "reactivex"):
             folder = self._project(package)
@@ -305,7 +315,17 @@ class Benchmark:
 
 
 def main() -> int:
-    parts = ("home_assistant", "parameters", "why", "sqlalchemy", "dense", "small_file", "scaling", "fixing")
+    parts = (
+        "home_assistant",
+        "parameters",
+        "why",
+        "sqlalchemy",
+        "migrate",
+        "dense",
+        "small_file",
+        "scaling",
+        "fixing",
+    )
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", choices=parts, action="append")
