@@ -115,10 +115,12 @@ def _inferred_results(analysis: Analysis, cls: ClassDef, parameter: Parameter) -
         if not isinstance(function, Function) or function.returns or name in ("__init__", "__new__"):
             continue
         node = analysis.document(cls.module).functions.get(function.line)
+        if node is None:
+            continue
         given = {
             a.name for a in function.arguments if a.annotation and parameter.name in names_in(a.annotation.term)
         }
-        for container in returned_containers(node) if node else ():
+        for container in returned_containers(node):
             if names_used(container) & (holders | given):
                 is_sure = items_called(container) & getters and not function.decorators
                 cause = f"'{name}' has no return annotation, and returns a mutable container"

@@ -109,7 +109,9 @@ class BaseObstacles:
     def conflicts(self, moving: Collection[TraditionalClass]) -> Obstacles:
         """Classes that must stay, or some class would have another method resolution order, or none."""
         shifted = {c.cls: c for c in moving if self._at_run_time(*c, False) != self._at_run_time(*c, True)}
-        heirs = {heir: set(heir.analysis.types.lineage(heir.cls)) for heir in (self._heirs if shifted else ())}
+        if not shifted:
+            return {}
+        heirs = {heir: set(heir.analysis.types.lineage(heir.cls)) for heir in self._heirs}
         blamed: dict[ClassDef, TraditionalClass] = {}
         while upset := self._upset(heirs, shifted.keys() - blamed.keys()):
             blamed = {cls: heir for heir in reversed(upset) for cls in shifted if cls in heirs[heir]} | blamed
@@ -247,8 +249,7 @@ class BaseObstacles:
 
     def _calls_super(self, cls: ClassDef, hook: Function) -> bool:
         node = self._project.parsed(cls.module).functions.get(hook.line)
-        names = (part.attr for part in (ast.walk(node) if node else ()) if isinstance(part, ast.Attribute))
-        return "__init_subclass__" in names
+        return node is not None and any(getattr(part, "attr", "") == "__init_subclass__" for part in ast.walk(node))
 
 
 def _has_generic(analysis: Analysis, base: _Base) -> bool:
@@ -257,5 +258,7 @@ def _has_generic(analysis: Analysis, base: _Base) -> bool:
 
 
 def _order(model: type | None) -> list[_Base]:
-    bases = (vars(ancestor).get("base", _GENERIC) for ancestor in (model.__mro__ if model else ()))
+    if model is None:
+        return []
+    bases = (vars(ancestor).get("base", _GENERIC) for ancestor in model.__mro__)
     return [base for base in bases if base != _GENERIC]
