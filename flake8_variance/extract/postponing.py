@@ -80,10 +80,16 @@ def _without_long_strings(text: str) -> str:
         end = text.find(quotes, start + 3)
         while end > 0 and _is_escaped(text, end):
             end = text.find(quotes, end + 1)
-        if quotes not in ahead or end < 0:
+        if quotes not in ahead or end < 0 or _ends_in_a_field(text, start, end):
             return ""
         pieces += [text[done:start], "_" * (end + 3 - start)]
         position = done = end + 3
+
+
+def _ends_in_a_field(text: str, start: int, end: int) -> bool:
+    """The same quotes may open another string between the braces of an f-string."""
+    is_formatted = not {"f", "t"}.isdisjoint(text[start - 2 : start].lower())
+    return is_formatted and text.count("{", start, end) > text.count("}", start, end)
 
 
 def _is_escaped(text: str, position: int) -> bool:
@@ -105,6 +111,8 @@ def _is_needed(header: re.Match[str], body: str, is_standard: bool) -> bool:
         return True
     if is_standard:
         return False
+    if "\f" in body:  # it takes back the indentation before it
+        return True
     if "varian" in body or _SUFFIXED_NAME.search(body):  # a declaration or a pin
         return True
     if header["function"]:

@@ -46,6 +46,7 @@ def count_postponed(data, is_standard=False):
         ("class A:\n    x = \\\ny = 1", 0),
         ("class A:\n    x = 1\n\f    y = 2", 0),
         ("class A:\n    x = 1\n\fclass B: ...", 1),
+        ("class A:\n    x = 1\n  \fy = 2", 0),
         ("class A[U]:\n    x: U", 0),
         ("async def f() -> It[int]:\n    yield 1", 0),
         ("def f(x):\n    # type: (int) -> str\n    return ''", 0),
@@ -64,6 +65,11 @@ def count_postponed(data, is_standard=False):
 )
 def test_each_shape(source, postponed):
     assert count_postponed(f"{source}\n{LONG_FUNCTION}".encode()) == postponed
+
+
+def test_a_string_inside_an_f_string_is_not_taken_for_code():
+    source = 'def f():\n    x = f"""{g("""\ny = 1\n""")}"""\n'
+    assert outline(source).text.strip() == source.strip()
 
 
 def test_an_outline_keeps_every_line_number():
