@@ -77,8 +77,9 @@ def _to_attributes(path: NodePath) -> Iterator[MemberAccess]:
         case ast.Attribute(holder, name):
             is_only_declared = isinstance(path.parent.node, ast.AnnAssign) and path.parent.node.value is None
             yield MemberAccess(path, holder, name, "declares" if is_only_declared else "assigns")
-        case ast.Call(callee, given) if (function := last_name(callee)) in _REFLECTION:
-            if isinstance(callee, ast.Attribute) and len(given) == 1 + _REFLECTION[function]:
+        case ast.Call(callee, given, keywords) if (function := last_name(callee)) in _REFLECTION:
+            count = len(given) + any(keyword.arg == "value" for keyword in keywords)
+            if isinstance(callee, ast.Attribute) and count == 1 + _REFLECTION[function]:
                 given = [callee.value, *given]
             if len(given) > 1:
                 yield MemberAccess(path, given[0], _spelled(given[1]), "reads" if "get" in function else "assigns")

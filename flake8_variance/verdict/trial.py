@@ -116,7 +116,8 @@ class Trials:
         """As by `C.name = ...` or `setattr(C, "name", ...)`."""
         document = self._analysis.document(cls.module)
         lines = min(document.lines_with(cls.name), document.lines_with(name), key=len)
-        if not any(f"{cls.name}.{name}" in text or "setattr" in text for text in map(document.line, lines)):
+        is_spelled = any(f"{cls.name}.{name}" in text for text in map(document.line, lines))
+        if not is_spelled and not document.lines_with("setattr"):
             return False  # that spares a walk for nearly every method
         accesses = self._scope.accesses(cls.module).to_attribute(name)
         return any(

@@ -18,6 +18,8 @@ from flake8_variance.syntax.document import Document
         ("getattr(b, 'x')", ["reads"], []),
         ("setattr(b, name, 1)", [], ["assigns"]),
         ("b.__setattr__('x', 1)", ["assigns"], []),
+        ("b.__setattr__('x', value=1)", ["assigns"], []),
+        ("patcher.setattr(b, 'x', value=1)", ["assigns"], []),
         ("object.__delattr__(b, 'x')", ["assigns"], []),
         ("b.__dict__['x'] = 1", ["assigns"], ["opens"]),
         ("b.__dict__.pop('x')", ["assigns"], ["opens"]),

@@ -117,6 +117,19 @@ def test_a_private_member_is_the_instances_own_if_only_self_uses_it(court_for, c
     assert court.is_instance_private("Box._put") is is_instance_private
 
 
+@pytest.mark.parametrize(
+    ("patch", "verdict"),
+    [
+        ("setattr(Box, 'other', put)", "harmless"),
+        ("setattr(\n    Box,\n    'has',\n    put,\n)", "unproven"),
+        ("patcher.setattr(Box, 'has', value=put)", "unproven"),
+    ],
+)
+def test_a_method_that_is_replaced_later_is_not_trusted(court_for, patch, verdict):
+    source = f"class Box(Generic[T]):\n    def has(self, item: T) -> bool:\n        return False\n{patch}\n"
+    assert court_for(HEADER + source)("Box.has").verdict == verdict
+
+
 def test_another_instance_is_seen_behind_an_alias_inside_a_container(court_for):
     court = court_for(
         HEADER + "class Box(Generic[T]):\n"
