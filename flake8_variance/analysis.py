@@ -81,7 +81,11 @@ class Analysis:
         return self._modules.summary(module).misplaced_pins
 
     def owns(self, module: Module) -> bool:
-        return not module.is_standard and self.projects.home(os.path.dirname(module.path)) == self.home
+        """Typeshed's stubs are nobody's to change, even where they are what is being checked."""
+        return not module.is_standard and self._is_at_home(module)
+
+    def _is_at_home(self, module: Module) -> bool:
+        return self.projects.home(os.path.dirname(module.path)) == self.home
 
     def source_line(self, module: Module, number: int) -> str:
         return "".join(self.document(module).lines[number - 1 : number])
@@ -194,7 +198,7 @@ class Analysis:
             for use in uses
             if use.site.member.storage
         }
-        if not attributes or not self.owns(parameter.owner.module):
+        if not attributes or not self._is_at_home(parameter.owner.module):
             return uses
         kept = [use for use in uses if attributes.get(use.site.member) is None]
         return kept + [use for relaxed in attributes.values() for use in relaxed or ()]

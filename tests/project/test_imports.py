@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 import pytest
 import typeshed_client
@@ -322,3 +323,8 @@ def test_a_cycle_of_star_imports_gives_each_file_what_it_gets_alone(box):
     box.write({"p/new.py": SINK, "p/compat.py": "from .new import *\nfrom . import *\n"})
     box.write({"a.py": user_of("from p import Sink"), "b.py": user_of("from p.compat import Sink")})
     assert box.variances("a.py", "b.py") == box.variances("a.py") | box.variances("b.py")
+
+
+def test_the_attributes_of_a_standard_stub_are_checked_when_it_is_named(box):
+    output = box.report("check", Path(typeshed_folder(), "subprocess.pyi"), "--all", "--no-cache").stdout
+    assert "VAR002 writable attribute 'CompletedProcess.stdout'" in output
