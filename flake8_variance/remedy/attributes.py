@@ -1,6 +1,7 @@
 """The change that makes one attribute read-only, or what stands in its way."""
 
 import ast
+import re
 from collections.abc import Iterable
 from itertools import chain
 
@@ -243,7 +244,7 @@ def _by_writable_member(classes: Iterable[ClassDef]) -> dict[str, list[ClassDef]
 
 def _is_writable(bindings: tuple[Binding, ...]) -> bool:
     if isinstance(first := bindings[0], Assignment):
-        return not first.annotation or "ReadOnly" not in spell(first.annotation.term)
+        return not first.annotation or not re.search(r"\bReadOnly\[", spell(first.annotation.term))
     decorators = (spell(d) for binding in bindings if isinstance(binding, Function) for d in binding.decorators)
     return any(decorator.endswith(".setter") for decorator in decorators)
 

@@ -135,6 +135,12 @@ def test_a_protocol_that_only_a_distant_subclass_matches_keeps_the_attribute_wri
     assert box.read("a.py") == CLASS
 
 
+def test_a_protocol_member_is_writable_whatever_its_type_is_called(box):
+    protocol = "from typing import Protocol\nclass ReadOnlyView: ...\nclass P(Protocol):\n    value: ReadOnlyView\n"
+    assert "P declares 'value' too" in box.write({"a.py": CLASS, "p.py": protocol}).report("check", "--fix").stderr
+    assert box.read("a.py") == CLASS
+
+
 def test_a_namesake_in_another_module_does_not_block(box):
     box.write({"a.py": CLASS, "b.py": "class B:\n    value = 0\ndef f(bs: list[B]): bs[0].value = 1\n"})
     assert box.report("check", "--fix").returncode == 0
@@ -172,8 +178,8 @@ def test_remarks_follow_an_annotation_out_of_the_class_body(box):
 
 
 def test_the_rules_run_once_for_each_state_of_a_file(box, monkeypatch):
-    runs, check = [], Checker._check
-    monkeypatch.setattr(Checker, "_check", lambda *arguments: runs.append(1) or check(*arguments))
+    runs, check = [], Checker._file
+    monkeypatch.setattr(Checker, "_file", lambda *arguments: runs.append(1) or check(*arguments))
     assert "fixed 1 diagnostic in" in box.write({"a.py": CLASS}).report("check", "--fix", "--no-cache").stderr
     assert len(runs) == 2
 
