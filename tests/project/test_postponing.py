@@ -106,6 +106,15 @@ def test_a_file_is_parsed_whole_before_it_is_edited(box):
     assert box.read("a.py") == source
 
 
+@pytest.mark.parametrize("use", ["", "from lib import Base\n" + UNSOUND.replace("(Generic", "(Base, Generic")])
+def test_migrate_skips_a_file_with_a_late_syntax_error_and_reports_the_rest(box, use):
+    library = f"{UNSOUND}class Base: ...\n{LONG_FUNCTION}    return return\n"
+    user = f"{HEADER}T = TypeVar('T')\n{use}class Cell(Generic[T]):\n    def swap(self, x: T) -> T: ...\n"
+    done = box.write({"lib.py": library, "user.py": user}).report("migrate", "--write", "--target-version", "3.12")
+    assert "Converted 1 of" in done.stdout and "skipped lib.py" in done.stderr and done.returncode == 2
+    assert box.read("lib.py") == library and "class Cell[T]" in box.read("user.py")
+
+
 def test_the_fixtures():
     assert sum(count_postponed(path.read_bytes()) for path in FIXTURES.rglob("*.py")) > 20
 

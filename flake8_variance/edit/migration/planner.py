@@ -11,7 +11,7 @@ from ...explain.differences import Differences
 from ...lattice import Bounds
 from ...link.names.definitions import Module
 from ...project.settings.options import show_version
-from ...workspace import Workspace
+from ...workspace import Unit, Workspace
 from ..importers import Importers
 from ..plan import ChangedScope, Plan, PlannedChange
 from ..source.checks import GENERATED, is_generated
@@ -52,7 +52,12 @@ class Migrator:
         self._unsafe = unsafe
         self.workspace = workspace
         self.project = MigrationProject(workspace)
-        self.candidates = [TraditionalClass(*entry) for entry in workspace.classes() if is_traditional(*entry)]
+        self.candidates: list[TraditionalClass] = []
+        for analysis, cls in workspace.classes():
+            if is_traditional(analysis, cls):
+                with workspace.isolating(Unit(analysis, cls.module)):
+                    self.project.parsed(cls.module)  # its summary may be of an outline, which hides a syntax error
+                    self.candidates.append(TraditionalClass(analysis, cls))
         self._open = open_workspace
         self._reflection = Reflection(self.project)
         self._bases = BaseObstacles(self.project, self._reflection)

@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ...analysis import Analysis
+from ...errors import SourceError
 from ...link.names.definitions import ClassDef
 from ...project.files import relative
 from ...project.settings.options import show_version
@@ -51,7 +52,10 @@ def preview(migrator: Migrator, left: Mapping[TraditionalClass, MigrationObstacl
         shifts = [Shift(p.name, str(before(p)), str(after(p))) for p in analysis.parameters(cls)]
         kind, reason, remedy, stricter = left.get(TraditionalClass(analysis, cls), MigrationObstacle("", ""))
         if stricter:
-            remedy = way_out(advisors(analysis), stricter)
+            try:
+                remedy = way_out(advisors(analysis), stricter)
+            except SourceError as error:  # files may be written already, and the user must learn of that
+                remedy = str(error)
         path = migrator.workspace.display(cls.module.path)
         return Prospect(cls.full_name, path, cls.header.line, shifts, kind, reason, remedy)
 
