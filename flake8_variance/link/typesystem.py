@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from ..summary import Constant, Instances, Term
 from .classes.hierarchy import Base, Hierarchy, assignments, member_names
 from .classes.records import Record, Records
-from .names.definitions import END, AliasDef, ClassDef, Definition, Parameter, Scope
+from .names.definitions import END, AliasDef, ClassDef, Definition, Module, Parameter, Scope
 from .types.annotations import Annotations, Context
 from .types.model import ClassObject, Instance, Tuple, Type, Variable
 from .values.decorators import Decoration
@@ -30,6 +30,10 @@ class TypeSystem:
     def head(self, scope: Scope, term: Term, line: int = END) -> Definition | None:
         """What `X` stands for in `X`, `X[...]`, `X(...)` or `"X"`."""
         return self._resolver.head(scope, term, line)
+
+    def imported_from(self, scope: Scope, name: str) -> Module | None:
+        """The module in the import that binds a name."""
+        return self._resolver.imported_from(scope, name)
 
     def read(self, term: Term, scope: Scope, faults: list[str] | None = None) -> Type:
         """A type as it is spelled in a scope. `faults` collects what is malformed."""

@@ -28,6 +28,14 @@ NOTICING = {
     "a hook that unpacks the bases": HEIR.format(HOOK.format("(parent,) = cls.__bases__; print(parent)")),
     "a hook that walks the bases": HEIR.format(HOOK.format("for base in cls.__bases__: print(base)")),
     "a function that takes the last base": HEIR.format("") + "def f(c): return c.__bases__[-1]\nprint(f(Page))",
+    "the last base of an instance's class": HEIR.format("")
+    + "def f(x): return type(x).__bases__[-1]\nprint(f(Page()))",
+    "the last base of a class in a list": HEIR.format("")
+    + "class Row(list):\n    def f(self): return self[0].__bases__[-1]\nprint(Row([Page]).f())",
+    "the last base of a method's result": HEIR.format("")
+    + "class Row:\n    def find(): return Page\nprint(Row.find().__bases__[-1])",
+    "the pickled parameters of an instance's class": "class Item(Generic[T]):\n    value: T\n"
+    + "def f(x): return pickle.dumps(type(x).__parameters__)\nprint(len(f(Item())) > 0)",
     "parameters that are paired": HEIR.format("")
     + "def f(c, base): return [c.__parameters__.index(p) for p in base.__parameters__]\nprint(f(Page, Item))",
     "a model's pickled fields": ITEM + "print(len(pickle.dumps(Item.model_fields)) > 0)",
@@ -220,6 +228,7 @@ def test_a_decorator_whose_source_leaves_annotations_alone_holds_no_class(box, d
         "setattr(Refused, 'last', cls)",
         "global last; last = 1",
         "KNOWN(cls)",
+        "cls.setup()",
         "__import__('web')",
     ],
 )
@@ -233,6 +242,24 @@ def test_a_decorator_that_has_a_rival_holds_the_class(box):
     rivals = "try:\n    from deco import shown\nexcept ImportError:\n    from web import shown"
     box.write({"m.py": source.replace("from deco import shown", rivals)})
     assert not box.json("migrate")["classes"][0]["convertible"]
+
+
+@pytest.mark.parametrize(
+    ("source", "moves"),
+    [
+        ("from deco import shown", True),
+        ("if TYPE_CHECKING:\n    from deco import shown\nelse:\n    from web import shown", False),
+        ("if FAST:\n    def shown(cls): return cls\nelse:\n    from web import shown", False),
+        ("if sys.version_info < (3, 99):\n    from deco import shown\nelse:\n    shown = web.check", False),
+        ("from deco import shown\nfrom web import *", False),
+    ],
+)
+@pytest.mark.parametrize("decorator", ["@shown", "@compat.shown"])
+def test_a_rival_in_a_module_that_passes_the_decorator_on_holds_the_class(box, source, moves, decorator):
+    user = (
+        decorated(box, "", decorator).read("m.py").replace("from deco import", "import compat\nfrom compat import")
+    )
+    assert box.write({"m.py": user, "compat.py": source}).json("migrate")["classes"][0]["convertible"] is moves
 
 
 @needs_pep_695

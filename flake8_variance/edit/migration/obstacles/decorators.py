@@ -1,22 +1,25 @@
 """Class decorators whose source shows that they leave annotations alone, whichever package they are from.
 
 All that such a decorator can reach is functions of the same kind, exceptions and the standard library. It has
-no word for annotations, and keeps the class nowhere for other code to find.
+no word for annotations, runs none of the class's own code, and keeps the class nowhere for other code to find.
 """
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 
 from ....analysis import Analysis
 from ....bodies.scopes import Names, default_nodes, dotted
 from ....errors import SourceError
-from ....link.names.definitions import ClassDef, Definition, FunctionDef, Special, TypeVariable
+from ....extract.mutation import targets_of
+from ....extract.source import DEFINITIONS
+from ....link.names.definitions import ClassDef, Definition, FunctionDef, Module, Special, TypeVariable
 from ....summary import Import
 from ....syntax.document import FunctionNode, code_words
 from ....syntax.paths import NodePath, arguments_of, children
 from ....workspace import Unit
-from ...source.names import annotation_of
+from ...source.module import ParsedModule
+from ...source.names import annotation_of, imports_of
 from ...source.spelling import is_standard
 from ..project import MigrationProject, meaning
 
@@ -74,13 +77,15 @@ class ClassDecorators:
                 case ast.ImportFrom(module=source, level=level) if level or not is_standard(source or ""):
                     return None
                 case ast.Name(id=name, ctx=ast.Load()) if local := names.lookup(name, path):
-                    if any(map(_may_be_the_class, local.bindings)) and _may_keep(path):
+                    if any(map(_may_be_the_class, local.bindings)) and (_may_keep(path) or _may_run(path)):
                         return None
                 case ast.Name(id=name, ctx=ast.Load()):
-                    bindings = analysis.scope(unit.module).namespace.symbols.get(name, ())
-                    if _has_rivals(bindings):
+                    if self._has_rivals(unit, name):
                         return None
-                    while isinstance(path.parent.node, ast.Attribute):
+                    while isinstance(outer := path.parent.node, ast.Attribute):
+                        owner = meaning(unit, path.node)
+                        if isinstance(owner, Module) and self._has_rivals(Unit(analysis, owner), outer.attr):
+                            return None
                         path = path.parent
                     found = meaning(unit, path.node)
                     if _is_harmless(unit, found):
@@ -94,6 +99,32 @@ class ClassDecorators:
                     callees += [(home, functions[definition.line]) for definition in found.definitions]
         return callees
 
+    def _has_rivals(self, unit: Unit, name: str) -> bool:
+        """Whether it may be something else at run time, here or in a module that passes it on.
+
+        The linker follows one binding, and a summary lacks the branches that type checkers do not take.
+        """
+        analysis, module = unit
+        seen = set()
+        while not module.is_standard:
+            if module.is_stub or (module, name) in seen:
+                return True
+            if module.is_folder:
+                return False
+            seen.add((module, name))
+            parsed, scope = self._project.parsed(module), analysis.scope(module)
+            if any(i.alias.name == "*" and not is_standard(i.source) for i in imports_of(parsed)):
+                return True
+            known = scope.namespace.symbols.get(name, ())
+            sources = {(b.module, b.name) if isinstance(b, Import) else type(b) for b in known}
+            if len(sources) > 1 or _count_bindings(parsed, name) > len(known):
+                return True
+            source = analysis.types.imported_from(scope, name)
+            if source is None or not isinstance(known[0], Import) or known[0].name is None:
+                return False
+            module, name = source, known[0].name
+        return False
+
 
 def _running_parts(node: ast.AST) -> Iterator[NodePath]:
     """Without its annotations."""
@@ -103,10 +134,15 @@ def _running_parts(node: ast.AST) -> Iterator[NodePath]:
         pending += [NodePath(child, path) for child in children(path.node) if child is not annotation_of(path.node)]
 
 
-def _has_rivals(bindings: Sequence[object]) -> bool:
-    """As under `try` and `except ImportError`, where the linker follows only one."""
-    sources = {(b.module, b.name) if isinstance(b, Import) else type(b) for b in bindings}
-    return len(sources) > 1
+def _count_bindings(module: ParsedModule, name: str) -> int:
+    """In every branch of the module's own scope."""
+    names = [entry.bound for entry in imports_of(module)]
+    for statement in module.globals:
+        if isinstance(statement, ast.Assign | ast.AnnAssign):
+            names += map(dotted, targets_of(statement))
+        elif isinstance(statement, DEFINITIONS):
+            names.append(statement.name)
+    return names.count(name)
 
 
 def _is_harmless(unit: Unit, found: Definition | None) -> bool:
@@ -136,3 +172,11 @@ def _may_keep(read: NodePath) -> bool:
         case ast.Attribute() | ast.Compare() | ast.Return() | ast.Call(func=ast.Name()):
             return False
     return True
+
+
+def _may_run(read: NodePath) -> bool:
+    """As in `cls.setup()`. A method that the decorator adds may call those of its `self`."""
+    is_instance = dotted(read.node) == "self"
+    while isinstance(read.parent.node, ast.Attribute):
+        read = read.parent
+    return read.is_called and not is_instance

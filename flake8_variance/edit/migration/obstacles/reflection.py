@@ -151,21 +151,30 @@ def _returning_function(look: NodePath) -> str:
 
 
 def _class_meant(unit: Unit, owner: ast.expr, at: NodePath) -> ClassDef | None:
-    """A method stands for its class, and so do `C[int]` and `C()`."""
+    """A method stands for its class, and so do `C[int]` and `C()`. `type(x)` and `C.find(x)` may be any class."""
     analysis, module = unit
     if isinstance(owner, ast.Subscript | ast.Call) and ast.unparse(owner) not in _OWN_CLASS:
-        return _class_meant(unit, owner.func if isinstance(owner, ast.Call) else owner.value, at)
+        head = owner.func if isinstance(owner, ast.Call) else owner
+        head = head.value if isinstance(head, ast.Subscript) else head
+        if ast.unparse(head) in OWN_CLASS:
+            return _class_meant(unit, head, at)
+        made = meaning(unit, head)
+        is_plain = isinstance(made, ClassDef) and not made.module.is_standard and not _is_metaclass(analysis, made)
+        return _class_meant(unit, head, at) if is_plain else None
     if ast.unparse(owner) in _OWN_CLASS:
         around = next((p.node for p in at.ancestors() if isinstance(p.node, ast.ClassDef)), None)
         cls = analysis.class_at(module, around.lineno) if around else None
-        is_metaclass = cls and any(c.full_name == "builtins.type" for c in analysis.types.lineage(cls))
-        return None if is_metaclass else cls
+        return None if cls and _is_metaclass(analysis, cls) else cls
     found = meaning(unit, owner)
     if isinstance(found, ClassDef):
         return found
     if isinstance(found, FunctionDef) and isinstance(owner, ast.Attribute):
         return _class_meant(unit, owner.value, at)
     return None
+
+
+def _is_metaclass(analysis: Analysis, cls: ClassDef) -> bool:
+    return any(ancestor.full_name == "builtins.type" for ancestor in analysis.types.lineage(cls))
 
 
 def _goes_by_position(user: ast.AST) -> bool:
