@@ -50,6 +50,11 @@ class SearchScope:
         modules = dict.fromkeys([*self.modules(cls, word), caller or cls.module])
         return [sub for m in modules for sub in self._descendants_in(m, m is cls.module).get(cls.full_name, ())]
 
+    def children(self, cls: ClassDef) -> list[ClassDef]:
+        """Its direct subclasses in sight."""
+        modules = self.modules(cls, cls.name)
+        return [sub for m in modules for sub in self._children_in(m, m is cls.module).get(cls.full_name, ())]
+
     def mixins(self, cls: ClassDef) -> list[ClassDef]:
         """The classes that a subclass inherits from besides, and that are no relatives of the class."""
         lineage, subclasses = self.analysis.types.lineage, dict.fromkeys(self.subclasses(cls, cls.name))
@@ -66,6 +71,15 @@ class SearchScope:
             if not is_home or self._may_extend_a_neighbour(cls):
                 for ancestor in self.analysis.types.lineage(cls)[1:]:
                     found.setdefault(ancestor.full_name, []).append(cls)
+        return found
+
+    @remembered
+    def _children_in(self, module: Module, is_home: bool) -> dict[str, list[ClassDef]]:
+        found: dict[str, list[ClassDef]] = {}
+        for cls in self.analysis.classes(module):
+            if not is_home or self._may_extend_a_neighbour(cls):
+                for base in self.analysis.types.bases(cls):
+                    found.setdefault(base.full_name, []).append(cls)
         return found
 
     def _may_extend_a_neighbour(self, cls: ClassDef) -> bool:

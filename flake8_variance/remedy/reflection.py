@@ -6,7 +6,6 @@ something that probably does.
 
 import re
 from collections.abc import Callable
-from functools import cache
 
 from ..analysis import Analysis
 from ..bodies.index import SearchScope
@@ -48,7 +47,7 @@ class AnnotationReaders:
         self._is_inert = is_inert
         self._makers: dict[ClassDef, str] = {}  # the first that acts on a subclass
         self._homes: dict[ClassDef, dict[Module, None]] = {}  # the modules of the class and its ancestors
-        self._has_makers = cache(lambda module: any(map(_maker_names, analysis.classes(module))))
+        self._unmade: set[ClassDef] = set()  # nothing acts on any class below these
 
     def of(self, cls: ClassDef) -> str:
         """A phrase for what may act on them: a library, a decorator, a metaclass, a hook or a call nearby."""
@@ -57,12 +56,9 @@ class AnnotationReaders:
         if library and library.reads_annotations:
             return f"a {library.name}"
         self._read_ancestors(cls)
-        if maker := self._own_maker(cls) or self._inherited_maker(cls):
+        if maker := self._own_maker(cls) or self._inherited_maker(cls) or self._maker_below(cls):
             return f"'{maker}'"
         naming = self._search_scope.modules(cls, cls.name)
-        if any(map(self._has_makers, naming)):
-            for maker in filter(None, map(self._own_maker, self._search_scope.subclasses(cls, cls.name))):
-                return f"'{maker}'"
         words = [*self._words, library.resolver] if library and library.resolver else self._words
         for module in self._homes[cls] | dict.fromkeys(naming):
             for word in words:
@@ -83,6 +79,19 @@ class AnnotationReaders:
 
     def _inherited_maker(self, cls: ClassDef) -> str:
         return next(filter(None, map(self._makers.get, self._analysis.types.bases(cls))), "")
+
+    def _maker_below(self, cls: ClassDef) -> str:
+        """Step by step, since the module of a distant subclass need not name the class."""
+        pending, seen = [cls], {cls}
+        for parent in pending:
+            for child in self._search_scope.children(parent):
+                if maker := self._own_maker(child):
+                    return maker
+                if child not in seen and child not in self._unmade:
+                    seen.add(child)
+                    pending.append(child)
+        self._unmade |= seen
+        return ""
 
     def _own_maker(self, cls: ClassDef) -> str:
         """A decorator or the metaclass that may go by the types. `dataclass` reads only the names."""

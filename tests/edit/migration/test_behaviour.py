@@ -272,6 +272,13 @@ def test_a_module_that_only_exports_a_reader_holds_no_class(box, use, moves):
     assert ("class Shelf[T]" in box.read("home.py")) is moves and output(box) == before != ""
 
 
+@pytest.mark.parametrize(("decorator", "moves"), [("", True), ("@web.checked", False)])
+def test_a_decorator_on_a_distant_subclass_holds_the_class(box, decorator, moves):
+    home = DEFERRED + SHELF.format("x: _T") + "class Rack(Shelf[int]): ...\n"
+    box.write({"home.py": home, "m.py": f"import web\nfrom home import Rack\n{decorator}\nclass Tall(Rack): ...\n"})
+    assert box.json("migrate")["classes"][0]["convertible"] is moves
+
+
 def test_string_annotations_that_nothing_reads_move(box):
     user = "from m import Shelf\ndef keep(x): ...\nkeep(Shelf)\nisinstance(1, Shelf)  # not get_type_hints\n"
     box.write({"m.py": f"{DEFERRED}import abc\n{SHELF.format('@abc.abstractmethod')}", "u.py": user})
