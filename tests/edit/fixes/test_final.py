@@ -7,7 +7,7 @@ import sys
 import pytest
 from support import FIXTURES, printed, run
 
-from flake8_variance.rules.checker import Checker
+from flake8_variance.rules import checker
 
 CLASS = "class A[T]:\n    def __init__(self, x: T) -> None:\n        self.value = x\n"
 FIXED = CLASS.replace("value =", "value: Final =")
@@ -178,10 +178,10 @@ def test_remarks_follow_an_annotation_out_of_the_class_body(box):
 
 
 def test_the_rules_run_once_for_each_state_of_a_file(box, monkeypatch):
-    runs, check = [], Checker._file
-    monkeypatch.setattr(Checker, "_file", lambda *arguments: runs.append(1) or check(*arguments))
+    runs, rule = [], checker._function
+    monkeypatch.setattr(checker, "_function", lambda code: runs.append(code) or rule(code))
     assert "fixed 1 diagnostic in" in box.write({"a.py": CLASS}).report("check", "--fix", "--no-cache").stderr
-    assert len(runs) == 2
+    assert runs.count("VAR002") == 2
 
 
 def test_an_annotation_of_several_lines_is_wrapped_as_formatters_would(box):
