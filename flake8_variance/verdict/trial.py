@@ -117,6 +117,8 @@ class Trials:
         document = self._analysis.document(cls.module)
         lines = min(document.lines_with(cls.name), document.lines_with(name), key=len)
         is_spelled = any(f"{cls.name}.{name}" in text for text in map(document.line, lines))
+        if is_spelled and document.binds_or_uses("exec"):
+            return True
         if not is_spelled and not document.lines_with("setattr"):
             return False  # that spares a walk for nearly every method
         accesses = self._scope.accesses(cls.module).to_attribute(name)

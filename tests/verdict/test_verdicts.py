@@ -123,6 +123,7 @@ def test_a_private_member_is_the_instances_own_if_only_self_uses_it(court_for, c
         ("setattr(Box, 'other', put)", "harmless"),
         ("setattr(\n    Box,\n    'has',\n    put,\n)", "unproven"),
         ("patcher.setattr(Box, 'has', value=put)", "unproven"),
+        ("exec('Box.has = put')", "unproven"),
     ],
 )
 def test_a_method_that_is_replaced_later_is_not_trusted(court_for, patch, verdict):
