@@ -12,7 +12,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from ..syntax.parsing import has_type_comments, parse
+from ..syntax.parsing import has_type_comments, normalized, parse
 
 _COMMENT_OR_STRING = r"""#[^\n]*+|"(?!"")(?:[^"\\\n]++|\\.)*+"|'(?!'')(?:[^'\\\n]++|\\.)*+'"""
 _UP_TO_LONG_STRING = re.compile(rf"""(?:[^"'#\n]++|{_COMMENT_OR_STRING})*+""")
@@ -48,7 +48,7 @@ def outline(text: str, is_standard: bool = False) -> Outline:
         following = _next_statement(len(header["indent"] or "")).search(code, position)
         end = following.start() if following else len(code)
         line, counted = line + text.count("\n", counted, start + 1), start + 1
-        if _is_needed(header, code[position:end], is_standard):
+        if _is_needed(header, normalized(code[position:end]), is_standard):
             continue
         if not header["function"]:
             if line > (end - start) * _LINES_PER_CHARACTER:  # the empty lines of `parse_in_place` would cost more
@@ -75,6 +75,8 @@ def _without_long_strings(text: str) -> str:
         assert before is not None
         start = position = before.end()
         if text[start] == "\n":  # the quotes were in a comment or a short string
+            if "{" in text[before.start() : nearest]:  # or only seemed to be, after a nested f-string
+                return ""
             continue
         quotes = text[start : start + 3]
         end = text.find(quotes, start + 3)

@@ -47,6 +47,8 @@ def count_postponed(data, is_standard=False):
         ("class A:\n    x = 1\n\f    y = 2", 0),
         ("class A:\n    x = 1\n\fclass B: ...", 1),
         ("class A:\n    x = 1\n  \fy = 2", 0),
+        ("class A:\n    T_\uff43o = TypeVar('T_co')", 0),
+        ('x = f"{a["#"]}" + """\nclass B:\n    y: int\n"""; z = f"{a["#"]}" + """\n"""', 0),
         ("class A[U]:\n    x: U", 0),
         ("async def f() -> It[int]:\n    yield 1", 0),
         ("def f(x):\n    # type: (int) -> str\n    return ''", 0),
