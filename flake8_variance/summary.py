@@ -56,6 +56,7 @@ class Operation:
 
     `list` `tuple` `set` `dict` `generator`   a display or comprehension; a dict's operands are 2-tuples
     `|` `either`                              a union; one of the operands (`or`, `and`, `if`, branches)
+    `variable`                                as `either`, for a local that several terms share
     `*` `**` `slice` `await`                  as in Python
     `lambda`                                  its body, then a key for each parameter that is given by position
     `lambda parameter`                        the parameter whose key is the operand

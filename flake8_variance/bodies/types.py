@@ -280,7 +280,7 @@ class ExpressionTypes:
             self._depth += 1
             for _ in range(1 if declared else 2):
                 given = [declared] if declared else [self._assigned(binding) for binding in bindings]
-                self._terms[local] = Operation("either", tuple(given))
+                self._terms[local] = Operation("variable", tuple(given))
             self._depth -= 1
         return self._terms[local]
 

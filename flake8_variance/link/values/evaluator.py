@@ -1,6 +1,6 @@
 """The type of a value, for attributes without an annotation and for decorators."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -69,6 +69,7 @@ from .calls import Passed
 from .matching import is_guard
 
 _MAX_DEPTH, _MAX_SIZE, _MAX_STEPS = 150, 1000, 4000
+_CHOICES = ("either", "variable")
 _CONTAINERS = {"list": "builtins.list", "set": "builtins.set", "generator": "typing.Generator"}
 
 
@@ -197,8 +198,16 @@ class Evaluator(Access):
                     context.scope, [term], lambda f: self.annotations.function(f, context)
                 )
                 return defined[0].type
+            case Operation("variable", operands):
+                return self._variable(term, operands, context)
             case Operation(operator, operands):
                 return self._operation(operator, operands, context)
+
+    def _variable(self, term: Term, values: tuple[Term, ...], context: Context) -> Type:
+        """It is known by its identity, since each mention has the same term, and to compare those takes long."""
+        if id(term) not in self._known:
+            self._known[id(term)] = self._operation("either", values, context)
+        return self._known[id(term)]
 
     def _definition(self, name: str, context: Context) -> Definition:
         if context.in_method and context.cls:
@@ -331,8 +340,8 @@ class Evaluator(Access):
         """The type of a lambda, or of a choice among functions, that will be called with these types."""
         if not isinstance(term, Operation) or not _is_lambda(term):
             return self.evaluate(term, context)
-        if term.operator == "either":
-            return union([self._given(operand, types, context) for operand in term.operands])
+        if term.operator in _CHOICES:
+            return union([self._given(option, types, context) for option in _options(term)])
         fixed, variadic, _ = types.split()
         outer = dict(self._lambda_parameters)
         for index, key in enumerate(term.operands[1:]):
@@ -432,6 +441,16 @@ class Evaluator(Access):
 
 
 def _is_lambda(term: Term) -> bool:
-    if not isinstance(term, Operation):
-        return False
-    return term.operator == "lambda" or (term.operator == "either" and any(map(_is_lambda, term.operands)))
+    return any(isinstance(option, Operation) and option.operator == "lambda" for option in _options(term))
+
+
+def _options(term: Term) -> Iterator[Term]:
+    """What a choice chooses from, through choices inside it. A term that several of them share counts once."""
+    pending, seen = [term], set()
+    while pending:
+        if id(term := pending.pop()) not in seen:
+            seen.add(id(term))
+            if isinstance(term, Operation) and term.operator in _CHOICES:
+                pending += reversed(term.operands)
+            else:
+                yield term
