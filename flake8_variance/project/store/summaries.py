@@ -20,6 +20,7 @@ from .workers import CAN_FORK, processes_for, sharing
 
 Progress = Callable[[int, int], None]
 _BYTES_WITH_TREES = 1_000_000  # of source; a tree takes about thirty times as much
+_LARGE_PROJECT = 500  # files to summarise; few of the kept trees would then be used, and memory counts for more
 _ROOM_PER_BYTE, _ROOM_PER_FILE = 4, 4096  # for an encoded summary; one that is larger is made again
 
 
@@ -57,6 +58,8 @@ class Summaries:
     def expect(self, path: str, data: bytes) -> None:
         if not self._has(path) and not self._recall(path, data):
             self._expected[path] = data
+            if len(self._expected) > _LARGE_PROJECT:
+                self._room_for_trees = 0
 
     def preload(self, jobs: int, progress: Progress) -> None:
         """Summarise all that is expected."""
