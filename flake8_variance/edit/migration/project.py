@@ -12,6 +12,7 @@ from ...bodies.words import ProjectWords
 from ...errors import SourceError, VarianceError
 from ...extract.mutation import targets_of
 from ...link.names.definitions import ClassDef, Definition, Module, Parameter
+from ...memo import remembered
 from ...syntax.paths import walk_lines
 from ...workspace import Unit, Workspace
 from ..source.module import ParsedModule
@@ -112,14 +113,16 @@ class MigrationProject:
     def running_with(self, words: Iterable[str]) -> Iterator[Unit]:
         return self.running(path for word in words for path in self.words.paths_with(word))
 
-    def first_use(self, word: str) -> str:
-        """The place where the project's code first has the name, if any."""
-        for _, module in self.running_with([word]):
-            parsed = self.parsed(module)
-            for node, _ in walk_lines(parsed.tree, parsed.lines_with(word)):
-                names = (getattr(node, field, None) for field in ("id", "attr", "arg", "name", "module"))
-                if any(word in name.split(".") for name in names if isinstance(name, str)):
-                    return self.place(module, getattr(node, "lineno", 1))
+    @remembered
+    def first_use(self, *words: str) -> str:
+        """Such as "pickle at a.py:3", for the first of the names that the project's code has. Empty if none."""
+        for word in words:
+            for _, module in self.running_with([word]):
+                parsed = self.parsed(module)
+                for node, _ in walk_lines(parsed.tree, parsed.lines_with(word)):
+                    names = (getattr(node, field, None) for field in ("id", "attr", "arg", "name", "module"))
+                    if any(word in name.split(".") for name in names if isinstance(name, str)):
+                        return f"{word} at {self.place(module, getattr(node, 'lineno', 1))}"
         return ""
 
     def owns(self, module: Module) -> bool:

@@ -1,7 +1,7 @@
 """Code that gets at a class's bases or variables by reflection, and so has no mention of a variable."""
 
 import ast
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 from ....analysis import Analysis
@@ -82,8 +82,9 @@ class Reflection:
         beside the pickling, or at the fields of a record.
         """
         analysis, cls = candidate
+        pickler = self._project.first_use(*_PICKLERS)
         # Pickle finds a variable by its name in the module, so it cannot find another one today either.
-        if not self._pickler or all(parameter.variable.scope.parent for parameter in candidate.parameters):
+        if not pickler or all(parameter.variable.scope.parent for parameter in candidate.parameters):
             return None
         words = list(_OF_CLASSES)
         if candidate.has_read_annotations or not defers_annotations(self._project.parsed(cls.module)):
@@ -95,7 +96,7 @@ class Reflection:
                     return MigrationObstacle(
                         "runtime",
                         f"{word} at {look.place} {'holds' if is_sure else 'may hold'} its variables, "
-                        f"and {self._pickler} would not find the new ones",
+                        f"and {pickler} would not find the new ones",
                         f"if that is never pickled, {'convert it by hand' if is_sure else 'add --unsafe-fixes'}",
                     )
         return None
@@ -110,13 +111,6 @@ class Reflection:
                 if name and f"{name}()" not in words:
                     words.append(f"{name}()")
         return looks
-
-    @cached_property
-    def _pickler(self) -> str:
-        for word in _PICKLERS:
-            if place := self._project.first_use(word):
-                return f"{word} at {place}"
-        return ""
 
     def _find(self, word: str) -> list[Look]:
         """`word` is an attribute, or with `()` a function."""

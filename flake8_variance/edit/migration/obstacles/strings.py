@@ -47,7 +47,8 @@ class StringAnnotations:
             return ""
         methods = [node for node in holders if isinstance(node, FunctionNode)]
         has_fields = len(methods) < len(holders)
-        if reader := self._evaluator or (has_fields and self._readers(analysis).of(cls)):
+        # A project that evaluates annotations anywhere may do so with those of any of its classes.
+        if reader := self._project.first_use(*_EVALUATORS) or (has_fields and self._readers(analysis).of(cls)):
             return f"the library that makes it {reader}" if reader.startswith("a ") else reader
         node, unit = self._project.node(cls), Unit(analysis, cls.module)
         assert node is not None
@@ -76,14 +77,6 @@ class StringAnnotations:
                 strings = [part for whole in strings for part in nodes_in(whole) if isinstance(part, ast.Constant)]
             if not references(strings).isdisjoint(names):
                 yield member
-
-    @cached_property
-    def _evaluator(self) -> str:
-        """A project that evaluates annotations anywhere may do so with those of any of its classes."""
-        for word in _EVALUATORS:
-            if place := self._project.first_use(word):
-                return f"{word} at {place}"
-        return ""
 
     @cached_property
     def _evaluates_text(self) -> bool:
