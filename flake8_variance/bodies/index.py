@@ -48,12 +48,11 @@ class SearchScope:
     def subclasses(self, cls: ClassDef, word: str, caller: Module | None = None) -> list[ClassDef]:
         """Direct or not, in the modules that have the word, and in the caller's."""
         modules = dict.fromkeys([*self.modules(cls, word), caller or cls.module])
-        return [sub for m in modules for sub in self._descendants_in(m, m is cls.module).get(cls.full_name, ())]
+        return self._heirs(cls, modules, only_direct=False)
 
     def children(self, cls: ClassDef) -> list[ClassDef]:
         """Its direct subclasses in sight."""
-        modules = self.modules(cls, cls.name)
-        return [sub for m in modules for sub in self._children_in(m, m is cls.module).get(cls.full_name, ())]
+        return self._heirs(cls, self.modules(cls, cls.name), only_direct=True)
 
     def mixins(self, cls: ClassDef) -> list[ClassDef]:
         """The classes that a subclass inherits from besides, and that are no relatives of the class."""
@@ -64,22 +63,18 @@ class SearchScope:
         strangers = (other for other in others if other.full_name not in own)
         return [other for other in strangers if cls.full_name not in (a.full_name for a in lineage(other))]
 
-    @remembered
-    def _descendants_in(self, module: Module, is_home: bool) -> dict[str, list[ClassDef]]:
-        found: dict[str, list[ClassDef]] = {}
-        for cls in self.analysis.classes(module):
-            if not is_home or self._may_extend_a_neighbour(cls):
-                for ancestor in self.analysis.types.lineage(cls)[1:]:
-                    found.setdefault(ancestor.full_name, []).append(cls)
-        return found
+    def _heirs(self, cls: ClassDef, modules: Iterable[Module], only_direct: bool) -> list[ClassDef]:
+        by_ancestor = (self._heirs_in(module, module is cls.module, only_direct) for module in modules)
+        return [heir for found in by_ancestor for heir in found.get(cls.full_name, ())]
 
     @remembered
-    def _children_in(self, module: Module, is_home: bool) -> dict[str, list[ClassDef]]:
+    def _heirs_in(self, module: Module, is_home: bool, only_direct: bool) -> dict[str, list[ClassDef]]:
+        types = self.analysis.types
         found: dict[str, list[ClassDef]] = {}
         for cls in self.analysis.classes(module):
             if not is_home or self._may_extend_a_neighbour(cls):
-                for base in self.analysis.types.bases(cls):
-                    found.setdefault(base.full_name, []).append(cls)
+                for ancestor in types.bases(cls) if only_direct else types.lineage(cls)[1:]:
+                    found.setdefault(ancestor.full_name, []).append(cls)
         return found
 
     def _may_extend_a_neighbour(self, cls: ClassDef) -> bool:
