@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..errors import SourceError
-from ..link.names.definitions import ClassDef, Definition, FunctionDef, Module
+from ..link.names.definitions import CONSTRUCTORS, ClassDef, Definition, FunctionDef, Module
 from ..link.types.model import ClassObject
 from ..memo import remembered
 from ..summary import Function as Signature
@@ -32,7 +32,7 @@ class FunctionBody:
 
     @property
     def name(self) -> str:
-        if self.cls and self.node.name in ("__init__", "__new__"):
+        if self.cls and self.node.name in CONSTRUCTORS:
             return self.cls.name
         return self.node.name
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from ..analysis import Analysis
-from ..link.names.definitions import ClassDef, FunctionDef, Module
+from ..link.names.definitions import CONSTRUCTORS, ClassDef, FunctionDef, Module
 from ..syntax.document import FunctionNode
 from ..syntax.paths import NodePath, walk_lines
 from .functions import FunctionBody
@@ -52,7 +52,7 @@ class Mentions:
             names, test, is_local = [last_part(subject.path)], _may_be_module_value, False
         elif isinstance(subject, ClassDef):
             names, test, is_local = [subject.name], _may_be_class_value, subject.is_local
-        elif subject.node.name in ("__init__", "__new__"):
+        elif subject.node.name in CONSTRUCTORS:
             return False  # it is reached through its class
         else:
             test = _may_be_method_value if subject.cls else _may_be_function_value

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..analysis import FIRST_WITH_REPLACE, Analysis
 from ..lattice import BIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT, Variance
-from ..link.names.definitions import ClassDef, Parameter, is_private
+from ..link.names.definitions import CONSTRUCTORS, ClassDef, Parameter, is_private
 from ..link.uses.model import CALLABLE_PARAMETER, Member, Site, Use
 from ..summary import (
     Assignment,
@@ -112,7 +112,7 @@ def _inferred_results(analysis: Analysis, cls: ClassDef, parameter: Parameter) -
     }
     for name, bindings in cls.scope.namespace.symbols.items():
         function = bindings[0]
-        if not isinstance(function, Function) or function.returns or name in ("__init__", "__new__"):
+        if not isinstance(function, Function) or function.returns or name in CONSTRUCTORS:
             continue
         node = analysis.document(cls.module).functions.get(function.line)
         if node is None:

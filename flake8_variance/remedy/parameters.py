@@ -19,7 +19,7 @@ from ..bodies.shapes import MAX_LAYERS, is_instance
 from ..bodies.words import ProjectWords, Test, is_declared, last_part
 from ..codes import READ_ONLY_PARAMETER
 from ..errors import SourceError
-from ..link.names.definitions import ClassDef, Module, is_private
+from ..link.names.definitions import CONSTRUCTORS, ClassDef, Module, is_private
 from ..link.types.model import (
     NONE,
     Callable,
@@ -41,7 +41,7 @@ from ..syntax.prefilter import may_be_container, may_take_containers
 from .annotations import as_rewritten
 from .model import Fix
 from .reflection import READERS, annotation_reader
-from .retyping import CONSTRUCTORS, READ_ONLY, Retyper, Retyping, Tally
+from .retyping import READ_ONLY, Retyper, Retyping, Tally
 
 _LONGEST_TYPE = 70  # characters in a message
 _PLAIN_ROLES = frozenset({"", "classmethod", "overload", "staticmethod"})

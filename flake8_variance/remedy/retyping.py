@@ -15,13 +15,13 @@ from ..bodies.effects import Effects
 from ..bodies.functions import FunctionBody
 from ..bodies.shapes import accepts, shape_of
 from ..errors import SourceError
+from ..link.names.definitions import CONSTRUCTORS
 from ..link.types.model import NONE, Type
 from ..link.uses.model import COUNTERPARTS
 from ..syntax.paths import NodePath, arguments_of
 from .annotations import Respelling, mentions
 
 READ_ONLY = frozenset({*COUNTERPARTS.values(), "typing.Collection", "typing.Iterable"})
-CONSTRUCTORS = ("__init__", "__new__")
 
 
 class Mismatch(Exception):

@@ -13,7 +13,7 @@ from ..bodies.mentions import Mentions
 from ..bodies.scopes import is_updated
 from ..bodies.uses import ValueUse
 from ..bodies.words import Test, is_declared
-from ..link.names.definitions import ClassDef, Module
+from ..link.names.definitions import CONSTRUCTORS, ClassDef, Module
 from ..link.types.model import ANY, NONE, Dynamic, Instance, Type, Unresolved
 from ..link.types.showing import show
 from ..memo import remembered
@@ -21,7 +21,7 @@ from ..relate.gaps import Gaps
 from ..relate.verdict import article
 from ..remedy.advisor import Advisor
 from ..remedy.references import References
-from ..remedy.retyping import CONSTRUCTORS, Mismatch, Retyper
+from ..remedy.retyping import Mismatch, Retyper
 from ..syntax.paths import NodePath
 from .model import Line, Refused
 

@@ -20,6 +20,7 @@ from ...summary import (
 )
 
 END = 1 << 60  # a line after every other
+CONSTRUCTORS = ("__init__", "__new__")
 
 
 @dataclass(eq=False, slots=True)

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 from ...lattice import CONTRAVARIANT, COVARIANT, Variance
 from ...summary import Annotation, Assignment, Call, Function, Term, annotations_of
-from ..names.definitions import ClassDef
+from ..names.definitions import CONSTRUCTORS, ClassDef
 from ..names.parameters import mentions
 from ..types.model import ANY, Callable, Signature, Slot, Type, Variable, overloads_of
 from ..values.decorators import Defined
 from ..values.descriptors import descriptor_types
 from ..values.evaluator import Evaluator
 from .model import Member, MemberKind, Site, Use, UseFinder
-
-CONSTRUCTORS = ("__init__", "__new__")
 
 
 class MethodUses:
